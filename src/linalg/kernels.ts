@@ -1,0 +1,66 @@
+import type { Matrix } from './matrix';
+import type { Program } from './program';
+
+/** Memory that the kernels work on in place. Workspaces are released in the reverse order of their opening. */
+export interface Workspace {
+  /** `length` doubles with arbitrary content, valid until `release`. */
+  take(length: number): Float64Array;
+  /**
+   * Ties a program to its buffers. The function returned runs it, and allocates nothing. A buffer that the program
+   * writes, or that changes between runs, must come from `take`; any other may be copied once, here.
+   */
+  bind(program: Program, buffers: readonly Float64Array[], complex: boolean): () => void;
+  release(): void;
+}
+
+/** a = u * diag(s) * vh, with min(rows, cols) values, largest first. */
+export interface Svd {
+  readonly u: Matrix;
+  readonly s: Float64Array;
+  readonly vh: Matrix;
+}
+
+/** Column j of `vectors` belongs to value j and has norm 1. */
+export interface Eigensystem {
+  readonly values: Float64Array;
+  readonly vectors: Matrix;
+}
+
+/** An iterative factorisation ran out of iterations. */
+export class NotConverged extends Error {}
+
+/**
+ * Dense kernels in real and complex double precision. No kernel changes its input unless it says so, and results
+ * are ordinary arrays. Matrices have at least one row and one column.
+ */
+export interface Kernels {
+  readonly name: 'native' | 'wasm';
+  /** What does the work, for people to read. */
+  readonly description: string;
+
+  /** Runs a program once, on any arrays. */
+  execute(program: Program, buffers: readonly Float64Array[], complex: boolean): void;
+  workspace(): Workspace;
+
+  /** The sum of x[i] * y[i] over doubles, which for complex vectors is the real part of their inner product. */
+  dot(x: Float64Array, y: Float64Array): number;
+  /** y += factor * x */
+  axpy(factor: number, x: Float64Array, y: Float64Array): void;
+  /** x *= factor */
+  scale(factor: number, x: Float64Array): void;
+
+  /** Thin: q has min(rows, cols) orthonormal columns, and r is upper triangular. */
+  qr(a: Matrix): { q: Matrix; r: Matrix };
+  /** Throws `NotConverged`. The `sturdy` algorithm is slower, and fails on fewer matrices. */
+  svd(a: Matrix, algorithm: 'fast' | 'sturdy'): Svd;
+  /** Largest first. Throws `NotConverged`. */
+  singularValues(a: Matrix): Float64Array;
+  /** Of a Hermitian matrix, lowest first. */
+  eigh(a: Matrix): Eigensystem;
+  /** Of a Hermitian matrix, lowest first. */
+  eigenvalues(a: Matrix): Float64Array;
+  /** Right eigenvectors of any square matrix, in no set order. Values and vectors are always complex. */
+  eig(a: Matrix): Eigensystem;
+  /** x with a * x = b, both real or both complex. Throws if `a` is singular. */
+  solve(a: Matrix, b: Matrix): Matrix;
+}
