@@ -1,0 +1,63 @@
+import type * as Koffi from 'koffi';
+
+export type Routine = (...args: unknown[]) => unknown;
+
+/** How builds of BLAS decorate their symbols, and the size of their integers. */
+const NAMINGS = [
+  { prefix: '', suffix: '', integer: 'int' },
+  { prefix: 'scipy_', suffix: '', integer: 'int' },
+  { prefix: 'scipy_', suffix: '64_', integer: 'int64_t' },
+  { prefix: '', suffix: '64_', integer: 'int64_t' },
+];
+
+/** A loaded BLAS and LAPACK, whose routines are asked for by their standard names. */
+export class Library {
+  private readonly handle: ReturnType<typeof Koffi.load>;
+  private naming = NAMINGS[0];
+
+  /** Throws if the file does not load, or lacks BLAS or LAPACK. */
+  constructor(
+    private readonly koffi: typeof Koffi,
+    readonly path: string,
+  ) {
+    this.handle = koffi.load(path);
+    for (this.naming of NAMINGS) {
+      if (this.optional('cblas_dgemm', 'void', []) && this.optional('dgesdd_', 'void', [])) return;
+    }
+    throw new Error('it does not hold both CBLAS and LAPACK');
+  }
+
+  /** The parameter type `index` is the library's own integer. */
+  routine(name: string, result: string, parameters: string[]): Routine {
+    const { prefix, suffix, integer } = this.naming;
+    const types = parameters.map((type) => (type === 'index' ? integer : type));
+    return this.handle.func(prefix + name + suffix, result, types) as Routine;
+  }
+
+  optional(name: string, result: string, parameters: string[]): Routine | undefined {
+    try {
+      return this.routine(name, result, parameters);
+    } catch {
+      return undefined;
+    }
+  }
+
+  /** Where an array's data lies. It stays there for as long as the array is reachable. */
+  address(array: Float64Array): number {
+    return array.length === 0 ? 0 : Number(this.koffi.address(array));
+  }
+
+  setThreads(count: number): void {
+    const set = ['openblas_set_num_threads', 'MKL_Set_Num_Threads', 'flexiblas_set_num_threads']
+      .map((name) => this.optional(name, 'void', ['int']))
+      .find((routine) => routine !== undefined);
+    set?.(count);
+  }
+
+  describe(): string {
+    const config = this.optional('openblas_get_config', 'str', [])?.();
+    const core = this.optional('openblas_get_corename', 'str', [])?.();
+    if (typeof config !== 'string') return this.path;
+    return `${config.split(' ').slice(0, 2).join(' ')} with ${String(core)} kernels (${this.path})`;
+  }
+}

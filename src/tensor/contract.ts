@@ -1,0 +1,71 @@
+import { kernels } from '../linalg/backend';
+import { operand, Program } from '../linalg/program';
+import { arrange } from './arrange';
+import { RecentCache } from './cache';
+import { Layout } from './layout';
+import { Tensor } from './tensor';
+
+interface Plan {
+  readonly layout: Layout;
+  readonly program: Program;
+}
+
+const plans = new RecentCache<Plan>(256);
+
+/** One product for each charge that passes through the summed legs. A `flipped` factor is read transposed. */
+function planProduct(a: Layout, aFlipped: boolean, b: Layout, bFlipped: boolean): Plan {
+  const charge = a.rows.symmetry.fuse(a.charge, b.charge);
+  const layout = Layout.of(aFlipped ? a.cols : a.rows, bFlipped ? b.rows : b.cols, charge);
+  const program = new Program();
+  for (const left of a.blocks) {
+    const right = (bFlipped ? b.byCol : b.byRow)[aFlipped ? left.row : left.col];
+    if (!right) continue;
+    const out = layout.byRow[aFlipped ? left.col : left.row]!;
+    program.multiply(
+      out.rows,
+      out.cols,
+      aFlipped ? left.rows : left.cols,
+      operand(0, left.offset, left.cols, aFlipped ? 'T' : 'N'),
+      operand(1, right.offset, right.cols, bFlipped ? 'T' : 'N'),
+      operand(2, out.offset, out.cols),
+    );
+  }
+  return { layout, program };
+}
+
+function contractPair(first: Tensor, second: Tensor): Tensor {
+  const others = second.names;
+  const common = first.names.filter((name) => others.includes(name));
+  for (const name of common) {
+    if (!first.leg(name).dual.equals(second.leg(name))) throw new Error(`the two legs called ${name} do not match`);
+  }
+  // Sum in an order that one factor already has, the larger if possible, so that it need not be copied.
+  const [large, small] = first.data.length >= second.data.length ? [first, second] : [second, first];
+  const shared =
+    [large.colNames, large.rowNames, small.colNames, small.rowNames].find(
+      (side) => side.length === common.length && side.every((name) => common.includes(name)),
+    ) ?? common;
+  const isShared = (side: readonly string[]): boolean =>
+    side.length === shared.length && side.every((name, i) => name === shared[i]);
+  const free = (tensor: Tensor): string[] => tensor.names.filter((name) => !shared.includes(name));
+
+  const complex = first.complex || second.complex;
+  const aFlipped = isShared(first.rowNames);
+  const bFlipped = isShared(second.colNames);
+  const a = (aFlipped ? first : arrange(first, free(first), shared)).promoted(complex);
+  const b = (bFlipped ? second : arrange(second, shared, free(second))).promoted(complex);
+  const { layout, program } = plans.get(`${a.layout.id}${aFlipped}${b.layout.id}${bFlipped}`, () =>
+    planProduct(a.layout, aFlipped, b.layout, bFlipped),
+  );
+  const result = new Tensor(free(a), free(b), layout, complex);
+  kernels().execute(program, [a.data, b.data, result.data], complex);
+  return result;
+}
+
+/**
+ * Sums over legs of the same name, taking the tensors from left to right. The rows of a product of two are the free
+ * legs of the first, and its columns those of the second.
+ */
+export function contract(first: Tensor, ...rest: Tensor[]): Tensor {
+  return rest.reduce(contractPair, first);
+}

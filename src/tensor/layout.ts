@@ -1,0 +1,106 @@
+import { nextId, RecentCache } from './cache';
+import type { Leg } from './leg';
+import { type Charge, NEUTRAL, type Symmetry } from './symmetry';
+
+const fusions = new RecentCache<Fusion>(512);
+const layouts = new RecentCache<Layout>(512);
+
+/**
+ * Several legs taken as one index. A *combination* picks a sector of each leg, and is numbered with the last leg
+ * running fastest. Combinations of equal total charge lie one after another in a fused sector. Fused sectors come
+ * in order of first appearance, so the duals of the legs fuse to the same arrangement.
+ */
+export class Fusion {
+  readonly id = nextId();
+  readonly charges: Charge[] = [];
+  readonly dims: number[] = [];
+  /** For each combination: its fused sector, and where in that sector it begins. */
+  readonly sectors: number[] = [];
+  readonly offsets: number[] = [];
+  private readonly byCharge = new Map<Charge, number>();
+
+  private constructor(
+    readonly symmetry: Symmetry,
+    readonly legs: readonly Leg[],
+  ) {
+    this.enumerate(0, NEUTRAL, 1);
+  }
+
+  static of(symmetry: Symmetry, legs: readonly Leg[]): Fusion {
+    return fusions.get(`${symmetry.id}:${legs.map((leg) => leg.id).join()}`, () => new Fusion(symmetry, legs));
+  }
+
+  get dual(): Fusion {
+    return Fusion.of(
+      this.symmetry,
+      this.legs.map((leg) => leg.dual),
+    );
+  }
+
+  sectorWith(charge: Charge): number | undefined {
+    return this.byCharge.get(charge);
+  }
+
+  private enumerate(depth: number, charge: Charge, size: number): void {
+    if (depth < this.legs.length) {
+      const { charges, dims } = this.legs[depth];
+      for (let s = 0; s < dims.length; s++) {
+        this.enumerate(depth + 1, this.symmetry.fuse(charge, charges[s]), size * dims[s]);
+      }
+      return;
+    }
+    let sector = this.byCharge.get(charge);
+    if (sector === undefined) {
+      sector = this.charges.push(charge) - 1;
+      this.dims.push(0);
+      this.byCharge.set(charge, sector);
+    }
+    this.sectors.push(sector);
+    this.offsets.push(this.dims[sector]);
+    this.dims[sector] += size;
+  }
+}
+
+/** A dense matrix within a tensor's buffer. */
+export interface Block {
+  /** Sectors of the row and column fusions. */
+  readonly row: number;
+  readonly col: number;
+  readonly rows: number;
+  readonly cols: number;
+  readonly offset: number;
+}
+
+/**
+ * Where a tensor's entries lie. Its legs are parted into rows and columns, and each charge that can pass between
+ * the two has one matrix. Products and factorisations across that parting therefore need no copy.
+ */
+export class Layout {
+  readonly id = nextId();
+  readonly blocks: Block[] = [];
+  readonly byRow: (Block | undefined)[];
+  readonly byCol: (Block | undefined)[];
+  /** Entries in all blocks. */
+  readonly size: number = 0;
+
+  private constructor(
+    readonly rows: Fusion,
+    readonly cols: Fusion,
+    readonly charge: Charge,
+  ) {
+    this.byRow = rows.dims.map(() => undefined);
+    this.byCol = cols.dims.map(() => undefined);
+    for (let row = 0; row < rows.dims.length; row++) {
+      const col = cols.sectorWith(rows.symmetry.rest(charge, rows.charges[row]));
+      if (col === undefined) continue;
+      const block = { row, col, rows: rows.dims[row], cols: cols.dims[col], offset: this.size };
+      this.blocks.push(block);
+      this.byRow[row] = this.byCol[col] = block;
+      this.size += block.rows * block.cols;
+    }
+  }
+
+  static of(rows: Fusion, cols: Fusion, charge: Charge): Layout {
+    return layouts.get(`${rows.id}|${cols.id}|${charge}`, () => new Layout(rows, cols, charge));
+  }
+}

@@ -1,0 +1,54 @@
+import { nextId, RecentCache } from './cache';
+import type { Charge, Symmetry } from './symmetry';
+
+const legs = new RecentCache<Leg>(1024);
+
+/**
+ * One index of a tensor: sectors of distinct charge, each with a dimension. An entry of a tensor may be other than
+ * zero only if the charges of its legs fuse to the tensor's charge, so a leg contracts with its `dual`.
+ */
+export class Leg {
+  readonly id = nextId();
+  readonly dim: number;
+  /** Where each sector begins when all states are counted in a row. */
+  readonly starts: readonly number[];
+  private opposite: Leg | undefined;
+
+  private constructor(
+    readonly symmetry: Symmetry,
+    readonly charges: readonly Charge[],
+    readonly dims: readonly number[],
+    private readonly key: string,
+  ) {
+    if (new Set(charges).size !== charges.length) throw new Error('a leg has two sectors of one charge');
+    let total = 0;
+    this.starts = dims.map((dim) => (total += dim) - dim);
+    this.dim = total;
+  }
+
+  /** Equal legs are nearly always the same object, which is what lets plans be reused. */
+  static of(symmetry: Symmetry, charges: readonly Charge[], dims: readonly number[]): Leg {
+    const key = `${symmetry.id}:${charges.join()}:${dims.join()}`;
+    return legs.get(key, () => new Leg(symmetry, charges, dims, key));
+  }
+
+  get dual(): Leg {
+    const { symmetry } = this;
+    return (this.opposite ??= Leg.of(
+      symmetry,
+      this.charges.map((charge) => symmetry.dual(charge)),
+      this.dims,
+    ));
+  }
+
+  equals(other: Leg): boolean {
+    return this === other || this.key === other.key;
+  }
+
+  /** The sector that holds a state, counted as in `starts`. */
+  sectorOf(state: number): number {
+    let sector = this.starts.length - 1;
+    while (this.starts[sector] > state) sector--;
+    return sector;
+  }
+}

@@ -1,0 +1,53 @@
+import type { Charge } from './symmetry';
+
+export interface Truncation {
+  /** The most states to keep. */
+  readonly chi: number;
+  /** The largest share of the weight that may be dropped to keep fewer. */
+  readonly cutoff: number;
+}
+
+export const KEEP_ALL: Truncation = { chi: Infinity, cutoff: 0 };
+
+/** Singular values by charge, each list largest first. */
+export type Spectrum = readonly { readonly charge: Charge; readonly values: Float64Array }[];
+
+/** All the values of a spectrum, largest first. */
+export function sortedValues(spectrum: readonly { values: Float64Array }[]): Float64Array {
+  const all = new Float64Array(spectrum.reduce((count, { values }) => count + values.length, 0));
+  spectrum.reduce((at, { values }) => (all.set(values, at), at + values.length), 0);
+  return all.sort().reverse();
+}
+
+/** The von Neumann entropy of Schmidt values whose squares sum to 1. */
+export function entropyOf(schmidtValues: Float64Array): number {
+  let entropy = 0;
+  for (const value of schmidtValues) if (value * value > 0) entropy -= value * value * Math.log(value * value);
+  return Math.max(entropy, 0);
+}
+
+export interface Selection {
+  /** How many values of each sector stay. */
+  readonly counts: number[];
+  readonly discardedWeight: number;
+  /** Whether `chi` forced out more than `cutoff` allows. */
+  readonly capped: boolean;
+}
+
+/** Picks the largest singular values across sectors. At least one stays. */
+export function select(spectrum: Spectrum, { chi, cutoff }: Truncation): Selection {
+  const all = sortedValues(spectrum);
+  let total = 0;
+  for (let i = all.length - 1; i >= 0; i--) total += all[i] ** 2;
+  let kept = all.length;
+  let discarded = 0;
+  while (kept > 1 && (kept > chi || discarded + all[kept - 1] ** 2 <= cutoff * total)) discarded += all[--kept] ** 2;
+  const smallest = all[kept - 1];
+  let ties = kept - all.indexOf(smallest);
+  const counts = spectrum.map(({ values }) => {
+    let count = 0;
+    while (values[count] > smallest || (values[count] === smallest && ties-- > 0)) count++;
+    return count;
+  });
+  return { counts, discardedWeight: total > 0 ? discarded / total : 0, capped: discarded > cutoff * total };
+}
