@@ -1,9 +1,11 @@
 import assert from 'node:assert/strict';
+import { complex, scaled, times } from '../../src/linalg/complex';
 import type { Workspace } from '../../src/linalg/kernels';
+import { entry } from '../../src/linalg/matrix';
 import { operand, Program } from '../../src/linalg/program';
 import { Random } from '../../src/linalg/random';
 import { wasmKernels } from '../../src/linalg/wasm';
-import { assertClose, hermitianPart, product, randomMatrix, ROUNDING } from './wasm-reference';
+import { assertClose, build, hermitianPart, product, randomMatrix, ROUNDING } from './wasm-reference';
 
 /** Doubles in a gigabyte. Memory that is taken but never touched costs only address space. */
 const GB = 2 ** 27;
@@ -83,5 +85,20 @@ describe('the memory of the wasm back end', () => {
     const run = workspace.bind(copyTwo, [workspace.take(2), workspace.take(2)], false);
     workspace.release();
     assert.throws(run, /after its release/);
+  });
+});
+
+describe('the general eigenproblem of the wasm back end', () => {
+  it('has small residuals even when the rows are graded, where balancing alone would not', () => {
+    const random = new Random('graded rows');
+    for (const n of [3, 12, 30]) {
+      const plain = randomMatrix(random, n, n, true);
+      const a = build(n, n, true, (i, j) => scaled(entry(plain, i, j), 10 ** ((-40 * ((7 * i) % n)) / n)));
+      const { values, vectors } = wasmKernels().eig(a);
+      const images = build(n, n, true, (i, j) =>
+        times(entry(vectors, i, j), complex(values[2 * j], values[2 * j + 1])),
+      );
+      assertClose(product(a, vectors).data, images.data, ROUNDING, `n = ${n}`);
+    }
   });
 });

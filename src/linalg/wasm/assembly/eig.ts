@@ -1,9 +1,9 @@
 /** The eigenproblem of a general complex matrix. */
-import { gemm, PLAIN } from './gemm';
+import { gemm, PLAIN, TRANSPOSED } from './gemm';
 import { setIdentity, transpose } from './layout';
 import { COMPLEX, EPSILON, magnitude, over, read, REAL, real, scaled, squaredModulus, write } from './scalar';
 import { address, entry, schur } from './schur';
-import { allocate } from './stack';
+import { allocate, mark, scratchFrom } from './stack';
 import { axpy, rescale, scaleReal, squaredNorm } from './vector';
 
 /** A row and its column are rescaled only if that shrinks their weight to this fraction, so that balancing ends. */
@@ -12,12 +12,15 @@ const WORTHWHILE: f64 = 0.9;
 /** Back substitution rescales a vector at this size, far enough from overflow to survive one more division. */
 const LARGE: f64 = 1e100;
 
+/** Over n * |A|: the residual that rounding explains, with a margin. */
+const RESIDUAL: f64 = 4 * EPSILON;
+
 /**
  * Replaces A by D^-1 * A * D, with powers of two in D that make each row about as heavy as its column. The diagonal
  * counts towards both, which stops a nearly triangular matrix from being scaled so far that its vectors suffer.
+ * D is multiplied into `scales`.
  */
 function balance(n: usize, a: usize, scales: usize): void {
-  for (let i: usize = 0; i < n; i++) write(scales, i, 1);
   for (let changed = true; changed;) {
     changed = false;
     for (let i: usize = 0; i < n; i++) {
@@ -55,31 +58,64 @@ function backSubstitute(n: usize, t: usize, k: usize, x: usize): void {
   }
 }
 
-/** `a` is overwritten by the eigenvectors. False if it fails. */
-export function eig(n: usize, a: usize, values: usize): bool {
+/** Writes the eigenvalues of `a`, and its eigenvectors one after another. False if it fails. */
+function findEigenpairs(n: usize, a: usize, balanced: bool, values: usize, vectors: usize): bool {
   const stride = n * COMPLEX;
   const t = allocate(n * stride),
     z = allocate(n * stride),
+    x = allocate(n * stride),
     scales = allocate(n * REAL);
   transpose(n, n, a, t, COMPLEX);
-  let unit = rescale(n * stride, t);
-  balance(n, t, scales);
-  unit *= rescale(n * stride, t);
+  for (let i: usize = 0; i < n; i++) write(scales, i, 1);
+  if (balanced) balance(n, t, scales);
+  const unit = rescale(n * stride, t);
   if (!schur(n, t, z)) return false;
 
-  setIdentity(n, n, a, COMPLEX);
+  setIdentity(n, n, x, COMPLEX);
   for (let k: usize = 0; k < n; k++) {
     v128.store(values + k * COMPLEX, scaled(entry(n, t, k, k), unit));
-    backSubstitute(n, t, k, a + k * stride);
-    rescale(stride, a + k * stride);
+    backSubstitute(n, t, k, x + k * stride);
+    rescale(stride, x + k * stride);
   }
-  gemm(n, n, n, real(1), a, stride, PLAIN, z, stride, PLAIN, t, stride, false, COMPLEX);
+  gemm(n, n, n, real(1), x, stride, PLAIN, z, stride, PLAIN, vectors, stride, false, COMPLEX);
   for (let k: usize = 0; k < n; k++) {
-    const vector = t + k * stride;
-    for (let i: usize = 0; i < n; i++) v128.store(address(n, t, i, k), scaled(entry(n, t, i, k), read(scales, i)));
+    const vector = vectors + k * stride;
+    for (let i: usize = 0; i < n; i++)
+      v128.store(vector + i * COMPLEX, scaled(entry(n, vectors, i, k), read(scales, i)));
     rescale(stride, vector);
     scaleReal(stride, 1 / sqrt(squaredNorm(stride, vector)), vector, vector);
   }
-  transpose(n, n, t, a, COMPLEX);
+  return true;
+}
+
+/** Whether A * x = value * x holds to rounding for every pair. It never does for a NaN. */
+function residualsAreSmall(n: usize, a: usize, values: usize, vectors: usize): bool {
+  const stride = n * COMPLEX;
+  const tolerance = RESIDUAL * f64(n) * sqrt(squaredNorm(n * stride, a));
+  const images = allocate(n * stride);
+  gemm(n, n, n, real(1), vectors, stride, PLAIN, a, stride, TRANSPOSED, images, stride, false, COMPLEX);
+  for (let k: usize = 0; k < n; k++) {
+    const image = images + k * stride;
+    axpy(stride, f64x2.neg(v128.load(values + k * COMPLEX)), vectors + k * stride, image);
+    if (!(sqrt(squaredNorm(stride, image)) <= tolerance)) return false;
+  }
+  return true;
+}
+
+/**
+ * `a` is overwritten by the eigenvectors. False if it fails. Balancing rescues the eigenvalues of a badly scaled
+ * matrix, but can ruin the vectors of one whose rows are graded, so its answer is checked.
+ */
+export function eig(n: usize, a: usize, values: usize): bool {
+  const stride = n * COMPLEX;
+  const unit = rescale(n * stride, a);
+  const vectors = allocate(n * stride);
+  const base = mark();
+  if (!findEigenpairs(n, a, true, values, vectors) || !residualsAreSmall(n, a, values, vectors)) {
+    scratchFrom(base);
+    if (!findEigenpairs(n, a, false, values, vectors)) return false;
+  }
+  scaleReal(stride, unit, values, values);
+  transpose(n, n, vectors, a, COMPLEX);
   return true;
 }
