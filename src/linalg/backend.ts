@@ -45,13 +45,9 @@ export function gemmRate(candidate: Kernels, n: number, repeats: number): number
   return (2 * n ** 3) / best / 1e6;
 }
 
-/** GFLOP/s beyond what 128-bit vectors without fused multiply-add reach, so that `wasm` need not be timed. */
-const BEYOND_WASM = 25;
-
 /** Times each for about a millisecond. An untuned BLAS loses to `wasm`. */
-export function fasterOf(native: Kernels, wasm: () => Kernels): Kernels {
-  const rate = gemmRate(native, 96, 5);
-  return rate > BEYOND_WASM || rate >= gemmRate(wasm(), 96, 5) ? native : wasm();
+export function fasterOf(first: Kernels, second: Kernels): Kernels {
+  return gemmRate(first, 96, 5) >= gemmRate(second, 96, 5) ? first : second;
 }
 
 export function chooseKernels(choice: BackendChoice, threads = 1): Kernels {
@@ -61,7 +57,7 @@ export function chooseKernels(choice: BackendChoice, threads = 1): Kernels {
     if (choice === 'auto') return wasmKernels();
     throw new BackendUnavailable(`the native back end is not available: ${native.reason}. See \`tn doctor\`.`);
   }
-  const chosen = choice === 'native' ? native.kernels : fasterOf(native.kernels, wasmKernels);
+  const chosen = choice === 'native' ? native.kernels : fasterOf(native.kernels, wasmKernels());
   native.kernels.setThreads(threads);
   return chosen;
 }

@@ -44,10 +44,15 @@ export class Lanczos {
     kernels().scale(1 / norm(start), this.basis[0]);
   }
 
+  /** The next step would restart. */
+  get isFull(): boolean {
+    return this.projected.size === this.projected.capacity;
+  }
+
   step(): void {
     const { basis, projected, column } = this;
     const blas = kernels();
-    if (projected.size === projected.capacity) {
+    if (this.isFull) {
       if (!this.restart) throw new Error('the Krylov basis is full');
       this.restart();
     }

@@ -39,7 +39,16 @@ export function operand(buffer: number, offset: number, stride: number, op: Oper
 export class Program {
   readonly steps: Step[] = [];
 
-  multiply(m: number, n: number, k: number, a: Operand, b: Operand, c: Operand, accumulate = false, factor = ONE): void {
+  multiply(
+    m: number,
+    n: number,
+    k: number,
+    a: Operand,
+    b: Operand,
+    c: Operand,
+    accumulate = false,
+    factor = ONE,
+  ): void {
     this.steps.push({ m, n, k, a, b, c, factor, accumulate });
   }
 

@@ -1,6 +1,7 @@
 import { kernels } from './backend';
 import { NotConverged, type Svd } from './kernels';
-import type { Matrix } from './matrix';
+import { type Matrix, zeros } from './matrix';
+import { operand, Program } from './program';
 
 /** A divide-and-conquer SVD can also fail silently, by answering with NaN. */
 const isFinite = ({ u, s, vh }: Svd): boolean =>
@@ -23,4 +24,18 @@ export function svd(a: Matrix): Svd {
 
 export function singularValues(a: Matrix): Float64Array {
   return unlessStuck(() => kernels().singularValues(a)) ?? kernels().svd(a, 'sturdy').s;
+}
+
+/** From the eigenvalues of the smaller Gram matrix: much cheaper, but values below 1e-8 of the largest are noise. */
+export function roughSingularValues(a: Matrix): Float64Array {
+  const [n, k] = [Math.min(a.rows, a.cols), Math.max(a.rows, a.cols)];
+  const [plain, adjoint] = [operand(0, 0, a.cols), operand(0, 0, a.cols, 'C')];
+  const gram = zeros(n, n, a.complex);
+  const program = new Program();
+  program.multiply(n, n, k, n === a.rows ? plain : adjoint, n === a.rows ? adjoint : plain, operand(1, 0, n));
+  kernels().execute(program, [a.data, gram.data], a.complex);
+  return kernels()
+    .eigenvalues(gram)
+    .reverse()
+    .map((weight) => Math.sqrt(Math.max(weight, 0)));
 }

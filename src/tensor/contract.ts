@@ -1,4 +1,6 @@
 import { kernels } from '../linalg/backend';
+import { type Complex, complex as complexOf, ZERO } from '../linalg/complex';
+import { timesI } from '../linalg/operator';
 import { operand, Program } from '../linalg/program';
 import { arrange } from './arrange';
 import { RecentCache } from './cache';
@@ -68,4 +70,13 @@ function contractPair(first: Tensor, second: Tensor): Tensor {
  */
 export function contract(first: Tensor, ...rest: Tensor[]): Tensor {
   return rest.reduce(contractPair, first);
+}
+
+/** The sum of conj(bra) * ket over all entries, for tensors with the same legs. */
+export function inner(bra: Tensor, ket: Tensor): Complex {
+  if (!bra.names.every((name) => bra.leg(name).equals(ket.leg(name)))) throw new Error('the legs do not match');
+  if (bra.charge !== ket.charge) return ZERO;
+  const x = bra.promoted(ket.complex);
+  const y = arrange(ket, bra.rowNames, bra.colNames).promoted(bra.complex);
+  return complexOf(kernels().dot(x.data, y.data), x.complex ? kernels().dot(timesI(x.data), y.data) : 0);
 }

@@ -1,6 +1,6 @@
 // Products of Kronecker sums with tensors whose rows are the sums' space. All operands are real, or all complex.
 import { kernels, withWorkspace } from '../linalg/backend';
-import { type Complex, complex, ONE, times } from '../linalg/complex';
+import { type Complex, ONE, times } from '../linalg/complex';
 import type { Workspace } from '../linalg/kernels';
 import { widthOf } from '../linalg/matrix';
 import type { LinearOperator } from '../linalg/operator';
@@ -50,7 +50,8 @@ class Builder {
 
   /** out (+)= factor * piece * source, over `width` columns. */
   leftMultiply(piece: Piece, width: number, source: Operand, out: Operand, accumulate: boolean, factor: Complex): void {
-    if (piece.data) this.program.multiply(piece.rows, width, piece.cols, this.stored(piece), source, out, accumulate, factor);
+    if (piece.data)
+      this.program.multiply(piece.rows, width, piece.cols, this.stored(piece), source, out, accumulate, factor);
     else this.program.add(piece.rows, width, source, out, accumulate, factor);
   }
 
@@ -61,7 +62,14 @@ class Builder {
     const written: number[] = [];
     for (const piece of pieces) {
       const source = within(INPUT, input, piece.from, start);
-      this.leftMultiply(piece, length, source, within(SCRATCH, scratch, piece.to), written.includes(piece.to), piece.factor);
+      this.leftMultiply(
+        piece,
+        length,
+        source,
+        within(SCRATCH, scratch, piece.to),
+        written.includes(piece.to),
+        piece.factor,
+      );
       written.push(piece.to);
     }
     return scratch;
@@ -100,13 +108,13 @@ export function projectOnto(sum: KroneckerSum, isometry: Tensor, rowName: string
   return result;
 }
 
-/** The sum of weight * (S t)(S t)† over the given sums S: a density matrix on the tensor's rows. */
-export function mixedDensity(tensor: Tensor, mixture: readonly { sum: KroneckerSum; weight: number }[]): Tensor {
+/** The sum of (S t)(S t)† over the given sums S: a density matrix on the tensor's rows. */
+export function mixedDensity(tensor: Tensor, mixture: readonly KroneckerSum[]): Tensor {
   const { rows } = tensor.layout;
   const primed = tensor.rowNames.map((name) => `${name}'`);
   const density = new Tensor(tensor.rowNames, primed, Layout.of(rows, rows.dual, NEUTRAL), tensor.complex);
   const builder = new Builder();
-  for (const { sum, weight } of mixture) {
+  for (const sum of mixture) {
     for (const block of tensor.layout.blocks) {
       const action = sum.sectors[block.row];
       if (!action) continue;
@@ -119,7 +127,7 @@ export function mixedDensity(tensor: Tensor, mixture: readonly { sum: KroneckerS
         for (const b of ranges) {
           const [left, right] = [within(buffer, source, a.start), within(buffer, source, b.start, 0, 'C')];
           const target = within(OUTPUT, out, a.start, b.start);
-          builder.program.multiply(a.length, b.length, block.cols, left, right, target, true, complex(weight));
+          builder.program.multiply(a.length, b.length, block.cols, left, right, target, true);
         }
       }
     }
@@ -150,7 +158,10 @@ function planBlock(builder: Builder, input: Block, out: Block, left: readonly Pi
     for (const r of storedRight) {
       if (r.from < columns.start || r.from >= columns.start + columns.length) continue;
       for (const { start, length } of rowRanges) {
-        const [source, target] = [within(SCRATCH, scratch, start, r.from - columns.start), within(OUTPUT, out, start, r.to)];
+        const [source, target] = [
+          within(SCRATCH, scratch, start, r.from - columns.start),
+          within(OUTPUT, out, start, r.to),
+        ];
         program.multiply(length, r.rows, r.cols, source, builder.stored(r, 'T'), target, true, r.factor);
       }
     }

@@ -67,7 +67,15 @@ function isIdentity(terms: readonly KroneckerTerm[], dim: number): boolean {
 export function kroneckerSum(space: Fusion, terms: readonly KroneckerTerm[]): KroneckerSum {
   const [smallLeg, largeLeg] = space.legs;
   if (isIdentity(terms, smallLeg.dim)) {
-    const whole = (dim: number): Piece => ({ to: 0, from: 0, rows: dim, cols: dim, factor: ONE, data: null, offset: 0 });
+    const whole = (dim: number): Piece => ({
+      to: 0,
+      from: 0,
+      rows: dim,
+      cols: dim,
+      factor: ONE,
+      data: null,
+      offset: 0,
+    });
     return { space, sectors: space.dims.map((dim, target) => ({ target, pieces: [whole(dim)] })), isIdentity: true };
   }
 

@@ -41,6 +41,17 @@ export class Fusion {
     return this.byCharge.get(charge);
   }
 
+  /** Where one state of each leg lies: the fused sector, and the index in it. */
+  place(states: readonly number[]): [sector: number, index: number] {
+    let [combination, index] = [0, 0];
+    this.legs.forEach((leg, i) => {
+      const sector = leg.sectorOf(states[i]);
+      combination = combination * leg.dims.length + sector;
+      index = index * leg.dims[sector] + states[i] - leg.starts[sector];
+    });
+    return [this.sectors[combination], this.offsets[combination] + index];
+  }
+
   private enumerate(depth: number, charge: Charge, size: number): void {
     if (depth < this.legs.length) {
       const { charges, dims } = this.legs[depth];

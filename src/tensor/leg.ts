@@ -32,6 +32,18 @@ export class Leg {
     return legs.get(key, () => new Leg(symmetry, charges, dims, key));
   }
 
+  /** The leg for states of these charges, and the number that each state has on it. */
+  static grouping(symmetry: Symmetry, charges: readonly Charge[]): { leg: Leg; order: number[] } {
+    const distinct = [...new Set(charges)];
+    const leg = Leg.of(
+      symmetry,
+      distinct,
+      distinct.map((charge) => charges.reduce((count, other) => count + Number(other === charge), 0)),
+    );
+    const next = new Map(distinct.map((charge, sector) => [charge, leg.starts[sector]]));
+    return { leg, order: charges.map((charge) => next.set(charge, next.get(charge)! + 1).get(charge)! - 1) };
+  }
+
   get dual(): Leg {
     const { symmetry } = this;
     return (this.opposite ??= Leg.of(

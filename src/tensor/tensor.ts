@@ -20,7 +20,11 @@ export class Tensor {
 
   static zeros(rows: NamedLegs, cols: NamedLegs, isComplex = false, charge: Charge = NEUTRAL): Tensor {
     const { symmetry } = [...Object.values(rows), ...Object.values(cols)][0];
-    const layout = Layout.of(Fusion.of(symmetry, Object.values(rows)), Fusion.of(symmetry, Object.values(cols)), charge);
+    const layout = Layout.of(
+      Fusion.of(symmetry, Object.values(rows)),
+      Fusion.of(symmetry, Object.values(cols)),
+      charge,
+    );
     return new Tensor(Object.keys(rows), Object.keys(cols), layout, isComplex);
   }
 
@@ -134,17 +138,8 @@ export class Tensor {
   }
 
   private locate(states: Readonly<Record<string, number>>): number | undefined {
-    const place = (fusion: Fusion, names: readonly string[]): [sector: number, index: number] => {
-      let [combination, index] = [0, 0];
-      fusion.legs.forEach((leg, i) => {
-        const sector = leg.sectorOf(states[names[i]]);
-        combination = combination * leg.dims.length + sector;
-        index = index * leg.dims[sector] + states[names[i]] - leg.starts[sector];
-      });
-      return [fusion.sectors[combination], fusion.offsets[combination] + index];
-    };
-    const [row, i] = place(this.layout.rows, this.rowNames);
-    const [col, j] = place(this.layout.cols, this.colNames);
+    const [row, i] = this.layout.rows.place(this.rowNames.map((name) => states[name]));
+    const [col, j] = this.layout.cols.place(this.colNames.map((name) => states[name]));
     const block = this.layout.byRow[row];
     return block?.col === col ? block.offset + i * block.cols + j : undefined;
   }

@@ -10,11 +10,11 @@ const OP = { N: 111, T: 112, C: 113 };
 const POINTER = 'uintptr_t';
 
 /** Below this many entries a loop is quicker than a call into the library. */
-const SHORT = 48;
+const SHORT = 64;
 
 type Blas = Pick<Kernels, 'execute' | 'workspace' | 'dot' | 'axpy' | 'scale'>;
 
-/** c = factor * a (+ c), or c = 0, for libraries without a routine for it and for small blocks. */
+/** c = factor * a (+ c), or c = 0, where BLAS has no routine for it or the rows are short. */
 function addByLoop(step: Step, buffers: readonly Float64Array[], complex: boolean): void {
   const { m, n, a, c, accumulate } = step;
   const { re, im } = step.factor;
@@ -49,10 +49,7 @@ export function blasKernels(library: Library): Blas {
     ]);
   const dgemm = gemm('cblas_dgemm', 'double');
   const zgemm = gemm('cblas_zgemm', POINTER);
-  const dgeadd = library.optional('cblas_dgeadd', 'void', [
-    ...['int', 'index', 'index'],
-    ...['double', ...matrix, 'double', ...matrix],
-  ]);
+  const daxpyAt = library.routine('cblas_daxpy', 'void', ['index', 'double', ...matrix, ...matrix]);
   const vector = ['void *', 'index'];
   const ddot = library.routine('cblas_ddot', 'double', ['index', ...vector, ...vector]);
   const daxpy = library.routine('cblas_daxpy', 'void', ['index', 'double', ...vector, ...vector]);
@@ -81,10 +78,13 @@ export function blasKernels(library: Library): Blas {
         } else {
           dgemm(ROW_MAJOR, op(a), op(b), m, n, k, factor.re, aAt, a.stride, bAt, b.stride, beta, cAt, c.stride);
         }
-      } else if (a && dgeadd && step.accumulate && factor.im === 0 && m * n > SHORT) {
-        const width = complex ? 2 : 1;
+      } else if (a && step.accumulate && factor.im === 0 && (isPacked(step) ? m * n : n) > SHORT) {
+        // Not OpenBLAS's geadd, whose arguments differ between releases.
+        const rows = isPacked(step) ? 1 : m;
+        const length = ((m / rows) * n * bytes) / 8;
         const aAt = bases[a.buffer] + a.offset * bytes;
-        dgeadd(ROW_MAJOR, m, n * width, factor.re, aAt, a.stride * width, 1, cAt, c.stride * width);
+        for (let r = 0; r < rows; r++)
+          daxpyAt(length, factor.re, aAt + r * a.stride * bytes, 1, cAt + r * c.stride * bytes, 1);
       } else {
         addByLoop(step, buffers, complex);
       }
@@ -110,3 +110,4 @@ export function blasKernels(library: Library): Blas {
 }
 
 const op = (operand: Operand): number => OP[operand.op];
+const isPacked = ({ n, a, c }: Step): boolean => a?.stride === n && c.stride === n;

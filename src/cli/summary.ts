@@ -1,0 +1,26 @@
+import { formatValue } from '../run/describe';
+import type { Finished } from '../run/drive';
+import { formatDuration } from '../run/progress';
+
+/** Entries of a list that the summary shows; the stored result has them all. */
+const SHOWN = 8;
+
+export function summaryOf({ result, stored }: Finished): string[] {
+  const { title, status, method, backend, seconds, axes, values, errors, warnings, checks } = result;
+  const scanned = Object.entries(axes).filter(([name]) => name !== 'sample');
+  const shown = Object.entries(values).filter(([name]) => !Object.hasOwn(values, `${name}_mean`));
+  const width = Math.max(...[...scanned, ...shown].map(([name]) => name.length));
+  const error = (name: string): string => (Object.hasOwn(errors, name) ? ` ± ${formatValue(errors[name], SHOWN)}` : '');
+  return [
+    ...(title ? [title] : []),
+    `${status} in ${formatDuration(seconds.total)} (${method}, ${backend})`,
+    ...[...scanned, ...shown].map(
+      ([name, value]) => `  ${name.padEnd(width)}  ${formatValue(value, SHOWN)}${error(name)}`,
+    ),
+    ...warnings.map(({ code, message }) => `${code === 'failed' ? 'error' : 'warning'}: ${message}`),
+    ...checks.map(({ key, passed, message }) =>
+      passed ? `expect ${key}: ok, ${message}` : `expect FAILED: ${message}`,
+    ),
+    ...(stored ? [`result: ${stored.path}`] : []),
+  ];
+}

@@ -1,0 +1,24 @@
+import { formatDiagnostic } from '../language/diagnostic';
+import { validate } from '../language/experiment';
+import { METHODS } from '../methods/declarations';
+import { readText, UnreadableFile } from '../run/files';
+import { filesUnder } from './check-command';
+import { EXIT, say } from './output';
+
+function isValid(file: string): boolean {
+  try {
+    const text = readText(file);
+    const { experiment, diagnostics } = validate(text, METHODS);
+    for (const diagnostic of diagnostics) say(formatDiagnostic(file, text, diagnostic));
+    return experiment !== undefined;
+  } catch (error) {
+    if (!(error instanceof UnreadableFile)) throw error;
+    say(error.message);
+    return false;
+  }
+}
+
+export function validateCommand(paths: string[]): number {
+  const verdicts = paths.flatMap((path) => filesUnder(path, true)).map(isValid);
+  return verdicts.includes(false) ? EXIT.badInput : EXIT.done;
+}

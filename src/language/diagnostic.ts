@@ -1,0 +1,100 @@
+import { distance } from 'fastest-levenshtein';
+
+/** Offsets into a file's text. What came from the command line has an `origin` instead. */
+export interface Span {
+  readonly start: number;
+  readonly end: number;
+  readonly origin?: string;
+}
+
+/** Replaces a span by new text. */
+export interface Fix {
+  readonly title: string;
+  readonly span: Span;
+  readonly text: string;
+}
+
+export interface Diagnostic {
+  /** A hint is advice for an editor to show; it is no part of a result. */
+  readonly severity: 'error' | 'warning' | 'hint';
+  readonly code: string;
+  readonly message: string;
+  readonly span: Span;
+  readonly fixes: readonly Fix[];
+}
+
+/** The file cannot be run. */
+export class InputError extends Error {
+  constructor(readonly diagnostics: readonly Diagnostic[]) {
+    super(diagnostics.map(({ message }) => message).join('\n'));
+  }
+}
+
+export function refuse(span: Span, code: string, message: string, ...fixes: Fix[]): never {
+  throw new InputError([{ severity: 'error', code, message, span, fixes }]);
+}
+
+export function nearest(word: string, known: readonly string[]): string | undefined {
+  const score = (name: string): number => distance(word.toLowerCase(), name.toLowerCase()) + distance(word, name) / 100;
+  return known.toSorted((a, b) => score(a) - score(b))[0];
+}
+
+/** More names than this are not listed in a message. */
+const LONGEST_LIST = 20;
+
+export function refuseUnknown(span: Span, what: string, word: string, known: readonly string[], where = ''): never {
+  const guess = nearest(word, known);
+  const code = `unknown-${what.replaceAll(' ', '-')}`;
+  const found = `unknown ${what} "${word}"${where}`;
+  if (guess === undefined) refuse(span, code, found);
+  const all = known.length > 1 && known.length <= LONGEST_LIST ? ` (known: ${known.join(', ')})` : '';
+  refuse(span, code, `${found}; did you mean "${guess}"?${all}`, { title: `Change to "${guess}"`, span, text: guess });
+}
+
+/** Gathers diagnostics, so that one mistake does not hide the next. */
+export class Report {
+  private readonly seen = new Map<string, Diagnostic>();
+
+  /** Errors first, and each kind in the order of the file. */
+  get diagnostics(): Diagnostic[] {
+    const rank = ({ severity }: Diagnostic): number => Number(severity !== 'error');
+    return [...this.seen.values()].sort((a, b) => rank(a) - rank(b) || a.span.start - b.span.start);
+  }
+
+  add(diagnostic: Diagnostic): void {
+    const key = `${diagnostic.span.start} ${diagnostic.span.origin} ${diagnostic.code}`;
+    if (!this.seen.has(key)) this.seen.set(key, diagnostic);
+  }
+
+  warn(span: Span, code: string, message: string, ...fixes: Fix[]): void {
+    this.add({ severity: 'warning', code, message, span, fixes });
+  }
+
+  /** Undefined if `read` refuses its input. */
+  attempt<T>(read: () => T): T | undefined {
+    try {
+      return read();
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      for (const diagnostic of error.diagnostics) this.add(diagnostic);
+      return undefined;
+    }
+  }
+
+  stopOnErrors(): void {
+    const errors = this.diagnostics.filter(({ severity }) => severity === 'error');
+    if (errors.length > 0) throw new InputError(errors);
+  }
+}
+
+/** Line and column, from 1. */
+export function positionIn(text: string, offset: number): { line: number; column: number } {
+  const lines = text.slice(0, offset).split('\n');
+  return { line: lines.length, column: lines.at(-1)!.length + 1 };
+}
+
+export function formatDiagnostic(file: string, text: string, { severity, message, span }: Diagnostic): string {
+  const { line, column } = positionIn(text, span.start);
+  const place = span.origin === undefined ? `${file}:${line}:${column}` : `${file}: ${span.origin}`;
+  return `${place}: ${severity === 'error' ? '' : `${severity}: `}${message}`;
+}

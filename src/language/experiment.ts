@@ -1,0 +1,192 @@
+import { complex } from '../linalg/complex';
+import { combinations } from '../model/lattice';
+import { type Diagnostic, refuse, Report } from './diagnostic';
+import { declaredEntries, integer, namedEntries, text as textField } from './fields';
+import { fileKeys } from './file-keys';
+import type { MethodDeclaration } from './method';
+import { withOverride } from './overrides';
+import { Params, requireParamName } from './params';
+import { type ParsedFile, type Point, readPoint } from './problem';
+import { type Expectation, readExpectation } from './sections/expect';
+import { readScan, type Scan } from './sections/scan';
+import { type Entry, entryOf, parseYaml } from './yaml';
+
+const FORMAT_VERSION = 1;
+
+const REQUIRED = {
+  lattice: 'lattice: {kind: chain, size: 20}',
+  model: 'model: heisenberg',
+  method: 'method: dmrg',
+};
+
+/** Keys of the format that only classical and thermal methods take. */
+const NOT_FOR_GROUND_STATES = ['beta', 'temperature', 'network'];
+
+/** One combination of the scanned params, in the order of the scan's axes, and one sample. */
+export interface Coordinates {
+  readonly values: readonly number[];
+  readonly sample: number;
+}
+
+function parseFile(
+  text: string,
+  methods: readonly MethodDeclaration[],
+  overrides: readonly string[],
+  report: Report,
+): ParsedFile {
+  const written = parseYaml(text);
+  if (written.kind !== 'map')
+    refuse(written.span, 'missing-key', 'a .tn file has the keys lattice, model and method, each on its own line');
+  const root = overrides.reduce(withOverride, written);
+  for (const name of NOT_FOR_GROUND_STATES) {
+    const entry = entryOf(root, name);
+    if (entry)
+      refuse(
+        entry.key.span,
+        'unused-key',
+        `no method here takes a ${name}; ${methods.map(({ kind }) => kind).join(' and ')} find the lowest levels of a lattice model`,
+      );
+  }
+  const sections = declaredEntries(root, Object.keys(fileKeys(methods)), report);
+  report.stopOnErrors();
+  for (const [name, example] of Object.entries(REQUIRED)) {
+    if (sections.has(name)) continue;
+    const end = text.trimEnd().length;
+    const fix = { title: `Add "${example}"`, span: { start: end, end }, text: `\n${example}` };
+    refuse(
+      written.entries.at(-1)?.key.span ?? written.span,
+      'missing-key',
+      `the file has no ${name}; add for example "${example}"`,
+      fix,
+    );
+  }
+  return { text, sections, methods, report };
+}
+
+/** A file that has been read, with its first point checked. */
+export class Experiment {
+  readonly title: string | undefined;
+  readonly notes: string | undefined;
+  readonly seed: number;
+  readonly scan: Scan;
+  /** With the last axis running fastest, and samples within it. */
+  readonly coordinates: readonly Coordinates[];
+  readonly first: Point;
+  readonly expectations: readonly Expectation[];
+
+  private readonly file: ParsedFile;
+  private readonly definitions: readonly Entry[];
+  private readonly used = new Set<string>();
+
+  /** Throws `InputError`. Warnings go to the report. `overrides` are NAME=VALUE, as `--set` takes them. */
+  constructor(
+    readonly text: string,
+    methods: readonly MethodDeclaration[],
+    readonly overrides: readonly string[] = [],
+    readonly report = new Report(),
+  ) {
+    this.file = parseFile(text, methods, overrides, report);
+    const { sections } = this.file;
+    this.definitions = namedEntries(sections.get('params')?.value, 'names and numbers, as in {L: 20, h: 0.5}');
+    for (const { key } of this.definitions) requireParamName(key);
+
+    const fixed = new Params(this.definitions, new Map(), [0, 0], report, this.used).scope('file');
+    const [version, seed, title, notes] = ['tn', 'seed', 'title', 'notes'].map((name) => sections.get(name)?.value);
+    if (version && integer().read(version, fixed) !== FORMAT_VERSION) {
+      refuse(version.span, 'version', `this release reads version ${FORMAT_VERSION} of the format`);
+    }
+    this.seed = seed ? integer().read(seed, fixed) : 0;
+    this.title = title && textField.read(title, fixed);
+    this.notes = notes && textField.read(notes, fixed);
+    this.scan = readScan(sections.get('scan')?.value, fixed);
+    const samples = [...Array(this.scan.samples ?? 1).keys()];
+    this.coordinates = combinations(this.scan.axes.map(({ values }) => values)).flatMap((values) =>
+      samples.map((sample) => ({ values, sample })),
+    );
+
+    this.first = this.readAt(this.coordinates[0]);
+    this.expectations = this.readExpectations();
+  }
+
+  section(name: string): Entry | undefined {
+    return this.file.sections.get(name);
+  }
+
+  pointAt(coordinates: Coordinates): Point {
+    return coordinates === this.coordinates[0] ? this.first : this.readAt(coordinates);
+  }
+
+  paramsAt({ values, sample }: Coordinates): Params {
+    const scanned = new Map(this.scan.axes.map(({ name }, axis) => [name.text, complex(values[axis])]));
+    return new Params(this.definitions, scanned, [this.seed, sample], this.report, this.used);
+  }
+
+  /** For messages, such as "h = 0.5, sample 3". */
+  describe({ values, sample }: Coordinates): string {
+    const parts = this.scan.axes.map(({ name }, axis) => `${name.text} = ${values[axis]}`);
+    return [...parts, ...(this.scan.samples === undefined ? [] : [`sample ${sample}`])].join(', ');
+  }
+
+  /** Checks the other points, one sample of each, so that a long scan does not stop halfway. Throws `InputError`. */
+  checkAll(): void {
+    for (const coordinates of this.coordinates.slice(1)) if (coordinates.sample === 0) this.readAt(coordinates);
+    for (const name of [...this.definitions.map(({ key }) => key), ...this.scan.axes.map((axis) => axis.name)]) {
+      if (this.used.has(name.text)) continue;
+      const severity = name.span.origin === undefined ? 'warning' : 'error';
+      this.report.add({
+        severity,
+        code: 'unused-param',
+        message: `nothing uses the param ${name.text}`,
+        span: name.span,
+        fixes: [],
+      });
+    }
+    this.report.stopOnErrors();
+  }
+
+  private readAt(coordinates: Coordinates): Point {
+    const isFirst = coordinates === this.coordinates[0];
+    const report = isFirst ? this.report : new Report();
+    const point = report.attempt(() =>
+      readPoint({ ...this.file, report }, this.paramsAt(coordinates), [this.seed, coordinates.sample]),
+    );
+    for (const diagnostic of isFirst ? [] : report.diagnostics) {
+      this.report.add({ ...diagnostic, message: `${diagnostic.message} (at ${this.describe(coordinates)})` });
+    }
+    this.report.stopOnErrors();
+    return point!;
+  }
+
+  private readExpectations(): Expectation[] {
+    const names = [...this.first.given, ...this.first.measures.map(({ name }) => name)];
+    const known = this.scan.samples === undefined ? names : [...names, ...names.map((name) => `${name}_mean`)];
+    const clash = this.section('measure')?.value;
+    const twice = namedEntries(clash, '').find(
+      ({ key }) => known.indexOf(key.text) !== known.lastIndexOf(key.text),
+    )?.key;
+    if (twice)
+      refuse(twice.span, 'bad-name', `"${twice.text}" is the name of an average over samples; choose another name`);
+    const scope = this.paramsAt(this.coordinates[0]).scope('expect');
+    const entries = namedEntries(this.section('expect')?.value, 'values and their tests, as in {energy: {below: 0}}');
+    const expectations = entries.flatMap(
+      (entry) => this.report.attempt(() => readExpectation(entry, known, scope)) ?? [],
+    );
+    this.report.stopOnErrors();
+    return expectations;
+  }
+}
+
+/** Everything that is wrong with a file, without running it; and the experiment, if nothing stops it from running. */
+export function validate(
+  text: string,
+  methods: readonly MethodDeclaration[],
+  overrides: readonly string[] = [],
+): { experiment: Experiment | undefined; diagnostics: Diagnostic[] } {
+  const report = new Report();
+  const experiment = report.attempt(() => {
+    const read = new Experiment(text, methods, overrides, report);
+    read.checkAll();
+    return read;
+  });
+  return { experiment, diagnostics: report.diagnostics };
+}

@@ -1,0 +1,176 @@
+import { refuse } from '../diagnostic';
+import { type Scalar, spanWithin } from '../yaml';
+
+/** Offsets into the expression's text. */
+export interface Located {
+  readonly start: number;
+  readonly end: number;
+}
+
+export type Comparison = '<' | '<=' | '>' | '>=' | '==' | '!=';
+
+export type Expression = Located &
+  (
+    | { readonly type: 'number'; readonly value: number }
+    | { readonly type: 'name'; readonly name: string }
+    | { readonly type: 'call'; readonly name: string; readonly args: readonly Expression[] }
+    | { readonly type: 'index'; readonly list: Expression; readonly index: Expression }
+    | { readonly type: 'sum'; readonly parts: readonly { readonly op: '+' | '-'; readonly operand: Expression }[] }
+    | {
+        readonly type: 'product';
+        readonly parts: readonly { readonly op: '*' | '/' | '%'; readonly operand: Expression }[];
+      }
+    | { readonly type: 'power'; readonly base: Expression; readonly exponent: Expression }
+    | { readonly type: 'compare'; readonly op: Comparison; readonly left: Expression; readonly right: Expression }
+  );
+
+export interface Token extends Located {
+  readonly type: 'number' | 'name' | 'symbol' | 'end';
+  readonly text: string;
+}
+
+const TOKEN = /((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)|([hH]\.c\.|[\p{L}_][\p{L}\d_]*)|\*\*|[<>=!]=|\S/gu;
+
+/** What typeset text has in place of the keyboard's signs. */
+const SPELLINGS = new Map(Object.entries({ '**': '^', '−': '-', '·': '*', '×': '*', 'h.c.': 'hc', 'H.c.': 'hc' }));
+
+const COMPARISONS = ['<', '<=', '>', '>=', '==', '!='] as const;
+const DEEPEST = 200;
+
+export function tokenise(text: string): Token[] {
+  return [...text.matchAll(TOKEN)].map((match) => ({
+    type: match[1] ? 'number' : match[2] ? 'name' : 'symbol',
+    text: SPELLINGS.get(match[0]) ?? match[0],
+    start: match.index,
+    end: match.index + match[0].length,
+  }));
+}
+
+/** From loosest to tightest: comparisons, + -, * / %, a sign, ^ (to the right), and calls and indices. */
+class Parser {
+  private readonly tokens: Token[];
+  private at = 0;
+  private depth = 0;
+
+  constructor(private readonly source: Scalar) {
+    const { length } = source.text.trimEnd();
+    this.tokens = [...tokenise(source.text), { type: 'end', text: '', start: length - 1, end: length }];
+  }
+
+  whole(): Expression {
+    const expression = this.comparison();
+    if (this.next.type !== 'end') this.unexpected('an operator such as + or *');
+    return expression;
+  }
+
+  private get next(): Token {
+    return this.tokens[this.at];
+  }
+
+  private accept<T extends string>(...symbols: readonly T[]): T | undefined {
+    const found = symbols.find((symbol) => symbol === this.next.text);
+    if (found) this.at++;
+    return found;
+  }
+
+  private since(start: number): Located {
+    return { start, end: this.tokens[this.at - 1].end };
+  }
+
+  private unexpected(wanted: string): never {
+    const { type, text, start, end } = this.next;
+    const span = spanWithin(this.source, start, end);
+    const previous = this.tokens[this.at - 1] as Token | undefined;
+    const afterValue = previous && (previous.type !== 'symbol' || ')]'.includes(previous.text));
+    if (afterValue && (type === 'name' || text === '(')) {
+      const fix = { title: 'Insert "*"', span: { ...span, end: span.start }, text: '*' };
+      refuse(span, 'expression', `a "*" is missing before "${text}"`, fix);
+    }
+    const advice =
+      text === ',' && previous?.type === 'number' ? '; decimals take a point' : text === '=' ? '; compare with ==' : '';
+    refuse(
+      span,
+      'expression',
+      `expected ${wanted}, but ${type === 'end' ? 'the expression ends' : `found "${text}"`}${advice}`,
+    );
+  }
+
+  private close(bracket: string): void {
+    if (!this.accept(bracket)) this.unexpected(`"${bracket}"`);
+  }
+
+  private comparison(): Expression {
+    const { start } = this.next;
+    const left = this.sum();
+    const op = this.accept(...COMPARISONS);
+    if (!op) return left;
+    const right = this.sum();
+    if (this.accept(...COMPARISONS)) {
+      const { end } = this.since(start);
+      refuse(spanWithin(this.source, start, end), 'expression', 'comparisons do not chain; write (a < b)*(b < c)');
+    }
+    return { type: 'compare', op, left, right, ...this.since(start) };
+  }
+
+  private sum(): Expression {
+    const { start } = this.next;
+    const parts = [{ op: '+' as '+' | '-', operand: this.product() }];
+    for (let op; (op = this.accept('+', '-'));) parts.push({ op, operand: this.product() });
+    return parts.length === 1 ? parts[0].operand : { type: 'sum', parts, ...this.since(start) };
+  }
+
+  private product(): Expression {
+    const { start } = this.next;
+    const parts = [{ op: '*' as '*' | '/' | '%', operand: this.signed() }];
+    for (let op; (op = this.accept('*', '/', '%'));) parts.push({ op, operand: this.signed() });
+    return parts.length === 1 ? parts[0].operand : { type: 'product', parts, ...this.since(start) };
+  }
+
+  private signed(): Expression {
+    const { start } = this.next;
+    if (++this.depth > DEEPEST) refuse(this.source.span, 'too-large', `brackets nest more than ${DEEPEST} deep`);
+    const op = this.accept('+', '-');
+    const operand = op ? this.signed() : this.power();
+    this.depth--;
+    return op ? { type: 'sum', parts: [{ op, operand }], ...this.since(start) } : operand;
+  }
+
+  private power(): Expression {
+    const { start } = this.next;
+    const base = this.atom();
+    return this.accept('^') ? { type: 'power', base, exponent: this.signed(), ...this.since(start) } : base;
+  }
+
+  private atom(): Expression {
+    const { type, text, start, end } = this.next;
+    if (this.accept('(')) {
+      const inner = this.comparison();
+      this.close(')');
+      return inner;
+    }
+    if (type !== 'number' && type !== 'name') this.unexpected('a number, a name or "("');
+    this.at++;
+    if (type === 'number') return { type, value: Number(text), start, end };
+    if (this.accept('(')) {
+      const args = [this.comparison()];
+      while (this.accept(',')) args.push(this.comparison());
+      this.close(')');
+      return { type: 'call', name: text, args, ...this.since(start) };
+    }
+    let list: Expression = { type, name: text, start, end };
+    while (this.accept('[')) {
+      const index = this.comparison();
+      this.close(']');
+      list = { type: 'index', list, index, ...this.since(start) };
+    }
+    return list;
+  }
+}
+
+const parsed = new WeakMap<Scalar, Expression>();
+
+export function parseExpression(source: Scalar): Expression {
+  if (source.text.trim() === '') refuse(source.span, 'missing-value', 'a value is missing here');
+  if (!parsed.has(source)) parsed.set(source, new Parser(source).whole());
+  return parsed.get(source)!;
+}

@@ -1,0 +1,64 @@
+import { type Complex, complex, conjugate, plus, times, ZERO } from '../../linalg/complex';
+import { adjoint, constant, type OperatorSum, product, scaledSum } from '../../model/operator-sum';
+
+export class Operator {
+  constructor(readonly terms: OperatorSum) {}
+}
+
+/** A sum of spins S(i), as its components Sp, Sm and Sz. */
+export class Spin {
+  constructor(readonly components: readonly OperatorSum[]) {}
+}
+
+/** What mentions a site beyond an open edge. */
+export const OUTSIDE = Symbol('outside');
+
+export type Numbers = Complex | readonly Numbers[];
+export type Algebraic = Complex | Operator | Spin;
+export type Value = Numbers | Algebraic | typeof OUTSIDE;
+
+/** The arithmetic has no meaning; the evaluator adds the place. */
+export class Meaningless extends Error {}
+
+/** Multiplying out more than this would take longer than any run that could use the result. */
+export const MOST_TERMS = 2_000_000;
+
+export const isNumber = (value: Value): value is Complex => typeof value === 'object' && 're' in value;
+export const isList = (value: Value): value is readonly Numbers[] => Array.isArray(value);
+
+export function termsOf(value: Algebraic): OperatorSum {
+  if (value instanceof Spin)
+    throw new Meaningless('S is a vector; write a dot product S(i)*S(j), or a component such as Sz(i)');
+  return value instanceof Operator ? value.terms : constant(value);
+}
+
+function boundedProduct(left: OperatorSum, right: OperatorSum): OperatorSum {
+  if (left.length * right.length > MOST_TERMS) throw new Meaningless(`this multiplies out to over ${MOST_TERMS} terms`);
+  return product(left, right);
+}
+
+export function addAll(values: readonly Algebraic[]): Algebraic {
+  if (values.every(isNumber)) return values.reduce(plus, ZERO);
+  if (values.every((value) => value instanceof Spin)) {
+    return new Spin([0, 1, 2].map((axis) => values.flatMap(({ components }) => components[axis])));
+  }
+  return new Operator(values.flatMap(termsOf));
+}
+
+export function multiply(left: Algebraic, right: Algebraic): Algebraic {
+  if (isNumber(left) && isNumber(right)) return times(left, right);
+  if (left instanceof Spin && right instanceof Spin) {
+    const pair = (a: number, b: number): OperatorSum => boundedProduct(left.components[a], right.components[b]);
+    return new Operator(scaledSum(pair(0, 1).concat(pair(1, 0)), complex(0.5)).concat(pair(2, 2)));
+  }
+  if (left instanceof Spin)
+    return new Spin(left.components.map((part) => termsOf(multiply(new Operator(part), right))));
+  if (right instanceof Spin)
+    return new Spin(right.components.map((part) => termsOf(multiply(left, new Operator(part)))));
+  if (isNumber(left)) return new Operator(scaledSum(termsOf(right), left));
+  return new Operator(isNumber(right) ? scaledSum(left.terms, right) : boundedProduct(left.terms, right.terms));
+}
+
+export function conjugated(value: Algebraic): Algebraic {
+  return isNumber(value) ? conjugate(value) : new Operator(adjoint(termsOf(value)));
+}

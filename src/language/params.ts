@@ -1,0 +1,83 @@
+import { Random } from '../linalg/random';
+import { refuse, type Report, type Span } from './diagnostic';
+import type { Scope } from './expression/evaluate';
+import { CONSTANTS } from './expression/functions';
+import type { Numbers } from './expression/values';
+import { numbers } from './fields';
+import type { Entry, Scalar } from './yaml';
+
+export function requireName({ text, span }: Scalar, what: string): void {
+  if (!/^[\p{L}_][\p{L}\d_]*$/u.test(text)) {
+    refuse(span, 'bad-name', `"${text}" cannot name a ${what}: use letters, digits and _, beginning with a letter`);
+  }
+}
+
+export function requireParamName(name: Scalar): void {
+  requireName(name, 'param');
+  if (CONSTANTS.has(name.text) || name.text === 'hc') {
+    refuse(name.span, 'bad-name', `"${name.text}" already has a meaning in expressions; give the param another name`);
+  }
+}
+
+/** The params of one point of a scan. They are worked out when first asked for. */
+export class Params {
+  private readonly values = new Map<string, Numbers>();
+
+  /** `fixed` values replace the definitions of their names. Every name that is looked up joins `used`. */
+  constructor(
+    private readonly definitions: readonly Entry[],
+    private readonly fixed: ReadonlyMap<string, Numbers>,
+    private readonly randomKeys: readonly number[],
+    private readonly report: Report,
+    readonly used = new Set<string>(),
+  ) {}
+
+  with(changed: ReadonlyMap<string, Numbers>): Params {
+    return new Params(this.definitions, new Map([...this.fixed, ...changed]), this.randomKeys, this.report);
+  }
+
+  has(name: string): boolean {
+    return this.fixed.has(name) || this.definitions.some(({ key }) => key.text === name);
+  }
+
+  /** Each `stream` has its own random numbers, so that a change in one line leaves the draws of the others alone. */
+  scope(stream: string, visible = this.definitions.length): Scope {
+    let random: Random | undefined;
+    const places = new Map(this.definitions.map(({ key }, place) => [key.text, place]));
+    return {
+      lookUp: (name, at) => this.lookUp(name, places.get(name), visible, at),
+      names: () => [...new Set([...[...places.keys()].slice(0, visible), ...this.fixed.keys()])],
+      random: () => (random ??= new Random(...this.randomKeys, stream)),
+    };
+  }
+
+  /** Finds the mistakes in params that nothing else reads. */
+  checkAll(): void {
+    this.definitions.forEach((_, place) => this.report.attempt(() => this.defined(place)));
+  }
+
+  private lookUp(name: string, place: number | undefined, visible: number, at: () => Span): Numbers | undefined {
+    if (place === undefined && !this.fixed.has(name)) return undefined;
+    this.used.add(name);
+    if (this.fixed.has(name)) return this.fixed.get(name);
+    if (place! >= visible)
+      refuse(at(), 'param-order', `a param may use only those before it, and "${name}" is not; move it up`);
+    return this.defined(place!);
+  }
+
+  private defined(place: number): Numbers {
+    const { key, value } = this.definitions[place];
+    if (!this.values.has(key.text)) {
+      const scope = this.scope(`param ${key.text}`, place);
+      const random = (): Random => {
+        if (value.kind === 'scalar') {
+          const message = `${key.text} is drawn once for each sample; for a new number at each site or bond, write the draw in the model`;
+          this.report.warn(value.span, 'drawn-once', message);
+        }
+        return scope.random();
+      };
+      this.values.set(key.text, numbers.read(value, { ...scope, random }));
+    }
+    return this.values.get(key.text)!;
+  }
+}

@@ -1,0 +1,60 @@
+import { refuse, refuseUnknown, type Span } from '../diagnostic';
+import type { Scope } from '../expression/evaluate';
+import type { Numbers } from '../expression/values';
+import { key, numbers, readKeys, real, type Shape } from '../fields';
+import { type Entry, spanWithin } from '../yaml';
+
+const TEST_KEYS = {
+  value: key(numbers, 'A number, or a list shaped like what the key selects.'),
+  within: key(real({ min: 0 }), 'The largest absolute difference from `value`.'),
+  relative: key(real({ min: 0 }), 'The largest difference from `value`, as a fraction of it.'),
+  below: key(real(), 'Every entry must be below this.'),
+  above: key(real(), 'Every entry must be above this.'),
+};
+
+export const EXPECT_SHAPE: Shape = { type: 'named', of: { type: 'record', keys: TEST_KEYS } };
+
+export interface Expectation {
+  /** As written, and where. */
+  readonly key: string;
+  readonly span: Span;
+  readonly name: string;
+  readonly indices: readonly number[];
+  readonly part: 're' | 'im' | undefined;
+  readonly value: Numbers | undefined;
+  readonly within: number | undefined;
+  readonly relative: number | undefined;
+  readonly below: number | undefined;
+  readonly above: number | undefined;
+}
+
+const SELECTOR = /^([\p{L}_][\p{L}\d_]*)((?:\[\s*-?\d+\s*\])*)(?:\.(re|im))?$/iu;
+
+/** `known` are the names of the values that the run will give. */
+export function readExpectation(
+  { key: selector, value: node }: Entry,
+  known: readonly string[],
+  scope: Scope,
+): Expectation {
+  const { text, span } = selector;
+  const match =
+    SELECTOR.exec(text) ??
+    refuse(span, 'syntax', `"${text}" selects no value; write for example energy, sz[0] or hop[-1].re`);
+  const [, given, indices, part] = match as (string | undefined)[];
+  const name =
+    known.find((candidate) => candidate === given) ??
+    known.find((candidate) => candidate === given!.toLowerCase()) ??
+    refuseUnknown(spanWithin(selector, 0, given!.length), 'value', given!, known);
+  if (node.kind !== 'map')
+    refuse(node.span, 'wrong-type', 'write a test, as in {value: -1.5, within: 1e-9} or {below: 1e-10}');
+  const tests = readKeys(node, TEST_KEYS, scope);
+  const hasTolerance = tests.within !== undefined || tests.relative !== undefined;
+  if (
+    (tests.value !== undefined) !== hasTolerance ||
+    (!hasTolerance && tests.below === undefined && tests.above === undefined)
+  ) {
+    refuse(node.span, 'missing-key', 'a test needs a value together with within or relative, or else below or above');
+  }
+  const lowered = part?.toLowerCase() as Expectation['part'];
+  return { key: text, span, name, indices: indices!.match(/-?\d+/g)?.map(Number) ?? [], part: lowered, ...tests };
+}

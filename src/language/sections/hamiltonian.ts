@@ -1,0 +1,70 @@
+import { NormalForm } from '../../model/normal-form';
+import { oddCount, type OperatorSum, type Term } from '../../model/operator-sum';
+import { changeIn, type Sector } from '../../model/sector';
+import { type Fix, refuse } from '../diagnostic';
+import { type Scalar, spanWithin } from '../yaml';
+import type { Model } from './model';
+
+function sitesOf({ factors }: Term): string {
+  const sites = factors.map(({ site }) => site);
+  if (sites.length === 0) return 'its constant term';
+  return `its term on ${sites.length === 1 ? 'site' : 'sites'} ${sites.length > 6 ? `${sites[0]} to ${sites.at(-1)}` : sites.join(', ')}`;
+}
+
+function addConjugate(source: Scalar): Fix[] {
+  if (source.written === undefined) return [];
+  const { end } = spanWithin(source, 0, source.text.length);
+  return [{ title: 'Add "+ hc"', span: { start: end, end }, text: ' + hc' }];
+}
+
+/**
+ * The sum of all lines in normal form. It is judged as a whole, and an error is placed at the first line with a term
+ * that nothing cancels. `withoutQuantity` makes the fix that drops a quantity from the sector.
+ */
+export function checkedHamiltonian(
+  model: Model,
+  terms: readonly OperatorSum[],
+  sector: Sector,
+  withoutQuantity: (name: string) => Fix[],
+): OperatorSum {
+  const form = new NormalForm(model.sites);
+  const all = terms.flat();
+  const blame = (faults: Map<string, Term>, own: (line: OperatorSum) => Map<string, Term>): [Scalar, Term] => {
+    for (const [place, line] of terms.entries()) {
+      const key = [...own(line).keys()].find((candidate) => faults.has(candidate));
+      if (key !== undefined) return [model.lines[place].source, faults.get(key)!];
+    }
+    return [model.lines[0].source, [...faults.values()][0]];
+  };
+  const whole = form.of(all);
+  const among = (isFault: (term: Term) => boolean): [Scalar, Term] | undefined => {
+    const faults = new Map([...whole].filter(([, term]) => isFault(term)));
+    return faults.size > 0 ? blame(faults, (line) => form.of(line)) : undefined;
+  };
+
+  const unmatched = form.nonHermitianPart(all);
+  if (unmatched.size > 0) {
+    const [source, term] = blame(unmatched, (line) => form.nonHermitianPart(line));
+    const advice =
+      source.written === undefined
+        ? 'check that its couplings are real'
+        : 'add "+ hc", or check the order of fermion operators';
+    const message = `the Hamiltonian is not Hermitian: no line has the conjugate of ${sitesOf(term)}; ${advice}`;
+    refuse(source.span, 'not-hermitian', message, ...addConjugate(source));
+  }
+  for (const { quantity } of sector) {
+    const broken = among(({ factors }) => changeIn(quantity, factors, model.sites) !== 0);
+    if (!broken) continue;
+    const { name } = quantity;
+    const message = `this line does not conserve ${name}, which the sector fixes: nothing cancels ${sitesOf(broken[1])}; change the line, or take ${name} out of the sector`;
+    refuse(broken[0].span, 'breaks-sector', message, ...withoutQuantity(name));
+  }
+  const odd = among(({ factors }) => oddCount(factors) % 2 === 1);
+  if (odd)
+    refuse(
+      odd[0].span,
+      'odd-term',
+      `${sitesOf(odd[1])} has an odd number of fermion operators, which no Hamiltonian may have`,
+    );
+  return [...whole.values()];
+}

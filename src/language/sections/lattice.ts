@@ -1,0 +1,127 @@
+import {
+  type Boundary,
+  GraphLattice,
+  HEXAGONAL_CELLS,
+  hypercubicCell,
+  type Lattice,
+  RegularLattice,
+} from '../../model/lattice';
+import { refuse } from '../diagnostic';
+import type { Scope } from '../expression/evaluate';
+import { isList } from '../expression/values';
+import {
+  integer,
+  key,
+  numbers,
+  oneOrMore,
+  readKeys,
+  readKind,
+  type Shape,
+  spanOf,
+  unread,
+  word,
+  wrongShape,
+} from '../fields';
+import type { MethodDeclaration } from '../method';
+import { entryOf, type Node } from '../yaml';
+
+/** Far above what a finite quantum method can solve, and low enough to check in seconds. */
+const MOST_SITES = 100_000;
+const MOST_AXES = 8;
+
+const BOUNDARIES: Record<Boundary, string> = {
+  open: 'The lattice ends.',
+  periodic: 'The two ends are joined.',
+  infinite: 'No end; `size` is the unit cell.',
+};
+
+const REGULAR_KEYS = {
+  size: key(oneOrMore(integer({ min: 1 })), 'Cells along each axis; one number serves for all.'),
+  boundary: key(oneOrMore(word(BOUNDARIES, 'boundary')), 'For all axes, or a list with one for each.', 'open'),
+};
+
+const GRAPH_KEYS = {
+  size: key(integer({ min: 1, max: MOST_SITES }), 'The number of sites.'),
+  edges: key(unread({ type: 'list', of: { type: 'list', of: { type: 'integer' } } }), 'The bonds, as pairs of sites.'),
+};
+
+const REGULAR = {
+  chain: { axes: 1, help: 'Sites in a row.' },
+  ladder: { axes: 2, help: 'Two chains side by side: the square lattice [size, 2], open across.' },
+  square: { axes: 2, help: 'Site i = x*Ly + y.' },
+  cubic: { axes: 3, help: 'Site i = (x*Ly + y)*Lz + z.' },
+  hypercubic: { axes: undefined, help: 'As many axes as `size` has entries.' },
+  triangular: { axes: 2, help: 'One site and three bonds in a cell.' },
+  honeycomb: { axes: 2, help: 'Two sites and three bonds in a cell.' },
+  kagome: { axes: 2, help: 'Three sites and six bonds in a cell.' },
+};
+
+type RegularKind = keyof typeof REGULAR;
+
+export const LATTICE_SHAPE: Shape = {
+  type: 'kinds',
+  kinds: {
+    ...Object.fromEntries(Object.entries(REGULAR).map(([kind, { help }]) => [kind, { help, keys: REGULAR_KEYS }])),
+    graph: { help: 'Any sites and bonds, listed.', keys: GRAPH_KEYS },
+  },
+};
+
+function readGraph(map: Node, scope: Scope): Lattice {
+  const { size, edges } = readKeys(map, GRAPH_KEYS, scope, ['kind']);
+  if (size === undefined || !edges)
+    refuse(map.span, 'missing-key', 'a graph needs a size and edges, as in size: 3, edges: [[0, 1], [1, 2]]');
+  const all = numbers.read(edges, scope);
+  if (!isList(all)) wrongShape(edges, 'a list of pairs');
+  const end = integer({ min: 0, max: size - 1 });
+  const pairs = all.map((edge, n) => {
+    const { span } = edges.kind === 'list' ? edges.items[n] : edges;
+    if (!isList(edge) || edge.length !== 2) refuse(span, 'wrong-type', 'an edge is a pair of sites, as in [0, 1]');
+    const [i, j] = edge.map((site) => end.check(site, span));
+    return i === j ? refuse(span, 'out-of-range', `this edge joins site ${i} to itself`) : [i, j];
+  });
+  return new GraphLattice(size, pairs);
+}
+
+function readRegular(kind: RegularKind, map: Node, scope: Scope, method: MethodDeclaration | undefined): Lattice {
+  let { size, boundary } = readKeys(map, REGULAR_KEYS, scope, ['kind']);
+  const unsuited = boundary.findIndex((given) => method && !method.boundaries.includes(given));
+  if (method && unsuited >= 0) {
+    const node = entryOf(map, 'boundary')!.value;
+    const { span } = node.kind === 'list' ? node.items[unsuited] : node;
+    const message = `${method.kind} cannot solve a lattice with an ${boundary[unsuited]} boundary; it takes ${method.boundaries.join(' or ')}`;
+    refuse(
+      span,
+      'unsuited-method',
+      message,
+      ...method.boundaries.map((text) => ({ title: `Make it ${text}`, span, text })),
+    );
+  }
+  if (!size) refuse(map.span, 'missing-key', `the lattice needs a size, as in {kind: ${kind}, size: 8}`);
+  if (kind === 'ladder')
+    [size, boundary] = [
+      size.length === 1 ? [size[0], 2] : size,
+      boundary.length === 1 ? [boundary[0], 'open'] : boundary,
+    ];
+  const axes = REGULAR[kind].axes ?? size.length;
+  if (axes > MOST_AXES) refuse(spanOf(map, 'size'), 'too-large', `a lattice has at most ${MOST_AXES} axes`);
+  const perAxis = <T>(given: T[], name: string): T[] => {
+    if (given.length === 1 || given.length === axes)
+      return Array.from({ length: axes }, (_, axis) => given[axis % given.length]);
+    refuse(
+      spanOf(map, name),
+      'wrong-type',
+      `a ${kind} lattice has ${axes} ${axes === 1 ? 'axis' : 'axes'}, but ${name} has ${given.length} entries`,
+    );
+  };
+  const cell =
+    kind === 'triangular' || kind === 'honeycomb' || kind === 'kagome' ? HEXAGONAL_CELLS[kind] : hypercubicCell(axes);
+  const lattice = new RegularLattice(kind, cell, perAxis(size, 'size'), perAxis(boundary, 'boundary'));
+  if (lattice.count > MOST_SITES)
+    refuse(spanOf(map, 'size'), 'too-large', `this makes ${lattice.count} sites; the limit is ${MOST_SITES}`);
+  return lattice;
+}
+
+export function readLattice(node: Node, scope: Scope, method: MethodDeclaration | undefined): Lattice {
+  const { kind, map } = readKind(node, 'lattice', [...(Object.keys(REGULAR) as RegularKind[]), 'graph']);
+  return kind === 'graph' ? readGraph(map, scope) : readRegular(kind, map, scope, method);
+}

@@ -1,0 +1,217 @@
+import { complex } from '../../linalg/complex';
+import type { Lattice } from '../../model/lattice';
+import type { OperatorSum, Term } from '../../model/operator-sum';
+import type { Site } from '../../model/sites';
+import { refuse, type Report, type Span } from '../diagnostic';
+import { type DomainName, DOMAINS, memberScopes } from '../domains';
+import { evaluateNumbers, evaluateOperator, type Scope, type Stage } from '../expression/evaluate';
+import { isList, MOST_TERMS, type Numbers } from '../expression/values';
+import {
+  declaredEntries,
+  either,
+  integer,
+  isBlank,
+  key,
+  type Keys,
+  namedEntries,
+  operatorText,
+  readKeys,
+  readKind,
+  scalarOf,
+  type Shape,
+  unread,
+} from '../fields';
+import type { Params } from '../params';
+import { type Preset, PRESETS } from '../presets';
+import { entryOf, type Node, type Scalar, scalar } from '../yaml';
+import { BOSON_KEYS, bosonWith, siteField, spinField } from './site';
+
+export const DOMAIN_KEYS: Keys = Object.fromEntries(
+  Object.entries(DOMAINS).map(([name, { help, variables }]) => [
+    name,
+    key(operatorText, `${help} Variables: ${variables.join(', ')}.`),
+  ]),
+);
+
+const SHARED_KEYS = {
+  hamiltonian: key(
+    unread({ type: 'list', of: either(operatorText.shape, { type: 'record', keys: DOMAIN_KEYS }) }),
+    'Terms, one to a line: an expression, or a sum over sites, bonds, bonds2 or pairs.',
+  ),
+  except: key(
+    unread({ type: 'named', of: siteField.shape }),
+    'Single sites of another kind, as in {0: spin-1/2, L-1: spin-1/2}.',
+  ),
+};
+
+const OWN_KEYS = { site: key(siteField, 'What lives on each site.'), ...SHARED_KEYS };
+const SPIN_KEYS = { spin: key(spinField, 'The spin of each site.', '1/2') };
+
+function presetKeys({ site, couplings }: Preset): Keys {
+  const coupling = unread({ type: 'number' });
+  const couplingKeys = Object.entries(couplings).map(([name, { help, default: value }]) => {
+    return [name, key(coupling, `${help} If left out, the param ${name}, or else ${value}.`)] as const;
+  });
+  return {
+    ...(site === 'spin' ? SPIN_KEYS : site === 'boson' ? BOSON_KEYS : {}),
+    ...Object.fromEntries(couplingKeys),
+    ...SHARED_KEYS,
+  };
+}
+
+export const MODEL_SHAPE: Shape = {
+  type: 'kinds',
+  kinds: Object.fromEntries(
+    Object.entries(PRESETS).map(([kind, preset]) => [kind, { help: preset.help, keys: presetKeys(preset) }]),
+  ),
+  without: OWN_KEYS,
+};
+
+/** A line of the Hamiltonian, as written or as a preset supplies it. */
+export interface Line {
+  readonly domain: DomainName | undefined;
+  readonly source: Scalar;
+  /** A preset's couplings: an expression each, or undefined for the param or default. */
+  readonly couplings?: ReadonlyMap<string, { readonly given: Scalar | undefined; readonly default: number }>;
+}
+
+export interface Model {
+  readonly sites: readonly Site[];
+  readonly lines: readonly Line[];
+}
+
+function readLines(node: Node | undefined): Line[] {
+  if (!node || isBlank(node)) return [];
+  return (node.kind === 'list' ? node.items : [node]).flatMap((item): Line[] =>
+    item.kind === 'map'
+      ? [...declaredEntries(item, Object.keys(DOMAINS))].map(([domain, { value }]) => ({
+          domain: domain as DomainName,
+          source: scalarOf(value, 'an expression'),
+        }))
+      : [{ domain: undefined, source: scalarOf(item, 'an expression, or a sum such as "bonds: Sz(i)*Sz(j)"') }],
+  );
+}
+
+function presetModel(node: Node, scope: Scope): { site: Site; lines: Line[] } {
+  const { kind, span, map } = readKind(node, 'model', Object.keys(PRESETS));
+  const preset = PRESETS[kind];
+  const given = readKeys(map, presetKeys(preset), scope, ['kind']);
+  /** Like a coupling, the size of the site falls back on the param of its name. */
+  const fromParam = (name: string): Node | undefined =>
+    !entryOf(map, name) && scope.names().includes(name) ? scalar(name, span) : undefined;
+  const site = (): Site => {
+    const size = fromParam(preset.site === 'spin' ? 'spin' : 'max');
+    if (preset.site === 'spin') return size ? spinField.read(size, scope) : (given.spin as Site);
+    if (preset.site === 'boson')
+      return bosonWith(size ? BOSON_KEYS.max.read(size, scope) : (given.max as number | undefined), span);
+    return siteField.read(scalar(preset.site, span), scope);
+  };
+  const couplings = new Map(
+    Object.entries(preset.couplings).map(([name, coupling]) => {
+      const value = given[name] as Node | undefined;
+      return [
+        name,
+        {
+          given:
+            value && scalarOf(value, `an expression; for a list, make it a param and write ${name}[k] or ${name}[i]`),
+          default: coupling.default,
+        },
+      ];
+    }),
+  );
+  return {
+    site: site(),
+    lines: preset.lines.map(([domain, text]) => ({ domain, source: scalar(text, span), couplings })),
+  };
+}
+
+function ownModel(node: Node, scope: Scope): { site: Site; lines: Line[] } {
+  const { site, hamiltonian } = readKeys(node, OWN_KEYS, scope, ['kind']);
+  if (!site || !hamiltonian || readLines(hamiltonian).length === 0) {
+    refuse(
+      node.span,
+      'missing-key',
+      `a model needs a kind (${Object.keys(PRESETS).join(', ')}), or else a site and a hamiltonian`,
+    );
+  }
+  return { site, lines: [] };
+}
+
+export function readModel(node: Node, lattice: Lattice, scope: Scope): Model {
+  const { site, lines } =
+    node.kind !== 'map' || entryOf(node, 'kind') ? presetModel(node, scope) : ownModel(node, scope);
+  const sites = Array<Site>(lattice.count).fill(site);
+  for (const entry of namedEntries(entryOf(node, 'except')?.value, 'sites and their kinds, as in {0: spin-1/2}')) {
+    sites[integer({ min: 0, max: lattice.count - 1 }).read(entry.key, scope)] = siteField.read(entry.value, scope);
+  }
+  return { sites, lines: [...lines, ...readLines(entryOf(node, 'hamiltonian')?.value)] };
+}
+
+export const stageOf = (lattice: Lattice, sites: readonly Site[]): Stage => ({
+  sites,
+  wraps: lattice.boundary[0] === 'periodic',
+});
+
+/** Makes the scope of a preset's line at one member, in which each coupling is worked out once. */
+function couplingScopes(
+  { couplings }: Line,
+  params: Params,
+  report: Report,
+): (member: Record<string, number>) => Scope {
+  const scopes = new Map(
+    [...couplings!.keys()].map((name) => [name, memberScopes(params.scope(`coupling ${name}`), report)]),
+  );
+  return (member) => {
+    const known = new Map<string, Numbers>();
+    const coupling = (name: string, at: () => Span): Numbers => {
+      const { given, default: fallback } = couplings!.get(name)!;
+      const scope = scopes.get(name)!(member);
+      const value = given ? evaluateNumbers(given, scope) : (scope.lookUp(name, at) ?? complex(fallback));
+      if (isList(value))
+        refuse(
+          given?.span ?? at(),
+          'wrong-type',
+          `the coupling ${name} is a list; pick an entry, as in ${name}: "${name}[i]"`,
+        );
+      return value;
+    };
+    return {
+      lookUp(name, at): Numbers {
+        if (!couplings!.has(name)) return complex(member[name]);
+        if (!known.has(name)) known.set(name, coupling(name, at));
+        return known.get(name)!;
+      },
+      names: () => [],
+      random: () => params.scope('preset').random(),
+    };
+  };
+}
+
+/** The terms of each line. A line with a mistake is reported, and has none. */
+export function evaluateLines(
+  { sites, lines }: Model,
+  lattice: Lattice,
+  params: Params,
+  report: Report,
+): OperatorSum[] {
+  const stage = stageOf(lattice, sites);
+  const firstOwn = lines.filter(({ couplings }) => couplings).length;
+  const evaluate = (line: Line, place: number): OperatorSum => {
+    const { domain, source } = line;
+    const scope = params.scope(`line ${place - firstOwn}`);
+    if (!domain) return evaluateOperator(source, scope, stage, false)!;
+    const scopeAt = line.couplings ? couplingScopes(line, params, report) : memberScopes(scope, report);
+    const terms: Term[] = [];
+    let counted = 0;
+    for (const member of DOMAINS[domain].members(lattice, source.span)) {
+      const summand = evaluateOperator(source, scopeAt(member), stage, true);
+      if (summand) counted++;
+      for (const term of summand ?? []) terms.push(term);
+      if (terms.length > MOST_TERMS) refuse(source.span, 'too-large', `this line has over ${MOST_TERMS} terms`);
+    }
+    if (counted === 0 && !line.couplings)
+      report.warn(source.span, 'empty-sum', `this sum over ${domain} has no term on this lattice`);
+    return terms;
+  };
+  return lines.map((line, place) => report.attempt(() => evaluate(line, place)) ?? []);
+}

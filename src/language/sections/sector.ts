@@ -1,0 +1,90 @@
+import { describeSector, quantitiesOf, reduced, runningRange, type Sector } from '../../model/sector';
+import { QUANTITIES, type Quantity, type Site } from '../../model/sites';
+import { Space } from '../../model/space';
+import { type Fix, refuse, type Span } from '../diagnostic';
+import { asWhole, type Scope } from '../expression/evaluate';
+import { declaredEntries, key, real, type Shape } from '../fields';
+import { type Entry, type Node, sameWord } from '../yaml';
+
+export const SECTOR_SHAPE: Shape = {
+  type: 'record',
+  keys: {
+    N: key(real(), 'The number of particles.'),
+    Sz: key(real(), 'The total spin along z.'),
+    parity: key(real(), '0 or 1: the number of particles, or of steps down from all spins up, modulo 2.'),
+  },
+};
+
+const gcd = (a: number, b: number): number => (b === 0 ? Math.abs(a) : gcd(b, a % b));
+
+/** The integer totals that a quantity can have on its own: from `least` to `greatest`, in steps. */
+export function possibleTotals(
+  quantity: Quantity,
+  sites: readonly Site[],
+): { least: number; greatest: number; step: number } {
+  if (quantity.modulus > 0) return { least: 0, greatest: quantity.modulus - 1, step: 1 };
+  const { least, greatest } = runningRange(quantity, sites);
+  const steps = [...new Set(sites)].flatMap(
+    ({ charges }) => charges[quantity.name]?.map((q, _, all) => q - all[0]) ?? [],
+  );
+  return { least: least.at(-1)!, greatest: greatest.at(-1)!, step: steps.reduce(gcd) };
+}
+
+function totalOf(quantity: Quantity, value: number, span: Span, sites: readonly Site[]): number {
+  const { name, unit } = quantity;
+  const { least, greatest, step } = possibleTotals(quantity, sites);
+  const total = asWhole(value / unit);
+  if (total !== undefined && total >= least && total <= greatest && (total - least) % step === 0)
+    return reduced(quantity, total);
+  const nearest = unit * Math.min(Math.max(least + step * Math.round((value / unit - least) / step), least), greatest);
+  const range =
+    quantity.modulus > 0
+      ? 'is 0 (even) or 1 (odd)'
+      : `runs from ${least * unit} to ${greatest * unit} in steps of ${step * unit}`;
+  const fixes = quantity.modulus > 0 ? [] : [{ title: `Change to ${nearest}`, span, text: String(nearest) }];
+  refuse(
+    span,
+    'impossible-sector',
+    `no state of these ${sites.length} sites has ${name} = ${value}; ${name} ${range}`,
+    ...fixes,
+  );
+}
+
+export function readSector(node: Node | undefined, sites: readonly Site[], scope: Scope): Sector {
+  if (!node) return [];
+  const carried = quantitiesOf(sites);
+  const entries = declaredEntries(
+    node,
+    QUANTITIES.map(({ name }) => name),
+  );
+  const sector = QUANTITIES.filter(({ name }) => entries.has(name)).map((quantity) => {
+    const { key: name, value } = entries.get(quantity.name)!;
+    if (!carried.includes(quantity)) {
+      refuse(
+        name.span,
+        'impossible-sector',
+        `${sites[0].name} sites have no ${quantity.name}; they have ${carried.map((q) => q.name).join(', ')}`,
+      );
+    }
+    return { quantity, total: totalOf(quantity, real().read(value, scope), value.span, sites) };
+  });
+  if (sector.length > 1 && !new Space(sites, sector).corridor(4)) {
+    refuse(
+      node.span,
+      'impossible-sector',
+      `no state of these ${sites.length} sites has ${describeSector(sector)} together`,
+    );
+  }
+  return sector;
+}
+
+/** Rewrites the `sector` entry of a file without one quantity. */
+export function dropQuantity(sector: Entry | undefined, name: string, text: string): Fix[] {
+  if (sector?.value.kind !== 'map' || sector.key.written === undefined) return [];
+  const { entries, span } = sector.value;
+  const others = entries.filter(({ key: given }) => !sameWord(given.text, name));
+  const kept = others.map((entry) => text.slice(entry.key.span.start, entry.value.span.end)).join(', ');
+  const end = span.start + text.slice(span.start, span.end).trimEnd().length;
+  const title = `Take ${name} out of the sector`;
+  return [{ title, span: { start: sector.key.span.start, end }, text: kept === '' ? '' : `sector: {${kept}}` }];
+}

@@ -1,0 +1,30 @@
+import type { Space } from '../model/space';
+import { entropyOf, sortedValues, type Spectrum } from '../tensor/truncate';
+import type { BondView } from './events';
+
+/** The most Schmidt values in the views of one chain, shared among its bonds, and the fewest that a bond gets. */
+const VALUES_IN_CHAIN = 40_000;
+const FEWEST_VALUES = 8;
+
+export function bondView(space: Space, cut: number, spectrum: Spectrum, discardedWeight: number): BondView {
+  const all = sortedValues(spectrum);
+  const { length } = space.sites;
+  const shown =
+    cut === middleCut(length) ? VALUES_IN_CHAIN / 10 : Math.max(FEWEST_VALUES, Math.floor(VALUES_IN_CHAIN / length));
+  const smallest = Math.max(all[Math.min(shown, all.length) - 1], Number.MIN_VALUE);
+  return {
+    cut,
+    dim: all.length,
+    entropy: entropyOf(all),
+    discardedWeight,
+    spectrum: spectrum
+      .map(({ charge, values }) => ({
+        charge: space.describe(charge),
+        values: Array.from(values).filter((value) => value >= smallest),
+      }))
+      .filter(({ values }) => values.length > 0),
+  };
+}
+
+/** It has half the sites, rounded down, to its left. */
+export const middleCut = (sites: number): number => (sites >> 1) - 1;

@@ -1,0 +1,30 @@
+// What the declarations of the ground-state methods share.
+import { integer, key } from '../../language/fields';
+import type { Objection } from '../../language/method';
+import { Space } from '../../model/space';
+import type { QuantumSystem } from '../../model/system';
+
+export const STATES_KEY = key(integer({ min: 1, max: 1000 }), 'How many of the lowest levels to find.', '1');
+
+export const LEVEL_VALUES = {
+  energy: 'The energy of the lowest state.',
+  energy_per_site: 'That energy over the number of sites.',
+  energies: 'With `states` above 1: the lowest levels, in order.',
+  gap: 'With `states` above 1: the second level less the first.',
+  variance: '<H^2> - <H>^2, which is 0 for an eigenstate.',
+  entropy: 'The von Neumann entropy at each cut; entry b is between sites b and b+1.',
+  schmidt: 'The Schmidt values at the middle cut, largest first.',
+  discarded_weight: 'The largest weight dropped at one cut in the last sweep.',
+  chi: 'The largest bond dimension.',
+};
+
+export const withheldFor = ({ states }: { states: number }): string[] => (states > 1 ? [] : ['energies', 'gap']);
+
+export function tooManyStates({ sites, sector }: QuantumSystem, states: number): Objection | undefined {
+  const dimension = states > 1 ? new Space(sites, sector).dimension(states) : 1;
+  if (dimension >= states) return undefined;
+  return {
+    key: 'states',
+    message: `states is ${states}, but the ${sector.length > 0 ? 'sector' : 'system'} has only ${dimension}`,
+  };
+}

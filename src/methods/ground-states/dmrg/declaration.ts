@@ -1,0 +1,54 @@
+import { integer, key, oneOrMore, real, type Settings, word } from '../../../language/fields';
+import type { MethodDeclaration } from '../../../language/method';
+import { LEVEL_VALUES, STATES_KEY, tooManyStates, withheldFor } from '../common';
+
+/** Where `chi` stops growing if the file sets no cap. A sweep of a cylinder then takes tens of seconds. */
+export const DEFAULT_CHI_LIMIT = 1024;
+export const DEFAULT_TOLERANCE = 1e-9;
+export const DEFAULT_MAX_SWEEPS = 100;
+
+export const DMRG_KEYS = {
+  chi: key(
+    oneOrMore(integer({ min: 1 })),
+    `The most states at a bond, or a list with a cap for each sweep. By default it grows as \`cutoff\` needs, up to ${DEFAULT_CHI_LIMIT}.`,
+  ),
+  cutoff: key(real({ min: 0, below: 1 }), 'The largest weight that may be dropped at one cut.', '1e-12'),
+  sweeps: key(integer({ min: 1 }), 'Runs exactly this many sweeps, each there and back.'),
+  tolerance: key(
+    real({ min: 0 }),
+    `Stops once the energy has less than this left to fall, in units of the couplings on one site. By default ${DEFAULT_TOLERANCE}, or a twentieth of the truncation error if that is more.`,
+  ),
+  max_sweeps: key(integer({ min: 1 }), `Gives up after this many sweeps. By default ${DEFAULT_MAX_SWEEPS}.`),
+  states: STATES_KEY,
+  noise: key(
+    oneOrMore(real({ min: 0, max: 1 })),
+    'Strength of the density-matrix perturbation, or a list by sweep. By default it is on while it helps.',
+  ),
+  update: key(
+    word({ 'two-site': 'Optimises two neighbouring tensors together.' }, 'update'),
+    'What each step optimises.',
+    'two-site',
+  ),
+  targets: key(
+    word({ orthogonal: 'One MPS for each level.' }, 'targets setting'),
+    'How several levels are held.',
+    'orthogonal',
+  ),
+};
+
+export type DmrgSettings = Settings<typeof DMRG_KEYS>;
+
+export const DMRG: MethodDeclaration<typeof DMRG_KEYS> = {
+  kind: 'dmrg',
+  help: 'The lowest states of a finite lattice, by sweeps on a matrix product state.',
+  papers: [
+    'White, "The Density Matrix Renormalization Group" (lecture notes, 1994)',
+    'White, "Density matrix renormalization group algorithms with a single center site"',
+  ],
+  keys: DMRG_KEYS,
+  boundaries: ['open', 'periodic'],
+  values: LEVEL_VALUES,
+  withheld: withheldFor,
+  levels: ({ states }) => states,
+  objection: (system, { states }) => tooManyStates(system, states),
+};

@@ -1,0 +1,181 @@
+import type { EnergyScales } from '../../../model/system';
+import { DEFAULT_CHI_LIMIT, DEFAULT_MAX_SWEEPS, DEFAULT_TOLERANCE, type DmrgSettings } from './declaration';
+import type { SweepPlan } from './sweeper';
+
+export interface SweepSummary {
+  /** Without the offset. */
+  readonly energy: number;
+  readonly chi: number;
+  /** Discarded weights: at each cut on the way back, the largest of the sweep, and the sum along the chain. */
+  readonly discarded: readonly number[];
+  readonly largestDiscarded: number;
+  readonly totalDiscarded: number;
+  /** Whether `chi`, not `cutoff`, decided some truncation. */
+  readonly capped: boolean;
+}
+
+/** Sweeps this small are nearly free, and settle the coarse shape of the state. */
+const FIRST_CHI = 24;
+
+/** Sweeps at one `chi` before it doubles, if the energy has not settled to the truncation error by then. */
+const PATIENCE = 3;
+
+/** Noise begins strong enough to open new sectors, and falls tenfold with each sweep. */
+const FIRST_NOISE = 1e-3;
+const NOISY_SWEEPS = 3;
+
+/** Large enough that a few Lanczos steps amplify it where it lowers the energy. */
+const SHAKE = 0.01;
+
+/** Products with the Hamiltonian in one local search: at first, and at most when sweeps converge slowly. */
+const KRYLOV_STEPS = { first: 6, most: 48 };
+
+/** Chooses `chi`, noise and effort for each sweep from how the last ones went, and says when to stop. */
+export class Schedule {
+  readonly history: SweepSummary[] = [];
+  /** How far the energy is expected to fall yet at this `chi`. */
+  remaining = Infinity;
+
+  private readonly limit: number;
+  private readonly isListed: boolean;
+  private chi: number;
+  private noise = FIRST_NOISE;
+  private krylovSteps = KRYLOV_STEPS.first;
+  private sinceKick = 0;
+  private sinceGrowth = 0;
+  /** Sweeps in a row with one plan. */
+  private steady = 0;
+
+  constructor(
+    private readonly settings: DmrgSettings,
+    private readonly scales: EnergyScales,
+    startChi: number,
+  ) {
+    const { chi, sweeps } = settings;
+    this.limit = chi?.at(-1) ?? DEFAULT_CHI_LIMIT;
+    this.isListed = chi !== undefined && (chi.length > 1 || sweeps !== undefined);
+    this.chi = Math.min(this.limit, Math.max(FIRST_CHI, startChi));
+  }
+
+  get maxSweeps(): number {
+    const { sweeps, max_sweeps, chi } = this.settings;
+    return sweeps ?? max_sweeps ?? DEFAULT_MAX_SWEEPS + (chi?.length ?? 1) - 1;
+  }
+
+  get isSpent(): boolean {
+    return this.history.length >= this.maxSweeps;
+  }
+
+  get last(): SweepSummary {
+    return this.history.at(-1)!;
+  }
+
+  /** The fall of the energy in the last sweep. */
+  get fall(): number {
+    return (this.history.at(-2)?.energy ?? Infinity) - this.last.energy;
+  }
+
+  /** The energy that the last sweep's truncations cost, to an order of magnitude. */
+  get truncationError(): number {
+    return this.last.totalDiscarded * this.scales.typical;
+  }
+
+  /** The error in the energy at which sweeps may stop. */
+  get threshold(): number {
+    const { tolerance } = this.settings;
+    const { typical, offset } = this.scales;
+    // Where large terms cancel, as U does in a Mott insulator, the energy itself is the smaller scale.
+    const unit = Math.min(typical, Math.max(Math.abs(this.last.energy + offset), 1e-4 * typical));
+    const wanted =
+      tolerance === undefined ? Math.max(DEFAULT_TOLERANCE * unit, this.truncationError / 20) : tolerance * unit;
+    return Math.max(wanted, 100 * Number.EPSILON * Math.abs(this.last.energy));
+  }
+
+  get isSettled(): boolean {
+    const { chi, noise } = this.settings;
+    const listsEnded = this.history.length >= Math.max(chi?.length ?? 0, noise?.length ?? 0);
+    return listsEnded && this.steady > 0 && !this.wantsGrowth && this.remaining <= this.threshold;
+  }
+
+  plan(): SweepPlan {
+    const { cutoff, noise: given, sweeps } = this.settings;
+    const number = this.history.length;
+    const isEarly = sweeps === undefined || number < Math.floor(sweeps / 2);
+    const noise = given ? given[Math.min(number, given.length - 1)] : isEarly ? this.noise : 0;
+    const discarded = this.history.at(-1)?.largestDiscarded ?? 0;
+    return {
+      chi: this.chiAt(number),
+      cutoff,
+      noise,
+      shake: noise > 0 && this.sinceKick < 2 && isEarly ? SHAKE : 0,
+      krylovSteps: this.krylovSteps,
+      // The weight of the error that a residual leaves is about its square, and need only be below what is discarded.
+      residual:
+        ((0.3 * KRYLOV_STEPS.first) / this.krylovSteps) ** 2 *
+        this.scales.typical *
+        Math.sqrt(Math.max(Math.min(discarded, 1e-8), Math.min(cutoff, 1e-12))),
+    };
+  }
+
+  record(summary: SweepSummary): void {
+    const { noise, shake } = this.plan();
+    const earlierFall = this.history.length > 0 ? this.fall : Infinity;
+    this.history.push(summary);
+    this.sinceKick++;
+    this.sinceGrowth++;
+    this.steady = shake > 0 || (noise > 0 && !this.settings.noise) ? 0 : this.steady + 1;
+
+    // Falls that shrink by a constant ratio add up to a geometric series.
+    const { fall } = this;
+    const ratio = this.steady > 1 && earlierFall > 0 ? Math.min(fall / earlierFall, 0.99) : 0.9;
+    this.remaining = fall > 0 ? fall * Math.max(1, ratio / (1 - ratio)) : -fall;
+    const isSlow =
+      earlierFall < Infinity && fall > 0.2 * earlierFall && fall > Math.max(this.threshold, this.truncationError);
+    if (isSlow) this.krylovSteps = Math.min(2 * this.krylovSteps, KRYLOV_STEPS.most);
+
+    const isHelping =
+      this.sinceKick < NOISY_SWEEPS ||
+      (this.noise > 100 * this.settings.cutoff && fall > this.noise * this.scales.typical);
+    this.noise = isHelping ? this.noise / 10 : 0;
+    const isRipe = this.history.length === 1 || this.sinceGrowth >= PATIENCE || fall < 100 * this.truncationError;
+    if (this.wantsGrowth && (isRipe || this.settings.sweeps !== undefined)) {
+      this.chi = Math.min(2 * this.chi, this.limit);
+      this.noise = Math.max(this.noise, summary.largestDiscarded > 1e-9 ? Math.min(summary.largestDiscarded, 1e-4) : 0);
+      this.sinceGrowth = this.steady = 0;
+    }
+  }
+
+  /** Brings the noise back, for a state that has settled but is no eigenstate. False if the file has set the noise. */
+  kick(): boolean {
+    if (this.settings.noise) return false;
+    this.noise = 10 * FIRST_NOISE;
+    this.sinceKick = this.steady = 0;
+    return true;
+  }
+
+  /** An estimate of the share of the work done, `part` of the way through the current sweep. */
+  fraction(part: number): number {
+    const cost = (chi: number): number => 1 + (chi / 40) ** 2;
+    const number = this.history.length;
+    const done = this.history.reduce((sum, { chi }) => sum + cost(chi), 0);
+    const reached = this.history.at(-1);
+    const expected = (sweep: number): number =>
+      cost(reached && !reached.capped ? Math.min(1.2 * reached.chi, this.chiAt(sweep)) : this.chiAt(sweep));
+    const end =
+      this.settings.sweeps ??
+      Math.min(this.maxSweeps, Math.max(number + 2, NOISY_SWEEPS + 2, (this.settings.chi?.length ?? 0) + 1));
+    let ahead = 0;
+    for (let sweep = number; sweep < Math.min(end, number + 1000); sweep++) ahead += expected(sweep);
+    return (done + part * expected(number)) / (done + ahead);
+  }
+
+  private get wantsGrowth(): boolean {
+    return (
+      !this.isListed && this.chi < this.limit && this.last.capped && this.last.largestDiscarded > this.settings.cutoff
+    );
+  }
+
+  private chiAt(sweep: number): number {
+    return this.isListed ? (this.settings.chi![sweep] ?? this.limit) : this.chi;
+  }
+}

@@ -1,0 +1,159 @@
+import { complex } from '../../../linalg/complex';
+import { LocalOperator } from '../../../model/local-operator';
+import { onSite } from '../../../model/operator-sum';
+import { describeSector, reduced, type Sector, totalIn } from '../../../model/sector';
+import { chargeOf, type Quantity, type Site } from '../../../model/sites';
+import { Space } from '../../../model/space';
+import { expectationValues } from '../../../networks/measure';
+import type { Mps } from '../../../networks/mps';
+import type { Solving } from '../../solver';
+import { Ladder, randomStart } from './ladder';
+import { findLevel, type Level, type Search } from './level';
+
+/** A rough search ranks sectors at a small part of the cost of solving one. */
+const ROUGH = { chi: 24, tolerance: 1e-5, cutoff: 1e-9, max_sweeps: 12 };
+
+/** A sector is passed over if its rough energy is too high by this many times its estimated error. */
+const SAFETY = 20;
+
+/** Up to this many sectors are all tried. */
+const FEW_SECTORS = 24;
+
+interface Candidate {
+  readonly totals: readonly number[];
+  readonly ladder: Ladder;
+  /** No level of the sector that is yet to be found is expected below this. */
+  floor: number;
+  isExpanded: boolean;
+}
+
+/** The distinct sums of one vector from each list, or undefined once there are more than `most`. */
+function sums(
+  lists: readonly (readonly number[][])[],
+  quantities: readonly Quantity[],
+  most = Infinity,
+): number[][] | undefined {
+  let reached = [quantities.map(() => 0)];
+  for (const list of lists) {
+    const all = reached.flatMap((a) =>
+      list.map((b) => quantities.map((quantity, k) => reduced(quantity, a[k] + b[k]))),
+    );
+    reached = [...new Map(all.map((totals) => [totals.join(), totals])).values()];
+    if (reached.length > most) return undefined;
+  }
+  return reached;
+}
+
+/**
+ * The lowest levels over all values of the `free` quantities, which the Hamiltonian conserves but the file leaves
+ * open. One MPS that ignores them tends to stay at the totals that it first settles on, converged in every visible
+ * way, so sectors are compared instead: from a first guess and the extremes, downhill through neighbouring ones.
+ */
+export class SectorSearch {
+  private readonly quantities: Quantity[];
+  private readonly candidates = new Map<string, Candidate | undefined>();
+  private readonly roughSearch: Search;
+  /** The shortest changes of the totals that one or two sites can make. */
+  private readonly moves: number[][];
+
+  constructor(
+    private readonly search: Search,
+    private readonly space: Space,
+    private readonly free: readonly Quantity[],
+  ) {
+    const { settings } = search;
+    const chi = [Math.min(ROUGH.chi, settings.chi?.at(-1) ?? Infinity)];
+    this.roughSearch = { ...search, rough: true, settings: { ...settings, ...ROUGH, chi, noise: undefined } };
+    this.quantities = [...space.sector.map(({ quantity }) => quantity), ...free];
+    const single = [...new Set(space.sites)].flatMap((site) => {
+      const charges = this.chargesOf(site);
+      return charges.flatMap((a) => charges.map((b) => a.map((value, k) => value - b[k])));
+    });
+    const distinct = sums([single], this.quantities)!;
+    this.moves = sums([distinct, distinct], this.quantities)!
+      .filter((move) => move.some((value) => value !== 0) && space.sector.every((_, k) => move[k] === 0))
+      .sort((a, b) => Math.hypot(...a) - Math.hypot(...b))
+      .slice(0, 4 * free.length);
+  }
+
+  *levels(start: Mps | undefined): Solving<Level[]> {
+    const { states } = this.search.settings;
+    for (const totals of yield* this.firstTotals(start)) yield* this.consider(totals);
+    const found: Level[] = [];
+    for (;;) {
+      const [best] = [...this.candidates.values()]
+        .filter((candidate) => candidate !== undefined)
+        .sort((a, b) => a.floor - b.floor);
+      const highest = found[states - 1] as Level | undefined;
+      if (best.floor === Infinity || (highest && best.floor >= highest.energy - highest.schedule.threshold))
+        return found.slice(0, states);
+      if (!best.isExpanded) {
+        best.isExpanded = true;
+        for (const move of this.moves) yield* this.consider(sums([[[...best.totals]], [move]], this.quantities)![0]);
+        continue;
+      }
+      const level = yield* best.ladder.climb(this.search, found.length);
+      best.floor = best.ladder.isExhausted ? Infinity : level.energy;
+      found.push(level);
+      found.sort((a, b) => a.energy - b.energy);
+    }
+  }
+
+  private chargesOf(site: Site): number[][] {
+    return Array.from({ length: site.dim }, (_, state) =>
+      this.quantities.map((quantity) => chargeOf(site, quantity, state)),
+    );
+  }
+
+  private *firstTotals(start: Mps | undefined): Solving<number[][]> {
+    const { space, quantities } = this;
+    const { sites } = space;
+    const all = sums(
+      sites.map((site) => this.chargesOf(site)),
+      quantities,
+      FEW_SECTORS,
+    );
+    if (all) return all;
+
+    const guess = yield* this.roughly(start ?? randomStart(this.search, space), 'first guess');
+    const totalOperator = (quantity: Quantity): ReturnType<typeof onSite> =>
+      sites.flatMap((site, i) =>
+        onSite(
+          i,
+          LocalOperator.diagonal(Array.from({ length: site.dim }, (_, s) => complex(chargeOf(site, quantity, s)))),
+        ),
+      );
+    const means = expectationValues(guess.state, this.free.map(totalOperator)).map(({ re }) => re);
+    const around = means.map((mean, k) =>
+      this.free[k].modulus > 0 ? [0, 1] : [Math.floor(mean + 1e-6), Math.floor(mean + 1e-6) + 1],
+    );
+    const fixed = space.sector.map(({ total }) => total);
+    const near = around.reduce<number[][]>(
+      (heads, options) => heads.flatMap((head) => options.map((total) => [...head, total])),
+      [fixed],
+    );
+    const widest = sites.reduce((most, { dim }) => Math.max(most, dim), 0);
+    const uniform = [0, 1, 2, widest - 1].map((state) => {
+      const states = sites.map(({ dim }) => (dim > 4 && state < widest - 1 ? 0 : Math.min(state, dim - 1)));
+      return quantities.map((quantity) => totalIn(quantity, states, sites));
+    });
+    return [...near, ...uniform];
+  }
+
+  private *consider(totals: readonly number[]): Solving<void> {
+    const key = totals.join();
+    if (this.candidates.has(key) || this.space.sector.some(({ total }, k) => totals[k] !== total)) return;
+    this.candidates.set(key, undefined);
+    const sector: Sector = this.quantities.map((quantity, k) => ({ quantity, total: totals[k] }));
+    const space = new Space(this.space.sites, sector);
+    if (!space.corridor(4)) return;
+    const name = describeSector(sector.slice(this.space.sector.length));
+    const { state, energy, schedule } = yield* this.roughly(randomStart(this.search, space), `trying ${name}`);
+    const floor = energy - SAFETY * (Math.abs(schedule.fall) + schedule.truncationError) - 1e-12 * Math.abs(energy);
+    this.candidates.set(key, { totals, ladder: new Ladder(space, name, state), floor, isExpanded: false });
+  }
+
+  private roughly(start: Mps, stage: string): Solving<Level> {
+    return findLevel(this.roughSearch, () => start, [], { stage, overall: () => 0 });
+  }
+}

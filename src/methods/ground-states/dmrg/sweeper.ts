@@ -1,0 +1,207 @@
+import { kernels, withWorkspace } from '../../../linalg/backend';
+import { complex } from '../../../linalg/complex';
+import { Lanczos } from '../../../linalg/lanczos';
+import { norm, withPenalty } from '../../../linalg/operator';
+import type { Random } from '../../../linalg/random';
+import type { Space } from '../../../model/space';
+import {
+  closedValue,
+  emptyEnvironment,
+  type EnlargedBlock,
+  type Environment,
+  Environments,
+  idleChannel,
+  renormalise,
+} from '../../../networks/environment';
+import { DONE, type Mpo } from '../../../networks/mpo';
+import { isComplex, type Mps, opposite, promoted, type Side } from '../../../networks/mps';
+import { emptyOverlap, extendOverlap, inBraBasis } from '../../../networks/overlap';
+import { arrange } from '../../../tensor/arrange';
+import { contract } from '../../../tensor/contract';
+import { mixedDensity, twoSidedOperator } from '../../../tensor/kronecker-products';
+import { type Cut, type Factors, leadingStates, split } from '../../../tensor/split';
+import type { Tensor } from '../../../tensor/tensor';
+import type { Truncation } from '../../../tensor/truncate';
+
+export interface SweepPlan extends Truncation {
+  /** The weight of the perturbation in the density matrix. */
+  readonly noise: number;
+  /** The length of a random vector added to the start of each local search, which breaks symmetries of the state. */
+  readonly shake: number;
+  /** A local search ends after this many products, or at this residual. */
+  readonly krylovSteps: number;
+  readonly residual: number;
+}
+
+export interface Update extends Cut {
+  readonly cut: number;
+  readonly heading: Side;
+  readonly energy: number;
+}
+
+/** The density matrix resolves weights down to about here. A smaller cutoff needs the SVD. */
+const DENSITY_RESOLUTION = 1e-15;
+
+/** A local search need not be exact, since its environment is not: it ends when its residual has fallen this far. */
+const RESIDUAL_REDUCTION = 0.01;
+
+/** A local problem of up to this many numbers costs less than the work around it, so it gets at least these steps. */
+const SMALL_PROBLEM = { length: 512, steps: 16 };
+
+/** The legs of a two-site tensor that belong to each enlarged block. */
+const LEGS = { left: ['site', 'left'], right: ['next', 'right'] };
+
+function twoSiteTensor(first: Tensor, second: Tensor): Tensor {
+  const left = arrange(first, ['site', 'left']).as({ right: 'bond' });
+  return contract(left, arrange(second, ['site', 'right']).as({ left: 'bond', site: 'next' }));
+}
+
+/**
+ * Keeps the states of an enlarged block that its density matrix weighs most. The perturbation adds the states that
+ * the Hamiltonian's terms across the bond lead to, which a state cannot gain by two-site steps alone.
+ */
+function truncate(state: Tensor, block: EnlargedBlock, side: Side, plan: SweepPlan): Factors & Cut {
+  if (plan.noise === 0 && plan.cutoff < DENSITY_RESOLUTION) return split(state, state.rowNames, plan);
+  const density = mixedDensity(state, [block[idleChannel(side)]!]);
+  if (plan.noise > 0) {
+    const perturbation = mixedDensity(
+      state,
+      block.slice(DONE + 1).filter((sum) => sum !== undefined),
+    );
+    if (perturbation.norm() > 0) density.add(complex(plan.noise / perturbation.norm()), perturbation);
+  }
+  const kept = leadingStates(density, plan);
+  const rest = contract(kept.isometry.conj(), state);
+  return { ...kept, rest, discardedWeight: plan.noise > 0 ? Math.max(0, 1 - rest.norm() ** 2) : kept.discardedWeight };
+}
+
+/**
+ * The finite-system algorithm: each step finds the lowest state of the superblock, and moves one site on.
+ *
+ *     left block ── site ── next ── right block
+ *     └─ enlarged block ┘  └ enlarged block ─┘
+ *
+ * States in `lower` are lifted by `penalty`, so that the search finds the one above them.
+ */
+export class Sweeper {
+  readonly tensors: Tensor[];
+  private readonly space: Space;
+  private readonly environments: Environments;
+  /** Of all that lies to each side of a site: the Hamiltonian, and the overlap with each lower state. */
+  private readonly blocks: Record<Side, ({ hamiltonian: Environment; overlaps: Tensor[] } | undefined)[]>;
+
+  constructor(
+    mpo: Mpo,
+    start: Mps,
+    private readonly lower: readonly Mps[],
+    private readonly penalty: number,
+    private readonly random: Random,
+  ) {
+    this.space = start.space;
+    this.tensors = [...promoted(start, mpo.complex || lower.some(isComplex)).tensors];
+    this.environments = new Environments(mpo, start.space);
+    this.blocks = { left: this.tensors.map(() => undefined), right: this.tensors.map(() => undefined) };
+    const last = this.tensors.length - 1;
+    for (const [side, site] of [
+      ['left', 0],
+      ['right', last],
+    ] as const) {
+      this.blocks[side][site] = {
+        hamiltonian: emptyEnvironment(side),
+        overlaps: lower.map(() => emptyOverlap(start, side)),
+      };
+    }
+    for (let site = last; site > 0; site--) this.advance('right', site, this.extended(site));
+  }
+
+  /** Only between sweeps. */
+  get state(): Mps {
+    return { space: this.space, tensors: [...this.tensors] };
+  }
+
+  /** There and back. Returns the expectation value of the Hamiltonian in the truncated state. */
+  *sweep(plan: SweepPlan): Generator<Update, number, void> {
+    const lastCut = this.tensors.length - 2;
+    for (let cut = 0; cut < lastCut; cut++) yield this.update(cut, 'right', plan);
+    for (let cut = lastCut; cut >= 0; cut--) yield this.update(cut, 'left', plan);
+    return closedValue(this.extended(0));
+  }
+
+  private extended(site: number): Environment {
+    return this.environments.extend(this.blocks.right[site]!.hamiltonian, 'right', site, this.tensors[site]);
+  }
+
+  /** The block on one side takes in a site. */
+  private advance(side: Side, site: number, hamiltonian: Environment): void {
+    const overlaps = this.blocks[side][site]!.overlaps.map((overlap, k) =>
+      extendOverlap(overlap, side, this.tensors[site], this.lower[k].tensors[site]),
+    );
+    this.blocks[side][side === 'left' ? site + 1 : site - 1] = { hamiltonian, overlaps };
+  }
+
+  private update(cut: number, heading: Side, plan: SweepPlan): Update {
+    const sites = { left: cut, right: cut + 1 };
+    const guess = twoSiteTensor(this.tensors[cut], this.tensors[cut + 1]);
+    const enlarge = (side: Side): EnlargedBlock =>
+      this.environments.enlarge(
+        this.blocks[side][sites[side]]!.hamiltonian,
+        side,
+        sites[side],
+        side === 'left' ? guess.layout.rows : guess.layout.cols,
+      );
+    const enlarged = { left: enlarge('left'), right: enlarge('right') };
+    const { state, energy } = this.lowestState(cut, guess, enlarged.left, enlarged.right, plan);
+
+    const behind = opposite(heading);
+    const { isometry, rest, spectrum, ...kept } = truncate(
+      arrange(state, LEGS[behind], LEGS[heading]),
+      enlarged[behind],
+      behind,
+      plan,
+    );
+    this.tensors[sites[behind]] = isometry.as({ bond: heading, [LEGS[behind][0]]: 'site' });
+    this.tensors[sites[heading]] = rest.normalised().as({ bond: behind, [LEGS[heading][0]]: 'site' });
+    this.advance(behind, sites[behind], renormalise(enlarged[behind], isometry));
+    // The block ahead is out of date now, and will be rebuilt on the way back.
+    if (cut > 0 && cut < this.tensors.length - 2) this.blocks[heading][sites[heading]] = undefined;
+
+    const { symmetry } = this.space;
+    const leftCharges =
+      behind === 'left' ? spectrum : spectrum.map(({ charge, values }) => ({ charge: symmetry.dual(charge), values }));
+    return { cut, heading, energy, spectrum: leftCharges, ...kept };
+  }
+
+  private lowestState(
+    cut: number,
+    guess: Tensor,
+    left: EnlargedBlock,
+    right: EnlargedBlock,
+    plan: SweepPlan,
+  ): { state: Tensor; energy: number } {
+    const lower = this.lower.map(({ tensors }, k) => {
+      const first = inBraBasis(this.blocks.left[cut]!.overlaps[k], 'left', tensors[cut]);
+      const second = inBraBasis(this.blocks.right[cut + 1]!.overlaps[k], 'right', tensors[cut + 1]);
+      return twoSiteTensor(first, second).promoted(guess.complex).data;
+    });
+    if (plan.shake > 0) {
+      const direction = this.random.fill(new Float64Array(guess.data.length));
+      kernels().axpy(plan.shake / norm(direction), direction, guess.data);
+    }
+    const pairs = left.flatMap((sum, channel) => (sum && right[channel] ? [[sum, right[channel]] as const] : []));
+    // Each lifted state is an outlying eigenvalue, which takes up one step.
+    const capacity =
+      Math.max(plan.krylovSteps, guess.data.length <= SMALL_PROBLEM.length ? SMALL_PROBLEM.steps : 0) + lower.length;
+
+    return withWorkspace((workspace) => {
+      const hamiltonian = withPenalty(twoSidedOperator(pairs, guess, workspace), lower, this.penalty);
+      const lanczos = new Lanczos(hamiltonian, guess.data, workspace, { capacity, restarts: false });
+      lanczos.step();
+      const goal = Math.max(plan.residual, RESIDUAL_REDUCTION * lanczos.residual);
+      if (lanczos.residual > 0) {
+        do lanczos.step();
+        while (lanczos.residual > goal && lanczos.steps < capacity);
+      }
+      return { state: guess.withData(lanczos.vector()), energy: lanczos.value };
+    });
+  }
+}

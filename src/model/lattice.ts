@@ -1,0 +1,245 @@
+export type Boundary = 'open' | 'periodic' | 'infinite';
+
+export interface Bond {
+  readonly i: number;
+  readonly j: number;
+  /** Cells from `i` to `j` along each axis. */
+  readonly step: readonly number[];
+  /** Which kind of bond of the unit cell it is. */
+  readonly dir: number;
+}
+
+export interface Lattice {
+  readonly kind: string;
+  readonly size: readonly number[];
+  readonly boundary: readonly Boundary[];
+  readonly count: number;
+  /** A site's cell along each axis, and its number within the cell. */
+  place(site: number): { cell: number[]; u: number };
+  position(site: number): number[];
+  /** Nearest neighbours (shell 1) or next-nearest ones (shell 2). */
+  bonds(shell: 1 | 2): readonly Bond[];
+  distance(i: number, j: number): number;
+}
+
+/** A bond from site `u` of each cell to site `v` of the cell `step` further on. */
+interface Link {
+  readonly u: number;
+  readonly v: number;
+  readonly step: readonly number[];
+}
+
+export interface UnitCell {
+  readonly vectors: readonly (readonly number[])[];
+  /** Sites of the cell, in multiples of the vectors. */
+  readonly basis: readonly (readonly number[])[];
+  readonly links: readonly Link[];
+}
+
+const link = (u: number, v: number, ...step: number[]): Link => ({ u, v, step });
+
+export function hypercubicCell(dimensions: number): UnitCell {
+  const axes = [...Array(dimensions).keys()];
+  const vectors = axes.map((axis) => axes.map((other) => Number(axis === other)));
+  return { vectors, basis: [axes.map(() => 0)], links: vectors.map((step) => link(0, 0, ...step)) };
+}
+
+const HEXAGONAL = [
+  [Math.sqrt(3) / 2, 0.5],
+  [0, 1],
+];
+
+// prettier-ignore
+export const HEXAGONAL_CELLS = {
+  triangular: {
+    vectors: HEXAGONAL,
+    basis: [[0, 0]],
+    links: [link(0, 0, 1, 0), link(0, 0, 0, 1), link(0, 0, 1, -1)],
+  },
+  honeycomb: {
+    vectors: HEXAGONAL,
+    basis: [[0, 0], [1 / 3, 1 / 3]],
+    links: [link(1, 0, 1, 0), link(1, 0, 0, 1), link(0, 1, 0, 0)],
+  },
+  kagome: {
+    vectors: HEXAGONAL,
+    basis: [[0, 0], [0.5, 0], [0, 0.5]],
+    links: [link(0, 1, 0, 0), link(0, 2, 0, 0), link(1, 2, 0, 0), link(1, 0, 1, 0), link(2, 0, 0, 1), link(1, 2, 1, -1)],
+  },
+} satisfies Record<string, UnitCell>;
+
+/** Every way to pick one item of each list, with the last list running fastest. */
+export function combinations<T>(lists: readonly (readonly T[])[]): T[][] {
+  return lists.reduce<T[][]>((all, list) => all.flatMap((head) => list.map((item) => [...head, item])), [[]]);
+}
+
+function cartesian({ vectors }: UnitCell, coordinates: readonly number[]): number[] {
+  return vectors[0].map((_, c) => coordinates.reduce((sum, x, axis) => sum + x * vectors[axis][c], 0));
+}
+
+/** Links to the second-nearest sites of the endless lattice, each pair once, pointing forwards. */
+function secondLinks(cell: UnitCell): Link[] {
+  const { basis, vectors } = cell;
+  const sites = [...basis.keys()];
+  const length = ({ u, v, step }: Link): number => {
+    const offset = step.map((x, axis) => x + basis[v][axis] - basis[u][axis]);
+    return Math.round(1e6 * Math.hypot(...cartesian(cell, offset)));
+  };
+  const steps = combinations(vectors.map(() => (vectors.length > 2 ? [1, 0, -1] : [2, 1, 0, -1, -2])));
+  const nearest = length(cell.links[0]);
+  const further = combinations([sites, sites])
+    .flatMap(([u, v]) => steps.map((step) => ({ u, v, step })))
+    .filter((candidate) => (candidate.step.find((x) => x !== 0) ?? candidate.v - candidate.u) > 0)
+    .filter((candidate) => length(candidate) > nearest);
+  const second = Math.min(...further.map(length));
+  return further.filter((candidate) => length(candidate) === second);
+}
+
+/** Copies of a unit cell. The last axis runs fastest, and within a cell its sites. Nothing is listed until asked for. */
+export class RegularLattice implements Lattice {
+  readonly count: number;
+  private readonly shells: (Bond[] | undefined)[] = [];
+
+  constructor(
+    readonly kind: string,
+    private readonly cell: UnitCell,
+    readonly size: readonly number[],
+    readonly boundary: readonly Boundary[],
+  ) {
+    this.count = size.reduce((count, side) => count * side, cell.basis.length);
+  }
+
+  place(site: number): { cell: number[]; u: number } {
+    const perCell = this.cell.basis.length;
+    const cell = this.size.map(() => 0);
+    for (let axis = cell.length - 1, rest = Math.floor(site / perCell); axis >= 0; axis--) {
+      cell[axis] = rest % this.size[axis];
+      rest = Math.floor(rest / this.size[axis]);
+    }
+    return { cell, u: site % perCell };
+  }
+
+  position(site: number): number[] {
+    return cartesian(this.cell, this.coordinates(site));
+  }
+
+  bonds(shell: 1 | 2): readonly Bond[] {
+    return (this.shells[shell] ??= this.tile(shell === 1 ? this.cell.links : secondLinks(this.cell)));
+  }
+
+  distance(i: number, j: number): number {
+    const from = this.coordinates(i);
+    const offsets = this.coordinates(j).map((to, axis) => {
+      const offset = to - from[axis];
+      return this.boundary[axis] === 'open' ? [offset] : this.images(offset, axis);
+    });
+    return Math.min(...combinations(offsets).map((offset) => Math.hypot(...cartesian(this.cell, offset))));
+  }
+
+  /** Between slanted axes, the nearest image along one depends on how far apart the sites are along the other. */
+  private images(offset: number, axis: number): number[] {
+    const side = this.size[axis];
+    const nearest = offset - side * Math.round(offset / side);
+    const reach = this.cell.vectors === HEXAGONAL ? Math.ceil(this.size[1 - axis] / (2 * side)) : 0;
+    return Array.from({ length: 2 * reach + 1 }, (_, k) => nearest + (k - reach) * side);
+  }
+
+  private coordinates(site: number): number[] {
+    const { cell, u } = this.place(site);
+    return cell.map((x, axis) => x + this.cell.basis[u][axis]);
+  }
+
+  private tile(links: readonly Link[]): Bond[] {
+    const { size, boundary } = this;
+    const perCell = this.cell.basis.length;
+    const bonds: Bond[] = [];
+    for (let first = 0; first < this.count; first += perCell) {
+      const { cell } = this.place(first);
+      links.forEach(({ u, v, step }, dir) => {
+        const to = cell.map((x, axis) => x + step[axis]);
+        if (to.some((x, axis) => boundary[axis] === 'open' && (x < 0 || x >= size[axis]))) return;
+        const j =
+          to.reduce((index, x, axis) => index * size[axis] + ((x + 2 * size[axis]) % size[axis]), 0) * perCell + v;
+        if (j !== first + u) bonds.push({ i: first + u, j, step, dir });
+      });
+    }
+    return bonds;
+  }
+}
+
+/** Sites joined by listed edges. Distances count edges. */
+export class GraphLattice implements Lattice {
+  readonly kind = 'graph';
+  readonly boundary = ['open' as const];
+  readonly size: number[];
+  private readonly neighbours: number[][];
+  private readonly distances: (number[] | undefined)[] = [];
+
+  constructor(
+    readonly count: number,
+    private readonly edges: readonly (readonly number[])[],
+  ) {
+    this.size = [count];
+    this.neighbours = Array.from({ length: count }, () => []);
+    for (const [i, j] of edges) {
+      this.neighbours[i].push(j);
+      this.neighbours[j].push(i);
+    }
+  }
+
+  place(site: number): { cell: number[]; u: number } {
+    return { cell: [site], u: 0 };
+  }
+
+  /** On a circle, where no edge hides another. */
+  position(site: number): number[] {
+    const [radius, angle] = [this.count / (2 * Math.PI), (2 * Math.PI * site) / this.count];
+    return [radius * Math.cos(angle), radius * Math.sin(angle)];
+  }
+
+  bonds(shell: 1 | 2): readonly Bond[] {
+    const pairs =
+      shell === 1
+        ? this.edges
+        : this.neighbours.flatMap((near, i) =>
+            [...new Set(near.flatMap((k) => this.neighbours[k]))]
+              .filter((j) => j > i && !near.includes(j))
+              .sort((a, b) => a - b)
+              .map((j) => [i, j]),
+          );
+    return pairs.map(([i, j]) => ({ i, j, step: [j - i], dir: 0 }));
+  }
+
+  distance(i: number, j: number): number {
+    return (this.distances[i] ??= this.distancesFrom(i))[j];
+  }
+
+  private distancesFrom(origin: number): number[] {
+    const distances = Array<number>(this.count).fill(Infinity);
+    distances[origin] = 0;
+    const queue = [origin];
+    for (const site of queue) {
+      for (const next of this.neighbours[site]) {
+        if (distances[next] !== Infinity) continue;
+        distances[next] = distances[site] + 1;
+        queue.push(next);
+      }
+    }
+    return distances;
+  }
+}
+
+/** 0 or 1 for each site, with site 0 at 0 and neighbours unlike as far as the lattice lets them be. */
+export function twoColouring(lattice: Lattice): number[] {
+  const edges = lattice.bonds(1).map(({ i, j }) => [i, j]);
+  const earlier = Array<number | undefined>(lattice.count).fill(undefined);
+  for (const [i, j] of edges) earlier[Math.max(i, j)] = Math.max(earlier[Math.max(i, j)] ?? 0, Math.min(i, j));
+  const graph = new GraphLattice(lattice.count, edges);
+  const byDistance = earlier.map((_, site) => graph.distance(0, site) % 2);
+  if (byDistance.every((colour) => colour >= 0) && edges.every(([i, j]) => byDistance[i] !== byDistance[j]))
+    return byDistance;
+  // Frustrated or in pieces: each site differs from its latest neighbour, or else from the site before it.
+  const colours: number[] = [];
+  earlier.forEach((neighbour, site) => colours.push(site === 0 ? 0 : 1 - colours[neighbour ?? site - 1]));
+  return colours;
+}

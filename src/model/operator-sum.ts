@@ -1,0 +1,102 @@
+import { type Complex, conjugate, isZero, ONE, scaled, times } from '../linalg/complex';
+import { LocalOperator } from './local-operator';
+
+export interface Factor {
+  readonly site: number;
+  readonly operator: LocalOperator;
+}
+
+/**
+ * A coefficient times a product of operators on distinct sites, written in order of site. Odd factors anticommute;
+ * their Jordan-Wigner strings are added only when a term becomes matrices (see `withString`).
+ */
+export interface Term {
+  readonly coefficient: Complex;
+  readonly factors: readonly Factor[];
+}
+
+export type OperatorSum = readonly Term[];
+
+export const constant = (value: Complex): OperatorSum => (isZero(value) ? [] : [{ coefficient: value, factors: [] }]);
+
+export const onSite = (site: number, operator: LocalOperator): OperatorSum => [
+  { coefficient: ONE, factors: [{ site, operator }] },
+];
+
+export function scaledSum(sum: OperatorSum, factor: Complex): OperatorSum {
+  return isZero(factor)
+    ? []
+    : sum.map(({ coefficient, factors }) => ({ coefficient: times(coefficient, factor), factors }));
+}
+
+export const oddCount = (factors: readonly Factor[]): number =>
+  factors.reduce((count, { operator }) => count + Number(operator.odd), 0);
+
+export function adjoint(sum: OperatorSum): OperatorSum {
+  return sum.map(({ coefficient, factors }) => ({
+    // Putting m odd factors back in order takes m(m - 1)/2 exchanges.
+    coefficient: scaled(conjugate(coefficient), oddCount(factors) % 4 < 2 ? 1 : -1),
+    factors: factors.map(({ site, operator }) => ({ site, operator: operator.adjoint })),
+  }));
+}
+
+function multiplyTerms(left: Term, right: Term): Term | undefined {
+  const factors: Factor[] = [];
+  let sign = 1;
+  let oddAhead = oddCount(left.factors);
+  let next = 0;
+  for (const factor of right.factors) {
+    for (; next < left.factors.length && left.factors[next].site <= factor.site; next++) {
+      factors.push(left.factors[next]);
+      oddAhead -= Number(left.factors[next].operator.odd);
+    }
+    if (factor.operator.odd && oddAhead % 2 === 1) sign = -sign;
+    if (factors.at(-1)?.site === factor.site) {
+      const operator = factors.pop()!.operator.times(factor.operator);
+      if (operator.entries.length === 0) return undefined;
+      factors.push({ site: factor.site, operator });
+    } else factors.push(factor);
+  }
+  return {
+    coefficient: scaled(times(left.coefficient, right.coefficient), sign),
+    factors: factors.concat(left.factors.slice(next)),
+  };
+}
+
+/** The sum as one matrix, if it acts on a single site and is wholly odd or wholly even. */
+export function asLocal(sum: OperatorSum): Factor | undefined {
+  const first = sum.find(({ factors }) => factors.length > 0)?.factors[0];
+  if (!first) return undefined;
+  const { site, operator } = first;
+  const fits = ({ factors }: Term): boolean =>
+    factors.length === 0
+      ? !operator.odd
+      : factors.length === 1 && factors[0].site === site && factors[0].operator.odd === operator.odd;
+  if (!sum.every(fits)) return undefined;
+  const matrixOf = ({ factors }: Term): LocalOperator => factors[0]?.operator ?? LocalOperator.identity(operator.dim);
+  return { site, operator: LocalOperator.sum(sum.map((term) => [term.coefficient, matrixOf(term)])) };
+}
+
+/** Keeps a product of L one-site sums, such as projectors, at one term where multiplying out would give 2^L. */
+function gathered(sum: OperatorSum): OperatorSum {
+  const local = sum.length > 1 ? asLocal(sum) : undefined;
+  if (!local) return sum;
+  return local.operator.entries.length === 0 ? [] : onSite(local.site, local.operator);
+}
+
+export function product(left: OperatorSum, right: OperatorSum): OperatorSum {
+  const terms: Term[] = [];
+  const rightTerms = gathered(right);
+  for (const a of gathered(left)) {
+    for (const b of rightTerms) {
+      const term = multiplyTerms(a, b);
+      if (term) terms.push(term);
+    }
+  }
+  return terms;
+}
+
+/** The matrix that a term puts on a site: its operator there, times the sign string of an odd rest to its right. */
+export function withString(operator: LocalOperator, fermionSign: LocalOperator, oddToTheRight: boolean): LocalOperator {
+  return oddToTheRight ? operator.times(fermionSign) : operator;
+}

@@ -1,0 +1,66 @@
+import type { Factor, OperatorSum } from './operator-sum';
+import { chargeOf, QUANTITIES, type Quantity, type Site } from './sites';
+
+/** Conserved quantities with their integer totals. Empty for the whole Hilbert space. */
+export type Sector = readonly { readonly quantity: Quantity; readonly total: number }[];
+
+export function describeSector(sector: Sector): string {
+  return sector.map(({ quantity, total }) => `${quantity.name} = ${total * quantity.unit}`).join(', ');
+}
+
+export function reduced({ modulus }: Quantity, value: number): number {
+  return modulus === 0 ? value : ((value % modulus) + modulus) % modulus;
+}
+
+export function quantitiesOf(sites: readonly Site[]): Quantity[] {
+  const kinds = [...new Set(sites)];
+  return QUANTITIES.filter(({ name }) => kinds.some(({ charges }) => name in charges));
+}
+
+/** How much a product of operators changes a quantity, or NaN if not by one definite amount. */
+export function changeIn(quantity: Quantity, factors: readonly Factor[], sites: readonly Site[]): number {
+  let total = 0;
+  for (const { site, operator } of factors) {
+    const changes = operator.entries.map(({ to, from }) =>
+      reduced(quantity, chargeOf(sites[site], quantity, to) - chargeOf(sites[site], quantity, from)),
+    );
+    total += changes.every((change) => change === changes[0]) ? changes[0] : NaN;
+  }
+  return reduced(quantity, total);
+}
+
+/** Whether fixing these quantities fixes that one: on sites of one family, parity follows from N or from Sz. */
+function isImplied(quantity: Quantity, by: readonly Quantity[], sites: readonly Site[]): boolean {
+  if (by.includes(quantity)) return true;
+  const carriers = [...new Set(sites)].filter(({ charges }) => quantity.name in charges);
+  const source = ({ charges }: Site): string => ('N' in charges ? 'N' : 'Sz');
+  return quantity.modulus > 0 && carriers.every((site) => by.some(({ name }) => name === source(site)));
+}
+
+/** What a Hamiltonian in normal form conserves beyond the sector. */
+export function unfixedQuantities(hamiltonian: OperatorSum, sites: readonly Site[], sector: Sector): Quantity[] {
+  const fixed = sector.map(({ quantity }) => quantity);
+  const free: Quantity[] = [];
+  for (const quantity of quantitiesOf(sites)) {
+    if (isImplied(quantity, [...fixed, ...free], sites)) continue;
+    if (hamiltonian.every(({ factors }) => changeIn(quantity, factors, sites) === 0)) free.push(quantity);
+  }
+  return free;
+}
+
+export function totalIn(quantity: Quantity, states: readonly number[], sites: readonly Site[]): number {
+  return reduced(
+    quantity,
+    states.reduce((total, state, i) => total + chargeOf(sites[i], quantity, state), 0),
+  );
+}
+
+/** The least and greatest total of the first b sites, for each b. */
+export function runningRange(quantity: Quantity, sites: readonly Site[]): { least: number[]; greatest: number[] } {
+  const [least, greatest] = [[0], [0]];
+  sites.forEach(({ charges }, i) => {
+    least.push(least[i] + Math.min(...(charges[quantity.name] ?? [0])));
+    greatest.push(greatest[i] + Math.max(...(charges[quantity.name] ?? [0])));
+  });
+  return { least, greatest };
+}

@@ -1,0 +1,66 @@
+import { modulus } from '../linalg/complex';
+import type { Lattice } from './lattice';
+import type { OperatorSum } from './operator-sum';
+import type { Sector } from './sector';
+import type { Site } from './sites';
+
+export interface QuantumSystem {
+  readonly lattice: Lattice;
+  readonly sites: readonly Site[];
+  /** In normal form, Hermitian, and conserving the sector. */
+  readonly hamiltonian: OperatorSum;
+  readonly sector: Sector;
+}
+
+export type StateOrigin =
+  | { readonly kind: 'random' }
+  | { readonly kind: 'product'; readonly states: readonly number[] }
+  | { readonly kind: 'ground'; readonly hamiltonian: OperatorSum; readonly chi: number | undefined }
+  | { readonly kind: 'from'; readonly file: string };
+
+/** A state to start from: `apply` acting on the origin, which lies in `sector`. */
+export interface StartState {
+  readonly origin: StateOrigin;
+  readonly sector: Sector;
+  readonly apply: OperatorSum | undefined;
+}
+
+/** A named table of operators to take expectation values of. */
+export interface Measure {
+  readonly name: string;
+  /** The name and length of each axis; none for one number. */
+  readonly axes: readonly { readonly name: string; readonly length: number }[];
+  /** Row by row. */
+  readonly operators: readonly OperatorSum[];
+  readonly hermitian: boolean;
+  /** Which level it is measured in, from 0. */
+  readonly level: number;
+}
+
+export interface EnergyScales {
+  /** The multiple of the identity in the Hamiltonian. */
+  readonly offset: number;
+  /** The sum of the sizes of the terms that touch a site: the largest over sites, and the median. */
+  readonly largest: number;
+  readonly typical: number;
+  /** No level lies further than this from `offset`. */
+  readonly bound: number;
+}
+
+/** Tolerances are set against these, so that they mean the same in any unit of energy. */
+export function energyScales({ hamiltonian, sites }: QuantumSystem): EnergyScales {
+  const touching = sites.map(() => 0);
+  let [offset, bound] = [0, 0];
+  for (const { coefficient, factors } of hamiltonian) {
+    const size = factors.reduce((total, { operator }) => total * operator.normBound, modulus(coefficient));
+    if (factors.length === 0) offset += coefficient.re;
+    else bound += size;
+    for (const { site } of factors) touching[site] += size;
+  }
+  const sizes = touching.filter((size) => size > 0).sort((a, b) => a - b);
+  return { offset, largest: sizes.at(-1) ?? 1, typical: sizes[(sizes.length - 1) >> 1] ?? 1, bound: bound || 1 };
+}
+
+/** Solvers leave the offset out, so that a large one costs no digits. */
+export const withoutOffset = (hamiltonian: OperatorSum): OperatorSum =>
+  hamiltonian.filter(({ factors }) => factors.length > 0);

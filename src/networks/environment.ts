@@ -1,0 +1,67 @@
+import type { Space } from '../model/space';
+import { arrange } from '../tensor/arrange';
+import { type BondMatrix, type KroneckerSum, kroneckerSum, type KroneckerTerm } from '../tensor/kronecker';
+import { projectOnto } from '../tensor/kronecker-products';
+import type { Fusion } from '../tensor/layout';
+import type { Tensor } from '../tensor/tensor';
+import { DONE, type Mpo, START } from './mpo';
+import { type Mps, opposite, promoted, type Side } from './mps';
+
+/** An MPO over the sites to one side of a bond, in the basis of that bond: a matrix for each channel, or nothing. */
+export type Environment = readonly (BondMatrix | undefined)[];
+
+/** An environment with the next site added, not yet truncated: White's enlarged block. */
+export type EnlargedBlock = readonly (KroneckerSum | undefined)[];
+
+/** The channel that is the identity in an environment on this side. The other end channel is the block's energy. */
+export const idleChannel = (side: Side): number => (side === 'left' ? START : DONE);
+
+export const emptyEnvironment = (side: Side): Environment =>
+  [START, DONE].map((channel) => (channel === idleChannel(side) ? 'identity' : undefined));
+
+/** Builds the environments of one MPO on states of one space. Left and right are mirror images throughout. */
+export class Environments {
+  constructor(
+    private readonly mpo: Mpo,
+    private readonly space: Space,
+  ) {}
+
+  /** `fusion` is of the site and of the bond to the environment. */
+  enlarge(environment: Environment, side: Side, site: number, fusion: Fusion): EnlargedBlock {
+    const inner = opposite(side);
+    const terms = Array.from({ length: this.mpo.dims[side === 'left' ? site + 1 : site] }, (): KroneckerTerm[] => []);
+    for (const entry of this.mpo.entries[site]) {
+      const large = environment[entry[side]];
+      if (large) terms[entry[inner]].push({ small: this.space.entries(site, entry.operator), large });
+    }
+    return terms.map((list) => (list.length > 0 ? kroneckerSum(fusion, list) : undefined));
+  }
+
+  /** Takes in one more site, whose tensor is an isometry towards that side. */
+  extend(environment: Environment, side: Side, site: number, tensor: Tensor): Environment {
+    const isometry = arrange(tensor, ['site', side]);
+    return renormalise(this.enlarge(environment, side, site, isometry.layout.rows), isometry);
+  }
+}
+
+/** An enlarged block in the basis that an isometry keeps. */
+export function renormalise(block: EnlargedBlock, isometry: Tensor): Environment {
+  return block.map((sum) => sum && (sum.isIdentity ? 'identity' : projectOnto(sum, isometry, 'bra', 'ket')));
+}
+
+/** The expectation value in a right environment that has taken in every site. */
+export function closedValue(environment: Environment): number {
+  const whole = environment[START];
+  return whole === 'identity' ? 1 : (whole?.get({ bra: 0, ket: 0 }).re ?? 0);
+}
+
+/** Of a Hermitian MPO. */
+export function expectation(mpo: Mpo, state: Mps): number {
+  const environments = new Environments(mpo, state.space);
+  return closedValue(
+    promoted(state, mpo.complex).tensors.reduceRight(
+      (environment, tensor, site) => environments.extend(environment, 'right', site, tensor),
+      emptyEnvironment('right'),
+    ),
+  );
+}

@@ -1,0 +1,29 @@
+import { type Complex, ONE } from '../linalg/complex';
+import { contract } from '../tensor/contract';
+import { Tensor } from '../tensor/tensor';
+import { type Mps, opposite, type Side } from './mps';
+
+/** The overlap of no sites, at one end of two states of one space: a matrix from the ket's bond to the bra's. */
+export function emptyOverlap({ tensors }: Pick<Mps, 'tensors'>, side: Side): Tensor {
+  const edge = tensors.at(side === 'left' ? 0 : -1)!.leg(side);
+  const overlap = Tensor.zeros({ bra: edge }, { ket: edge.dual });
+  overlap.set({ bra: 0, ket: 0 }, ONE);
+  return overlap;
+}
+
+/** The ket's tensor with its leg on that side in the basis of the bra. */
+export function inBraBasis(overlap: Tensor, side: Side, ket: Tensor): Tensor {
+  return contract(overlap.as({ ket: side }), ket).as({ bra: side });
+}
+
+export function extendOverlap(overlap: Tensor, side: Side, bra: Tensor, ket: Tensor): Tensor {
+  const inner = opposite(side);
+  return contract(bra.conj().as({ [inner]: 'bra' }), inBraBasis(overlap, side, ket).as({ [inner]: 'ket' }));
+}
+
+/** <bra|ket> */
+export function overlap(bra: Mps, ket: Mps): Complex {
+  return bra.tensors
+    .reduce((sofar, tensor, i) => extendOverlap(sofar, 'left', tensor, ket.tensors[i]), emptyOverlap(bra, 'left'))
+    .get({ bra: 0, ket: 0 });
+}

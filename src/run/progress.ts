@@ -1,0 +1,62 @@
+import type { StepEvent } from '../methods/events';
+import type { PointEvent, RunEvent } from './result';
+
+/** Below this share of the work, its pace says nothing of the rest. */
+const SHARE_TO_ESTIMATE = 0.01;
+
+export function formatDuration(seconds: number): string {
+  if (seconds < 10) return `${seconds.toFixed(1)} s`;
+  const whole = Math.round(seconds);
+  if (whole < 60) return `${whole} s`;
+  const minutes = Math.floor(whole / 60);
+  return minutes < 60 ? `${minutes} min ${whole % 60} s` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+}
+
+/** Where a run stands, in words and numbers, for any front to show. */
+export class Progress {
+  private point: PointEvent | undefined;
+  private step: StepEvent | undefined;
+  private isMeasuring = false;
+  private readonly started: number;
+
+  constructor(private readonly clock: () => number = () => performance.now()) {
+    this.started = clock();
+  }
+
+  record(event: RunEvent): void {
+    if (event.type === 'point') [this.point, this.step, this.isMeasuring] = [event, undefined, false];
+    else if (event.type === 'step') this.step = event;
+    else if (event.type === 'measuring') this.isMeasuring = true;
+  }
+
+  get fraction(): number {
+    const { point, step } = this;
+    return step && !this.isMeasuring
+      ? step.fraction
+      : point
+        ? (point.index + Number(this.isMeasuring)) / point.count
+        : 0;
+  }
+
+  /** The point of a scan, such as "h = 0.5 (3/6)". */
+  get place(): string {
+    const { point } = this;
+    return point && point.count > 1 ? `${point.label} (${point.index + 1}/${point.count})` : '';
+  }
+
+  get activity(): string {
+    const doing = this.isMeasuring ? ['measuring'] : this.step ? [this.step.stage, this.step.activity] : ['starting'];
+    return [this.place, ...doing].filter((part) => part !== '').join(', ');
+  }
+
+  get energy(): number | undefined {
+    return this.step?.energy;
+  }
+
+  /** Such as "about 12 s left"; empty while there is no telling. */
+  get timeLeft(): string {
+    const { fraction } = this;
+    if (fraction < SHARE_TO_ESTIMATE || fraction >= 1) return '';
+    return `about ${formatDuration((((this.clock() - this.started) / 1000) * (1 - fraction)) / fraction)} left`;
+  }
+}

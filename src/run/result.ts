@@ -1,0 +1,67 @@
+// What a run gives and tells, as it stands in files and messages. docs/results.md describes it.
+import type { BondView, NetworkEvent, SolverEvent, SweepEvent } from '../methods/events';
+
+export const RESULT_FORMAT = 1;
+
+/** Null where there is no number, as at the points that a stopped scan did not reach. */
+export type Numeric = number | null | readonly Numeric[];
+export type ResultValue = Numeric | { readonly re: Numeric; readonly im: Numeric };
+
+export type Status = 'converged' | 'finished' | 'unconverged' | 'stopped' | 'failed';
+
+/** The verdict on one key of `expect`. */
+export interface Check {
+  readonly key: string;
+  readonly passed: boolean;
+  readonly message: string;
+}
+
+export interface Result {
+  readonly format: number;
+  readonly status: Status;
+  readonly backend: string;
+  readonly method: string;
+  readonly title?: string;
+  readonly notes?: string;
+  readonly axes: Readonly<Record<string, readonly number[]>>;
+  readonly values: Readonly<Record<string, ResultValue>>;
+  readonly dims: Readonly<Record<string, readonly string[]>>;
+  readonly errors: Readonly<Record<string, ResultValue>>;
+  readonly reference: Readonly<Record<string, { readonly source: string; readonly value: ResultValue }>>;
+  readonly warnings: readonly { readonly code: string; readonly message: string }[];
+  readonly checks: readonly Check[];
+  readonly seconds: { readonly total: number; readonly solve: number };
+  /** What produced it: the file's text, and each `--set`. */
+  readonly source: { readonly text: string; readonly overrides: readonly string[] };
+}
+
+/** How the last point of a run went, for drawing. */
+export interface Trace {
+  readonly network?: NetworkEvent;
+  readonly sweeps: readonly SweepEvent[];
+  readonly bonds: readonly BondView[];
+}
+
+export interface PointEvent {
+  readonly type: 'point';
+  readonly index: number;
+  readonly count: number;
+  /** Such as "h = 0.5"; empty without a scan. */
+  readonly label: string;
+}
+
+/** The result so far. It is what remains if the run goes no further. */
+export interface PartialEvent {
+  readonly type: 'partial';
+  readonly result: Result;
+}
+
+/** In a run's steps, `fraction` is of all points. */
+export type RunEvent = SolverEvent | PointEvent | PartialEvent;
+
+/** The real part, and the imaginary one if the value is complex. */
+export function partsOf(value: ResultValue): [re: Numeric, im: Numeric | undefined] {
+  return typeof value === 'object' && value !== null && 're' in value ? [value.re, value.im] : [value, undefined];
+}
+
+export const isTable = (value: Numeric): value is readonly Numeric[] => Array.isArray(value);

@@ -1,0 +1,176 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { formatDiagnostic, InputError, refuse } from '../language/diagnostic';
+import { type Experiment, validate } from '../language/experiment';
+import type { Point } from '../language/problem';
+import { kernels } from '../linalg/backend';
+import { METHODS } from '../methods/declarations';
+import { BadStart, type Outcome, type Solver, type Warning, worstOf } from '../methods/solver';
+import { SOLVERS } from '../methods/solvers';
+import type { Mps } from '../networks/mps';
+import { assemble } from './assemble';
+import { check } from './checks';
+import { messageOf, readText, UnreadableFile } from './files';
+import { type Result, RESULT_FORMAT, type RunEvent, type Status } from './result';
+import { decodeState } from './state-file';
+import { readResult, Store } from './store';
+
+export interface RunOptions {
+  /** Where the experiment's text is from; other files are found from here. */
+  readonly file: string;
+  /** Where results are stored, if not beside each file. */
+  readonly out?: string;
+}
+
+/** Warnings of one code beyond this many are only counted. */
+const MOST_WARNINGS = 8;
+
+/** The points of an experiment, solved one after another. */
+export class Run {
+  private readonly started = performance.now();
+  private readonly points: Pick<Outcome, 'status' | 'values'>[] = [];
+  private readonly warnings: Warning[];
+  private last: Outcome | undefined;
+  private stored: Mps | undefined;
+  private solveSeconds = 0;
+
+  /** `waiting` are the files whose `from` has led to this one. */
+  constructor(
+    private readonly experiment: Experiment,
+    private readonly options: RunOptions,
+    private readonly waiting: readonly string[] = [],
+  ) {
+    this.warnings = experiment.report.diagnostics
+      .filter(({ severity }) => severity === 'warning')
+      .map(({ code, message }) => ({ code, message }));
+  }
+
+  /** Throws `InputError` for what only running reveals of the file. */
+  *events(): Generator<RunEvent, void, void> {
+    const { coordinates } = this.experiment;
+    for (const [index, at] of coordinates.entries()) {
+      const point = this.experiment.pointAt(at);
+      if (point.start?.origin.kind === 'from') this.stored ??= yield* this.stateOf(point.start.origin.file);
+      const label = this.experiment.describe(at);
+      yield { type: 'point', index, count: coordinates.length, label };
+      this.last = yield* this.solve(point, (fraction) => (index + fraction) / coordinates.length);
+      const { status, values, warnings } = this.last;
+      this.points.push({ status, values });
+      this.warnings.push(
+        ...warnings.map(({ code, message }) => ({ code, message: label === '' ? message : `at ${label}: ${message}` })),
+      );
+    }
+  }
+
+  get pointsDone(): number {
+    return this.points.length;
+  }
+
+  /** Of the last point. */
+  state(): Mps | undefined {
+    return this.last?.state();
+  }
+
+  /** Before the last point is done, its status is `stopped`; with a `failure`, `failed`. */
+  result(failure?: string): Result {
+    const { title, notes, scan, coordinates, expectations, text, overrides, first } = this.experiment;
+    const isWhole = this.points.length === coordinates.length;
+    const status: Status =
+      failure !== undefined ? 'failed' : isWhole ? worstOf(this.points.map((point) => point.status)) : 'stopped';
+    const tables = assemble(
+      scan,
+      this.points.map(({ values }) => values),
+    );
+    return {
+      format: RESULT_FORMAT,
+      status,
+      backend: kernels().name,
+      method: first.method.kind,
+      title,
+      notes,
+      ...tables,
+      reference: {},
+      warnings: [...(failure === undefined ? [] : [{ code: 'failed', message: failure }]), ...thinned(this.warnings)],
+      checks: isWhole ? expectations.map((expectation) => check(expectation, tables.values)) : [],
+      seconds: { total: (performance.now() - this.started) / 1000, solve: this.solveSeconds },
+      source: { text, overrides },
+    };
+  }
+
+  private *solve(point: Point, overall: (fraction: number) => number): Generator<RunEvent, Outcome, void> {
+    const solving = (SOLVERS[point.method.kind] as Solver<unknown>)(point, this.stored);
+    let isMeasuring = false;
+    try {
+      for (;;) {
+        const start = performance.now();
+        const { done, value } = solving.next();
+        if (!isMeasuring) this.solveSeconds += (performance.now() - start) / 1000;
+        if (done) return value;
+        isMeasuring ||= value.type === 'measuring';
+        yield value.type === 'step' ? { ...value, fraction: overall(value.fraction) } : value;
+      }
+    } catch (error) {
+      if (error instanceof BadStart) this.refuseStart(error.message);
+      throw error;
+    } finally {
+      // If the run is abandoned, this lets the solver release its workspace.
+      solving.return(undefined as never);
+    }
+  }
+
+  private refuseStart(message: string): never {
+    refuse(this.experiment.section('state')!.value.span, 'bad-start', message);
+  }
+
+  /** The state of another file's last result. A file with no result yet is run first. */
+  private *stateOf(name: string): Generator<RunEvent, Mps, void> {
+    const { out } = this.options;
+    const file = resolve(dirname(this.options.file), name);
+    const store = [new Store(file, out), new Store(file)].find(({ latest }) => existsSync(latest));
+    const state = store ? this.storedState(name, file, store) : yield* this.computedState(name, file);
+    return state ?? this.refuseStart(`the result of ${name} holds no state; exact keeps one only for small systems`);
+  }
+
+  private storedState(name: string, file: string, store: Store): Mps | undefined {
+    try {
+      if (existsSync(file) && readResult(store.latest).source.text !== readText(file)) {
+        this.warnings.push({
+          code: 'stale-state',
+          message: `${name} has changed since the result that gives the start state`,
+        });
+      }
+      return existsSync(store.stateFile) ? decodeState(readFileSync(store.stateFile)) : undefined;
+    } catch (error) {
+      this.refuseStart(`the stored state of ${name} cannot be read (${messageOf(error)}); run that file again`);
+    }
+  }
+
+  private *computedState(name: string, file: string): Generator<RunEvent, Mps | undefined, void> {
+    const waiting = [...this.waiting, resolve(this.options.file)];
+    if (waiting.includes(file)) this.refuseStart(`${name} has no result yet, and needs this file's to get one`);
+    let text = '';
+    try {
+      text = readText(file);
+      const { experiment, diagnostics } = validate(text, METHODS);
+      if (!experiment) throw new InputError(diagnostics);
+      const other = new Run(experiment, { ...this.options, file }, waiting);
+      for (const event of other.events())
+        if (event.type === 'step') yield { ...event, stage: name, fraction: 0, sweep: undefined };
+      return other.state();
+    } catch (error) {
+      if (error instanceof UnreadableFile) this.refuseStart(error.message);
+      if (error instanceof InputError) this.refuseStart(formatDiagnostic(name, text, error.diagnostics[0]));
+      throw error;
+    }
+  }
+}
+
+function thinned(warnings: readonly Warning[]): Warning[] {
+  const counts = new Map<string, number>();
+  const kept = warnings.filter(({ code }) => counts.set(code, (counts.get(code) ?? 0) + 1).get(code)! <= MOST_WARNINGS);
+  const more = [...counts].filter(([, count]) => count > MOST_WARNINGS);
+  return [
+    ...kept,
+    ...more.map(([code, count]) => ({ code, message: `and ${count - MOST_WARNINGS} more of the kind "${code}"` })),
+  ];
+}
