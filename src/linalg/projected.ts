@@ -49,7 +49,7 @@ export class ProjectedMatrix {
       for (let q = size - 1; q > 0; q--) {
         for (let p = 0; p < q; p++) {
           const off = matrix[p * capacity + q];
-          if (Math.abs(off) <= 1e-3 * Number.EPSILON * (Math.abs(this.value(p)) + Math.abs(this.value(q)))) continue;
+          if (Math.abs(off) <= 0.1 * Number.EPSILON * (Math.abs(this.value(p)) + Math.abs(this.value(q)))) continue;
           const ratio = (this.value(q) - this.value(p)) / (2 * off);
           const tan = (ratio < 0 ? -1 : 1) / (Math.abs(ratio) + Math.sqrt(ratio * ratio + 1));
           const cos = 1 / Math.sqrt(tan * tan + 1);

@@ -27,12 +27,19 @@ export class Environments {
   ) {}
 
   /** `fusion` is of the site and of the bond to the environment. */
-  enlarge(environment: Environment, side: Side, site: number, fusion: Fusion): EnlargedBlock {
+  enlarge(
+    environment: Environment,
+    side: Side,
+    site: number,
+    fusion: Fusion,
+    isWanted: (channel: number) => boolean = () => true,
+  ): EnlargedBlock {
     const inner = opposite(side);
     const terms = Array.from({ length: this.mpo.dims[side === 'left' ? site + 1 : site] }, (): KroneckerTerm[] => []);
     for (const entry of this.mpo.entries[site]) {
       const large = environment[entry[side]];
-      if (large) terms[entry[inner]].push({ small: this.space.entries(site, entry.operator), large });
+      if (large && isWanted(entry[inner]))
+        terms[entry[inner]].push({ small: this.space.entries(site, entry.operator), large });
     }
     return terms.map((list) => (list.length > 0 ? kroneckerSum(fusion, list) : undefined));
   }

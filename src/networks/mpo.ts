@@ -23,29 +23,6 @@ export interface Mpo {
   readonly complex: boolean;
 }
 
-export function squared({ entries, dims, complex }: Mpo): Mpo {
-  // (START, START) is 0 already; (DONE, DONE) changes places with the pair numbered 1.
-  const pair = (a: number, b: number, dim: number): number => {
-    const [number, done] = [a * dim + b, DONE * dim + DONE];
-    return number === done ? DONE : number === DONE ? done : number;
-  };
-  return {
-    complex,
-    dims: dims.map((dim) => dim * dim),
-    entries: entries.map((site, i) =>
-      site
-        .flatMap((a) =>
-          site.map((b) => ({
-            left: pair(a.left, b.left, dims[i]),
-            right: pair(a.right, b.right, dims[i + 1]),
-            operator: a.operator.times(b.operator),
-          })),
-        )
-        .filter(({ operator }) => operator.entries.length > 0),
-    ),
-  };
-}
-
 /**
  * An MPO of definite charge as tensors. The outer bonds have one state.
  *

@@ -29,6 +29,8 @@ export const opposite = (side: Side): Side => (side === 'left' ? 'right' : 'left
 export const bondDims = (tensors: readonly Tensor[]): number[] =>
   tensors.slice(1).map((tensor) => tensor.leg('left').dim);
 
+export const largestBond = ({ tensors }: Mps): number => bondDims(tensors).reduce((a, b) => Math.max(a, b), 1);
+
 export const isComplex = ({ tensors }: Mps): boolean => tensors.some((tensor) => tensor.complex);
 
 export function promoted(state: Mps, wanted: boolean): Mps {

@@ -1,10 +1,10 @@
 import { modulus } from '../../../linalg/complex';
 import type { Random } from '../../../linalg/random';
 import type { EnergyScales } from '../../../model/system';
-import { expectation } from '../../../networks/environment';
-import { type Mpo, squared } from '../../../networks/mpo';
+import type { Mpo } from '../../../networks/mpo';
 import { bondDims, type Mps } from '../../../networks/mps';
 import { overlap } from '../../../networks/overlap';
+import { squaredNorm } from '../../../networks/variance';
 import { bondView } from '../../bond-view';
 import type { BondView } from '../../events';
 import type { Solving } from '../../solver';
@@ -33,9 +33,6 @@ export interface Level {
   variance(): number | undefined;
 }
 
-/** Numbers in the environment of the squared MPO (2 GB) beyond which the variance is not worked out. */
-const LARGEST_VARIANCE_ENVIRONMENT = 2 ** 28;
-
 /** The variance of a converged state is below this many times its discarded weight, in units of the largest coupling. */
 const VARIANCE_PER_WEIGHT = 300;
 
@@ -45,11 +42,8 @@ const MOST_KICKS = 2;
 export const ORTHOGONAL = 1e-6;
 
 function varianceOf(mpo: Mpo, state: Mps, energy: number): number | undefined {
-  const sizes = state.tensors.map(
-    (tensor, i) => mpo.dims[i] ** 2 * tensor.leg('left').dims.reduce((sum, dim) => sum + dim * dim, 0),
-  );
-  if (sizes.some((size) => size > LARGEST_VARIANCE_ENVIRONMENT)) return undefined;
-  return Math.max(0, expectation(squared(mpo), state) - energy * energy);
+  const square = squaredNorm(mpo, state);
+  return square === undefined ? undefined : Math.max(0, square - energy * energy);
 }
 
 /** Whether truncation cannot explain the variance. Two-site steps see only part of the error, the variance all of it. */
@@ -97,7 +91,15 @@ function* sweepOnce(
   const chi = dims.reduce((a, b) => Math.max(a, b));
   const discarded = bonds.map((bond) => bond.discardedWeight);
   const totalDiscarded = discarded.reduce((a, b) => a + b);
-  schedule.record({ energy: next.value, chi, discarded, largestDiscarded, totalDiscarded, capped });
+  schedule.record({
+    energy: next.value,
+    chi,
+    smallestChi: dims.reduce((a, b) => Math.min(a, b)),
+    discarded,
+    largestDiscarded,
+    totalDiscarded,
+    capped,
+  });
   if (rough) return;
   yield {
     type: 'sweep',
@@ -120,11 +122,7 @@ function* converge(
 ): Solving<Level> {
   const { mpo, scales, settings } = search;
   const sweeper = new Sweeper(mpo, start, lower, penalty, search.random);
-  const schedule = new Schedule(
-    settings,
-    scales,
-    bondDims(start.tensors).reduce((a, b) => Math.max(a, b)),
-  );
+  const schedule = new Schedule(settings, scales, start);
   for (let kicks = 0; ; kicks++) {
     do yield* sweepOnce(sweeper, schedule, search, progress);
     while (!schedule.isSpent && (settings.sweeps !== undefined || !schedule.isSettled));

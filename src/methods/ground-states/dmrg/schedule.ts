@@ -1,11 +1,14 @@
 import type { EnergyScales } from '../../../model/system';
+import { largestBond, type Mps } from '../../../networks/mps';
 import { DEFAULT_CHI_LIMIT, DEFAULT_MAX_SWEEPS, DEFAULT_TOLERANCE, type DmrgSettings } from './declaration';
 import type { SweepPlan } from './sweeper';
 
 export interface SweepSummary {
   /** Without the offset. */
   readonly energy: number;
+  /** The largest and smallest bond dimensions. */
   readonly chi: number;
+  readonly smallestChi: number;
   /** Discarded weights: at each cut on the way back, the largest of the sweep, and the sum along the chain. */
   readonly discarded: readonly number[];
   readonly largestDiscarded: number;
@@ -28,7 +31,13 @@ const NOISY_SWEEPS = 3;
 const SHAKE = 0.01;
 
 /** Products with the Hamiltonian in one local search: at first, and at most when sweeps converge slowly. */
-const KRYLOV_STEPS = { first: 6, most: 48 };
+const KRYLOV_STEPS = { first: 10, most: 40 };
+
+/**
+ * A residual r leaves an error of weight about (r / coupling)², and polishing that far below the discarded weight is
+ * wasted. Soft modes have small residuals for their weight, so the goal tightens when sweeps converge slowly.
+ */
+const RESIDUAL_PER_AMPLITUDE = 1;
 
 /** Chooses `chi`, noise and effort for each sweep from how the last ones went, and says when to stop. */
 export class Schedule {
@@ -45,16 +54,24 @@ export class Schedule {
   private sinceGrowth = 0;
   /** Sweeps in a row with one plan. */
   private steady = 0;
+  /**
+   * From a product state, plain sweeps multiply `chi` by up to d² each. If a fixed number of them is enough to reach
+   * the cap, noise would only make the early ones dearer, so it stays off unless that growth stalls.
+   */
+  private isGrowingUnaided: boolean;
 
   constructor(
     private readonly settings: DmrgSettings,
     private readonly scales: EnergyScales,
-    startChi: number,
+    start: Mps,
   ) {
     const { chi, sweeps } = settings;
     this.limit = chi?.at(-1) ?? DEFAULT_CHI_LIMIT;
     this.isListed = chi !== undefined && (chi.length > 1 || sweeps !== undefined);
+    const startChi = largestBond(start);
     this.chi = Math.min(this.limit, Math.max(FIRST_CHI, startChi));
+    const narrowest = start.space.sites.reduce((least, { dim }) => Math.min(least, dim), Infinity);
+    this.isGrowingUnaided = sweeps !== undefined && startChi === 1 && narrowest ** (2 * sweeps) >= 2 * this.limit;
   }
 
   get maxSweeps(): number {
@@ -100,20 +117,19 @@ export class Schedule {
   plan(): SweepPlan {
     const { cutoff, noise: given, sweeps } = this.settings;
     const number = this.history.length;
-    const isEarly = sweeps === undefined || number < Math.floor(sweeps / 2);
+    const isEarly =
+      sweeps === undefined || (!this.isGrowingUnaided && number < sweeps - Math.max(1, Math.floor(sweeps / 3)));
     const noise = given ? given[Math.min(number, given.length - 1)] : isEarly ? this.noise : 0;
-    const discarded = this.history.at(-1)?.largestDiscarded ?? 0;
+    const effort = this.krylovSteps / KRYLOV_STEPS.first;
     return {
       chi: this.chiAt(number),
       cutoff,
       noise,
       shake: noise > 0 && this.sinceKick < 2 && isEarly ? SHAKE : 0,
       krylovSteps: this.krylovSteps,
-      // The weight of the error that a residual leaves is about its square, and need only be below what is discarded.
-      residual:
-        ((0.3 * KRYLOV_STEPS.first) / this.krylovSteps) ** 2 *
-        this.scales.typical *
-        Math.sqrt(Math.max(Math.min(discarded, 1e-8), Math.min(cutoff, 1e-12))),
+      residual: (discarded) =>
+        (RESIDUAL_PER_AMPLITUDE * this.scales.typical * Math.sqrt(Math.max(discarded, Math.min(cutoff, 1e-14)))) /
+        effort ** 2,
     };
   }
 
@@ -124,6 +140,14 @@ export class Schedule {
     this.sinceKick++;
     this.sinceGrowth++;
     this.steady = shake > 0 || (noise > 0 && !this.settings.noise) ? 0 : this.steady + 1;
+
+    const hasStalled =
+      summary.smallestChi === 1 || (!summary.capped && summary.chi < 2 * (this.history.at(-2)?.chi ?? 1));
+    if (this.isGrowingUnaided && hasStalled && this.history.length <= 2) {
+      this.isGrowingUnaided = false;
+      this.kick();
+      return;
+    }
 
     // Falls that shrink by a constant ratio add up to a geometric series.
     const { fall } = this;

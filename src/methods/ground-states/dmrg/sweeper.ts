@@ -28,9 +28,9 @@ export interface SweepPlan extends Truncation {
   readonly noise: number;
   /** The length of a random vector added to the start of each local search, which breaks symmetries of the state. */
   readonly shake: number;
-  /** A local search ends after this many products, or at this residual. */
+  /** A local search ends after this many products, or at the residual that is small beside a discarded weight. */
   readonly krylovSteps: number;
-  readonly residual: number;
+  residual(discardedWeight: number): number;
 }
 
 export interface Update extends Cut {
@@ -43,7 +43,7 @@ export interface Update extends Cut {
 const DENSITY_RESOLUTION = 1e-15;
 
 /** A local search need not be exact, since its environment is not: it ends when its residual has fallen this far. */
-const RESIDUAL_REDUCTION = 0.01;
+const RESIDUAL_REDUCTION = 0.05;
 
 /** A local problem of up to this many numbers costs less than the work around it, so it gets at least these steps. */
 const SMALL_PROBLEM = { length: 512, steps: 16 };
@@ -85,6 +85,7 @@ function truncate(state: Tensor, block: EnlargedBlock, side: Side, plan: SweepPl
  */
 export class Sweeper {
   readonly tensors: Tensor[];
+  private lastDiscarded = 0;
   private readonly space: Space;
   private readonly environments: Environments;
   /** Of all that lies to each side of a site: the Hamiltonian, and the overlap with each lower state. */
@@ -161,6 +162,7 @@ export class Sweeper {
     );
     this.tensors[sites[behind]] = isometry.as({ bond: heading, [LEGS[behind][0]]: 'site' });
     this.tensors[sites[heading]] = rest.normalised().as({ bond: behind, [LEGS[heading][0]]: 'site' });
+    this.lastDiscarded = kept.discardedWeight;
     this.advance(behind, sites[behind], renormalise(enlarged[behind], isometry));
     // The block ahead is out of date now, and will be rebuilt on the way back.
     if (cut > 0 && cut < this.tensors.length - 2) this.blocks[heading][sites[heading]] = undefined;
@@ -196,7 +198,7 @@ export class Sweeper {
       const hamiltonian = withPenalty(twoSidedOperator(pairs, guess, workspace), lower, this.penalty);
       const lanczos = new Lanczos(hamiltonian, guess.data, workspace, { capacity, restarts: false });
       lanczos.step();
-      const goal = Math.max(plan.residual, RESIDUAL_REDUCTION * lanczos.residual);
+      const goal = Math.max(plan.residual(this.lastDiscarded), RESIDUAL_REDUCTION * lanczos.residual);
       if (lanczos.residual > 0) {
         do lanczos.step();
         while (lanczos.residual > goal && lanczos.steps < capacity);

@@ -2,7 +2,8 @@ import type { Convergence, Warning } from '../../solver';
 import { DEFAULT_CHI_LIMIT } from './declaration';
 import { isStuck, type Level, ORTHOGONAL, type Search } from './level';
 
-/** A discarded weight that leaves the energy right to about eight digits. */
+/** Discarded weights that leave the energy right to about eleven digits, and to about eight. */
+const NEGLIGIBLE_WEIGHT = 1e-12;
 const HARMLESS_WEIGHT = 1e-9;
 
 /** After a fixed number of sweeps, a last fall of this share of the energy deserves a word. */
@@ -31,7 +32,7 @@ export function verdictOn(level: Level, { settings, scales }: Search): { status:
         : 'one sweep cannot show that the energy has settled';
     warn('unconverged', `${change}; raise ${isFixed ? 'sweeps' : 'max_sweeps'}`, true);
   }
-  if (capped && largestDiscarded > Math.max(settings.cutoff, 1e-14)) {
+  if (capped && largestDiscarded > Math.max(settings.cutoff, NEGLIGIBLE_WEIGHT)) {
     const cap = settings.chi ? `chi = ${chi}` : `chi = ${chi} (it grows to ${DEFAULT_CHI_LIMIT} at most by default)`;
     const message = `${cap} drops a weight of ${brief(largestDiscarded)}, above the cutoff; raise chi to see whether the values change`;
     warn('chi-limited', message, !settings.chi && largestDiscarded > HARMLESS_WEIGHT);
