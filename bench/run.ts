@@ -4,10 +4,9 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { validate } from '../src/language/experiment';
-import { METHODS } from '../src/methods/declarations';
 import { check } from '../src/run/checks';
 import { readText } from '../src/run/files';
+import { readExperiment } from '../src/run/read';
 import type { Result } from '../src/run/result';
 
 const WORKLOADS = ['heisenberg', 'spin1', 'ising-dense', 'hubbard', 'cylinder'];
@@ -89,7 +88,7 @@ function main(): void {
   console.log('|---|---|---|---|---|---|---|---|');
 
   const ratios = (positionals.length > 0 ? positionals : WORKLOADS).map((workload) => {
-    const [expectation] = validate(readText(fileOf(workload)), METHODS).experiment!.expectations;
+    const [expectation] = readExperiment(fileOf(workload), readText(fileOf(workload))).experiment!.expectations;
     // In turns, so that a slow spell of the machine falls on both.
     const rounds = Array.from({ length: Number(flags.repeats) }, () => [ours(workload, backend), peer(workload)]);
     const best = [0, 1].map((side) => rounds.map((round) => round[side]).sort((a, b) => a.seconds - b.seconds)[0]);

@@ -1,4 +1,3 @@
-import { formatNumber } from '../run/describe';
 import { Progress } from '../run/progress';
 import type { RunEvent } from '../run/result';
 import { printable, tell } from './output';
@@ -20,14 +19,9 @@ function barView(): ProgressView {
   return {
     onEvent(event): void {
       progress.record(event);
-      const { fraction, activity, energy, timeLeft } = progress;
+      const { fraction, activity, estimate, timeLeft } = progress;
       const bar = '█'.repeat(Math.round(BAR_WIDTH * fraction)).padEnd(BAR_WIDTH, '░');
-      const parts = [
-        `${bar} ${Math.floor(100 * fraction)}%`,
-        timeLeft,
-        activity,
-        energy === undefined ? '' : `E = ${formatNumber(energy)}`,
-      ];
+      const parts = [`${bar} ${Math.floor(100 * fraction)}%`, timeLeft, activity, estimate];
       const line = printable(parts.filter((part) => part !== '').join('  '));
       process.stderr.write(CLEAR_LINE + line.slice(0, (process.stderr.columns || 80) - 1));
     },
@@ -45,11 +39,8 @@ function logView(): ProgressView {
   return {
     onEvent(event): void {
       progress.record(event);
-      if (event.type === 'sweep') {
-        const truncation =
-          event.chi === undefined ? '' : `chi ${event.chi}, discarded ${event.discardedWeight.toExponential(1)}`;
-        log(progress.place, event.stage, `sweep ${event.number}: energy ${formatNumber(event.energy, 13)}`, truncation);
-      } else if (performance.now() - lastLine > 1000 * LOG_SILENCE) log(progress.activity);
+      if (event.type === 'sweep') log(progress.describe(event));
+      else if (performance.now() - lastLine > 1000 * LOG_SILENCE) log(progress.activity);
     },
     close(): void {},
   };

@@ -1,9 +1,8 @@
 import { type Diagnostic, formatDiagnostic, InputError } from '../language/diagnostic';
-import { validate } from '../language/experiment';
 import { type BackendChoice, chooseKernels, useKernels } from '../linalg/backend';
-import { METHODS } from '../methods/declarations';
 import { drive, type Finished } from '../run/drive';
 import { readText } from '../run/files';
+import { readExperiment } from '../run/read';
 import type { Result } from '../run/result';
 import { EXIT, say, tell } from './output';
 import { progressView } from './progress-view';
@@ -24,7 +23,7 @@ export async function runText(
   flags: RunFlags,
   isCheck: boolean,
 ): Promise<Finished | Diagnostic[]> {
-  const { experiment, diagnostics } = validate(text, METHODS, flags.set);
+  const { experiment, diagnostics } = readExperiment(file, text, flags.set);
   if (!experiment) return diagnostics.filter(({ severity }) => severity === 'error');
   if (!isCheck) for (const warning of diagnostics) tell(formatDiagnostic(file, text, warning));
   useKernels(chooseKernels(flags.backend, flags.threads));

@@ -1,14 +1,13 @@
 import { formatDiagnostic } from '../language/diagnostic';
-import { validate } from '../language/experiment';
-import { METHODS } from '../methods/declarations';
 import { readText, UnreadableFile } from '../run/files';
+import { readExperiment } from '../run/read';
 import { filesUnder } from './check-command';
 import { EXIT, say } from './output';
 
 function isValid(file: string): boolean {
   try {
     const text = readText(file);
-    const { experiment, diagnostics } = validate(text, METHODS);
+    const { experiment, diagnostics } = readExperiment(file, text);
     for (const diagnostic of diagnostics) say(formatDiagnostic(file, text, diagnostic));
     return experiment !== undefined;
   } catch (error) {

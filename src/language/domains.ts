@@ -2,7 +2,7 @@ import { complex } from '../linalg/complex';
 import type { Bond, Lattice } from '../model/lattice';
 import { refuse, type Report, type Span } from './diagnostic';
 import type { Scope } from './expression/evaluate';
-import { MOST_TERMS } from './expression/values';
+import { MOST_TERMS, type Numbers } from './expression/values';
 
 /** The variables of one member of a domain. */
 export type Member = Readonly<Record<string, number>>;
@@ -68,7 +68,7 @@ export const DOMAINS = {
     help: 'Every site.',
     axis: 'site',
     variables: ['i', 'x', 'y', 'z', 'u'],
-    members: (lattice) => siteNumbers(lattice).map((i) => siteMember(lattice, i)),
+    members: (lattice): Member[] => siteNumbers(lattice).map((i) => siteMember(lattice, i)),
   },
   bonds: bondDomain(1, 'bond', 'Each nearest-neighbour pair, once.'),
   bonds2: bondDomain(2, 'bond2', 'Each next-nearest pair, once.'),
@@ -90,7 +90,7 @@ export type DomainName = keyof typeof DOMAINS;
 export function memberScopes(outer: Scope, report: Report): (member: Member) => Scope {
   const params = new Set(outer.names());
   return (member) => ({
-    lookUp(name, at) {
+    lookUp(name, at): Numbers | undefined {
       if (!Object.hasOwn(member, name)) return outer.lookUp(name, at);
       if (params.delete(name)) {
         report.warn(

@@ -2,25 +2,23 @@ import { complex } from '../linalg/complex';
 import { combinations } from '../model/lattice';
 import { type Diagnostic, refuse, Report } from './diagnostic';
 import { declaredEntries, integer, namedEntries, text as textField } from './fields';
-import { fileKeys } from './file-keys';
-import type { MethodDeclaration } from './method';
+import { COMMON_KEYS, fileKeys } from './file-keys';
+import type { MethodDeclaration, ParsedFile } from './method';
 import { withOverride } from './overrides';
 import { Params, requireParamName } from './params';
-import { type ParsedFile, type Point, readPoint } from './problem';
+import { type Choice, chooseMethod, type Point, readPoint } from './point';
 import { type Expectation, readExpectation } from './sections/expect';
 import { readScan, type Scan } from './sections/scan';
-import { type Entry, entryOf, parseYaml } from './yaml';
+import { type Entry, parseYaml } from './yaml';
 
 const FORMAT_VERSION = 1;
 
-const REQUIRED = {
-  lattice: 'lattice: {kind: chain, size: 20}',
-  model: 'model: heisenberg',
-  method: 'method: dmrg',
-};
-
-/** Keys of the format that only classical and thermal methods take. */
-const NOT_FOR_GROUND_STATES = ['beta', 'temperature', 'network'];
+export interface ReadOptions {
+  /** NAME=VALUE, as `--set` takes them. */
+  readonly overrides?: readonly string[];
+  /** Reads a data file that the text names. */
+  readonly load?: ParsedFile['load'];
+}
 
 /** One combination of the scanned params, in the order of the scan's axes, and one sample. */
 export interface Coordinates {
@@ -31,36 +29,19 @@ export interface Coordinates {
 function parseFile(
   text: string,
   methods: readonly MethodDeclaration[],
-  overrides: readonly string[],
+  options: ReadOptions,
   report: Report,
 ): ParsedFile {
   const written = parseYaml(text);
   if (written.kind !== 'map')
     refuse(written.span, 'missing-key', 'a .tn file has the keys lattice, model and method, each on its own line');
-  const root = overrides.reduce(withOverride, written);
-  for (const name of NOT_FOR_GROUND_STATES) {
-    const entry = entryOf(root, name);
-    if (entry)
-      refuse(
-        entry.key.span,
-        'unused-key',
-        `no method here takes a ${name}; ${methods.map(({ kind }) => kind).join(' and ')} find the lowest levels of a lattice model`,
-      );
-  }
+  const root = (options.overrides ?? []).reduce(withOverride, written);
   const sections = declaredEntries(root, Object.keys(fileKeys(methods)), report);
   report.stopOnErrors();
-  for (const [name, example] of Object.entries(REQUIRED)) {
-    if (sections.has(name)) continue;
-    const end = text.trimEnd().length;
-    const fix = { title: `Add "${example}"`, span: { start: end, end }, text: `\n${example}` };
-    refuse(
-      written.entries.at(-1)?.key.span ?? written.span,
-      'missing-key',
-      `the file has no ${name}; add for example "${example}"`,
-      fix,
-    );
-  }
-  return { text, sections, methods, report };
+  const noFiles = (): never => {
+    throw new Error('this text belongs to no folder');
+  };
+  return { text, sections, report, load: options.load ?? noFiles };
 }
 
 /** A file that has been read, with its first point checked. */
@@ -75,17 +56,19 @@ export class Experiment {
   readonly expectations: readonly Expectation[];
 
   private readonly file: ParsedFile;
+  private readonly choice: Choice;
   private readonly definitions: readonly Entry[];
   private readonly used = new Set<string>();
 
-  /** Throws `InputError`. Warnings go to the report. `overrides` are NAME=VALUE, as `--set` takes them. */
+  /** Throws `InputError`. Warnings go to the report. */
   constructor(
     readonly text: string,
     methods: readonly MethodDeclaration[],
-    readonly overrides: readonly string[] = [],
+    readonly options: ReadOptions = {},
     readonly report = new Report(),
   ) {
-    this.file = parseFile(text, methods, overrides, report);
+    this.file = parseFile(text, methods, options, report);
+    this.choice = chooseMethod(this.file, methods, COMMON_KEYS);
     const { sections } = this.file;
     this.definitions = namedEntries(sections.get('params')?.value, 'names and numbers, as in {L: 20, h: 0.5}');
     for (const { key } of this.definitions) requireParamName(key);
@@ -148,7 +131,7 @@ export class Experiment {
     const isFirst = coordinates === this.coordinates[0];
     const report = isFirst ? this.report : new Report();
     const point = report.attempt(() =>
-      readPoint({ ...this.file, report }, this.paramsAt(coordinates), [this.seed, coordinates.sample]),
+      readPoint({ ...this.file, report }, this.choice, this.paramsAt(coordinates), [this.seed, coordinates.sample]),
     );
     for (const diagnostic of isFirst ? [] : report.diagnostics) {
       this.report.add({ ...diagnostic, message: `${diagnostic.message} (at ${this.describe(coordinates)})` });
@@ -158,7 +141,7 @@ export class Experiment {
   }
 
   private readExpectations(): Expectation[] {
-    const names = [...this.first.given, ...this.first.measures.map(({ name }) => name)];
+    const { names } = this.first;
     const known = this.scan.samples === undefined ? names : [...names, ...names.map((name) => `${name}_mean`)];
     const clash = this.section('measure')?.value;
     const twice = namedEntries(clash, '').find(
@@ -180,11 +163,11 @@ export class Experiment {
 export function validate(
   text: string,
   methods: readonly MethodDeclaration[],
-  overrides: readonly string[] = [],
+  options: ReadOptions = {},
 ): { experiment: Experiment | undefined; diagnostics: Diagnostic[] } {
   const report = new Report();
   const experiment = report.attempt(() => {
-    const read = new Experiment(text, methods, overrides, report);
+    const read = new Experiment(text, methods, options, report);
     read.checkAll();
     return read;
   });

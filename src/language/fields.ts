@@ -146,6 +146,13 @@ export function word<Word extends string>(words: Record<Word, string>, what = 'w
   return { shape: { type: 'word', words }, read: (node) => matchWord(node, what, Object.keys(words) as Word[]) };
 }
 
+const truth = word({ true: 'Yes.', false: 'No.' }, 'truth value');
+
+export const boolean: Field<boolean> = {
+  shape: truth.shape,
+  read: (node, scope) => truth.read(node, scope) === 'true',
+};
+
 export const isBlank = (node: Node): boolean => node.kind === 'scalar' && node.text === '';
 
 /** The entries of a map whose keys the user names. */

@@ -1,32 +1,65 @@
-import { integer, key, type Keys, numbers, text, unread } from './fields';
+import { either, integer, key, type Keys, numbers, type Shape, text, unread, type Variant } from './fields';
 import type { MethodDeclaration } from './method';
 import { EXPECT_SHAPE } from './sections/expect';
-import { LATTICE_SHAPE } from './sections/lattice';
-import { MEASURE_SHAPE } from './sections/measure';
-import { MODEL_SHAPE } from './sections/model';
 import { SCAN_SHAPE } from './sections/scan';
-import { SECTOR_SHAPE } from './sections/sector';
-import { STATE_SHAPE } from './sections/state';
 
-/** The keys at the top of a file, and through their shapes all the others. */
+const OPENING_KEYS = {
+  tn: key(integer(), 'The version of the file format.', '1'),
+  title: key(text, 'Shown with the results.'),
+  notes: key(text, 'Shown with the results.'),
+  params: key(
+    unread({ type: 'named', of: numbers.shape }),
+    'Named numbers, or lists of them. A param may use earlier ones.',
+  ),
+};
+
+const CLOSING_KEYS = {
+  scan: key(unread(SCAN_SHAPE), 'Params to vary; every combination is run.'),
+  seed: key(integer(), 'Seeds disorder and random starts.', '0'),
+  expect: key(unread(EXPECT_SHAPE), 'Values that the run must give; makes the file a test.'),
+};
+
+/** The top-level keys that belong to no subject. */
+export const COMMON_KEYS = [...Object.keys(OPENING_KEYS), 'method', ...Object.keys(CLOSING_KEYS)];
+
+function mergedKeys(a: Keys, b: Keys): Keys {
+  const merged = Object.entries(b).map(([name, own]) => [
+    name,
+    a[name] ? { ...a[name], shape: mergedShapes(a[name].shape, own.shape) } : own,
+  ]);
+  return { ...a, ...(Object.fromEntries(merged) as Keys) };
+}
+
+function mergedKinds(all: readonly (readonly [string, Variant])[]): Record<string, Variant> {
+  const kinds: Record<string, Variant> = {};
+  for (const [kind, { help, keys }] of all)
+    kinds[kind] = { help: kinds[kind]?.help ?? help, keys: mergedKeys(kinds[kind]?.keys ?? {}, keys) };
+  return kinds;
+}
+
+/** What either shape allows. */
+function mergedShapes(a: Shape, b: Shape): Shape {
+  if (a === b || JSON.stringify(a) === JSON.stringify(b)) return a;
+  if (a.type === 'word' && b.type === 'word') return { type: 'word', words: { ...b.words, ...a.words } };
+  if (a.type === 'record' && b.type === 'record') return { type: 'record', keys: mergedKeys(a.keys, b.keys) };
+  if (a.type === 'named' && b.type === 'named') return { ...a, of: mergedShapes(a.of, b.of) };
+  if (a.type !== 'kinds' || b.type !== 'kinds') return either(a, b);
+  const without = a.without && b.without ? mergedKeys(a.without, b.without) : (a.without ?? b.without);
+  return { type: 'kinds', kinds: mergedKinds([...Object.entries(a.kinds), ...Object.entries(b.kinds)]), without };
+}
+
+const known = new WeakMap<readonly MethodDeclaration[], Keys>();
+
+/** The keys at the top of a file for any of these methods, and through their shapes all the others. */
 export function fileKeys(methods: readonly MethodDeclaration[]): Keys {
-  const kinds = Object.fromEntries(methods.map((method) => [method.kind, method]));
-  return {
-    tn: key(integer(), 'The version of the file format.', '1'),
-    title: key(text, 'Shown with the results.'),
-    notes: key(text, 'Shown with the results.'),
-    params: key(
-      unread({ type: 'named', of: numbers.shape }),
-      'Named numbers, or lists of them. A param may use earlier ones.',
-    ),
-    lattice: key(unread(LATTICE_SHAPE), 'Where the sites are.'),
-    model: key(unread(MODEL_SHAPE), 'What lives on the sites: a preset, or a site with a hamiltonian.'),
-    sector: key(unread(SECTOR_SHAPE), 'Conserved charges and their totals. Without it, all sectors are searched.'),
-    state: key(unread(STATE_SHAPE), 'The state to start from.'),
-    method: key(unread({ type: 'kinds', kinds }), 'How to solve it. A bare word takes defaults that converge.'),
-    measure: key(unread(MEASURE_SHAPE), 'Named observables, beside the values that the method always gives.'),
-    scan: key(unread(SCAN_SHAPE), 'Params to vary; every combination is run.'),
-    seed: key(integer(), 'Seeds disorder and random starts.', '0'),
-    expect: key(unread(EXPECT_SHAPE), 'Values that the run must give; makes the file a test.'),
-  };
+  if (!known.has(methods)) {
+    const kinds = mergedKinds(methods.map((method) => [method.kind, method]));
+    known.set(methods, {
+      ...OPENING_KEYS,
+      ...[...new Set(methods.map(({ subject }) => subject.keys))].reduce(mergedKeys),
+      method: key(unread({ type: 'kinds', kinds }), 'How to solve it. A bare word takes defaults that converge.'),
+      ...CLOSING_KEYS,
+    });
+  }
+  return known.get(methods)!;
 }

@@ -1,37 +1,76 @@
 import type { Boundary } from '../model/lattice';
-import type { Measure, QuantumSystem, StartState } from '../model/system';
+import type { Report } from './diagnostic';
 import type { Keys, Settings } from './fields';
+import type { Params } from './params';
+import type { Entry } from './yaml';
+
+/** The entries at the top of a file, under their declared names. */
+export type Sections = ReadonlyMap<string, Entry>;
+
+/** A file whose top level has been checked. */
+export interface ParsedFile {
+  readonly text: string;
+  readonly sections: Sections;
+  readonly report: Report;
+  /** The bytes of a file that this one names. Throws if it cannot be read. */
+  load(name: string): Uint8Array;
+}
+
+/** What every subject gives. */
+export interface Described {
+  /** The values that the file asks for, beyond the method's own. */
+  readonly measures: readonly { readonly name: string }[];
+}
+
+/** A kind of thing that files describe and methods solve, such as a quantum model on a lattice. */
+export interface Subject<D extends Described = Described> {
+  /** For messages: "a quantum model". */
+  readonly noun: string;
+  /** The top-level keys that it reads. Subjects that share a key each give the shape that they take. */
+  readonly keys: Keys;
+  /** The keys that it cannot do without, each with an example line. */
+  readonly required: Readonly<Record<string, string>>;
+  /** Whether the file plainly describes this subject. It must not throw: a file in doubt goes to its method's subject. */
+  recognises(sections: Sections): boolean;
+  /** Throws `InputError`, or records errors in the file's report. */
+  read(file: ParsedFile, params: Params, method: MethodDeclaration, settings: Settings<Keys>): D;
+}
 
 /** One point of an experiment, with every expression worked out. */
-export interface Problem<S = unknown> {
-  readonly system: QuantumSystem;
-  readonly start: StartState | undefined;
-  readonly measures: readonly Measure[];
+export type Problem<D extends Described = Described, S = Settings<Keys>> = D & {
   readonly settings: S;
   /** For seeding the method's random numbers. */
   readonly randomKeys: readonly number[];
-}
+};
 
-/** Why a method cannot take a problem, and which of its keys to blame, if one. */
+/** Why a method cannot take a problem. */
 export interface Objection {
+  /** What to blame: one of the method's keys, or a top-level section; otherwise the method's kind. */
   readonly key?: string;
+  readonly section?: string;
   readonly message: string;
   /** A method that could take it. */
   readonly instead?: string;
 }
 
 /** All that is known of a method without loading its solver. */
-export interface MethodDeclaration<K extends Keys = Keys> {
+export interface MethodDeclaration<K extends Keys = Keys, D extends Described = Described> {
+  /** As files write it. Methods of one kind differ in `subject` or `applies`, and in `id`. */
   readonly kind: string;
+  /** Names its solver, if the kind does not. */
+  readonly id?: string;
   readonly help: string;
   readonly papers: readonly string[];
+  readonly subject: Subject<D>;
   readonly keys: K;
   readonly boundaries: readonly Boundary[];
   /** What it gives unasked, each with a line of help. */
   readonly values: Readonly<Record<string, string>>;
-  /** The names in `values` that these settings do not give. */
-  withheld(settings: Settings<K>): string[];
-  /** How many states it finds for measures to choose from. */
-  levels(settings: Settings<K>): number;
-  objection(system: QuantumSystem, settings: Settings<K>): Objection | undefined;
+  /** Whether a file that names this kind means this method. If none does, the first without `applies` is meant. */
+  applies?(sections: Sections): boolean;
+  /** The names in `values` that it does not give for this problem. */
+  withheld(problem: Problem<D, Settings<K>>): string[];
+  objection(problem: Problem<D, Settings<K>>): Objection | undefined;
+  /** The bytes that it will need at most, roughly; undefined if only running can tell. */
+  memory?(problem: Problem<D, Settings<K>>): number | undefined;
 }

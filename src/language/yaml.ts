@@ -145,3 +145,9 @@ export const sameWord = (a: string, b: string): boolean => a.toLowerCase() === b
 export function entryOf(node: Node | undefined, word: string): Entry | undefined {
   return node?.kind === 'map' ? node.entries.find(({ key }) => sameWord(key.text, word)) : undefined;
 }
+
+/** The `kind` of a map, or a bare word, in lower case; empty if there is neither. */
+export function kindText(node: Node | undefined): string {
+  const named = entryOf(node, 'kind')?.value ?? node;
+  return named?.kind === 'scalar' ? named.text.toLowerCase() : '';
+}

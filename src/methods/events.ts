@@ -10,13 +10,37 @@ export interface BondView {
   readonly spectrum: readonly { readonly charge: string; readonly values: readonly number[] }[];
 }
 
+export type Diagram =
+  /** A chain of tensors, under an MPO with these dimensions at its cuts if it has one. An infinite one shows its cell. */
+  | { readonly shape: 'mps'; readonly sites: number; readonly mpoDims: readonly number[]; readonly infinite?: boolean }
+  /** One tensor with a leg for each site. */
+  | { readonly shape: 'vector'; readonly sites: number }
+  /** A lattice that each iteration coarsens: the tensors along each axis, before the first and after each. */
+  | {
+      readonly shape: 'levels';
+      readonly levels: readonly { readonly sides: readonly number[]; readonly turned?: boolean }[];
+      readonly infinite?: boolean;
+    }
+  /** Listed tensors. Each step of `order` joins two, and the result takes the next free number. */
+  | {
+      readonly shape: 'graph';
+      readonly tensors: readonly string[];
+      readonly legs: readonly {
+        readonly name: string;
+        readonly dim: number;
+        readonly tensors: readonly number[];
+        readonly open: boolean;
+      }[];
+      readonly order: readonly (readonly [number, number])[];
+    };
+
+/** The first event of a solver. */
 export interface NetworkEvent {
   readonly type: 'network';
-  /** A chain of tensors under its MPO, or one tensor with a leg for each site. */
-  readonly shape: 'mps' | 'vector';
-  readonly sites: number;
-  /** The MPO's dimension at each cut. */
-  readonly mpoDims: readonly number[];
+  /** What it repeats, such as "sweep", and what its `estimate`s are of, such as "energy". */
+  readonly iteration: string;
+  readonly quantity: string;
+  readonly diagram: Diagram;
 }
 
 /** Frequent. Any but the last may be dropped. */
@@ -28,7 +52,7 @@ export interface StepEvent {
   readonly activity: string;
   /** An estimate of the share of the work that is done. */
   readonly fraction: number;
-  readonly energy: number;
+  readonly estimate: number;
   readonly sweep?: {
     readonly bond: BondView;
     readonly heading: 'left' | 'right';
@@ -42,7 +66,9 @@ export interface SweepEvent {
   readonly stage: string;
   /** From 1. */
   readonly number: number;
-  readonly energy: number;
+  /** Where on the method's own axis it ends, such as "time 1.5". */
+  readonly label?: string;
+  readonly estimate: number;
   readonly discardedWeight: number;
   readonly chi: number | undefined;
   readonly cutoff: number;

@@ -1,4 +1,3 @@
-import type { Problem } from '../language/method';
 import type { Mps } from '../networks/mps';
 import type { SolverEvent } from './events';
 
@@ -19,18 +18,37 @@ export interface Warning {
 
 export type Convergence = 'converged' | 'finished' | 'unconverged';
 
-export interface Outcome {
-  readonly status: Convergence;
+export interface Tables {
   readonly values: Readonly<Record<string, Value>>;
-  readonly warnings: readonly Warning[];
-  /** The lowest state, if it can be stored. */
-  state(): Mps | undefined;
+  /** The coordinates along the method's own axes, such as `time`, by the names that `dims` use. */
+  readonly axes?: Readonly<Record<string, readonly number[]>>;
+  /** Exact answers for some of the values, shaped like them. */
+  readonly reference?: Readonly<Record<string, { readonly source: string; readonly value: Value }>>;
 }
 
-export type Solving<T> = Generator<SolverEvent, T, void>;
+/** The values so far of a method that has an axis of its own. Frequent, so they are made only if asked for. */
+export interface TablesEvent {
+  readonly type: 'tables';
+  tables(): Tables;
+}
 
-/** `stored` is the state that the problem's `from` names. */
-export type Solver<S = never> = (problem: Problem<S>, stored: Mps | undefined) => Solving<Outcome>;
+export interface Outcome extends Tables {
+  readonly status: Convergence;
+  readonly warnings: readonly Warning[];
+  /** The final state, if it can be stored. */
+  state?(): Mps | undefined;
+}
+
+export type Solving<T> = Generator<SolverEvent | TablesEvent, T, void>;
+
+/** What a solver may ask of whoever runs it. */
+export interface Context {
+  /** The state of another file's last result. */
+  storedState(file: string): Solving<Mps>;
+}
+
+/** Its problem is what its declaration's subject and keys give. */
+export type Solver = (problem: never, context: Context) => Solving<Outcome>;
 
 /** The start state turned out to be unusable, which is the file's fault. */
 export class BadStart extends Error {}

@@ -32,6 +32,9 @@ export function scaledSum(sum: OperatorSum, factor: Complex): OperatorSum {
 export const oddCount = (factors: readonly Factor[]): number =>
   factors.reduce((count, { operator }) => count + Number(operator.odd), 0);
 
+export const isComplexSum = (sum: OperatorSum): boolean =>
+  sum.some(({ coefficient, factors }) => coefficient.im !== 0 || factors.some(({ operator }) => operator.isComplex));
+
 export function adjoint(sum: OperatorSum): OperatorSum {
   return sum.map(({ coefficient, factors }) => ({
     // Putting m odd factors back in order takes m(m - 1)/2 exchanges.

@@ -3,7 +3,7 @@ import { type Complex, complex as complexOf, ONE } from '../linalg/complex';
 import { interleaved, widthOf } from '../linalg/matrix';
 import { type LinearOperator, timesI } from '../linalg/operator';
 import type { LocalOperator } from '../model/local-operator';
-import { type Factor, oddCount, type OperatorSum, type Term } from '../model/operator-sum';
+import { type Factor, isComplexSum, oddCount, type OperatorSum, type Term } from '../model/operator-sum';
 import type { SparseBlock } from './half-basis';
 import type { SectorBasis, StateVector } from './state-vector';
 
@@ -78,9 +78,6 @@ function factorised(sum: OperatorSum, middle: number): { left: Term[]; right: Te
   }
   return [...(leftOnly.left.length > 0 ? [leftOnly] : []), ...byLeft.values()];
 }
-
-export const isComplexSum = (sum: OperatorSum): boolean =>
-  sum.some(({ coefficient, factors }) => coefficient.im !== 0 || factors.some(({ operator }) => operator.isComplex));
 
 /** The part of a sum that stays within the sector, on `complex` vectors or, if the sum is real, on real ones. */
 export function sparseOperator(basis: SectorBasis, sum: OperatorSum, complex: boolean): LinearOperator {

@@ -1,8 +1,6 @@
 import type { Scan } from '../language/sections/scan';
-import type { Value } from '../methods/solver';
+import type { Tables, Value } from '../methods/solver';
 import { isTable, type Numeric, type Result, type ResultValue } from './result';
-
-type PointValues = Readonly<Record<string, Value>>;
 
 function mapped(table: Numeric, f: (x: number) => number | null): Numeric {
   return isTable(table) ? table.map((item) => mapped(item, f)) : table === null ? null : f(table);
@@ -20,8 +18,8 @@ function overSamples(samples: readonly Numeric[], statistic: (xs: number[]) => n
   const present = samples.filter((sample) => sample !== null);
   if (present.length === 0) return null;
   if (!present.every(isTable)) return statistic(present as number[]);
-  const longest = present.reduce((most, { length }) => Math.max(most, length), 0);
-  return Array.from({ length: longest }, (_, i) =>
+  const size = present.reduce((most, { length }) => Math.max(most, length), 0);
+  return Array.from({ length: size }, (_, i) =>
     overSamples(
       present.map((sample) => (i < sample.length ? sample[i] : 0)),
       statistic,
@@ -36,11 +34,27 @@ function standardError(xs: number[]): number | null {
   return xs.length < 2 ? null : Math.sqrt(mean(xs.map((x) => (x - centre) ** 2)) / (xs.length - 1));
 }
 
+/** One value at each of `count` points, as far as it is known, with its real and imaginary parts shaped alike. */
+function stacked(
+  known: readonly (Value | undefined)[],
+  count: number,
+  shape: (flat: Numeric[]) => Numeric,
+): ResultValue {
+  const all = Array.from({ length: count }, (_, i) => known[i]);
+  const finite = (table: Numeric | undefined): Numeric => mapped(table ?? null, (x) => (Number.isFinite(x) ? x : null));
+  const re = shape(all.map((value) => finite(value?.re)));
+  if (all.every((value) => value?.im === undefined)) return re;
+  return { re, im: shape(all.map((value) => finite(value && (value.im ?? mapped(value.re, () => 0))))) };
+}
+
+const longest = (lists: readonly (readonly number[] | undefined)[]): readonly number[] =>
+  lists.reduce<readonly number[]>((best, list) => (list && list.length > best.length ? list : best), []);
+
 /** Stacks the values of the points done so far along the axes of the scan, and averages over samples. */
 export function assemble(
   scan: Scan,
-  points: readonly PointValues[],
-): Pick<Result, 'axes' | 'values' | 'dims' | 'errors'> {
+  points: readonly Tables[],
+): Pick<Result, 'axes' | 'values' | 'dims' | 'errors' | 'reference'> {
   const { samples } = scan;
   const scanned = scan.axes.map(({ name, values }) => [name.text, values] as const);
   const axes = samples === undefined ? scanned : [...scanned, ['sample', [...Array(samples).keys()]] as const];
@@ -48,41 +62,48 @@ export function assemble(
   const count = lengths.reduce((a, b) => a * b, 1);
   const [values, errors] = [new Map<string, ResultValue>(), new Map<string, ResultValue>()];
   const dims = new Map<string, string[]>();
+  const reference = new Map<string, Result['reference'][string]>();
+  const namesIn = (part: keyof Tables): Set<string> =>
+    new Set(points.flatMap((point) => Object.keys(point[part] ?? {})));
 
-  for (const [name, own] of new Map(
-    points.flatMap((point) => Object.entries(point).map(([key, value]) => [key, value.dims])),
-  )) {
-    const all = Array.from({ length: count }, (_, i) => points[i]?.[name] as Value | undefined);
-    const isComplex = all.some((value) => value?.im !== undefined);
-    const parts = (shape: (flat: Numeric[]) => Numeric): ResultValue => {
-      const finite = (table: Numeric | undefined): Numeric =>
-        mapped(table ?? null, (x) => (Number.isFinite(x) ? x : null));
-      const re = shape(all.map((value) => finite(value?.re)));
-      return isComplex
-        ? { re, im: shape(all.map((value) => finite(value && (value.im ?? mapped(value.re, () => 0))))) }
-        : re;
-    };
+  for (const name of namesIn('values')) {
+    const known = points.map((point): Value | undefined => point.values[name]);
+    const own = known.find((value) => value)!.dims;
     values.set(
       name,
-      parts((flat) => nested(flat, lengths)),
+      stacked(known, count, (flat) => nested(flat, lengths)),
     );
     dims.set(name, [...axes.map(([axis]) => axis), ...own]);
     if (samples === undefined) continue;
     const summary = (statistic: (xs: number[]) => number | null): ResultValue =>
-      parts((flat) => {
-        const groups = Array.from({ length: count / samples }, (_, i) =>
-          overSamples(flat.slice(i * samples, (i + 1) * samples), statistic),
+      stacked(known, count, (flat) => {
+        const groups = Array.from({ length: count / samples }, (_, i) => flat.slice(i * samples, (i + 1) * samples));
+        return nested(
+          groups.map((group) => overSamples(group, statistic)),
+          lengths.slice(0, -1),
         );
-        return nested(groups, lengths.slice(0, -1));
       });
     values.set(`${name}_mean`, summary(mean));
     errors.set(`${name}_mean`, summary(standardError));
     dims.set(`${name}_mean`, [...scanned.map(([axis]) => axis), ...own]);
   }
+  for (const name of namesIn('reference')) {
+    const known = points.map((point) => point.reference?.[name]);
+    const value = stacked(
+      known.map((one) => one?.value),
+      count,
+      (flat) => nested(flat, lengths),
+    );
+    reference.set(name, { source: known.find((one) => one)!.source, value });
+  }
+  const ownAxes = [...namesIn('axes')].map(
+    (name) => [name, longest(points.map((point) => point.axes?.[name]))] as const,
+  );
   return {
-    axes: Object.fromEntries(axes),
+    axes: Object.fromEntries([...axes, ...ownAxes]),
     values: Object.fromEntries(values),
     dims: Object.fromEntries(dims),
     errors: Object.fromEntries(errors),
+    reference: Object.fromEntries(reference),
   };
 }

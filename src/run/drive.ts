@@ -46,8 +46,8 @@ export async function drive(experiment: Experiment, options: DriveOptions): Prom
       if (event.type === 'step') nextStep = now + STEP_INTERVAL;
       trace = traced(trace, event);
       options.onEvent?.(event);
-      if (options.onEvent && run.pointsDone > reported && now >= nextPartial) {
-        reported = run.pointsDone;
+      if (options.onEvent && run.revision > reported && now >= nextPartial) {
+        reported = run.revision;
         options.onEvent({ type: 'partial', result: run.result() });
         nextPartial = now + (performance.now() - now) / PARTIAL_SHARE;
       }

@@ -1,4 +1,5 @@
-import type { StepEvent } from '../methods/events';
+import type { NetworkEvent, StepEvent, SweepEvent } from '../methods/events';
+import { formatNumber } from './describe';
 import type { PointEvent, RunEvent } from './result';
 
 /** Below this share of the work, its pace says nothing of the rest. */
@@ -15,6 +16,7 @@ export function formatDuration(seconds: number): string {
 /** Where a run stands, in words and numbers, for any front to show. */
 export class Progress {
   private point: PointEvent | undefined;
+  private network: NetworkEvent | undefined;
   private step: StepEvent | undefined;
   private isMeasuring = false;
   private readonly started: number;
@@ -25,6 +27,7 @@ export class Progress {
 
   record(event: RunEvent): void {
     if (event.type === 'point') [this.point, this.step, this.isMeasuring] = [event, undefined, false];
+    else if (event.type === 'network') this.network = event;
     else if (event.type === 'step') this.step = event;
     else if (event.type === 'measuring') this.isMeasuring = true;
   }
@@ -49,8 +52,18 @@ export class Progress {
     return [this.place, ...doing].filter((part) => part !== '').join(', ');
   }
 
-  get energy(): number | undefined {
-    return this.step?.energy;
+  /** Such as "energy -4.25"; empty before there is one. */
+  get estimate(): string {
+    return this.step && Number.isFinite(this.step.estimate)
+      ? `${this.network?.quantity ?? ''} ${formatNumber(this.step.estimate)}`.trim()
+      : '';
+  }
+
+  /** One line on an iteration that has ended. */
+  describe({ stage, number, label, estimate, chi, discardedWeight }: SweepEvent): string {
+    const ended = `${label ?? `${this.network?.iteration} ${number}`}: ${this.network?.quantity} ${formatNumber(estimate, 13)}`;
+    const truncation = chi === undefined ? '' : `chi ${chi}, discarded ${discardedWeight.toExponential(1)}`;
+    return [this.place, stage, ended, truncation].filter((part) => part !== '').join(', ');
   }
 
   /** Such as "about 12 s left"; empty while there is no telling. */

@@ -1,16 +1,16 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { formatDiagnostic, InputError, refuse } from '../language/diagnostic';
-import { type Experiment, validate } from '../language/experiment';
-import type { Point } from '../language/problem';
+import type { Experiment } from '../language/experiment';
+import type { Point } from '../language/point';
 import { kernels } from '../linalg/backend';
-import { METHODS } from '../methods/declarations';
-import { BadStart, type Outcome, type Solver, type Warning, worstOf } from '../methods/solver';
+import { BadStart, type Outcome, type Solving, type Tables, type Warning, worstOf } from '../methods/solver';
 import { SOLVERS } from '../methods/solvers';
 import type { Mps } from '../networks/mps';
 import { assemble } from './assemble';
 import { check } from './checks';
 import { messageOf, readText, UnreadableFile } from './files';
+import { readExperiment } from './read';
 import { type Result, RESULT_FORMAT, type RunEvent, type Status } from './result';
 import { decodeState } from './state-file';
 import { readResult, Store } from './store';
@@ -28,10 +28,14 @@ const MOST_WARNINGS = 8;
 /** The points of an experiment, solved one after another. */
 export class Run {
   private readonly started = performance.now();
-  private readonly points: Pick<Outcome, 'status' | 'values'>[] = [];
+  private readonly points: (Tables & Pick<Outcome, 'status'>)[] = [];
+  /** The values so far of the point under way. */
+  private current: (() => Tables) | undefined;
+  /** Goes up whenever `result` would change. */
+  revision = 0;
   private readonly warnings: Warning[];
   private last: Outcome | undefined;
-  private stored: Mps | undefined;
+  private readonly stored = new Map<string, Mps>();
   private solveSeconds = 0;
 
   /** `waiting` are the files whose `from` has led to this one. */
@@ -50,37 +54,31 @@ export class Run {
     const { coordinates } = this.experiment;
     for (const [index, at] of coordinates.entries()) {
       const point = this.experiment.pointAt(at);
-      if (point.start?.origin.kind === 'from') this.stored ??= yield* this.stateOf(point.start.origin.file);
       const label = this.experiment.describe(at);
       yield { type: 'point', index, count: coordinates.length, label };
       this.last = yield* this.solve(point, (fraction) => (index + fraction) / coordinates.length);
-      const { status, values, warnings } = this.last;
-      this.points.push({ status, values });
+      const { status, values, axes, reference, warnings } = this.last;
+      this.points.push({ status, values, axes, reference });
+      this.current = undefined;
+      this.revision++;
       this.warnings.push(
         ...warnings.map(({ code, message }) => ({ code, message: label === '' ? message : `at ${label}: ${message}` })),
       );
     }
   }
 
-  get pointsDone(): number {
-    return this.points.length;
-  }
-
   /** Of the last point. */
   state(): Mps | undefined {
-    return this.last?.state();
+    return this.last?.state?.();
   }
 
   /** Before the last point is done, its status is `stopped`; with a `failure`, `failed`. */
   result(failure?: string): Result {
-    const { title, notes, scan, coordinates, expectations, text, overrides, first } = this.experiment;
+    const { title, notes, scan, coordinates, expectations, text, options, first } = this.experiment;
     const isWhole = this.points.length === coordinates.length;
     const status: Status =
       failure !== undefined ? 'failed' : isWhole ? worstOf(this.points.map((point) => point.status)) : 'stopped';
-    const tables = assemble(
-      scan,
-      this.points.map(({ values }) => values),
-    );
+    const tables = assemble(scan, this.current ? [...this.points, this.current()] : this.points);
     return {
       format: RESULT_FORMAT,
       status,
@@ -89,16 +87,18 @@ export class Run {
       title,
       notes,
       ...tables,
-      reference: {},
       warnings: [...(failure === undefined ? [] : [{ code: 'failed', message: failure }]), ...thinned(this.warnings)],
       checks: isWhole ? expectations.map((expectation) => check(expectation, tables.values)) : [],
       seconds: { total: (performance.now() - this.started) / 1000, solve: this.solveSeconds },
-      source: { text, overrides },
+      source: { text, overrides: options.overrides ?? [] },
     };
   }
 
-  private *solve(point: Point, overall: (fraction: number) => number): Generator<RunEvent, Outcome, void> {
-    const solving = (SOLVERS[point.method.kind] as Solver<unknown>)(point, this.stored);
+  private *solve(
+    { method, problem }: Point,
+    overall: (fraction: number) => number,
+  ): Generator<RunEvent, Outcome, void> {
+    const solving = SOLVERS[method.id ?? method.kind](problem as never, { storedState: (name) => this.stateOf(name) });
     let isMeasuring = false;
     try {
       for (;;) {
@@ -107,7 +107,10 @@ export class Run {
         if (!isMeasuring) this.solveSeconds += (performance.now() - start) / 1000;
         if (done) return value;
         isMeasuring ||= value.type === 'measuring';
-        yield value.type === 'step' ? { ...value, fraction: overall(value.fraction) } : value;
+        if (value.type === 'tables') {
+          this.current = value.tables;
+          this.revision++;
+        } else yield value.type === 'step' ? { ...value, fraction: overall(value.fraction) } : value;
       }
     } catch (error) {
       if (error instanceof BadStart) this.refuseStart(error.message);
@@ -123,12 +126,15 @@ export class Run {
   }
 
   /** The state of another file's last result. A file with no result yet is run first. */
-  private *stateOf(name: string): Generator<RunEvent, Mps, void> {
+  private *stateOf(name: string): Solving<Mps> {
     const { out } = this.options;
     const file = resolve(dirname(this.options.file), name);
     const store = [new Store(file, out), new Store(file)].find(({ latest }) => existsSync(latest));
-    const state = store ? this.storedState(name, file, store) : yield* this.computedState(name, file);
-    return state ?? this.refuseStart(`the result of ${name} holds no state; exact keeps one only for small systems`);
+    const state =
+      this.stored.get(file) ?? (store ? this.storedState(name, file, store) : yield* this.computedState(name, file));
+    if (!state) this.refuseStart(`the result of ${name} holds no state; exact keeps one only for small systems`);
+    this.stored.set(file, state);
+    return state;
   }
 
   private storedState(name: string, file: string, store: Store): Mps | undefined {
@@ -145,13 +151,13 @@ export class Run {
     }
   }
 
-  private *computedState(name: string, file: string): Generator<RunEvent, Mps | undefined, void> {
+  private *computedState(name: string, file: string): Solving<Mps | undefined> {
     const waiting = [...this.waiting, resolve(this.options.file)];
     if (waiting.includes(file)) this.refuseStart(`${name} has no result yet, and needs this file's to get one`);
     let text = '';
     try {
       text = readText(file);
-      const { experiment, diagnostics } = validate(text, METHODS);
+      const { experiment, diagnostics } = readExperiment(file, text);
       if (!experiment) throw new InputError(diagnostics);
       const other = new Run(experiment, { ...this.options, file }, waiting);
       for (const event of other.events())

@@ -1,17 +1,16 @@
 // The process that solves one file for a front. It takes one request, and ends with its last message.
 import { InputError } from '../language/diagnostic';
-import { validate } from '../language/experiment';
 import { chooseKernels, useKernels } from '../linalg/backend';
-import { METHODS } from '../methods/declarations';
 import { drive } from './drive';
 import { messageOf } from './files';
+import { readExperiment } from './read';
 import type { RunRequest, WorkerMessage } from './protocol';
 
 const send = (message: WorkerMessage, then = (): void => {}): void => void process.send!(message, then);
 
 async function serve({ file, text, backend, threads, save }: RunRequest): Promise<WorkerMessage> {
   try {
-    const { experiment, diagnostics } = validate(text, METHODS);
+    const { experiment, diagnostics } = readExperiment(file, text);
     if (!experiment) return { type: 'refused', diagnostics };
     useKernels(chooseKernels(backend, threads));
     return {

@@ -63,6 +63,7 @@ export const REAL_FUNCTIONS: ReadonlyMap<string, RealFunction> = new Map(
     min: { usage: 'min(a, b, ...)', call: (args) => Math.min(...args) },
     max: { usage: 'max(a, b, ...)', call: (args) => Math.max(...args) },
     uniform: { usage: 'uniform(a, b)', arity: 2, call: ([a, b], random) => a + (b - a) * random().uniform() },
+    bernoulli: { usage: 'bernoulli(p)', arity: 1, call: ([p], random) => Number(random().uniform() < p) },
     normal: { usage: 'normal(mean, sd)', arity: 2, call: ([mean, sd], random) => mean + sd * random().normal() },
   }),
 );

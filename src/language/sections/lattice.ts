@@ -58,13 +58,22 @@ const REGULAR = {
 
 type RegularKind = keyof typeof REGULAR;
 
-export const LATTICE_SHAPE: Shape = {
+const LATTICE_SHAPE: Shape = {
   type: 'kinds',
   kinds: {
     ...Object.fromEntries(Object.entries(REGULAR).map(([kind, { help }]) => [kind, { help, keys: REGULAR_KEYS }])),
     graph: { help: 'Any sites and bonds, listed.', keys: GRAPH_KEYS },
   },
 };
+
+export const LATTICE_KEY = key(unread(LATTICE_SHAPE), 'Where the sites are.');
+
+/** What a method takes, if that is not a finite lattice small enough to list. */
+export interface LatticeLimits {
+  readonly mostSites?: number;
+  /** Cells along each axis of an infinite lattice that gives no size. */
+  readonly defaultCell?: number;
+}
 
 function readGraph(map: Node, scope: Scope): Lattice {
   const { size, edges } = readKeys(map, GRAPH_KEYS, scope, ['kind']);
@@ -82,20 +91,27 @@ function readGraph(map: Node, scope: Scope): Lattice {
   return new GraphLattice(size, pairs);
 }
 
-function readRegular(kind: RegularKind, map: Node, scope: Scope, method: MethodDeclaration | undefined): Lattice {
+function readRegular(
+  kind: RegularKind,
+  map: Node,
+  scope: Scope,
+  method: MethodDeclaration,
+  { mostSites = MOST_SITES, defaultCell = 1 }: LatticeLimits,
+): Lattice {
   let { size, boundary } = readKeys(map, REGULAR_KEYS, scope, ['kind']);
-  const unsuited = boundary.findIndex((given) => method && !method.boundaries.includes(given));
-  if (method && unsuited >= 0) {
-    const node = entryOf(map, 'boundary')!.value;
+  const unsuited = boundary.findIndex((given) => !method.boundaries.includes(given));
+  if (unsuited >= 0) {
+    const node = entryOf(map, 'boundary')?.value ?? map;
     const { span } = node.kind === 'list' ? node.items[unsuited] : node;
-    const message = `${method.kind} cannot solve a lattice with an ${boundary[unsuited]} boundary; it takes ${method.boundaries.join(' or ')}`;
+    const message = `${method.kind} cannot solve a lattice whose boundary is ${boundary[unsuited]}; it takes ${method.boundaries.join(' or ')}`;
     refuse(
       span,
       'unsuited-method',
       message,
-      ...method.boundaries.map((text) => ({ title: `Make it ${text}`, span, text })),
+      ...(node === map ? [] : method.boundaries).map((text) => ({ title: `Make it ${text}`, span, text })),
     );
   }
+  if (!size && boundary.every((given) => given === 'infinite')) size = [defaultCell];
   if (!size) refuse(map.span, 'missing-key', `the lattice needs a size, as in {kind: ${kind}, size: 8}`);
   if (kind === 'ladder')
     [size, boundary] = [
@@ -116,12 +132,12 @@ function readRegular(kind: RegularKind, map: Node, scope: Scope, method: MethodD
   const cell =
     kind === 'triangular' || kind === 'honeycomb' || kind === 'kagome' ? HEXAGONAL_CELLS[kind] : hypercubicCell(axes);
   const lattice = new RegularLattice(kind, cell, perAxis(size, 'size'), perAxis(boundary, 'boundary'));
-  if (lattice.count > MOST_SITES)
-    refuse(spanOf(map, 'size'), 'too-large', `this makes ${lattice.count} sites; the limit is ${MOST_SITES}`);
+  if (lattice.count > mostSites)
+    refuse(spanOf(map, 'size'), 'too-large', `this makes ${lattice.count} sites; the limit is ${mostSites}`);
   return lattice;
 }
 
-export function readLattice(node: Node, scope: Scope, method: MethodDeclaration | undefined): Lattice {
+export function readLattice(node: Node, scope: Scope, method: MethodDeclaration, limits: LatticeLimits = {}): Lattice {
   const { kind, map } = readKind(node, 'lattice', [...(Object.keys(REGULAR) as RegularKind[]), 'graph']);
-  return kind === 'graph' ? readGraph(map, scope) : readRegular(kind, map, scope, method);
+  return kind === 'graph' ? readGraph(map, scope) : readRegular(kind, map, scope, method, limits);
 }

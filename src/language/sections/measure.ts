@@ -5,7 +5,9 @@ import type { Measure, QuantumSystem } from '../../model/system';
 import { refuse, type Report, type Span } from '../diagnostic';
 import { type DomainName, DOMAINS, type Member, memberScopes, requireFewPairs, siteNumbers } from '../domains';
 import { evaluateOperator, type Scope } from '../expression/evaluate';
-import { either, integer, key, operatorText, readKeys, type Shape, spanOf, word } from '../fields';
+import { either, integer, key, namedEntries, operatorText, readKeys, type Shape, spanOf, word } from '../fields';
+import type { MethodDeclaration, ParsedFile } from '../method';
+import { requireName } from '../params';
 import { type Entry, entryOf, type Node } from '../yaml';
 import { DOMAIN_KEYS, stageOf } from './model';
 
@@ -47,6 +49,17 @@ function membersOf(
   const all = siteNumbers(lattice);
   const axes = ['site', 'site2'].map((name) => ({ name, length: all.length }));
   return { axes, members: all.flatMap((i) => all.map((j) => ({ i, j }))) };
+}
+
+/** The entries under `measure` whose names are fit for values. */
+export function measureEntries({ sections, report }: ParsedFile, method: MethodDeclaration): Entry[] {
+  const isFit = ({ key: name }: Entry): boolean => {
+    requireName(name, 'measure');
+    if (!Object.hasOwn(method.values, name.text)) return true;
+    refuse(name.span, 'bad-name', `${method.kind} already gives "${name.text}"; choose another name`);
+  };
+  const entries = namedEntries(sections.get('measure')?.value, 'names and observables, as in {sz: Sz(0)}');
+  return entries.filter((entry) => report.attempt(() => isFit(entry)));
 }
 
 export function readMeasure(

@@ -18,7 +18,8 @@ export const LEVEL_VALUES = {
   chi: 'The largest bond dimension.',
 };
 
-export const withheldFor = ({ states }: { states: number }): string[] => (states > 1 ? [] : ['energies', 'gap']);
+export const withheldFor = ({ settings }: { settings: { states: number } }): string[] =>
+  settings.states > 1 ? [] : ['energies', 'gap'];
 
 export function tooManyStates({ sites, sector }: QuantumSystem, states: number): Objection | undefined {
   const dimension = states > 1 ? new Space(sites, sector).dimension(states) : 1;

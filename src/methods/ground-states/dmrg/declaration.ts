@@ -1,6 +1,8 @@
 import { integer, key, oneOrMore, real, type Settings, word } from '../../../language/fields';
 import type { MethodDeclaration } from '../../../language/method';
+import { QUANTUM, type QuantumProblem } from '../../../language/quantum';
 import { LEVEL_VALUES, STATES_KEY, tooManyStates, withheldFor } from '../common';
+import { dmrgMemory } from './memory';
 
 /** Where `chi` stops growing if the file sets no cap. A sweep of a cylinder then takes tens of seconds. */
 export const DEFAULT_CHI_LIMIT = 1024;
@@ -38,17 +40,18 @@ export const DMRG_KEYS = {
 
 export type DmrgSettings = Settings<typeof DMRG_KEYS>;
 
-export const DMRG: MethodDeclaration<typeof DMRG_KEYS> = {
+export const DMRG: MethodDeclaration<typeof DMRG_KEYS, QuantumProblem> = {
   kind: 'dmrg',
   help: 'The lowest states of a finite lattice, by sweeps on a matrix product state.',
   papers: [
     'White, "The Density Matrix Renormalization Group" (lecture notes, 1994)',
     'White, "Density matrix renormalization group algorithms with a single center site"',
   ],
+  subject: QUANTUM,
   keys: DMRG_KEYS,
   boundaries: ['open', 'periodic'],
   values: LEVEL_VALUES,
   withheld: withheldFor,
-  levels: ({ states }) => states,
-  objection: (system, { states }) => tooManyStates(system, states),
+  objection: ({ system, settings }) => tooManyStates(system, settings.states),
+  memory: ({ system, settings }) => dmrgMemory(system, settings.chi?.at(-1) ?? DEFAULT_CHI_LIMIT, settings.states),
 };

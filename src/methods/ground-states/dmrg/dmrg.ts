@@ -1,4 +1,5 @@
 import type { Problem } from '../../../language/method';
+import type { QuantumProblem } from '../../../language/quantum';
 import { Random } from '../../../linalg/random';
 import { describeSector, unfixedQuantities } from '../../../model/sector';
 import { INERT_SITE } from '../../../model/sites';
@@ -10,7 +11,7 @@ import { buildMpo } from '../../../networks/mpo-builder';
 import { type Mps, productState, schmidtSpectra } from '../../../networks/mps';
 import { reinterpreted } from '../../../networks/reinterpret';
 import { bondView } from '../../bond-view';
-import { BadStart, type Outcome, type Solving, worstOf } from '../../solver';
+import { BadStart, type Context, type Outcome, type Solving, worstOf } from '../../solver';
 import { valuesOf } from '../values';
 import type { DmrgSettings } from './declaration';
 import { levelsOf, randomStart } from './ladder';
@@ -57,7 +58,7 @@ function* startState(
   { origin, sector, apply }: StartState,
   system: QuantumSystem,
   search: Search,
-  stored: Mps | undefined,
+  context: Context,
 ): Solving<Mps> {
   const space = new Space(system.sites, sector);
   let state: Mps;
@@ -76,7 +77,7 @@ function* startState(
       undefined,
     );
     state = reinterpreted(ground.state, space);
-  } else if (origin.kind === 'from') state = storedIn(space, stored!, origin.file);
+  } else if (origin.kind === 'from') state = storedIn(space, yield* context.storedState(origin.file), origin.file);
   else state = origin.kind === 'product' ? productState(space, origin.states) : randomStart(search, space);
   if (!apply) return state;
   const applied = applyMpo(buildMpo(apply, system.sites), state, energyScales({ ...system, hamiltonian: apply }).bound);
@@ -85,13 +86,18 @@ function* startState(
 }
 
 /** The density-matrix renormalisation group, with two-site updates. */
-export function* dmrg(problem: Problem<DmrgSettings>, stored: Mps | undefined): Solving<Outcome> {
+export function* dmrg(problem: Problem<QuantumProblem, DmrgSettings>, context: Context): Solving<Outcome> {
   // A lone site is given a partner with one state, so that there are two to update. Its search needs no start.
   const { length } = problem.system.sites;
   const system = length > 1 ? problem.system : { ...problem.system, sites: [...problem.system.sites, INERT_SITE] };
   const search = searchFor(system, problem.settings, new Random(...problem.randomKeys, 'dmrg'));
-  yield { type: 'network', shape: 'mps', sites: system.sites.length, mpoDims: search.mpo.dims.slice(1, -1) };
-  const start = problem.start && length > 1 ? yield* startState(problem.start, system, search, stored) : undefined;
+  yield {
+    type: 'network',
+    iteration: 'sweep',
+    quantity: 'energy',
+    diagram: { shape: 'mps', sites: system.sites.length, mpoDims: search.mpo.dims.slice(1, -1) },
+  };
+  const start = problem.start && length > 1 ? yield* startState(problem.start, system, search, context) : undefined;
   const levels = yield* lowestLevels(system, search, start);
 
   yield { type: 'measuring' };

@@ -84,7 +84,7 @@ function* sweepOnce(
       stage,
       activity: `sweep ${number}`,
       fraction,
-      energy: energy + scales.offset,
+      estimate: energy + scales.offset,
       sweep: { bond, heading, bondDims: dims },
     };
   }
@@ -105,7 +105,7 @@ function* sweepOnce(
     type: 'sweep',
     stage,
     number,
-    energy: next.value + scales.offset,
+    estimate: next.value + scales.offset,
     discardedWeight: largestDiscarded,
     chi,
     cutoff: plan.cutoff,

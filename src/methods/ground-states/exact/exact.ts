@@ -1,24 +1,23 @@
 import type { Problem } from '../../../language/method';
+import type { QuantumProblem } from '../../../language/quantum';
 import { kernels } from '../../../linalg/backend';
 import { Lanczos } from '../../../linalg/lanczos';
 import { type LinearOperator, norm, withPenalty } from '../../../linalg/operator';
 import { Random } from '../../../linalg/random';
+import { isComplexSum } from '../../../model/operator-sum';
 import { Space } from '../../../model/space';
 import { type EnergyScales, energyScales, withoutOffset } from '../../../model/system';
 import { vectorAsMps } from '../../../networks/from-vector';
-import { isComplexSum, sparseOperator, vectorExpectations } from '../../../networks/sparse-operator';
+import { sparseOperator, vectorExpectations } from '../../../networks/sparse-operator';
 import { SectorBasis, vectorSpectra } from '../../../networks/state-vector';
 import { sortedValues, type Spectrum } from '../../../tensor/truncate';
 import { bondView } from '../../bond-view';
 import type { Outcome, Solving } from '../../solver';
 import { valuesOf } from '../values';
-import type { ExactSettings } from './declaration';
+import { basisSize, type ExactSettings } from './declaration';
 
 /** Schmidt values below this are the error of the vector and of the Gram matrices. */
 const SMALLEST_SCHMIDT_VALUE = 1e-7;
-
-/** Vectors in the Lanczos basis: more converge in fewer steps, until their memory and orthogonalisation cost too much. */
-const basisSize = (length: number): number => (length > 5e6 ? 12 : length > 1e5 ? 18 : 36);
 
 interface Level {
   readonly vector: Float64Array;
@@ -65,14 +64,14 @@ function* nextLevel(
           stage,
           activity: `Lanczos step ${lanczos.steps}`,
           fraction,
-          energy: lanczos.value + scales.offset,
+          estimate: lanczos.value + scales.offset,
         };
       } while (lanczos.residual > goal && !lanczos.isFull);
       yield {
         type: 'sweep',
         stage,
         number,
-        energy: lanczos.value + scales.offset,
+        estimate: lanczos.value + scales.offset,
         discardedWeight: 0,
         chi: undefined,
         cutoff: 0,
@@ -93,9 +92,19 @@ function* nextLevel(
 const withoutNoise = (spectrum: Spectrum): Spectrum =>
   spectrum.map(({ charge, values }) => ({ charge, values: values.filter((value) => value > SMALLEST_SCHMIDT_VALUE) }));
 
-export function* exact({ system, measures, settings, randomKeys }: Problem<ExactSettings>): Solving<Outcome> {
+export function* exact({
+  system,
+  measures,
+  settings,
+  randomKeys,
+}: Problem<QuantumProblem, ExactSettings>): Solving<Outcome> {
   const space = new Space(system.sites, system.sector);
-  yield { type: 'network', shape: 'vector', sites: space.sites.length, mpoDims: [] };
+  yield {
+    type: 'network',
+    iteration: 'restart',
+    quantity: 'energy',
+    diagram: { shape: 'vector', sites: space.sites.length },
+  };
   const basis = new SectorBasis(space);
   const complex = isComplexSum(system.hamiltonian);
   const hamiltonian = sparseOperator(basis, withoutOffset(system.hamiltonian), complex);

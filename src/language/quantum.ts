@@ -1,0 +1,78 @@
+import { NormalForm } from '../model/normal-form';
+import type { Measure, QuantumSystem, StartState } from '../model/system';
+import { refuse } from './diagnostic';
+import { key, type Keys, type Settings, unread } from './fields';
+import type { MethodDeclaration, ParsedFile, Subject } from './method';
+import type { Params } from './params';
+import { PRESETS } from './presets';
+import { checkedHamiltonian } from './sections/hamiltonian';
+import { LATTICE_KEY, readLattice } from './sections/lattice';
+import { MEASURE_SHAPE, measureEntries, readMeasure } from './sections/measure';
+import { evaluateLines, MODEL_SHAPE, readModel } from './sections/model';
+import { dropQuantity, readSector, SECTOR_SHAPE } from './sections/sector';
+import { readState, type Rebuild, STATE_SHAPE } from './sections/state';
+import { entryOf, kindText } from './yaml';
+
+export interface QuantumProblem {
+  readonly system: QuantumSystem;
+  readonly start: StartState | undefined;
+  readonly measures: readonly Measure[];
+}
+
+function readSystem({ text, sections, report }: ParsedFile, params: Params, method: MethodDeclaration): QuantumSystem {
+  const lattice = readLattice(sections.get('lattice')!.value, params.scope('lattice'), method);
+  const model = readModel(sections.get('model')!.value, lattice, params.scope('model'));
+  const sector = report.attempt(() => readSector(sections.get('sector')?.value, model.sites, params.scope('sector')));
+  const terms = evaluateLines(model, lattice, params, report);
+  report.stopOnErrors();
+  const hamiltonian = checkedHamiltonian(model, terms, sector!, (name) =>
+    dropQuantity(sections.get('sector'), name, text),
+  );
+  return { lattice, sites: model.sites, hamiltonian, sector: sector! };
+}
+
+function read(file: ParsedFile, params: Params, method: MethodDeclaration, settings: Settings<Keys>): QuantumProblem {
+  const { sections, report } = file;
+  const system = readSystem(file, params, method);
+  const rebuild: Rebuild = (changed, at) => {
+    const others = params.with(new Map(changed.map(({ name, value }) => [name.text, value])));
+    const { sites, hamiltonian } = readSystem(file, others, method);
+    const idle = changed.find(({ name }) => !others.used.has(name.text))?.name;
+    if (idle) refuse(idle.span, 'unused-param', `the model does not use a param ${idle.text}`);
+    if (sites.length !== system.sites.length || sites.some((site, i) => site !== system.sites[i])) {
+      refuse(at, 'other-sites', 'these params change the sites; a start state must have the same ones');
+    }
+    return hamiltonian;
+  };
+  const state = sections.get('state')?.value;
+  const start = state && report.attempt(() => readState(state, system, params.scope('state'), rebuild));
+  const form = new NormalForm(system.sites);
+  const levels = typeof settings.states === 'number' ? settings.states : 1;
+  const measures = measureEntries(file, method).flatMap(
+    (entry) =>
+      report.attempt(() =>
+        readMeasure(entry, system, levels, params.scope(`measure ${entry.key.text}`), form, report),
+      ) ?? [],
+  );
+  return { system, start, measures };
+}
+
+export const QUANTUM: Subject<QuantumProblem> = {
+  noun: 'a quantum model',
+  keys: {
+    lattice: LATTICE_KEY,
+    model: key(unread(MODEL_SHAPE), 'What lives on the sites: a preset, or a site with a hamiltonian.'),
+    sector: key(unread(SECTOR_SHAPE), 'Conserved charges and their totals. Without it, all sectors are searched.'),
+    state: key(unread(STATE_SHAPE), 'The state to start from.'),
+    measure: key(unread(MEASURE_SHAPE), 'Named observables, beside the values that the method always gives.'),
+  },
+  required: { lattice: 'lattice: {kind: chain, size: 20}', model: 'model: heisenberg' },
+  recognises(sections): boolean {
+    const model = sections.get('model')?.value;
+    return (
+      Object.hasOwn(PRESETS, kindText(model)) ||
+      /^(spin-|fermion$|electron$|boson$)/.test(kindText(entryOf(model, 'site')?.value))
+    );
+  },
+  read,
+};
