@@ -1,21 +1,32 @@
 // Builds everything that runs into dist/.
-import { chmodSync, copyFileSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { chmodSync, copyFileSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 import { buildKernels } from './build-kernels.mjs';
 
-const node = {
-  bundle: true,
-  platform: 'node',
-  target: 'node20',
-  outdir: 'dist',
-  external: ['koffi', 'vscode'],
-  logLevel: 'warning',
-};
+const common = { bundle: true, outdir: 'dist', logLevel: 'warning' };
+const node = { ...common, platform: 'node', target: 'node20', external: ['koffi', 'vscode'] };
 
 await Promise.all([
   buildKernels(),
   build({ ...node, entryPoints: { tn: 'src/cli/main.ts' }, banner: { js: '#!/usr/bin/env node' } }),
-  build({ ...node, entryPoints: { worker: 'src/run/worker.ts' } }),
+  build({
+    ...node,
+    entryPoints: {
+      worker: 'src/run/worker.ts',
+      extension: 'src/extension/main.ts',
+      analysis: 'src/extension/editing/analysis-thread.ts',
+    },
+  }),
+  // Unless it is told its version, MathJax looks for its own package.json when it loads.
+  build({
+    ...node,
+    entryPoints: { typeset: 'src/extension/editing/typeset.ts' },
+    minify: true,
+    define: { PACKAGE_VERSION: '"3"' },
+  }),
+  build({ ...common, entryPoints: { webview: 'webview/main.ts' }, target: 'chrome120', minify: true }),
 ]);
 copyFileSync('src/linalg/wasm/kernels.wasm', 'dist/kernels.wasm');
 chmodSync('dist/tn.js', 0o755);
+writeFileSync('dist/tn.schema.json', execFileSync(process.execPath, ['dist/tn.js', 'schema'], { maxBuffer: 2 ** 26 }));

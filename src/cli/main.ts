@@ -1,6 +1,8 @@
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { version } from '../../package.json';
+import { jsonSchema } from '../language/editing/schema';
 import { BACKENDS, BackendUnavailable } from '../linalg/backend';
+import { METHODS } from '../methods/declarations';
 import { diagnose } from '../run/doctor';
 import { messageOf, UnreadableFile } from '../run/files';
 import { checkCommand, type CheckFlags } from './check-command';
@@ -55,6 +57,11 @@ async function main(): Promise<number> {
     .command('doctor')
     .description('show the back ends of this machine, and their speed')
     .action(() => diagnose().forEach(say));
+
+  program
+    .command('schema')
+    .description('print the JSON Schema of .tn files, for other editors')
+    .action(() => say(JSON.stringify(jsonSchema(METHODS), undefined, 2)));
 
   try {
     await program.parseAsync();

@@ -1,4 +1,4 @@
-import { formatValue } from '../run/describe';
+import { formatEntry, formatValue } from '../run/describe';
 import type { Finished } from '../run/drive';
 import { formatDuration } from '../run/progress';
 
@@ -6,17 +6,15 @@ import { formatDuration } from '../run/progress';
 const SHOWN = 8;
 
 export function summaryOf({ result, stored }: Finished): string[] {
-  const { title, status, method, backend, seconds, axes, values, errors, warnings, checks } = result;
+  const { title, status, method, backend, seconds, axes, values, warnings, checks } = result;
   const scanned = Object.entries(axes).filter(([name]) => name !== 'sample');
   const shown = Object.entries(values).filter(([name]) => !Object.hasOwn(values, `${name}_mean`));
   const width = Math.max(...[...scanned, ...shown].map(([name]) => name.length));
-  const error = (name: string): string => (Object.hasOwn(errors, name) ? ` ± ${formatValue(errors[name], SHOWN)}` : '');
   return [
     ...(title ? [title] : []),
     `${status} in ${formatDuration(seconds.total)} (${method}, ${backend})`,
-    ...[...scanned, ...shown].map(
-      ([name, value]) => `  ${name.padEnd(width)}  ${formatValue(value, SHOWN)}${error(name)}`,
-    ),
+    ...scanned.map(([name, value]) => `  ${name.padEnd(width)}  ${formatValue(value, SHOWN)}`),
+    ...shown.map(([name]) => `  ${name.padEnd(width)}  ${formatEntry(result, name, SHOWN)}`),
     ...warnings.map(({ code, message }) => `${code === 'failed' ? 'error' : 'warning'}: ${message}`),
     ...checks.map(({ key, passed, message }) =>
       passed ? `expect ${key}: ok, ${message}` : `expect FAILED: ${message}`,

@@ -1,4 +1,4 @@
-import { isTable, type Numeric, partsOf, type ResultValue } from './result';
+import { isTable, type Numeric, partsOf, type Result, type ResultValue } from './result';
 
 export function formatNumber(value: number | null, digits = 12): string {
   if (value === null) return 'none';
@@ -26,4 +26,11 @@ export function formatValue(value: ResultValue, most = 6): string {
     .slice(0, most)
     .map((x, i) => one(x, (im as readonly Numeric[] | undefined)?.[i], re.length > most ? 6 : 10));
   return re.length > most ? `[${entries.join(', ')}, ... ${re.length} in all]` : `[${entries.join(', ')}]`;
+}
+
+/** One of a result's values, with its error if it has one. */
+export function formatEntry({ values, errors }: Result, name: string, most?: number): string {
+  const error = Object.hasOwn(errors, name) ? errors[name] : null;
+  const shown = typeof error === 'number' ? formatNumber(error, 2) : formatValue(error, most);
+  return formatValue(values[name], most) + (error === null || shown.startsWith('a table') ? '' : ` ± ${shown}`);
 }

@@ -5,7 +5,7 @@ import { messageOf } from './files';
 import type { Result, RunEvent } from './result';
 import { Run, type RunOptions } from './run';
 import { encodeState } from './state-file';
-import { Store } from './store';
+import { notStored, Store } from './store';
 import { EMPTY_TRACE, traced } from './trace';
 
 export interface DriveOptions extends RunOptions {
@@ -68,7 +68,6 @@ export async function drive(experiment: Experiment, options: DriveOptions): Prom
     const id = store.save(result, trace, state && encodeState(state));
     return { result, stored: { id, path: isWhole ? store.latest : store.pathOf(id) } };
   } catch (error) {
-    const warning = { code: 'not-stored', message: `the result could not be stored: ${messageOf(error)}` };
-    return { result: { ...result, warnings: [...result.warnings, warning] } };
+    return { result: notStored(result, error) };
   }
 }

@@ -32,6 +32,10 @@ export class Progress {
     else if (event.type === 'measuring') this.isMeasuring = true;
   }
 
+  get seconds(): number {
+    return (this.clock() - this.started) / 1000;
+  }
+
   get fraction(): number {
     const { point, step } = this;
     return step && !this.isMeasuring
@@ -70,6 +74,6 @@ export class Progress {
   get timeLeft(): string {
     const { fraction } = this;
     if (fraction < SHARE_TO_ESTIMATE || fraction >= 1) return '';
-    return `about ${formatDuration((((this.clock() - this.started) / 1000) * (1 - fraction)) / fraction)} left`;
+    return `about ${formatDuration((this.seconds * (1 - fraction)) / fraction)} left`;
   }
 }

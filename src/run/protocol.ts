@@ -9,7 +9,6 @@ export interface RunRequest {
   readonly text: string;
   readonly backend: BackendChoice;
   readonly threads: number;
-  readonly save: boolean;
 }
 
 export type WorkerMessage =

@@ -1,17 +1,26 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { writeWhole } from './files';
+import { messageOf, writeWhole } from './files';
 import { type Result, RESULT_FORMAT, type Trace } from './result';
 import { compactTrace, EMPTY_TRACE } from './trace';
 
 export const RESULTS_FOLDER = '.tn-results';
 
-const RUN_FILE = /^((\d{4}-\d\d-\d\d)T(\d\d)(\d\d)(\d\d\.\d{3})Z-[\da-f]+)\.json$/;
+const RUN_FILE = /^(\d{4}-\d\d-\d\dT\d{6}\.\d{3}Z-[\da-f]+)\.json$/;
 
-export interface StoredRun {
-  readonly id: string;
-  readonly ended: Date;
+/** When a run ended. */
+export const endOf = (id: string): Date => new Date(id.replace(/T(\d\d)(\d\d)(.*Z).*/, 'T$1:$2:$3'));
+
+/** A result that is no worse for not having been stored, and says so. */
+export function notStored(result: Result, error: unknown): Result {
+  return {
+    ...result,
+    warnings: [
+      ...result.warnings,
+      { code: 'not-stored', message: `the result could not be stored: ${messageOf(error)}` },
+    ],
+  };
 }
 
 /** The results of one file: NAME.json and NAME.state of its last run, and every run under NAME.runs. */
@@ -46,13 +55,19 @@ export class Store {
     return join(this.history, `${id}${part}.json`);
   }
 
-  /** Newest first. */
-  runs(): StoredRun[] {
+  /** Ids, newest first. */
+  runs(): string[] {
     const names = existsSync(this.history) ? readdirSync(this.history).sort().reverse() : [];
-    return names.flatMap((name) => {
-      const [, id, day, hours, minutes, seconds] = RUN_FILE.exec(name) ?? [];
-      return id ? [{ id, ended: new Date(`${day}T${hours}:${minutes}:${seconds}Z`) }] : [];
-    });
+    return names.flatMap((name) => RUN_FILE.exec(name)?.[1] ?? []);
+  }
+
+  /** Undefined if there is none that can be read. */
+  lastResult(): Result | undefined {
+    try {
+      return readResult(this.latest);
+    } catch {
+      return undefined;
+    }
   }
 
   result(id: string): Result {

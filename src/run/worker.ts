@@ -8,14 +8,14 @@ import type { RunRequest, WorkerMessage } from './protocol';
 
 const send = (message: WorkerMessage, then = (): void => {}): void => void process.send!(message, then);
 
-async function serve({ file, text, backend, threads, save }: RunRequest): Promise<WorkerMessage> {
+async function serve({ file, text, backend, threads }: RunRequest): Promise<WorkerMessage> {
   try {
     const { experiment, diagnostics } = readExperiment(file, text);
     if (!experiment) return { type: 'refused', diagnostics };
     useKernels(chooseKernels(backend, threads));
     return {
       type: 'finished',
-      ...(await drive(experiment, { file, save, onEvent: (event) => send({ type: 'event', event }) })),
+      ...(await drive(experiment, { file, save: true, onEvent: (event) => send({ type: 'event', event }) })),
     };
   } catch (error) {
     return error instanceof InputError

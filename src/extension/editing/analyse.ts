@@ -1,0 +1,22 @@
+import { Report } from '../../language/diagnostic';
+import { previewOf, symmetryHints } from '../../language/editing/preview';
+import { Sketch } from '../../language/editing/sketch';
+import { Experiment } from '../../language/experiment';
+import { METHODS } from '../../methods/declarations';
+import { loaderBeside } from '../../run/read';
+import type { Analysis, AnalysisRequest } from './analysis-protocol';
+
+export function* analyse({ file, text }: AnalysisRequest): Generator<Analysis, void, void> {
+  const report = new Report();
+  const experiment = report.attempt(() => new Experiment(text, METHODS, { load: loaderBeside(file) }, report));
+  if (!experiment) return yield { diagnostics: report.diagnostics, isFinal: true };
+  for (const hint of symmetryHints(experiment)) report.add(hint);
+  const about = {
+    title: experiment.title,
+    notes: experiment.notes,
+    preview: previewOf(experiment, new Sketch(text, METHODS).lattice),
+  };
+  if (experiment.coordinates.length > 1) yield { ...about, diagnostics: report.diagnostics, isFinal: false };
+  report.attempt(() => experiment.checkAll());
+  yield { ...about, diagnostics: report.diagnostics, isFinal: true };
+}

@@ -1,0 +1,43 @@
+import * as vscode from 'vscode';
+import { registerCommands } from './commands';
+import { Diagnostics } from './editing/diagnostics';
+import { registerProviders } from './editing/providers';
+import { Panel } from './panel/panel';
+import { History } from './runs/history';
+import { showInlineResults } from './runs/inline';
+import { registerLenses } from './runs/lenses';
+import { Queue } from './runs/queue';
+import { keepLog, showStatus } from './runs/status';
+import { registerTests } from './runs/testing';
+import { RunsTree } from './runs/tree';
+
+export function activate(context: vscode.ExtensionContext): void {
+  const built = (name: string): string => context.asAbsolutePath(`dist/${name}.js`);
+  const log = vscode.window.createOutputChannel('TN Lab', { log: true });
+  const diagnostics = new Diagnostics(built('analysis'));
+  const queue = new Queue(built('worker'));
+  const history = new History(context.globalStorageUri.fsPath, queue);
+  const panel = new Panel(context.extensionUri, history, diagnostics);
+  const tree = vscode.window.createTreeView('tnLab.runs', {
+    treeDataProvider: new RunsTree(history, queue),
+    canSelectMany: true,
+  });
+  context.subscriptions.push(
+    queue,
+    log,
+    diagnostics,
+    history,
+    panel,
+    tree,
+    queue.onDidStart(({ job }) => panel.showJob(job, !job.quiet)),
+    queue.onDidProgress(() => panel.refresh()),
+    queue.onDidEnd(() => panel.refresh()),
+    registerLenses(queue, history),
+    ...registerProviders(built('typeset')),
+    ...registerCommands({ context, queue, history, panel, tree, log }),
+    ...registerTests(queue),
+    ...showStatus(queue),
+    ...showInlineResults(history),
+    ...keepLog(queue, log),
+  );
+}

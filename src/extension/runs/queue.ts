@@ -1,0 +1,102 @@
+import * as vscode from 'vscode';
+import type { BackendChoice } from '../../linalg/backend';
+import { Progress } from '../../run/progress';
+import type { RunEvent } from '../../run/result';
+import { WorkerRun } from '../../run/worker-client';
+import { Job } from './job';
+
+export function workerEnvironment(): NodeJS.ProcessEnv {
+  const library = vscode.workspace.getConfiguration('tnLab').get<string>('blasLibrary');
+  return library ? { TN_BLAS: library } : {};
+}
+
+/** Runs files one at a time, each in a worker process. */
+export class Queue implements vscode.Disposable {
+  waiting: readonly Job[] = [];
+  private active: { job: Job; worker: WorkerRun } | undefined;
+
+  private readonly started = new vscode.EventEmitter<{ job: Job; pid: number | undefined }>();
+  private readonly progressed = new vscode.EventEmitter<{ job: Job; event: RunEvent }>();
+  private readonly ended = new vscode.EventEmitter<Job>();
+  private readonly changed = new vscode.EventEmitter<void>();
+  readonly onDidStart = this.started.event;
+  readonly onDidProgress = this.progressed.event;
+  readonly onDidEnd = this.ended.event;
+  /** When a job joins, starts or leaves. */
+  readonly onDidChange = this.changed.event;
+
+  /** `script` is the built worker. */
+  constructor(private readonly script: string) {}
+
+  get running(): Job | undefined {
+    return this.active?.job;
+  }
+
+  get jobs(): Job[] {
+    return [...(this.running ? [this.running] : []), ...this.waiting];
+  }
+
+  jobsOf(uri: vscode.Uri): Job[] {
+    return this.jobs.filter((job) => job.uri.toString() === uri.toString());
+  }
+
+  /** A text that is already in the queue is not added again. Throws in an untrusted workspace. */
+  add(document: vscode.TextDocument, file: string, quiet = false): Job {
+    if (!vscode.workspace.isTrusted)
+      throw new Error('TN Lab runs files only in a trusted workspace. Use "Workspaces: Manage Workspace Trust".');
+    const text = document.getText();
+    const same = this.jobsOf(document.uri).find((job) => job.text === text);
+    if (same) return same;
+    const job = new Job(document.uri, file, text, quiet);
+    this.waiting = [...this.waiting, job];
+    this.advance();
+    return job;
+  }
+
+  stop(jobs: readonly Job[]): void {
+    for (const job of jobs) if (this.waiting.includes(job)) job.end({ type: 'stopped' });
+    this.waiting = this.waiting.filter((job) => !job.isOver);
+    if (this.active && jobs.includes(this.active.job)) this.active.worker.stop();
+    this.changed.fire();
+  }
+
+  dispose(): void {
+    const { running } = this;
+    this.stop(this.jobs);
+    // The window is closing, and will not wait for the worker's exit.
+    running?.end({ type: 'stopped' });
+  }
+
+  private advance(): void {
+    if (!this.active && this.waiting.length > 0) {
+      const [job, ...rest] = this.waiting;
+      this.waiting = rest;
+      this.start(job);
+    }
+    this.changed.fire();
+  }
+
+  private start(job: Job): void {
+    const settings = vscode.workspace.getConfiguration('tnLab', job.uri);
+    const request = {
+      file: job.file,
+      text: job.text,
+      backend: settings.get<BackendChoice>('backend', 'auto'),
+      threads: settings.get('threads', 1),
+    };
+    job.progress = new Progress();
+    const onEvent = (event: RunEvent): void => {
+      job.record(event);
+      this.progressed.fire({ job, event });
+    };
+    const worker = new WorkerRun(this.script, request, onEvent, workerEnvironment());
+    this.active = { job, worker };
+    this.started.fire({ job, pid: worker.pid });
+    void worker.ending.then((ending) => {
+      if (!job.isOver) job.end(ending);
+      this.active = undefined;
+      this.ended.fire(job);
+      this.advance();
+    });
+  }
+}

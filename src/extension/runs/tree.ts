@@ -1,0 +1,95 @@
+import { basename } from 'node:path';
+import * as vscode from 'vscode';
+import { formatEntry } from '../../run/describe';
+import { messageOf } from '../../run/files';
+import { formatDuration } from '../../run/progress';
+import { trustIn } from '../../run/trust';
+import { isRunnable } from '../documents';
+import type { History, RunRef } from './history';
+import { Job } from './job';
+import type { Queue } from './queue';
+
+export type TreeNode = vscode.Uri | Job | RunRef;
+
+export const isRun = (node: TreeNode | undefined): node is RunRef =>
+  node !== undefined && !(node instanceof Job) && 'id' in node;
+
+const ICONS = {
+  good: new vscode.ThemeIcon('pass', new vscode.ThemeColor('testing.iconPassed')),
+  caution: new vscode.ThemeIcon('warning', new vscode.ThemeColor('list.warningForeground')),
+  bad: new vscode.ThemeIcon('error', new vscode.ThemeColor('testing.iconFailed')),
+};
+
+export const findFiles = (): Thenable<vscode.Uri[]> => vscode.workspace.findFiles('**/*.tn', '**/node_modules/**');
+
+/** The Runs view: each file that has been run, with what is under way and what is stored. */
+export class RunsTree implements vscode.TreeDataProvider<TreeNode> {
+  private readonly changed = new vscode.EventEmitter<void>();
+  readonly onDidChangeTreeData = this.changed.event;
+  /** A stored run never changes, and reading it takes a while. */
+  private readonly items = new Map<string, vscode.TreeItem>();
+
+  constructor(
+    private readonly history: History,
+    private readonly queue: Queue,
+  ) {
+    history.onDidChange(() => this.changed.fire());
+    queue.onDidChange(() => this.changed.fire());
+  }
+
+  async getChildren(node?: TreeNode): Promise<TreeNode[]> {
+    if (node) return node instanceof vscode.Uri ? [...this.queue.jobsOf(node), ...this.history.runsOf(node)] : [];
+    const open = vscode.workspace.textDocuments.filter(isRunnable).map(({ uri }) => uri);
+    const files = new Map([...(await findFiles()), ...open].map((uri) => [uri.toString(), uri]));
+    return [...files.values()]
+      .filter((uri) => this.queue.jobsOf(uri).length > 0 || this.history.runsOf(uri).length > 0)
+      .sort((a, b) => a.path.localeCompare(b.path));
+  }
+
+  getTreeItem(node: TreeNode): vscode.TreeItem {
+    if (node instanceof vscode.Uri) {
+      const place = vscode.workspace.asRelativePath(node).slice(0, -basename(node.path).length - 1);
+      return {
+        id: node.toString(),
+        resourceUri: node,
+        description: place,
+        iconPath: vscode.ThemeIcon.File,
+        collapsibleState: vscode.TreeItemCollapsibleState.Expanded,
+      };
+    }
+    if (node instanceof Job) {
+      const isRunning = node === this.queue.running;
+      const command = isRunning ? { command: 'tnLab.showResults', title: 'Show', arguments: [node.uri] } : undefined;
+      return {
+        label: isRunning ? 'Running' : 'Queued',
+        iconPath: new vscode.ThemeIcon(isRunning ? 'sync~spin' : 'watch'),
+        contextValue: 'job',
+        command,
+      };
+    }
+    const id = `${node.uri.toString()} ${node.id}`;
+    if (!this.items.has(id)) this.items.set(id, { id, label: this.history.nameOf(node), ...this.details(node) });
+    return this.items.get(id)!;
+  }
+
+  private details(run: RunRef): vscode.TreeItem {
+    try {
+      const result = this.history.result(run);
+      const { level, headline, reasons } = trustIn(result);
+      const [first] = Object.keys(result.values).filter((name) => result.dims[name].length === 0);
+      return {
+        description: [
+          result.status,
+          formatDuration(result.seconds.total),
+          ...(first ? [`${first} ${formatEntry(result, first)}`] : []),
+        ].join(' · '),
+        tooltip: [headline, ...reasons].join('\n'),
+        iconPath: ICONS[level],
+        contextValue: 'run',
+        command: { command: 'tnLab.openRun', title: 'Open', arguments: [run] },
+      };
+    } catch (error) {
+      return { description: 'cannot be read', tooltip: messageOf(error), iconPath: ICONS.bad };
+    }
+  }
+}

@@ -1,0 +1,189 @@
+// A real VS Code (code-server) with the packaged extension, in Chromium.
+import { type ChildProcess, execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { delimiter, dirname, join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type Browser, chromium, type Page } from 'playwright-core';
+
+const ROOT = join(__dirname, '../..');
+const ENTRY = 'share/code-server/out/node/entry.js';
+const onPath = (name: string) =>
+  (process.env.PATH ?? '')
+    .split(delimiter)
+    .map((folder) => join(folder, name))
+    .find(existsSync);
+
+const prefix = process.env.TN_CODE_SERVER ?? dirname(dirname(onPath('code-server') ?? '.'));
+const browserPath = process.env.TN_CHROMIUM ?? onPath('chromium') ?? onPath('chromium-browser');
+
+export const missingTool =
+  (!existsSync(join(prefix, ENTRY)) && 'code-server was not found; set TN_CODE_SERVER to its conda prefix') ||
+  (!browserPath && 'chromium is not on PATH; set TN_CHROMIUM');
+
+const SETTINGS = {
+  'workbench.colorTheme': 'Default Dark Modern',
+  'workbench.startupEditor': 'none',
+  'workbench.secondarySideBar.defaultVisibility': 'hidden',
+  'workbench.welcomePage.walkthroughs.openOnInstall': false,
+  'workbench.editor.enablePreviewFromQuickOpen': false,
+  'security.workspace.trust.startupPrompt': 'never',
+  'chat.disableAIFeatures': true,
+  'editor.minimap.enabled': false,
+  'files.autoSave': 'off',
+};
+
+/** Tries until the check stops throwing. */
+export async function eventually<T>(check: () => T | Promise<T>, seconds = 45): Promise<T> {
+  for (const end = Date.now() + 1000 * seconds; ; await sleep(100)) {
+    try {
+      return await check();
+    } catch (error) {
+      if (Date.now() > end) throw error;
+    }
+  }
+}
+
+export class Editor {
+  private readonly scratch = mkdtempSync(join(tmpdir(), 'tn-e2e-'));
+  readonly folder = join(this.scratch, 'experiments');
+  page!: Page;
+  private server?: ChildProcess;
+  private browser?: Browser;
+
+  async start(files: Record<string, string>, { trusted = true } = {}) {
+    const { scratch, folder } = this;
+    for (const path of [folder, join(scratch, 'user/User')]) mkdirSync(path, { recursive: true });
+    for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
+    writeFileSync(join(scratch, 'user/User/settings.json'), JSON.stringify(SETTINGS));
+    writeFileSync(join(scratch, 'config.yaml'), 'auth: none\n');
+
+    const vsix = join(scratch, 'tn.vsix');
+    const packaging = ['package', '--allow-missing-repository', '--no-rewrite-relative-links', '--out', vsix];
+    execFileSync(process.execPath, [join(ROOT, 'node_modules/@vscode/vsce/vsce'), ...packaging], {
+      cwd: ROOT,
+      stdio: 'pipe',
+    });
+    const node = join(prefix, 'bin/node');
+    const common = [
+      join(prefix, ENTRY),
+      '--config',
+      join(scratch, 'config.yaml'),
+      '--user-data-dir',
+      join(scratch, 'user'),
+      '--extensions-dir',
+      join(scratch, 'extensions'),
+    ];
+    const env = { ...process.env, EXTENSIONS_GALLERY: '{}', XDG_DATA_HOME: scratch, NODE_OPTIONS: '' };
+    execFileSync(node, [...common, '--install-extension', vsix], { env, stdio: 'pipe' });
+    const off = [
+      'telemetry',
+      'update-check',
+      'getting-started-override',
+      'proxy',
+      ...(trusted ? ['workspace-trust'] : []),
+    ];
+    const serving = ['--bind-addr', '127.0.0.1:0', '--auth', 'none', ...off.map((feature) => `--disable-${feature}`)];
+    this.server = spawn(node, [...common, ...serving], { env, detached: true, stdio: ['ignore', 'pipe', 'ignore'] });
+    let output = '';
+    this.server.stdout!.on('data', (chunk) => (output += chunk));
+    const address = await eventually(() => /listening on (http:\S+)/.exec(output)![1]);
+
+    const args = ['gpu', 'quic', 'background-networking', 'component-update', 'sync'].map(
+      (feature) => `--disable-${feature}`,
+    );
+    this.browser = await chromium.launch({ executablePath: browserPath, args: [...args, '--no-first-run'] });
+    this.page = await this.browser.newPage({ viewport: { width: 1500, height: 1000 } });
+    this.page.setDefaultTimeout(45_000);
+    await this.page.goto(`${address}?folder=${encodeURIComponent(folder)}`);
+    await this.page.locator('.explorer-item').first().waitFor({ timeout: 120_000 });
+  }
+
+  async close() {
+    await this.browser?.close();
+    if (this.server?.pid && this.server.exitCode === null) {
+      process.kill(-this.server.pid, 'SIGKILL');
+      await once(this.server, 'exit');
+    }
+    rmSync(this.scratch, { recursive: true, force: true, maxRetries: 5 });
+  }
+
+  get panel() {
+    return this.page.frameLocator('iframe.webview.ready').frameLocator('#active-frame');
+  }
+
+  /** The first editor's lines. */
+  get code() {
+    return this.page.locator('.editor-group-container .monaco-editor .view-lines').first();
+  }
+
+  async text() {
+    const lines = await this.code
+      .locator('.view-line')
+      .evaluateAll((all) => all.map((line) => [parseInt(line.style.top), line.textContent!] as const));
+    return lines
+      .sort((a, b) => a[0] - b[0])
+      .map(([, line]) => line.replaceAll('\u00a0', ' '))
+      .join('\n');
+  }
+
+  /** Everything that the extension has written to its log channel. */
+  log() {
+    const logs = join(this.scratch, 'user/logs');
+    const names = (readdirSync(logs, { recursive: true }) as string[]).filter((name) => name.endsWith('TN Lab.log'));
+    return names
+      .sort()
+      .map((name) => readFileSync(join(logs, name), 'utf8'))
+      .join('');
+  }
+
+  /** Types into the open quick pick, and takes the first match. */
+  async choose(typed: string, shown = typed) {
+    const input = this.page.locator('.quick-input-box input');
+    await eventually(async () => {
+      await input.fill('', { timeout: 2000 });
+      await input.fill(typed);
+      await this.page
+        .locator('.quick-input-list .monaco-list-row.focused', { hasText: shown })
+        .waitFor({ timeout: 3000 });
+    });
+    await input.press('Enter');
+  }
+
+  private async quickly(typed: string, shown: string) {
+    await this.page.keyboard.press('Escape');
+    await this.page.locator('.command-center-center').click();
+    await this.choose(typed, shown);
+  }
+
+  command(title: string) {
+    return this.quickly(`>${title}`, title);
+  }
+
+  /** Alone in the window, with its Run lens showing. */
+  async open(name: string) {
+    await this.command('View: Close All Editors');
+    await this.quickly(name, name);
+    await this.lens('Preview').waitFor();
+  }
+
+  async goTo(line: number, column: number) {
+    await this.code.click({ position: { x: 2, y: 30 } });
+    await this.quickly(`:${line}:${column}`, `line ${line}`);
+  }
+
+  lens(title: string) {
+    return this.page.locator('.codelens-decoration a', { hasText: title });
+  }
+
+  /** If TN_SCREENSHOTS names a folder, saves the window there in the dark theme and the light. */
+  async screenshot(name: string, { both = true } = {}) {
+    const folder = process.env.TN_SCREENSHOTS;
+    for (const theme of !folder ? [] : both ? ['dark', 'light'] : ['dark']) {
+      await sleep(1200);
+      await this.page.screenshot({ path: join(folder!, `${name}-${theme}.png`) });
+      if (both) await this.command('Preferences: Toggle between Light/Dark Themes');
+    }
+  }
+}

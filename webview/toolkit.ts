@@ -1,0 +1,42 @@
+// The only file that knows the webview toolkit, which is no longer maintained and may have to be replaced.
+import {
+  type Dropdown,
+  provideVSCodeDesignSystem,
+  vsCodeButton,
+  vsCodeDropdown,
+  vsCodeOption,
+} from '@vscode/webview-ui-toolkit';
+
+provideVSCodeDesignSystem().register(vsCodeButton(), vsCodeDropdown(), vsCodeOption());
+
+export function button(
+  text: string,
+  look: 'primary' | 'secondary' | 'icon',
+  onClick: () => void,
+  label = text,
+): HTMLElement {
+  const made = document.createElement('vscode-button');
+  made.setAttribute('appearance', look);
+  made.setAttribute('aria-label', label);
+  made.title = label;
+  made.textContent = text;
+  made.addEventListener('click', onClick);
+  return made;
+}
+
+export function dropdown(
+  label: string,
+  options: readonly string[],
+  index: number,
+  onChange: (index: number) => void,
+): HTMLElement {
+  const made = document.createElement('vscode-dropdown') as Dropdown;
+  made.setAttribute('aria-label', label);
+  options.forEach((text, i) => {
+    const option = made.appendChild(document.createElement('vscode-option'));
+    option.textContent = text;
+    if (i === index) option.setAttribute('selected', '');
+  });
+  made.addEventListener('change', () => onChange(made.selectedIndex));
+  return made;
+}
