@@ -12,6 +12,7 @@ import {
   type Scale,
   Tooltip,
 } from 'chart.js';
+import { scaleLinear } from 'd3-scale';
 import type { Axis, LinePlot } from '../src/run/plots/plot';
 import { currentTheme, type Theme } from './theme';
 
@@ -67,6 +68,14 @@ function decades(scale: Scale): void {
     })).reverse();
 }
 
+/** An axis that ends at its data would otherwise count from its first point: 1, 21, 41. */
+function roundTicks({ whole }: Axis): (scale: Scale) => void {
+  return (scale) => {
+    const values = scaleLinear([scale.min, scale.max], [0, 1]).ticks(5);
+    scale.ticks = values.filter((value) => !whole || Number.isInteger(value)).map((value) => ({ value }));
+  };
+}
+
 function scaleOptions(
   { label, log, whole }: Axis,
   theme: Theme,
@@ -78,7 +87,7 @@ function scaleOptions(
     title: { display: true, text: label, color: theme.faint },
     ticks: {
       color: theme.faint,
-      maxTicksLimit: 7,
+      maxTicksLimit: 9,
       maxRotation: 0,
       ...(whole ? { precision: 0 } : {}),
       includeBounds: false,
@@ -144,7 +153,10 @@ export class LineChart {
       animation: false,
       maintainAspectRatio: false,
       interaction: { mode: 'nearest', intersect: false },
-      scales: { x: scaleOptions(plot.x, theme, { bounds: 'data' }), y: scaleOptions(plot.y, theme, range) },
+      scales: {
+        x: scaleOptions(plot.x, theme, { bounds: 'data', afterBuildTicks: roundTicks(plot.x) }),
+        y: scaleOptions(plot.y, theme, range),
+      },
       plugins: {
         legend: {
           display: datasets.length > 1,

@@ -1,17 +1,19 @@
 import { isTable, type Numeric, partsOf, type Result, type ResultValue } from './result';
 
+/** Values of which only the size matters. */
+export const MEASURES_OF_ERROR = /^(variance|discarded_weight|local_error)(_mean)?$/;
+
 export function formatNumber(value: number | null, digits = 12): string {
   if (value === null) return 'none';
   const rounded = Number(value.toPrecision(digits));
-  return rounded !== 0 && Math.abs(rounded) < 1e-4
-    ? Number(value.toPrecision(Math.min(digits, 4))).toExponential()
-    : String(rounded);
+  return rounded !== 0 && Math.abs(rounded) < 1e-4 ? rounded.toExponential() : String(rounded);
 }
 
 /** A value in one line. Of a long list only the first `most` entries show, and of a table only its shape. */
-export function formatValue(value: ResultValue, most = 6): string {
+export function formatValue(value: ResultValue, most = 6, mostDigits = 12): string {
   const [re, im] = partsOf(value);
-  const one = (x: Numeric, y: Numeric | undefined, digits?: number): string => {
+  const one = (x: Numeric, y: Numeric | undefined, wanted = mostDigits): string => {
+    const digits = Math.min(wanted, mostDigits);
     const real = formatNumber(x as number | null, digits);
     return typeof y === 'number' ? `${real} ${y < 0 ? '-' : '+'} ${formatNumber(Math.abs(y), digits)}i` : real;
   };
@@ -31,6 +33,9 @@ export function formatValue(value: ResultValue, most = 6): string {
 /** One of a result's values, with its error if it has one. */
 export function formatEntry({ values, errors }: Result, name: string, most?: number): string {
   const error = Object.hasOwn(errors, name) ? errors[name] : null;
-  const shown = typeof error === 'number' ? formatNumber(error, 2) : formatValue(error, most);
-  return formatValue(values[name], most) + (error === null || shown.startsWith('a table') ? '' : ` ± ${shown}`);
+  const shown = formatValue(error, most, 2);
+  return (
+    formatValue(values[name], most, MEASURES_OF_ERROR.test(name) ? 2 : undefined) +
+    (error === null || shown.startsWith('a table') ? '' : ` ± ${shown}`)
+  );
 }

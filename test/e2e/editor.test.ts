@@ -175,12 +175,15 @@ describe('in a real VS Code, with the packaged extension', function () {
   });
 
   it('a value stands beside its measure, and is marked stale when the file changes', async () => {
-    await eventually(async () => assert.match(await inline(), /"= \[0\.03\d+, .* 24 in all\]"/));
+    const edge = [1, 2, 3, 4, 5, 6].reduce((sum, k) => sum + (2 / 25) * Math.sin((Math.PI * k) / 25) ** 2, 0);
+    await eventually(async () =>
+      assertClose(Number(/"= \[([\d.]+), .* 24 in all\]"/.exec(await inline())![1]), edge, 1e-5),
+    );
     assert.doesNotMatch(await inline(), /stale/);
     await editor.goTo(2, 15);
     await keys().press('Backspace');
     await keys().type('0');
-    await eventually(async () => assert.match(await inline(), /"stale: = \[0\.03/));
+    await eventually(async () => assert.match(await inline(), /"stale: = \[0\./));
     await keys().press('Control+Enter');
     await eventually(async () => assertClose(await energies(), [freeEnergy(20)], 1e-8));
     await eventually(async () => assert.doesNotMatch(await inline(), /stale/));

@@ -181,6 +181,7 @@ export class Editor {
   async screenshot(name: string, { both = true } = {}) {
     const folder = process.env.TN_SCREENSHOTS;
     for (const theme of !folder ? [] : both ? ['dark', 'light'] : ['dark']) {
+      await this.page.mouse.move(20, 700);
       await sleep(1200);
       await this.page.screenshot({ path: join(folder!, `${name}-${theme}.png`) });
       if (both) await this.command('Preferences: Toggle between Light/Dark Themes');

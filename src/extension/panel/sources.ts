@@ -16,12 +16,11 @@ export type Summary = Pick<PanelView, 'header' | 'progress' | 'trust' | 'preview
 
 const NOTHING = { progress: null, trust: null, preview: null };
 
+/** What a worker holds beside its tensors: the runtime, and garbage that waits to be collected. */
+const RUNTIME_BYTES = 2e8;
+
 function formatBytes(bytes: number): string {
-  return bytes < 1e6
-    ? 'under 1 MB'
-    : bytes < 1e9
-      ? `${Number((bytes / 1e6).toPrecision(2))} MB`
-      : `${Number((bytes / 1e9).toPrecision(2))} GB`;
+  return bytes < 1e9 ? `${Number((bytes / 1e6).toPrecision(2))} MB` : `${Number((bytes / 1e9).toPrecision(2))} GB`;
 }
 
 export function previewSummary(file: string, text: string, { diagnostics, preview, title, notes }: Analysis): Summary {
@@ -40,7 +39,7 @@ export function previewSummary(file: string, text: string, { diagnostics, previe
   const memory =
     bytes === undefined
       ? 'known only once it runs'
-      : `${formatBytes(bytes)} for the tensors, roughly and at most; ${formatBytes(freemem())} is free`;
+      : `up to about ${formatBytes(bytes + RUNTIME_BYTES)}, of ${formatBytes(freemem())} free`;
   const facts = Object.entries({
     Lattice: lattice,
     Sites: geometry?.sites.length,

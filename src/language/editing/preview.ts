@@ -1,5 +1,5 @@
 import { modulus } from '../../linalg/complex';
-import type { Lattice } from '../../model/lattice';
+import type { Bond, Lattice } from '../../model/lattice';
 import { unfixedQuantities } from '../../model/sector';
 import { Space } from '../../model/space';
 import type { QuantumSystem } from '../../model/system';
@@ -7,11 +7,11 @@ import type { Diagnostic } from '../diagnostic';
 import type { Experiment } from '../experiment';
 import { possibleTotals } from '../sections/sector';
 
-/** A lattice in the plane. A pair that `wraps` crosses a periodic edge. */
+/** A lattice in the plane. A bond that crosses a periodic edge has the `heading` in which it leaves site i. */
 export interface Geometry {
   readonly axes: number;
   readonly sites: readonly (readonly [x: number, y: number])[];
-  readonly bonds: readonly { readonly i: number; readonly j: number; readonly wraps: boolean }[];
+  readonly bonds: readonly { readonly i: number; readonly j: number; readonly heading?: readonly [number, number] }[];
 }
 
 export interface Preview {
@@ -38,9 +38,15 @@ export function geometryOf(lattice: Lattice | undefined): Geometry | undefined {
     const depth = rest.reduce((sum, z, axis) => sum + z / (1 + 3 * axis), 0);
     return [x + 0.37 * depth, y + 0.27 * depth];
   });
-  const bonds = lattice.bonds(1).map(({ i, j, step }) => {
-    const [from, to] = [lattice.place(i).cell, lattice.place(j).cell];
-    return { i, j, wraps: step.some((cells, axis) => from[axis] + cells !== to[axis]) };
+  const wraps = ({ i, j, step }: Bond): boolean =>
+    step.some((cells, axis) => lattice.place(i).cell[axis] + cells !== lattice.place(j).cell[axis]);
+  const inner = new Map(lattice.bonds(1).flatMap((bond) => (wraps(bond) ? [] : [[bond.dir, bond] as const])));
+  const bonds = lattice.bonds(1).map((bond) => {
+    const { i, j, dir } = bond;
+    const like = inner.get(dir) ?? { i: j, j: i };
+    return wraps(bond)
+      ? { i, j, heading: [sites[like.j][0] - sites[like.i][0], sites[like.j][1] - sites[like.i][1]] as const }
+      : { i, j };
   });
   return { axes: lattice.kind === 'graph' ? 2 : lattice.size.length, sites, bonds };
 }

@@ -2,8 +2,8 @@
 import { scaleLinear } from 'd3-scale';
 import { interpolateRdBu, interpolateViridis } from 'd3-scale-chromatic';
 
-/** The Okabe-Ito colours (Okabe and Ito, "Color Universal Design"), without the yellow that fades on white. */
-export const PALETTE = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9', '#a08c00', '#8c8c8c'];
+/** The Okabe-Ito colours (Okabe and Ito, "Color Universal Design"), with blue and yellow moved to show on both dark and light. */
+export const PALETTE = ['#1f86c9', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9', '#a08c00', '#8c8c8c'];
 
 export const SIZE = { width: 440, height: 300 };
 

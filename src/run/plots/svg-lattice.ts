@@ -26,12 +26,12 @@ function fitted({ sites, bonds }: Geometry, box: Box, longestBond: number): { po
 }
 
 /** A bond across a periodic edge is two stubs that point outwards. */
-function bondPath([x1, y1]: Point, [x2, y2]: Point, stub: number | undefined): string {
+function bondPath({ i, j, heading }: Geometry['bonds'][number], points: readonly Point[], spacing: number): string {
+  const [[x1, y1], [x2, y2]] = [points[i], points[j]];
   const path = (...numbers: number[]): string => `M${numbers.map(rounded).join(' ')}`;
-  if (stub === undefined) return path(x1, y1, x2, y2);
-  const share = stub / Math.hypot(x2 - x1, y2 - y1);
-  const [dx, dy] = [share * (x1 - x2), share * (y1 - y2)];
-  return path(x1, y1, x1 + dx, y1 + dy) + path(x2, y2, x2 - dx, y2 - dy);
+  if (!heading) return path(x1, y1, x2, y2);
+  const [dx, dy] = heading.map((component) => (0.48 * spacing * component) / Math.hypot(...heading));
+  return path(x1, y1, x1 + dx, y1 - dy) + path(x2, y2, x2 - dx, y2 + dy);
 }
 
 export function latticeSvg({ title, geometry, on, values }: LatticePlot, paper: boolean): string {
@@ -40,8 +40,8 @@ export function latticeSvg({ title, geometry, on, values }: LatticePlot, paper: 
   const scale = colourScale(values);
   const colour = (k: number): string => (values[k] === null ? 'none' : scale.colour(values[k]));
   const label = (k: number): string => tooltip(`${on} ${k}: ${formatNumber(values[k], 8)}`);
-  const bonds = geometry.bonds.map(({ i, j, wraps }, k) => {
-    const d = bondPath(points[i], points[j], wraps ? 0.45 * spacing : undefined);
+  const bonds = geometry.bonds.map((bond, k) => {
+    const d = bondPath(bond, points, spacing);
     return on === 'bond'
       ? tag('path', { d, stroke: colour(k), 'stroke-width': 0.22 * spacing }, label(k))
       : tag('path', { d, stroke: 'currentColor', opacity: 0.4 });
@@ -68,18 +68,20 @@ export function previewSvg({ geometry, couplings, fields, hasPath }: Preview): s
     60,
   );
   const [couplingColour, pathColour, fieldColour] = [PALETTE[0], PALETTE[4], PALETTE[2]];
-  const wrapping = new Map(geometry.bonds.map(({ i, j, wraps }) => [`${Math.min(i, j)} ${Math.max(i, j)}`, wraps]));
+  const neighbours = new Map(
+    geometry.bonds.map((bond) => [`${Math.min(bond.i, bond.j)} ${Math.max(bond.i, bond.j)}`, bond]),
+  );
   const drawn =
     couplings.length > 0
       ? couplings
       : geometry.bonds.map(({ i, j }) => ({ i: Math.min(i, j), j: Math.max(i, j), size: 1 }));
   const joins = drawn.toReversed().map(({ i, j, size: strength }) => {
-    const [[x1, y1], [x2, y2], wraps] = [points[i], points[j], wrapping.get(`${i} ${j}`)];
+    const [[x1, y1], [x2, y2], bond] = [points[i], points[j], neighbours.get(`${i} ${j}`)];
     const share = Math.sqrt(strength / drawn[0].size);
     // Any pair but neighbours is an arc, which clears the sites between them.
     const bend = Math.min(geometry.axes === 1 ? 0.6 : 0.15, 90 / Math.hypot(x2 - x1, y2 - y1));
     const arc = `M${rounded(x1)} ${rounded(y1)}Q${[(x1 + x2) / 2 + bend * (y2 - y1), (y1 + y2) / 2 - bend * (x2 - x1), x2, y2].map(rounded).join(' ')}`;
-    const d = wraps === undefined ? arc : bondPath(points[i], points[j], wraps ? 0.45 * spacing : undefined);
+    const d = bond ? bondPath(bond, points, spacing) : arc;
     const stroke = {
       stroke: couplingColour,
       'stroke-width': Math.max(0.3, share * Math.min(4, 0.25 * spacing)),
@@ -95,14 +97,30 @@ export function previewSvg({ geometry, couplings, fields, hasPath }: Preview): s
     ...pathStroke,
   });
   const strongest = Math.max(0, ...fields);
-  const radius = Math.max(0.6, Math.min(0.2 * spacing, 6));
+  const isNumbered = spacing > 26;
+  const radius = isNumbered ? 8 : Math.max(0.6, 0.2 * spacing);
   const sites = points.map(([cx, cy], i) => {
     const field =
       fields[i] > 0
-        ? tag('circle', { cx, cy, r: radius * (1 + 0.7 * Math.sqrt(fields[i] / strongest)), fill: fieldColour })
+        ? tag('circle', { cx, cy, r: radius * (1 + 0.55 * Math.sqrt(fields[i] / strongest)), fill: fieldColour })
         : '';
-    const number = spacing > 24 ? text(String(i), cx + radius + 2, cy + radius + 11, 'start', { 'font-size': 10 }) : '';
-    return field + tag('circle', { cx, cy, r: radius, fill: 'currentColor' }, tooltip(`site ${i}`)) + number;
+    const number = isNumbered ? text(String(i), cx, cy + 3.2, 'middle', { 'font-size': 9, fill: 'black' }) : '';
+    return (
+      field +
+      tag(
+        'circle',
+        {
+          cx,
+          cy,
+          r: radius,
+          fill: isNumbered ? '#e8e8e8' : 'currentColor',
+          stroke: 'currentColor',
+          'stroke-width': 0.6,
+        },
+        tooltip(`site ${i}`),
+      ) +
+      number
+    );
   });
   const y = size.height - 12;
   const key = [

@@ -54,12 +54,15 @@ export function convergenceFigures(runs: readonly LabelledTrace[]): Figure[] {
   ];
 }
 
+function inChargeOrder(first: string, second: string): number {
+  const [a, b] = [first, second].map((charge) => charge.match(/-?[\d.]+/g)?.map(Number) ?? []);
+  return a.map((value, k) => value - b[k]).find((difference) => difference !== 0) ?? 0;
+}
+
 /** Each value at its rank among all of the bond's. */
 function spectrumSeries({ spectrum }: BondView, byCharge: boolean, label: string): Series[] {
   const sectors = spectrum.toSorted((a, b) => b.values[0] - a.values[0]).map(({ charge }) => charge);
-  const named = byCharge
-    ? sectors.slice(0, MOST_SECTORS).sort((a, b) => a.localeCompare(b, 'en', { numeric: true }))
-    : [];
+  const named = byCharge ? sectors.slice(0, MOST_SECTORS).sort(inChargeOrder) : [];
   const ranked = spectrum
     .flatMap(({ charge, values }) => values.map((value) => ({ group: named.indexOf(charge), value })))
     .sort((a, b) => b.value - a.value)

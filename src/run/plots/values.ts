@@ -1,5 +1,5 @@
 import type { Geometry } from '../../language/editing/preview';
-import { formatNumber } from '../describe';
+import { formatNumber, MEASURES_OF_ERROR } from '../describe';
 import { isTable, type Numeric, partsOf, type Result, type ResultValue } from '../result';
 import { type Axis, type Control, control, type Figure, joined, type Plot, type Selection, type Series } from './plot';
 
@@ -9,7 +9,7 @@ export interface Labelled {
   readonly result: Result;
 }
 
-const LOGARITHMIC = /^(schmidt|variance|discarded_weight|local_error)(_mean)?$/;
+const isLogarithmic = (name: string): boolean => MEASURES_OF_ERROR.test(name) || /^schmidt(_mean)?$/.test(name);
 
 /** Along an axis this short, curves are easier to read than a map. */
 const FEW_CURVES = 5;
@@ -107,7 +107,7 @@ function figureOf(grids: readonly Grid[], geometry: Geometry | undefined, select
   const curves =
     before === undefined ? undefined : dims[last] === 'level' || (count(last) < count(before) && !on) ? last : before;
   const prefersCurves =
-    curves !== undefined && (count(curves) <= FEW_CURVES || dims[last] === 'level' || LOGARITHMIC.test(name));
+    curves !== undefined && (count(curves) <= FEW_CURVES || dims[last] === 'level' || isLogarithmic(name));
   const flat = before === undefined ? ['curves'] : prefersCurves ? ['curves', 'map'] : ['map', 'curves'];
   const views = grids.length > 1 ? ['curves'] : fitsLattice ? ['lattice', ...flat] : flat;
   const view = views[choose('view', 'choice', views)];
@@ -146,7 +146,7 @@ function figureOf(grids: readonly Grid[], geometry: Geometry | undefined, select
       );
     });
     const { label, whole } = grid.axis(across);
-    const log = LOGARITHMIC.test(name) && series.some(({ y }) => y.some((value) => value !== null && value > 0));
+    const log = isLogarithmic(name) && series.some(({ y }) => y.some((value) => value !== null && value > 0));
     return { kind: 'lines', title, x: { label, whole }, y: { label: quantity, log }, series };
   };
   return { id: `value ${name}`, plot: plot(), controls };

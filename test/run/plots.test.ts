@@ -1,0 +1,110 @@
+import assert from 'node:assert/strict';
+import { geometryOf } from '../../src/language/editing/preview';
+import { Sketch } from '../../src/language/editing/sketch';
+import { METHODS } from '../../src/methods/declarations';
+import { csvOf } from '../../src/run/plots/csv';
+import type { HeatPlot, LinePlot } from '../../src/run/plots/plot';
+import { svgOf } from '../../src/run/plots/svg';
+import { convergenceFigures, spectrumFigure } from '../../src/run/plots/traces';
+import { valueFigure } from '../../src/run/plots/values';
+import type { Result } from '../../src/run/result';
+import { EMPTY_TRACE, traced } from '../../src/run/trace';
+import { assertClose, solve } from '../support/run';
+
+const resultWith = (value: unknown, dims: string[], more: Partial<Result> = {}) =>
+  ({ axes: {}, errors: {}, reference: {}, values: { v: value }, dims: { v: dims }, ...more }) as Result;
+const figureOf = (result: Result, selection = {}, lattice = '') =>
+  valueFigure([{ label: '', result }], 'v', geometryOf(new Sketch(`lattice: ${lattice}`, METHODS).lattice), selection)!;
+const table = (rows: number, cols: number) =>
+  Array.from({ length: rows }, (_, j) => Array.from({ length: cols }, (_, i) => 10 * j + i));
+
+describe('the plot of a value', () => {
+  it('over a scan is a curve in order, with error bars and its reference', () => {
+    const more = {
+      axes: { h: [2, 1] },
+      errors: { v: [0.2, 0.1] },
+      reference: { v: { source: 'exact', value: [21, 11] } },
+    };
+    assert.deepEqual((figureOf(resultWith([20, 10], ['h'], more)).plot as LinePlot).series, [
+      { label: 'v', style: 'line', x: [1, 2], y: [10, 20], error: [0.1, 0.2] },
+      { label: 'exact', style: 'guide', x: [1, 2], y: [11, 21] },
+    ]);
+  });
+
+  it('over two long axes is a map, and over a short one a family of curves', () => {
+    assert.deepEqual((figureOf(resultWith(table(7, 8), ['time', 'site'])).plot as HeatPlot).z, table(7, 8));
+    assert.deepEqual(
+      (figureOf(resultWith(table(8, 2), ['h', 'level'])).plot as LinePlot).series.map(({ label, y }) => [label, y[3]]),
+      [
+        ['level = 0', 30],
+        ['level = 1', 31],
+      ],
+    );
+  });
+
+  it('on a 2D lattice is drawn on it, with a slider for the scan and a choice of part', () => {
+    const value = { re: table(2, 6), im: table(2, 6).map((row) => row.map((x) => -x)) };
+    const { plot, controls } = figureOf(
+      resultWith(value, ['h', 'site'], { axes: { h: [0.5, 1] } }),
+      { h: 0, part: 1 },
+      '{kind: square, size: [3, 2]}',
+    );
+    assert.ok(plot.kind === 'lattice');
+    assertClose(plot.values, [0, -1, -2, -3, -4, -5], 0);
+    assert.deepEqual([plot.title, controls.map(({ name }) => name)], ['Im v, h = 0.5', ['view', 'h', 'part']]);
+  });
+
+  it('has gaps where a scan is ragged or unfinished', () => {
+    const { plot } = figureOf(resultWith([[1], [1, 2], null], ['L', 'site'], { axes: { L: [1, 2, 3] } }), { view: 1 });
+    assert.deepEqual((plot as HeatPlot).z, [
+      [1, null],
+      [1, 2],
+      [null, null],
+    ]);
+    assert.doesNotMatch(svgOf(plot, true), /NaN|undefined/);
+  });
+});
+
+describe('the plots of a run', () => {
+  const runs = () => [
+    {
+      label: '',
+      trace: solve('lattice: {kind: chain, size: 4}\nmodel: heisenberg\nsector: {Sz: 0}\nmethod: dmrg').events.reduce(
+        traced,
+        EMPTY_TRACE,
+      ),
+    },
+  ];
+
+  it('show the spectrum by charge, with the cutoff', () => {
+    const { series } = spectrumFigure(runs(), { cut: 0 })!.figure.plot as LinePlot;
+    assert.deepEqual(
+      series.map(({ label }) => label),
+      ['Sz = -0.5', 'Sz = 0.5', '√cutoff'],
+    );
+    assertClose(
+      series.map(({ y }) => y[0]),
+      [Math.SQRT1_2, Math.SQRT1_2, 1e-6],
+      1e-9,
+    );
+  });
+
+  it('can all be written as SVG, even where a curve is flat', () => {
+    const figures = convergenceFigures(runs());
+    assertClose((figures[0].plot as LinePlot).series[0].y, -0.75 - Math.sqrt(3) / 2, 1e-6);
+    for (const { plot } of figures) assert.doesNotMatch(svgOf(plot, true), /NaN|Infinity|undefined/);
+  });
+});
+
+describe('in an export, a user’s text stays text', () => {
+  const words = '=cmd|"<script>"';
+  const plot: LinePlot = {
+    kind: 'lines',
+    title: words,
+    x: { label: words },
+    y: { label: 'y' },
+    series: [{ label: words, style: 'line', x: [1], y: [-0.1] }],
+  };
+  it('in CSV', () => assert.equal(csvOf(plot).split('\n')[1], `"'=cmd|""<script>""",1,-0.1`));
+  it('in SVG', () => assert.doesNotMatch(svgOf(plot, true), /<script|\|"/));
+});
