@@ -12,12 +12,10 @@ await Promise.all([
   build({ ...node, entryPoints: { tn: 'src/cli/main.ts' }, banner: { js: '#!/usr/bin/env node' } }),
   build({
     ...node,
-    entryPoints: {
-      worker: 'src/run/worker.ts',
-      extension: 'src/extension/main.ts',
-      analysis: 'src/extension/editing/analysis-thread.ts',
-    },
+    entryPoints: { worker: 'src/run/worker.ts', analysis: 'src/extension/editing/analysis-thread.ts' },
   }),
+  // Reading this file is most of the time that activation takes.
+  build({ ...node, entryPoints: { extension: 'src/extension/main.ts' }, minify: true }),
   // Unless it is told its version, MathJax looks for its own package.json when it loads.
   build({
     ...node,

@@ -89,7 +89,7 @@ export class Report {
 
 /** Line and column, from 1. */
 export function positionIn(text: string, offset: number): { line: number; column: number } {
-  const lines = text.slice(0, offset).split('\n');
+  const lines = text.slice(0, offset).split(/\r\n?|\n/);
   return { line: lines.length, column: lines.at(-1)!.length + 1 };
 }
 

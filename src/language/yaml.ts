@@ -79,15 +79,24 @@ function cutExpression(document: Document, text: string): Diagnostic | undefined
   return found;
 }
 
+const ADVICE_BY_MESSAGE: [RegExp, string][] = [
+  [
+    /^Implicit (map )?keys need/,
+    'YAML expects "key: value" here, with a space after the colon; a line that goes on from the last needs a deeper indent',
+  ],
+  [/^Unexpected block-seq/, 'YAML reads "- " as the start of a list; write the minus sign with no space after it'],
+];
+
 function syntaxError({ code, message, pos }: YAMLError, text: string): Diagnostic {
   const plain: Partial<Record<YAMLError['code'], string>> = {
     TAB_AS_INDENT: 'this line is indented with a tab; YAML needs spaces',
     MULTIPLE_DOCS: 'a file holds one experiment, but a second begins here',
     BLOCK_AS_IMPLICIT_KEY: 'YAML reads ": " as the start of a value; check the indentation, or put the text in quotes',
   };
+  const advice = plain[code] ?? ADVICE_BY_MESSAGE.find(([pattern]) => pattern.test(message))?.[1];
   const start = Math.min(pos[0], text.trimEnd().length);
   const span = { start, end: Math.max(start, Math.min(pos[1], text.length)) };
-  return { severity: 'error', code: 'syntax', message: plain[code] ?? `not valid YAML: ${message}`, span, fixes: [] };
+  return { severity: 'error', code: 'syntax', message: advice ?? `not valid YAML: ${message}`, span, fixes: [] };
 }
 
 function convert(document: Document, text: string, origin: string | undefined): Node {
@@ -119,7 +128,9 @@ function convert(document: Document, text: string, origin: string | undefined): 
 }
 
 /** As much of a tree as the text gives, and the first thing wrong with it. */
-export function parseLoosely(text: string, origin?: string): { root: Node; error: Diagnostic | undefined } {
+export function parseLoosely(given: string, origin?: string): { root: Node; error: Diagnostic | undefined } {
+  // Spaces pasted from a page, and lone carriage returns. Each stays one character, so that offsets hold.
+  const text = given.replace(/[\u00a0\u2000-\u200a\u202f]/g, ' ').replace(/\r(?!\n)/g, '\n');
   const document = parseDocument(text, { schema: 'failsafe', prettyErrors: false, uniqueKeys: false });
   const [cut, first] = [cutExpression(document, text), document.errors.at(0)];
   let error = cut && (!first || cut.span.start <= first.pos[0]) ? cut : first && syntaxError(first, text);

@@ -100,6 +100,7 @@ const MISTAKES: [string, Record<string, string>, string, RegExp, boolean?][] = [
   ['a test with no tolerance', { expect: '{energy: {value: 0}}' }, '{value: 0}', /within/],
   ['a step that leads away', { scan: '{J: {from: 0, to: 1, step: -1}}' }, '{from: 0, to: 1, step: -1}', /do not lead/],
   ['a lattice beyond the limit', { lattice: '{kind: square, size: [2^20, 2^20]}' }, '[2^20, 2^20]', /limit/],
+  ['a minus that YAML takes for a list', { model: lines('spin-1/2', 'sites: - Sz(i)') }, '-', /no space after it/],
   ['a later format', { tn: '2' }, '2', /version 1/],
 ];
 
@@ -124,6 +125,10 @@ describe('a file', () => {
       diagnosticsOf(text).map(({ at }) => at),
       ['A', 'B', '0'],
     );
+  });
+
+  it('may have no-break spaces and lone carriage returns', () => {
+    assert.deepEqual(diagnosticsOf(file({}).replaceAll(' ', '\u00a0').replaceAll('\n', '\r')), []);
   });
 
   it('may write fixed words in any case', () => {
