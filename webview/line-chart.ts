@@ -20,6 +20,8 @@ Chart.register(LineController, LineElement, PointElement, LinearScale, Logarithm
 
 interface Datum {
   x: number;
+  /** The x before any shift. */
+  at: number;
   y: number;
   error: number;
 }
@@ -104,13 +106,14 @@ function datasetsOf(
   theme: Theme,
 ): ChartDataset<'line', Datum[]>[] {
   let curves = 0;
-  return series.map(({ label, style, x, y, error }) => {
+  return series.map(({ label, style, x, y, error, shift = 0 }) => {
     const look = style === 'guide' ? undefined : curves++;
     const colour = look === undefined ? theme.ink : palette[look % palette.length];
     return {
       label,
       data: y.map((value, i) => ({
-        x: x[i],
+        x: x[i] + shift,
+        at: x[i],
         y: value === null || (axis.log && value <= 0) ? NaN : value,
         error: error?.[i] ?? 0,
       })),
@@ -173,7 +176,7 @@ export class LineChart {
         },
         tooltip: {
           callbacks: {
-            title: ([{ raw }]): string => `${plot.x.label} = ${tickText((raw as Datum).x)}`,
+            title: ([{ raw }]): string => `${plot.x.label} = ${tickText((raw as Datum).at)}`,
             label({ raw, dataset }): string {
               const { y, error } = raw as Datum;
               return `${dataset.label}: ${tickText(y)}${error > 0 ? ` ± ${error.toPrecision(2)}` : ''}`;

@@ -53,6 +53,13 @@ export interface Objection {
   readonly instead?: string;
 }
 
+/** A plot that takes more than one value, or less than all of one. It is left out if a value is. */
+export type FigureDeclaration =
+  /** The largest entry of a value along its last axis. */
+  | { readonly kind: 'largest'; readonly title: string; readonly of: string }
+  /** One list against another, with a colour for each entry of a third. */
+  | { readonly kind: 'scatter'; readonly title: string; readonly x: string; readonly y: string; readonly by: string };
+
 /** All that is known of a method without loading its solver. */
 export interface MethodDeclaration<K extends Keys = Keys, D extends Described = Described> {
   /** As files write it. Methods of one kind differ in `subject` or `applies`, and in `id`. */
@@ -66,6 +73,9 @@ export interface MethodDeclaration<K extends Keys = Keys, D extends Described = 
   readonly boundaries: readonly Boundary[];
   /** What it gives unasked, each with a line of help. */
   readonly values: Readonly<Record<string, string>>;
+  readonly figures?: readonly FigureDeclaration[];
+  /** The value that says how far along one of its axes the others can be trusted. */
+  readonly trusted?: { readonly axis: string; readonly until: string };
   /** Whether a file that names this kind means this method. If none does, the first without `applies` is meant. */
   applies?(sections: Sections): boolean;
   /** The names in `values` that it does not give for this problem. */

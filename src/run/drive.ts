@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { InputError } from '../language/diagnostic';
 import type { Experiment } from '../language/experiment';
+import type { BondView } from '../methods/events';
 import { messageOf } from './files';
 import type { Result, RunEvent } from './result';
 import { Run, type RunOptions } from './run';
@@ -39,13 +40,20 @@ export async function drive(experiment: Experiment, options: DriveOptions): Prom
   let trace = EMPTY_TRACE;
   let failure: string | undefined;
   let [nextStep, nextPartial, reported] = [0, 0, -1];
+  let passed: BondView[] = [];
+  const pass = (event: RunEvent): void => {
+    trace = traced(trace, event);
+    options.onEvent?.(event);
+  };
   try {
     for (const event of run.events()) {
       const now = performance.now();
+      if (event.type === 'step' && event.sweep) passed.push(event.sweep.bond);
       if (event.type === 'step' && now < nextStep) continue;
       if (event.type === 'step') nextStep = now + STEP_INTERVAL;
-      trace = traced(trace, event);
-      options.onEvent?.(event);
+      if (event.type === 'step' && passed.length > 0) pass({ type: 'bonds', bonds: passed });
+      passed = [];
+      pass(event);
       if (options.onEvent && run.revision > reported && now >= nextPartial) {
         reported = run.revision;
         options.onEvent({ type: 'partial', result: run.result() });

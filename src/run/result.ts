@@ -56,8 +56,14 @@ export interface PartialEvent {
   readonly result: Result;
 }
 
+/** The bonds that a sweep has passed, in steps that were too close together to be sent each. */
+export interface BondsEvent {
+  readonly type: 'bonds';
+  readonly bonds: readonly BondView[];
+}
+
 /** In a run's steps, `fraction` is of all points. */
-export type RunEvent = SolverEvent | PointEvent | PartialEvent;
+export type RunEvent = SolverEvent | PointEvent | PartialEvent | BondsEvent;
 
 /** The real part, and the imaginary one if the value is complex. */
 export function partsOf(value: ResultValue): [re: Numeric, im: Numeric | undefined] {

@@ -28,6 +28,10 @@ export function traced(trace: Trace, event: RunEvent): Trace {
       if (oldest >= 0) sweeps[oldest] = withoutSpectra(sweeps[oldest]);
       return { ...trace, sweeps, bonds: event.bonds };
     }
+    case 'bonds': {
+      const byCut = new Map([...trace.bonds, ...event.bonds].map((bond) => [bond.cut, bond]));
+      return { ...trace, bonds: [...byCut.values()].sort((a, b) => a.cut - b.cut) };
+    }
     case 'state':
       return { ...trace, bonds: event.bonds };
     default:

@@ -4,10 +4,12 @@ import { entriesOf, Sketch } from '../../language/editing/sketch';
 import { METHODS } from '../../methods/declarations';
 import type { StepEvent } from '../../methods/events';
 import { formatEntry } from '../../run/describe';
+import { declaredFigure, declaredFigures } from '../../run/plots/declared';
+import type { Labelled } from '../../run/plots/grid';
 import type { Figure, Plot, Selection } from '../../run/plots/plot';
 import { svgOf } from '../../run/plots/svg';
 import { convergenceFigures, momentsOf, spectrumFigure } from '../../run/plots/traces';
-import { type Labelled, shownNames, valueFigure } from '../../run/plots/values';
+import { isMeasured, shownNames, valueFigure } from '../../run/plots/values';
 import type { Result, Trace } from '../../run/result';
 import type { Card, NetworkView, PanelView } from './view';
 
@@ -28,16 +30,6 @@ function cardOf({ id, plot, controls }: Figure): Card {
     title: plot.title,
     controls,
     ...(plot.kind === 'lines' ? { lines: plot } : { svg: svgOf(plot, false) }),
-  };
-}
-
-/** The trace with the bond that the sweep has just passed. */
-function withStep({ trace, step }: ShownRun): Trace {
-  const bond = step?.sweep?.bond;
-  if (!bond) return trace;
-  return {
-    ...trace,
-    bonds: [...trace.bonds.filter(({ cut }) => cut !== bond.cut), bond].sort((a, b) => a.cut - b.cut),
   };
 }
 
@@ -78,15 +70,21 @@ export class Presentation {
   view(runs: readonly ShownRun[]): Pick<PanelView, 'table' | 'network' | 'spectrum' | 'convergence' | 'values'> {
     const results = runs.flatMap(({ label, result }) => (result ? [{ label, result }] : []));
     const names = shownNames(results, this.measures);
-    const traces = runs.map((run) => ({ label: run.label, trace: withStep(run) }));
     const live = runs[0].step?.sweep;
-    const spectrum = spectrumFigure(traces, { cut: live?.bond.cut, ...this.selections.get('spectrum') });
+    const spectrum = spectrumFigure(runs, { cut: live?.bond.cut, ...this.selections.get('spectrum') });
+    const plain = names.map((name) =>
+      this.valueCard(results, name, (selection) => valueFigure(results, name, this.geometry, selection)),
+    );
+    const declared = declaredFigures(results).map((figure) =>
+      this.valueCard(results, figure.title, (selection) => declaredFigure(results, figure, selection)),
+    );
+    const measured = names.filter((name) => isMeasured(name, this.measures)).length;
     return {
       table: tableOf(results, names),
       network: runs.length === 1 ? networkOf(runs[0], spectrum) : null,
       spectrum: spectrum ? [this.card(spectrum.figure)] : [],
-      convergence: convergenceFigures(traces).map((figure) => this.card(figure)),
-      values: names.flatMap((name) => this.valueCard(results, name) ?? []),
+      convergence: convergenceFigures(runs).map((figure) => this.card(figure)),
+      values: [...plain.slice(0, measured), ...declared, ...plain.slice(measured)].filter((card) => card !== undefined),
     };
   }
 
@@ -95,13 +93,17 @@ export class Presentation {
     return cardOf(figure);
   }
 
-  private valueCard(runs: readonly Labelled[], name: string): Card | undefined {
+  private valueCard(
+    runs: readonly Labelled[],
+    name: string,
+    make: (selection: Selection) => Figure | undefined,
+  ): Card | undefined {
     const selection = this.selections.get(`value ${name}`);
     const results = runs.map(({ result }) => result);
     const known = this.valueCards.get(name);
     if (known && known.selection === selection && results.every((result, i) => result === known.results[i]))
       return known.card;
-    const figure = valueFigure(runs, name, this.geometry, selection ?? {});
+    const figure = make(selection ?? {});
     const card = figure && this.card(figure);
     this.valueCards.set(name, { results, selection, card });
     return card;

@@ -43,7 +43,7 @@ export class Job {
     this.trace = traced(this.trace, event);
     if (event.type === 'step') this.step = event;
     else if (event.type === 'partial') this.result = event.result;
-    else if (event.type !== 'sweep') this.step = undefined;
+    else if (event.type !== 'sweep' && event.type !== 'bonds') this.step = undefined;
   }
 
   end(ending: Ending): void {

@@ -15,6 +15,8 @@ export interface Series {
   readonly x: readonly number[];
   readonly y: readonly (number | null)[];
   readonly error?: readonly (number | null)[];
+  /** Moves the drawing along x, but not the data. */
+  readonly shift?: number;
 }
 
 export interface LinePlot {
@@ -32,6 +34,8 @@ export interface HeatPlot {
   readonly y: Axis & { readonly values: readonly number[] };
   /** A row for each y. */
   readonly z: readonly (readonly (number | null)[])[];
+  /** The y beyond which the values are doubtful. */
+  readonly doubtfulAbove?: number;
 }
 
 export interface LatticePlot {

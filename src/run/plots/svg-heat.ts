@@ -1,6 +1,18 @@
 import { scaleLinear } from 'd3-scale';
 import { PNG } from 'pngjs';
-import { colourScale, frame, marginFor, picture, SIZE, tag, type Tick, tickLabel } from './markup';
+import {
+  type Box,
+  colourScale,
+  frame,
+  line,
+  marginFor,
+  picture,
+  SIZE,
+  tag,
+  text,
+  type Tick,
+  tickLabel,
+} from './markup';
 import type { HeatPlot } from './plot';
 
 /** Cells are repeated to about this many pixels a side, so that a viewer that smooths images keeps their edges. */
@@ -25,13 +37,23 @@ function ticksOf({ values, whole }: HeatPlot['x']): Tick[] {
   return marks.map(([cell, value]) => ({ at: (cell + 0.5) / length, label: tickLabel(value) }));
 }
 
+/** Fades the rows past a coordinate. */
+function veil({ left, right, top, bottom }: Box, rows: readonly number[], after: number): string {
+  const edge = bottom - ((bottom - top) * rows.filter((row) => row <= after).length) / rows.length;
+  return (
+    tag('rect', { x: left, y: top, width: right - left, height: edge - top, fill: 'white', opacity: 0.5 }) +
+    line(left, edge, right, edge, { stroke: 'black', 'stroke-dasharray': '5 3' }) +
+    text('doubtful', right - 4, Math.max(edge - 4, top + 11), 'end', { fill: 'black' })
+  );
+}
+
 function channels(colour: string): number[] {
   return colour.startsWith('#')
     ? [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16))
     : colour.match(/\d+/g)!.map(Number);
 }
 
-export function heatSvg({ title, x, y, z }: HeatPlot, paper: boolean): string {
+export function heatSvg({ title, x, y, z, doubtfulAbove }: HeatPlot, paper: boolean): string {
   const scale = colourScale(z.flat());
   const [across, down] = [x, y].map(({ values }) => Math.ceil(RASTER_SIDE / values.length));
   const png = new PNG({ width: across * x.values.length, height: down * y.values.length });
@@ -69,5 +91,9 @@ export function heatSvg({ title, x, y, z }: HeatPlot, paper: boolean): string {
     { label: x.label, ticks: xTicks.map(({ at, label }) => ({ at: box.left + at * width, label })) },
     { label: y.label, ticks: yTicks.map(({ at, label }) => ({ at: box.bottom - at * height, label })) },
   );
-  return picture(title, cells + axes + scale.bar(box), paper);
+  return picture(
+    title,
+    cells + (doubtfulAbove === undefined ? '' : veil(box, y.values, doubtfulAbove)) + axes + scale.bar(box),
+    paper,
+  );
 }

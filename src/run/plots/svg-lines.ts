@@ -37,9 +37,9 @@ function scaleFor(
 
 export function linesSvg(plot: LinePlot, paper: boolean): string {
   const isDrawn = (y: number | null): y is number => y !== null && (!plot.y.log || y > 0);
-  const points = plot.series.map(({ x, y, error }) =>
+  const points = plot.series.map(({ x, y, error, shift = 0 }) =>
     y.flatMap((value, i) =>
-      isDrawn(value) ? [{ x: x[i], y: value, error: error?.[i] ?? 0, follows: isDrawn(y[i - 1] ?? null) }] : [],
+      isDrawn(value) ? [{ x: x[i] + shift, y: value, error: error?.[i] ?? 0, follows: isDrawn(y[i - 1] ?? null) }] : [],
     ),
   );
   const xScale = scaleFor(

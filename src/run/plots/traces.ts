@@ -19,6 +19,11 @@ export function convergenceFigures(runs: readonly LabelledTrace[]): Figure[] {
       sweeps: trace.sweeps.filter((sweep) => sweep.stage === stage),
     })),
   );
+  // Labels such as "time 1.5" give an axis that says more than the count.
+  const axes = new Set(
+    runs.flatMap(({ trace }) => trace.sweeps.map(({ label }) => /^(\S+) -?[\d.]+(e[-+]?\d+)?$/.exec(label ?? '')?.[1])),
+  );
+  const ownAxis = axes.size === 1 ? [...axes][0] : undefined;
   const figure = (
     id: string,
     title: string,
@@ -30,11 +35,17 @@ export function convergenceFigures(runs: readonly LabelledTrace[]): Figure[] {
     const series = stages.map(({ label, sweeps }): Series => ({
       label: label || y.label,
       style: 'line',
-      x: sweeps.map(({ number }) => number),
+      x: sweeps.map(({ number, label: place }) => (ownAxis ? Number(place!.split(' ')[1]) : number)),
       y: sweeps.map((sweep, i) => usable(of(sweep, sweeps[i - 1]))),
     }));
     if (series.every((one) => one.y.every((value) => value === null))) return [];
-    return [{ id, controls: [], plot: { kind: 'lines', title, x: { label: iteration, whole: true }, y, series } }];
+    return [
+      {
+        id,
+        controls: [],
+        plot: { kind: 'lines', title, x: { label: ownAxis ?? iteration, whole: !ownAxis }, y, series },
+      },
+    ];
   };
   return [
     ...figure('estimate', quantity, { label: quantity }, ({ estimate }) => estimate),

@@ -1,0 +1,99 @@
+import type { MethodDeclaration } from '../../language/method';
+import { METHODS } from '../../methods/declarations';
+import { isTable, type Numeric, partsOf, type Result, type ResultValue } from '../result';
+import { type Axis, joined, type Series } from './plot';
+
+export interface Labelled {
+  /** Empty if it is the only run. */
+  readonly label: string;
+  readonly result: Result;
+}
+
+export const declarationsOf = ({ method }: Result): MethodDeclaration[] =>
+  METHODS.filter(({ kind }) => kind === method);
+
+function at(table: Numeric | undefined, indices: readonly number[]): number | null {
+  const entry = indices.reduce<Numeric | undefined>(
+    (list, i) => (list !== undefined && isTable(list) ? list[i] : undefined),
+    table,
+  );
+  return typeof entry === 'number' ? entry : null;
+}
+
+function partAt(value: ResultValue | undefined, part: number, indices: readonly number[]): number | null {
+  const [re, im] = partsOf(value ?? null).map((table) => at(table, indices));
+  return re === null ? null : [re, im ?? 0, Math.hypot(re, im ?? 0)][part];
+}
+
+function lengthAt(table: Numeric, depth: number): number {
+  if (!isTable(table)) return 0;
+  return depth === 0
+    ? table.length
+    : table.reduce<number>((most, item) => Math.max(most, lengthAt(item, depth - 1)), 0);
+}
+
+/** One value of one run, with the coordinates along each of its axes. */
+export class Grid {
+  readonly dims: readonly string[];
+  readonly coordinates: (readonly number[])[];
+
+  constructor(
+    readonly run: Labelled,
+    readonly name: string,
+  ) {
+    const { dims, axes, values } = run.result;
+    this.dims = dims[name];
+    const [re] = partsOf(values[name]);
+    this.coordinates = this.dims.map((dim, depth) =>
+      Object.hasOwn(axes, dim) ? axes[dim] : [...Array(lengthAt(re, depth)).keys()],
+    );
+  }
+
+  axis(depth: number): Axis & { values: readonly number[] } {
+    const values = this.coordinates[depth];
+    return { label: this.dims[depth], whole: values.every(Number.isInteger), values };
+  }
+
+  /** The entries along one axis, at these indices on the others. */
+  along(
+    depth: number,
+    indices: readonly number[],
+    part: number,
+    value: ResultValue | undefined = this.run.result.values[this.name],
+  ): (number | null)[] {
+    return this.coordinates[depth].map((_, i) => partAt(value, part, indices.with(depth, i)));
+  }
+
+  /** The coordinate along one axis past which the method doubts its values, if they reach so far. */
+  doubtfulAfter(depth: number, indices: readonly number[]): number | undefined {
+    const { result } = this.run;
+    const name = declarationsOf(result).find(({ trusted }) => trusted?.axis === this.dims[depth])?.trusted?.until;
+    if (name === undefined || !Object.hasOwn(result.dims, name)) return undefined;
+    // Where the samples have been averaged, the first stands for them.
+    const until = partAt(
+      result.values[name],
+      0,
+      result.dims[name].map((dim) => indices[this.dims.indexOf(dim)] ?? 0),
+    );
+    return until !== null && until < this.coordinates[depth].at(-1)! ? until : undefined;
+  }
+
+  /** A curve with its error bars, and its reference curve if it has one. */
+  series(depth: number, indices: readonly number[], part: number, label: string): Series[] {
+    const { errors, reference } = this.run.result;
+    const x = this.coordinates[depth];
+    const order = [...x.keys()].sort((a, b) => x[a] - x[b]);
+    const sorted = <T>(list: readonly T[]): T[] => order.map((i) => list[i]);
+    const of = (value?: ResultValue): (number | null)[] => sorted(this.along(depth, indices, part, value));
+    const error = Object.hasOwn(errors, this.name) ? of(errors[this.name]) : undefined;
+    const own: Series = {
+      label: joined(this.run.label, label) || this.name,
+      style: 'line',
+      x: sorted(x),
+      y: of(),
+      error,
+    };
+    if (!Object.hasOwn(reference, this.name)) return [own];
+    return [own, { label: reference[this.name].source, style: 'guide', x: own.x, y: of(reference[this.name].value) }];
+  }
+}
