@@ -1,0 +1,102 @@
+import { type ClassicalMeasure, type ClassicalModel, HYPERCUBIC_KINDS } from '../../model/classical/model';
+import type { Lattice } from '../../model/lattice';
+import { refuse, type Span } from '../diagnostic';
+import { key, unread } from '../fields';
+import type { Sections, Subject } from '../method';
+import { LATTICE_KEY, readLattice } from '../sections/lattice';
+import { measureEntries } from '../sections/measure';
+import { readBeta, TEMPERATURE_KEYS } from '../sections/temperature';
+import { entryOf, kindText } from '../yaml';
+import { CLASSICAL_MEASURE_SHAPE, readClassicalMeasure } from './measure';
+import { type Lister, readClassicalModel } from './model';
+import { CLASSICAL_KINDS, CLASSICAL_MODEL_SHAPE } from './presets';
+import { MOST_LISTED, repeatingListing, wholeListing } from './terms';
+
+export interface ClassicalProblem {
+  readonly model: ClassicalModel;
+  readonly beta: number;
+  readonly measures: readonly ClassicalMeasure[];
+}
+
+/** Rounding errors in the specific heat grow with the volume, and are still small here. */
+const MOST_SITES = 2 ** 80;
+
+export function isClassical(sections: Sections): boolean {
+  const model = sections.get('model')?.value;
+  return CLASSICAL_KINDS.includes(kindText(model)) || kindText(entryOf(model, 'site')?.value) === 'classical';
+}
+
+/** The smallest cell that repeats, for a method that coarsens a hypercubic lattice. */
+function cellLister(lattice: Lattice, at: Span, method: string): Lister {
+  if (!HYPERCUBIC_KINDS.includes(lattice.kind))
+    refuse(at, 'unsuited-method', `${method} cannot solve a ${lattice.kind} lattice; exact can, if it is small`);
+  if (lattice.boundary.includes('open'))
+    refuse(
+      at,
+      'unsuited-method',
+      `${method} cannot solve a lattice with an open edge; make every boundary periodic, or use exact`,
+    );
+  return (varying) => {
+    if (!varying)
+      return repeatingListing(
+        lattice,
+        lattice.size.map(() => 1),
+      );
+    if (lattice.count > MOST_LISTED)
+      refuse(
+        varying.span,
+        'too-large',
+        `this differs from site to site, so the lattice may have ${MOST_LISTED} sites, not ${lattice.count}; for a pattern that repeats, make the boundary infinite and the size its cell`,
+      );
+    if (lattice.count === 1 && lattice.boundary.includes('infinite'))
+      refuse(
+        varying.span,
+        'no-cell',
+        'this differs from site to site, but the unit cell is one site; give the lattice a size',
+      );
+    return repeatingListing(lattice, lattice.size);
+  };
+}
+
+function classicalSubject(listed: 'whole' | 'cell'): Subject<ClassicalProblem> {
+  return {
+    noun: 'a classical model',
+    keys: {
+      lattice: LATTICE_KEY,
+      model: key(unread(CLASSICAL_MODEL_SHAPE), 'What lives on the sites: a preset, or a site with a hamiltonian.'),
+      ...TEMPERATURE_KEYS,
+      measure: key(
+        unread(CLASSICAL_MEASURE_SHAPE),
+        'Named observables, beside the values that the method always gives.',
+      ),
+    },
+    required: { lattice: 'lattice: {kind: square, size: [4, 4], boundary: periodic}', model: 'model: ising' },
+    recognises: isClassical,
+    read(file, params, method): ClassicalProblem {
+      const { sections, report } = file;
+      const node = sections.get('lattice')!.value;
+      const lattice = readLattice(
+        node,
+        params.scope('lattice'),
+        method,
+        listed === 'cell' ? { mostSites: MOST_SITES } : {},
+      );
+      const list: Lister =
+        listed === 'cell' ? cellLister(lattice, node.span, method.kind) : () => wholeListing(lattice);
+      const beta = readBeta(file, params);
+      const model = readClassicalModel(sections.get('model')!.value, beta, list, params, report);
+      const measures = measureEntries(file, method).flatMap(
+        (entry) =>
+          report.attempt(() => readClassicalMeasure(entry, model, params.scope(`measure ${entry.key.text}`), report)) ??
+          [],
+      );
+      return { model, beta, measures };
+    },
+  };
+}
+
+/** With every site and bond listed, on any lattice. */
+export const CLASSICAL = classicalSubject('whole');
+
+/** As a cell that repeats, on a hypercubic lattice without edges. */
+export const CLASSICAL_TORUS = classicalSubject('cell');

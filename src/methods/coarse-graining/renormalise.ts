@@ -1,0 +1,108 @@
+// Runs any coarse-graining scheme on a classical model, and judges what comes out.
+import type { ClassicalProblem } from '../../language/classical/subject';
+import type { Problem } from '../../language/method';
+import { addSeries, volume } from '../../networks/classical/grid';
+import { PartitionNetwork } from '../../networks/classical/partition';
+import { logOf, Tape } from '../../tensor/traced';
+import type { Outcome, Solving, Value, Warning } from '../solver';
+import type { SharedSettings } from './classical-declarations';
+import { followed, heavyTruncation, largestDiscarded, type Level, reporting, type Scheme } from './levels';
+import { type Findings, thermodynamics } from './thermodynamics';
+import { scalarValue } from './values';
+
+/** A discarded weight below this is rounding error: nothing was truncated. */
+const NOTHING = 1e-24;
+
+/** A probability or a specific heat this far below zero is more than the usual truncation error. */
+const NEGATIVE = -0.02;
+
+/** The last steps of an infinite lattice may move the derivatives of log Z by this share. */
+const SETTLED = 1e-3;
+
+/** A field has chosen its phase once it lowers the energy of the whole lattice by this many temperatures. */
+const SATURATED = 1e3;
+const MOST_SPINS = 2 ** 70;
+
+/** An infinite side becomes so long that the lattice's size changes log Z per site by less than the tolerance. */
+function sidesOf({ model, beta }: ClassicalProblem, tolerance: number): number[] {
+  const { size, boundary } = model.lattice;
+  const spreads =
+    model.kind === 'spins' ? model.siteEnergies.map((table) => Math.max(...table) - Math.min(...table)) : [];
+  const field = beta * spreads.reduce((a, b) => Math.max(a, b), 0);
+  const spins = Math.min(Math.max(1 / tolerance, field > 0 ? SATURATED / field : 0), MOST_SPINS);
+  const endless = boundary.filter((kind) => kind === 'infinite').length;
+  const length = Math.max(2 ** Math.ceil(Math.log2(spins) / endless), ...size.map((side) => 4 * side));
+  return size.map((side, axis) => (boundary[axis] === 'infinite' ? length : side));
+}
+
+function doubts({ model, beta }: ClassicalProblem, { logZ, marginals }: Findings, levels: readonly Level[]): Warning[] {
+  const warnings: Warning[] = [];
+  const lowest = marginals?.bond.reduce((least, table) => Math.min(least, ...table), 0) ?? 0;
+  const heat = 2 * beta ** 2 * logZ[2];
+  if (!(lowest >= NEGATIVE && heat >= NEGATIVE)) {
+    const what =
+      lowest >= NEGATIVE
+        ? `the specific heat came out as ${heat.toPrecision(3)}`
+        : `a probability came out as ${lowest.toPrecision(3)}`;
+    warnings.push({
+      code: 'unphysical',
+      message: `${what}, so the derivatives and measures are not to be trusted; raise chi`,
+    });
+  }
+  const earlier = levels.at(-2)?.scale.log ?? logZ;
+  const isMoving = logZ.some(
+    (term, order) => Math.abs(term - earlier[order]) > SETTLED * (Math.abs(term) + beta ** -order),
+  );
+  if (model.lattice.boundary.includes('infinite') && isMoving)
+    warnings.push({ code: 'not-settled', message: 'the values still changed in the last steps; lower the tolerance' });
+  return warnings;
+}
+
+function negativeSum(values: Outcome['values'], logZ: number): Pick<Outcome, 'values' | 'warnings'> {
+  const blank = ({ dims, re }: Value): Value => ({ dims, re: typeof re === 'number' ? NaN : re.map(() => NaN) });
+  const message = `truncation made the partition function negative, so no value is given (log |Z| per site is ${logZ.toPrecision(8)}); raise chi or the temperature`;
+  return {
+    values: Object.fromEntries(Object.entries(values).map(([name, value]) => [name, blank(value)])),
+    warnings: [{ code: 'negative-z', message }],
+  };
+}
+
+export function* renormalise(
+  problem: Problem<ClassicalProblem, SharedSettings>,
+  scheme: Scheme,
+  ownValues?: (levels: readonly Level[]) => Record<string, Value>,
+): Solving<Outcome> {
+  const { model, beta, measures, settings } = problem;
+  const { derivatives } = settings;
+  const sides = sidesOf(problem, settings.tolerance);
+  const endless = model.lattice.boundary.filter((kind) => kind === 'infinite').length;
+  const diagram = { shape: 'levels', levels: scheme.levels(sides), infinite: endless > 0 } as const;
+  yield { type: 'network', iteration: 'step', quantity: 'log Z per site', diagram };
+
+  const tape = derivatives || measures.length > 0 ? new Tape() : undefined;
+  const share = tape ? 0.7 : 1;
+  const network = new PartitionNetwork(model, beta, { derivatives, mayOrder: derivatives && endless > 1, tape });
+  const { last, levels } = yield* followed(scheme, yield* reporting(network.grid(sides), 'weights'), share);
+  const whole = last.contracted();
+  const terms = whole.terms.slice(0, 3).map(({ data }) => data[0]);
+  const logZ = addSeries(last.scale.log, logOf(terms), 1 / volume(sides));
+  if (tape) yield* reporting(tape.rewind(whole), 'backward pass', logZ[0], share);
+  const findings = { logZ, marginals: tape && network.marginals(), hiddenOrder: network.hiddenOrder(last, terms[0]) };
+
+  yield { type: 'measuring' };
+  const tables = thermodynamics(problem, derivatives, findings);
+  const { values, warnings } =
+    terms[0] > 0 ? { ...tables, warnings: doubts(problem, findings, levels) } : negativeSum(tables.values, logZ[0]);
+  const discarded = largestDiscarded(levels);
+  return {
+    status: warnings.length > 0 ? 'unconverged' : discarded < NOTHING ? 'converged' : 'finished',
+    warnings: [...warnings, ...heavyTruncation(levels)],
+    values: {
+      ...values,
+      sign: scalarValue(Math.sign(terms[0])),
+      discarded_weight: scalarValue(discarded),
+      ...ownValues?.(levels),
+    },
+    reference: tables.reference,
+  };
+}

@@ -1,0 +1,61 @@
+import type { Bond, Lattice } from '../lattice';
+
+/** The sites and bonds that a model lists: its whole lattice, or a cell that repeats to fill it. */
+export interface Listing {
+  readonly lattice: Lattice;
+  readonly cell: Lattice;
+  /** If the cell repeats, bond `i * axes + dir` leaves site i, and may lead back to it. */
+  readonly bonds: readonly Bond[];
+}
+
+/** States on sites, with any energy between neighbours. */
+export interface SpinModel extends Listing {
+  readonly kind: 'spins';
+  /** What `s(i)` is in each state. */
+  readonly values: readonly number[];
+  /** What `magnetization` averages. */
+  readonly order: readonly number[];
+  /** The same in any phase that a field on `order` selects, but cheaper there: it has fewer Fourier components. */
+  readonly orderInPhase: readonly number[];
+  readonly siteEnergies: readonly Float64Array[];
+  /** Row by row, with the state of `i` as the row. */
+  readonly bondEnergies: readonly Float64Array[];
+}
+
+/** The O(2) model, as conserved currents -max to max on bonds. */
+export interface CurrentModel extends Listing {
+  readonly kind: 'currents';
+  readonly max: number;
+  /** Along the last axis. */
+  readonly mu: number;
+}
+
+export type ClassicalModel = SpinModel | CurrentModel;
+
+/** A function of the state of one listed site, or of the two states of one listed bond. */
+export interface LocalTable {
+  readonly on: 'site' | 'bond';
+  readonly index: number;
+  readonly table: Float64Array;
+}
+
+export interface ClassicalMeasure {
+  readonly name: string;
+  /** The name of its axis; none for one number. */
+  readonly axis: string | undefined;
+  /** Each entry is a sum. */
+  readonly entries: readonly (readonly LocalTable[])[];
+}
+
+/** The probability of each state of each listed site and bond. A bond of currents has one for each current. */
+export interface Marginals {
+  readonly site: readonly Float64Array[];
+  readonly bond: readonly Float64Array[];
+}
+
+export const HYPERCUBIC_KINDS = ['chain', 'ladder', 'square', 'cubic', 'hypercubic'];
+
+export const isPowerOfTwo = (n: number): boolean => 2 ** Math.round(Math.log2(n)) === n;
+
+export const meanOf = (probabilities: Float64Array, table: ArrayLike<number>): number =>
+  probabilities.reduce((sum, p, state) => sum + p * table[state], 0);

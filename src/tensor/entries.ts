@@ -1,0 +1,135 @@
+// Real tensors entry by entry, and legs cut into slices or fused into one.
+import { kernels } from '../linalg/backend';
+import { arrange } from './arrange';
+import { contract } from './contract';
+import { Fusion, Layout } from './layout';
+import { Leg } from './leg';
+import { type Charge, NEUTRAL } from './symmetry';
+import { type NamedLegs, Tensor } from './tensor';
+
+/** For each fused sector and each index in it, the state of every leg. */
+function statesOf(fusion: Fusion): number[][][] {
+  const found = fusion.dims.map((): number[][] => []);
+  const visit = (states: number[]): void => {
+    if (states.length === fusion.legs.length) {
+      const [sector, index] = fusion.place(states);
+      found[sector][index] = states;
+    } else for (let state = 0; state < fusion.legs[states.length].dim; state++) visit([...states, state]);
+  };
+  visit([]);
+  return found;
+}
+
+type Visitor<T> = (value: number, row: readonly number[], col: readonly number[]) => T;
+
+/** Visits the stored entries in order, with the states of the row legs and of the column legs. */
+export function forEachEntry({ layout, data }: Tensor, visit: Visitor<void>): void {
+  const [rows, cols] = [statesOf(layout.rows), statesOf(layout.cols)];
+  for (const block of layout.blocks) {
+    let at = block.offset;
+    for (const row of rows[block.row]) for (const col of cols[block.col]) visit(data[at++], row, col);
+  }
+}
+
+export function mapEntries(tensor: Tensor, f: Visitor<number>): Tensor {
+  const data = new Float64Array(tensor.data.length);
+  let at = 0;
+  forEachEntry(tensor, (value, row, col) => (data[at++] = f(value, row, col)));
+  return tensor.withData(data);
+}
+
+/** `entry` is asked only for the entries that the symmetry allows. */
+export function tabulate(
+  rows: NamedLegs,
+  cols: NamedLegs,
+  entry: (row: readonly number[], col: readonly number[]) => number,
+  charge: Charge = NEUTRAL,
+): Tensor {
+  return mapEntries(Tensor.zeros(rows, cols, false, charge), (_, row, col) => entry(row, col));
+}
+
+/** Entry (i, j) times `weight(i, j)`, for a tensor with one leg on each side. */
+export function weighted(matrix: Tensor, weight: (i: number, j: number) => number): Tensor {
+  const { rows, cols, blocks } = matrix.layout;
+  const data = matrix.data.slice();
+  for (const block of blocks) {
+    const [top, left] = [rows.legs[0].starts[block.row], cols.legs[0].starts[block.col]];
+    for (let i = 0, at = block.offset; i < block.rows; i++) {
+      for (let j = 0; j < block.cols; j++) data[at++] *= weight(top + i, left + j);
+    }
+  }
+  return matrix.withData(data);
+}
+
+export const diagonal = (row: string, col: string, leg: Leg, value: (state: number) => number): Tensor =>
+  weighted(Tensor.identity(row, col, leg), value);
+
+/** Adds `term` to `total` in place, however its legs are arranged. */
+export function addTo(total: Tensor, term: Tensor, factor = 1): Tensor {
+  total.add({ re: factor, im: 0 }, arrange(term, total.rowNames, total.colNames));
+  return total;
+}
+
+export const copyOf = (tensor: Tensor): Tensor => tensor.withData(tensor.data.slice());
+
+/** The same names with a prime, for `Tensor.as`. */
+export const primed = (names: readonly string[]): Record<string, string> =>
+  Object.fromEntries(names.map((name) => [name, `${name}'`]));
+
+/** The tensor times its conjugate, summed over all legs but `open`. The conjugate's legs are primed. */
+export function gram(tensor: Tensor, open: readonly string[]): Tensor {
+  const matrix = arrange(tensor, open);
+  return contract(matrix, matrix.conj().as(primed(open)));
+}
+
+/** Of a tensor whose columns are the duals of its rows. */
+export function traceOf({ layout, data }: Tensor): number {
+  let sum = 0;
+  for (const { rows, offset } of layout.blocks) for (let i = 0; i < rows; i++) sum += data[offset + i * (rows + 1)];
+  return sum;
+}
+
+/** A positive matrix with these rows, plus `ridge` times its trace on the diagonal. */
+export function ridged(tensor: Tensor, rows: readonly string[], ridge: number, cols?: readonly string[]): Tensor {
+  const matrix = copyOf(arrange(tensor, rows, cols));
+  matrix.addIdentity({ re: ridge * traceOf(matrix), im: 0 });
+  return matrix;
+}
+
+/** Of that matrix. Its rows contract with the matrix's columns, and its columns with the rows. */
+export function inverseOf(tensor: Tensor, rows: readonly string[], ridge: number, cols?: readonly string[]): Tensor {
+  const matrix = ridged(tensor, rows, ridge, cols);
+  const inverse = new Tensor(matrix.colNames, matrix.rowNames, matrix.layout, false);
+  inverse.addIdentity({ re: 1, im: 0 });
+  for (const block of matrix.layout.blocks)
+    inverse.data.set(kernels().solve(matrix.matrix(block), inverse.matrix(block)).data, block.offset);
+  return inverse;
+}
+
+/**
+ * Isometries that cut `leg` into runs of at most `width` states. The row `whole` contracts with the leg, and leaves
+ * the column `part` in its place.
+ */
+export function slicesOf(leg: Leg, width: number, whole: string, part: string): Tensor[] {
+  return leg.dims.flatMap((dim, sector) =>
+    Array.from({ length: Math.ceil(dim / width) }, (_, n) => {
+      const run = Leg.of(leg.symmetry, [leg.charges[sector]], [Math.min(width, dim - n * width)]);
+      const first = leg.starts[sector] + n * width;
+      return tabulate({ [whole]: leg.dual }, { [part]: run }, ([i], [j]) => Number(i === first + j));
+    }),
+  );
+}
+
+/** Several legs as one. Legs that are dual to each other fuse to legs that are dual to each other. */
+export function fuse(tensor: Tensor, names: readonly string[], fused: string): Tensor {
+  const { layout, colNames, symmetry, complex, data } = arrange(tensor, names);
+  const rows = Fusion.of(symmetry, [Leg.of(symmetry, layout.rows.charges, layout.rows.dims)]);
+  return new Tensor([fused], colNames, Layout.of(rows, layout.cols, layout.charge), complex, data);
+}
+
+/** Undoes `fuse`. */
+export function unfuse(tensor: Tensor, fused: string, legs: NamedLegs): Tensor {
+  const { layout, colNames, symmetry, complex, data } = arrange(tensor, [fused]);
+  const rows = Fusion.of(symmetry, Object.values(legs));
+  return new Tensor(Object.keys(legs), colNames, Layout.of(rows, layout.cols, layout.charge), complex, data);
+}
