@@ -61,8 +61,19 @@ export function weighted(matrix: Tensor, weight: (i: number, j: number) => numbe
   return matrix.withData(data);
 }
 
-export const diagonal = (row: string, col: string, leg: Leg, value: (state: number) => number): Tensor =>
-  weighted(Tensor.identity(row, col, leg), value);
+/** With each state of one leg times its factor. */
+export function scaledAlong(tensor: Tensor, name: string, factors: readonly number[]): Tensor {
+  const isRow = tensor.rowNames.includes(name);
+  const others = tensor.names.filter((other) => other !== name);
+  const matrix = isRow ? arrange(tensor, [name], others) : arrange(tensor, others, [name]);
+  const { starts } = tensor.leg(name);
+  const [source, data] = [matrix.data, new Float64Array(matrix.data.length)];
+  for (const { row, col, rows, cols, offset } of matrix.layout.blocks) {
+    const start = starts[isRow ? row : col];
+    for (let i = 0, at = offset; i < rows; i++) for (let j = 0; j < cols; j++, at++) data[at] = source[at] * factors[start + (isRow ? i : j)];
+  }
+  return matrix.withData(data);
+}
 
 /** Adds `term` to `total` in place, however its legs are arranged. */
 export function addTo(total: Tensor, term: Tensor, factor = 1): Tensor {

@@ -1,5 +1,5 @@
 import { contract } from './contract';
-import { addTo, diagonal, weighted } from './entries';
+import { addTo, scaledAlong, weighted } from './entries';
 import { type Cut, split } from './split';
 import type { Tensor } from './tensor';
 import { type Slot, Traced } from './traced';
@@ -23,17 +23,7 @@ export class Frames {
   /** With the leg `bond` multiplied by a power of S. */
   times(tensor: Tensor, power: number): Tensor {
     const factors = this.s.map((value) => value ** power);
-    const leg = tensor.leg('bond');
-    const old = tensor.as({ bond: 'old' });
-    return tensor.rowNames.includes('bond')
-      ? contract(
-          diagonal('bond', 'old', leg, (i) => factors[i]),
-          old,
-        )
-      : contract(
-          old,
-          diagonal('old', 'bond', leg.dual, (i) => factors[i]),
-        );
+    return scaledAlong(tensor, 'bond', factors);
   }
 
   /**
@@ -65,7 +55,7 @@ export class Frames {
   private overlap(core: Tensor, side: 'left' | 'right'): Tensor {
     const { s } = this;
     const weight = (i: number, j: number): number => -s[i] / (s[i] + s[j]) / Math.sqrt(s[j]);
-    return weighted(core, side === 'left' ? weight : (i, j) => weight(j, i));
+    return weighted(core, side === 'left' ? weight : (i, j): number => weight(j, i));
   }
 }
 

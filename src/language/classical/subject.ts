@@ -1,4 +1,4 @@
-import { type ClassicalMeasure, type ClassicalModel, HYPERCUBIC_KINDS } from '../../model/classical/model';
+import { type ClassicalMeasure, type ClassicalModel, HYPERCUBIC_KINDS, type Listing } from '../../model/classical/model';
 import type { Lattice } from '../../model/lattice';
 import { refuse, type Span } from '../diagnostic';
 import { key, unread } from '../fields';
@@ -82,7 +82,7 @@ function classicalSubject(listed: 'whole' | 'cell'): Subject<ClassicalProblem> {
         listed === 'cell' ? { mostSites: MOST_SITES } : {},
       );
       const list: Lister =
-        listed === 'cell' ? cellLister(lattice, node.span, method.kind) : () => wholeListing(lattice);
+        listed === 'cell' ? cellLister(lattice, node.span, method.kind) : (): Listing => wholeListing(lattice);
       const beta = readBeta(file, params);
       const model = readClassicalModel(sections.get('model')!.value, beta, list, params, report);
       const measures = measureEntries(file, method).flatMap(

@@ -6,6 +6,7 @@
 //       │     │                  │
 //      b.1   b.2                 b
 import { slicesOf } from '../../tensor/entries';
+import { contractRing } from '../../tensor/ring';
 import type { Tensor } from '../../tensor/tensor';
 import { halfGram, product, sumOf, Traced } from '../../tensor/traced';
 import { backward, forward, Grid, indexIn, moved, type Place, placesIn, volume } from './grid';
@@ -82,6 +83,7 @@ export class Pair {
         [this.first, ...back],
         [this.second, ...front],
       ]);
+    if (this.doubled.length === 2 && capped.length === 2 && !this.first.varies) return yield* this.ring(back[0], front[0]);
     const [first, second] = [this.first, this.second].map((tensor) => tensor.arranged(['m']));
     const slices = slicesOf(shared, width, 'm', 'slice');
     return yield* sumOf(slices.length, (n) =>
@@ -90,6 +92,15 @@ export class Pair {
         [slices[n].conj(), second, ...front],
       ]),
     );
+  }
+
+  /** The quick way, for two dimensions and no derivatives. */
+  private *ring(back: Traced, front: Traced): Generator<void, Traced, void> {
+    const [k, r] = this.doubled;
+    const [[a, c], [b, e]] = this.doubled.map(partsOf);
+    const [u, d] = [this.first, this.second].map(({ value }) => value.names.find((name) => ![a, b, c, e, 'm'].includes(name))!);
+    const tensors = [back, this.first, this.second, front].map(({ value }) => value);
+    return new Traced([yield* contractRing(tensors, { a, b, c, d, e, k, m: 'm', r, u })]);
   }
 }
 

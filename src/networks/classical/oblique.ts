@@ -1,7 +1,7 @@
 import { contract } from '../../tensor/contract';
 import { Frames } from '../../tensor/halve';
 import { type Cut, leadingStates, qr } from '../../tensor/split';
-import { diagonal } from '../../tensor/entries';
+import { scaledAlong } from '../../tensor/entries';
 import type { Tensor } from '../../tensor/tensor';
 import { KEEP_ALL } from '../../tensor/truncate';
 import type { Pair } from './merge';
@@ -15,12 +15,9 @@ const LARGEST_QR = 2 ** 22;
 
 /** R with R† R equal to this Gram matrix. It has the Gram matrix's rows, and the leg `rest`. */
 export function rootOf(gram: Tensor): Tensor {
-  const { isometry, spectrum } = leadingStates(gram, KEEP_ALL, 'kept');
+  const { isometry, spectrum } = leadingStates(gram, KEEP_ALL, 'rest');
   const roots = spectrum.flatMap(({ values }) => [...values]);
-  return contract(
-    isometry,
-    diagonal('kept', 'rest', isometry.leg('kept').dual, (i) => roots[i]),
-  );
+  return scaledAlong(isometry, 'rest', roots);
 }
 
 function triangle(tensor: Tensor, kept: readonly string[], rest: string): Tensor {
