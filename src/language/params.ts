@@ -1,3 +1,4 @@
+import { complex } from '../linalg/complex';
 import { Random } from '../linalg/random';
 import { refuse, type Report, type Span } from './diagnostic';
 import type { Scope } from './expression/evaluate';
@@ -34,6 +35,12 @@ export class Params {
 
   with(changed: ReadonlyMap<string, Numbers>): Params {
     return new Params(this.definitions, new Map([...this.fixed, ...changed]), this.randomKeys, this.report);
+  }
+
+  /** With the variable `time`. */
+  at(time: number): Params {
+    const fixed = new Map([...this.fixed, ['time', complex(time)]]);
+    return new Params(this.definitions, fixed, this.randomKeys, this.report, this.used);
   }
 
   has(name: string): boolean {

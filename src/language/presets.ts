@@ -61,6 +61,20 @@ export const PRESETS: Readonly<Record<string, Preset>> = {
       ['sites', '-mu*n(i)'],
     ],
   },
+  hofstadter: {
+    help: 'Spinless fermions in a magnetic field, in the Landau gauge. Ly is the size of the lattice in y.',
+    site: 'fermion',
+    couplings: {
+      flux: zero('The phase round one plaquette.'),
+      twist: zero('The flux through the cylinder, spread over its bonds in y.'),
+      t,
+      V: zero('Nearest-neighbour repulsion.'),
+    },
+    lines: [
+      ['bonds', '-t*exp(I*dy*(flux*x + twist/Ly))*cdag(i)*c(j) + hc'],
+      ['bonds', 'V*n(i)*n(j)'],
+    ],
+  },
   hubbard: {
     help: 'Hopping electrons that repel on a site.',
     site: 'electron',

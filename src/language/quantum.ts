@@ -1,6 +1,7 @@
+import type { Lattice } from '../model/lattice';
 import { NormalForm } from '../model/normal-form';
 import type { Measure, QuantumSystem, StartState } from '../model/system';
-import { refuse } from './diagnostic';
+import { refuse, type Report } from './diagnostic';
 import { key, type Keys, type Settings, unread } from './fields';
 import type { MethodDeclaration, ParsedFile, Subject } from './method';
 import type { Params } from './params';
@@ -10,8 +11,8 @@ import { LATTICE_KEY, readLattice } from './sections/lattice';
 import { MEASURE_SHAPE, measureEntries, readMeasure } from './sections/measure';
 import { evaluateLines, MODEL_SHAPE, readModel } from './sections/model';
 import { dropQuantity, readSector, SECTOR_SHAPE } from './sections/sector';
-import { readState, type Rebuild, STATE_SHAPE } from './sections/state';
-import { entryOf, kindText } from './yaml';
+import { readState, type Rebuild, type SectorRule, STATE_SHAPE } from './sections/state';
+import { type Entry, entryOf, kindText } from './yaml';
 
 export interface QuantumProblem {
   readonly system: QuantumSystem;
@@ -19,10 +20,15 @@ export interface QuantumProblem {
   readonly measures: readonly Measure[];
 }
 
-function readSystem({ text, sections, report }: ParsedFile, params: Params, method: MethodDeclaration): QuantumSystem {
-  const lattice = readLattice(sections.get('lattice')!.value, params.scope('lattice'), method);
+/** `sectorNode` is the file's sector, less anything that the subject reads for itself. */
+export function readSystemOn(
+  lattice: Lattice,
+  { text, sections, report }: ParsedFile,
+  params: Params,
+  sectorNode = sections.get('sector')?.value,
+): QuantumSystem {
   const model = readModel(sections.get('model')!.value, lattice, params.scope('model'));
-  const sector = report.attempt(() => readSector(sections.get('sector')?.value, model.sites, params.scope('sector')));
+  const sector = report.attempt(() => readSector(sectorNode, model.sites, params.scope('sector')));
   const terms = evaluateLines(model, lattice, params, report);
   report.stopOnErrors();
   const hamiltonian = checkedHamiltonian(model, terms, sector!, (name) =>
@@ -31,12 +37,28 @@ function readSystem({ text, sections, report }: ParsedFile, params: Params, meth
   return { lattice, sites: model.sites, hamiltonian, sector: sector! };
 }
 
-function read(file: ParsedFile, params: Params, method: MethodDeclaration, settings: Settings<Keys>): QuantumProblem {
-  const { sections, report } = file;
-  const system = readSystem(file, params, method);
+/** A system on a finite lattice. `instead` is the method to name if the lattice is infinite. */
+export function readSystem(
+  file: ParsedFile,
+  params: Params,
+  method: MethodDeclaration,
+  instead?: string,
+): QuantumSystem {
+  const lattice = readLattice(file.sections.get('lattice')!.value, params.scope('lattice'), method, { instead });
+  return readSystemOn(lattice, file, params);
+}
+
+/** The file's `state`, if it has one. `systemWith` reads the system again with other params. */
+export function readStart(
+  { sections, report }: ParsedFile,
+  params: Params,
+  system: QuantumSystem,
+  systemWith: (others: Params) => QuantumSystem,
+  sectorIs?: SectorRule,
+): StartState | undefined {
   const rebuild: Rebuild = (changed, at) => {
     const others = params.with(new Map(changed.map(({ name, value }) => [name.text, value])));
-    const { sites, hamiltonian } = readSystem(file, others, method);
+    const { sites, hamiltonian } = systemWith(others);
     const idle = changed.find(({ name }) => !others.used.has(name.text))?.name;
     if (idle) refuse(idle.span, 'unused-param', `the model does not use a param ${idle.text}`);
     if (sites.length !== system.sites.length || sites.some((site, i) => site !== system.sites[i])) {
@@ -45,16 +67,30 @@ function read(file: ParsedFile, params: Params, method: MethodDeclaration, setti
     return hamiltonian;
   };
   const state = sections.get('state')?.value;
-  const start = state && report.attempt(() => readState(state, system, params.scope('state'), rebuild));
+  return state && report.attempt(() => readState(state, system, params.scope('state'), rebuild, sectorIs));
+}
+
+export function readMeasures(
+  entries: readonly Entry[],
+  system: QuantumSystem,
+  params: Params,
+  report: Report,
+  levels = 1,
+): Measure[] {
   const form = new NormalForm(system.sites);
-  const levels = typeof settings.states === 'number' ? settings.states : 1;
-  const measures = measureEntries(file, method).flatMap(
+  return entries.flatMap(
     (entry) =>
       report.attempt(() =>
         readMeasure(entry, system, levels, params.scope(`measure ${entry.key.text}`), form, report),
       ) ?? [],
   );
-  return { system, start, measures };
+}
+
+function read(file: ParsedFile, params: Params, method: MethodDeclaration, settings: Settings<Keys>): QuantumProblem {
+  const system = readSystem(file, params, method, 'idmrg');
+  const start = readStart(file, params, system, (others) => readSystem(file, others, method));
+  const levels = typeof settings.states === 'number' ? settings.states : 1;
+  return { system, start, measures: readMeasures(measureEntries(file, method), system, params, file.report, levels) };
 }
 
 export const QUANTUM: Subject<QuantumProblem> = {

@@ -1,6 +1,7 @@
 import { kernels } from './backend';
+import { type Complex, exp, modulus, plus, scaled, ZERO } from './complex';
 import type { Workspace } from './kernels';
-import { type LinearOperator, norm } from './operator';
+import { type LinearOperator, norm, timesI } from './operator';
 import { operand, Program } from './program';
 import { ProjectedMatrix } from './projected';
 
@@ -22,6 +23,8 @@ export class Lanczos {
   residual = Infinity;
   steps = 0;
 
+  /** The part of A times the last basis vector that lies outside the basis. */
+  private outflow = 0;
   private readonly basis: Float64Array[];
   private readonly projected: ProjectedMatrix;
   private readonly column: Float64Array;
@@ -72,7 +75,8 @@ export class Lanczos {
     this.steps++;
     this.value = projected.value(0);
     const closed = length <= CLOSED * removed;
-    this.residual = closed ? 0 : length * Math.abs(projected.vectors[last]);
+    this.outflow = closed ? 0 : length;
+    this.residual = this.outflow * Math.abs(projected.vectors[last]);
     if (!closed) blas.scale(1 / length, next);
   }
 
@@ -82,6 +86,35 @@ export class Lanczos {
     for (let k = 0; k < this.projected.size; k++) kernels().axpy(this.projected.vectors[k], this.basis[k], out);
     kernels().scale(1 / norm(out), out);
     return out;
+  }
+
+  /** exp(factor * A) on the normalised start, within a basis that has not restarted. */
+  exponential(factor: Complex): Float64Array {
+    const [re, im] = [0, 1].map(() => new Float64Array(this.operator.length));
+    for (let j = 0; j < this.projected.size; j++) {
+      const weight = this.exponentialAlong(j, factor);
+      kernels().axpy(weight.re, this.basis[j], re);
+      if (factor.im !== 0) kernels().axpy(weight.im, this.basis[j], im);
+    }
+    if (factor.im !== 0) kernels().axpy(1, timesI(im), re);
+    return re;
+  }
+
+  /** The error of `exponential` for an imaginary factor (Saad, "Analysis of some Krylov subspace approximations"). */
+  exponentialError(factor: Complex): number {
+    const { size } = this.projected;
+    return (this.outflow * modulus(factor) * modulus(this.exponentialAlong(size - 1, factor))) / size;
+  }
+
+  private exponentialAlong(j: number, factor: Complex): Complex {
+    const { projected } = this;
+    const { vectors, capacity } = projected;
+    let sum = ZERO;
+    for (let k = 0; k < projected.size; k++) {
+      const phase = exp(scaled(factor, projected.value(k)));
+      sum = plus(sum, scaled(phase, vectors[k * capacity] * vectors[k * capacity + j]));
+    }
+    return sum;
   }
 
   /** The newest vectors carry nearly all of the overlap, so they go first. Returns the norm of what was removed. */

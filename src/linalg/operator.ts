@@ -1,4 +1,5 @@
 import { kernels } from './backend';
+import { type Complex, complex } from './complex';
 
 /** A Hermitian matrix, known by what it does to a vector. */
 export interface LinearOperator {
@@ -35,4 +36,40 @@ export function withPenalty(operator: LinearOperator, vectors: Float64Array[], w
       for (let i = 0; i < directions.length; i++) blas.axpy(weight * blas.dot(directions[i], x), directions[i], y);
     },
   };
+}
+
+/** The sum of conj(x) * y. */
+export function innerProduct(x: Float64Array, y: Float64Array, isComplex: boolean): Complex {
+  return complex(kernels().dot(x, y), isComplex ? kernels().dot(timesI(x), y) : 0);
+}
+
+/** A sum of real multiples of vectors. */
+export function combined(weights: readonly number[], vectors: readonly Float64Array[]): Float64Array {
+  const sum = new Float64Array(vectors[0].length);
+  weights.forEach((weight, k) => kernels().axpy(weight, vectors[k], sum));
+  return sum;
+}
+
+/** A sum of real multiples of operators. */
+export function combinedOperator(weights: readonly number[], operators: readonly LinearOperator[]): LinearOperator {
+  const [{ length, complex: isComplex }] = operators;
+  const part = new Float64Array(length);
+  return {
+    length,
+    complex: isComplex,
+    apply(x, y): void {
+      y.fill(0);
+      for (let k = 0; k < operators.length; k++) {
+        if (weights[k] === 0) continue;
+        operators[k].apply(x, part);
+        kernels().axpy(weights[k], part, y);
+      }
+    },
+  };
+}
+
+export function imageOf(operator: LinearOperator, x: Float64Array): Float64Array {
+  const y = new Float64Array(x.length);
+  operator.apply(x, y);
+  return y;
 }

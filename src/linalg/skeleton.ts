@@ -13,8 +13,9 @@ export interface Skeleton {
 /**
  * Finds a smallest set of rows that spans a matrix, by Gaussian elimination with complete pivoting. Each entry is
  * judged against its own history, not against the largest one, so a weak entry is never lost beside strong ones.
+ * Only the first `candidates` rows may be kept; they must span the rest.
  */
-export function rowSkeleton(matrix: readonly (readonly Complex[])[]): Skeleton {
+export function rowSkeleton(matrix: readonly (readonly Complex[])[], candidates = matrix.length): Skeleton {
   const cols = matrix[0].length;
   const width = cols + Math.min(matrix.length, cols);
   // After its columns, each row has what was subtracted from it, in multiples of the kept rows.
@@ -36,7 +37,7 @@ export function rowSkeleton(matrix: readonly (readonly Complex[])[]): Skeleton {
   for (;;) {
     let [best, pivotRow, pivotCol] = [0, 0, 0];
     for (const r of open) {
-      for (let c = 0; c < cols; c++) {
+      for (let c = 0; c < cols && r < candidates; c++) {
         if (!used[c] && significance(rows[r], c) > best) [best, pivotRow, pivotCol] = [significance(rows[r], c), r, c];
       }
     }

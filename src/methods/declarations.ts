@@ -1,7 +1,17 @@
 import type { MethodDeclaration } from '../language/method';
 import { COARSE_GRAINING_METHODS } from './coarse-graining/declarations';
+import { DYNAMICS_METHODS } from './dynamics/declarations';
 import { DMRG } from './ground-states/dmrg/declaration';
 import { EXACT } from './ground-states/exact/declaration';
+import { INFINITE_METHODS } from './infinite/declarations';
+import { THERMAL_METHODS } from './thermal/declarations';
 
 /** Every method. Importing this loads no solver. */
-export const METHODS: readonly MethodDeclaration[] = [DMRG, EXACT, ...COARSE_GRAINING_METHODS];
+export const METHODS: readonly MethodDeclaration[] = [
+  DMRG,
+  EXACT,
+  ...DYNAMICS_METHODS,
+  ...THERMAL_METHODS,
+  ...INFINITE_METHODS,
+  ...COARSE_GRAINING_METHODS,
+];

@@ -1,4 +1,5 @@
 import type { Mps } from '../networks/mps';
+import type { SchmidtChain } from '../networks/schmidt-chain';
 import type { SolverEvent } from './events';
 
 export type Table = number | readonly Table[];
@@ -32,11 +33,19 @@ export interface TablesEvent {
   tables(): Tables;
 }
 
+export interface FollowedCell {
+  readonly chain: SchmidtChain;
+  /** The mean charge left of the cell at the first point of the scan. */
+  readonly firstCharge: number;
+}
+
 export interface Outcome extends Tables {
   readonly status: Convergence;
   readonly warnings: readonly Warning[];
   /** The final state, if it can be stored. */
   state?(): Mps | undefined;
+  /** Of an infinite system, for a scan that follows it. */
+  readonly cell?: FollowedCell;
 }
 
 export type Solving<T> = Generator<SolverEvent | TablesEvent, T, void>;
@@ -45,6 +54,8 @@ export type Solving<T> = Generator<SolverEvent | TablesEvent, T, void>;
 export interface Context {
   /** The state of another file's last result. */
   storedState(file: string): Solving<Mps>;
+  /** In a scan that follows its state: the outcome of the point before, in the same sample. */
+  readonly previous?: Outcome;
 }
 
 /** Its problem is what its declaration's subject and keys give. */

@@ -1,7 +1,30 @@
 import { COARSE_GRAINING_SOLVERS } from './coarse-graining/solvers';
+import { exactInTime } from './dynamics/exact';
+import { imaginaryTebd } from './dynamics/imaginary-tebd';
+import { rungeKutta } from './dynamics/runge-kutta';
+import { tdvp } from './dynamics/tdvp';
+import { tebd } from './dynamics/tebd';
 import { dmrg } from './ground-states/dmrg/dmrg';
 import { exact } from './ground-states/exact/exact';
+import { idmrg } from './infinite/idmrg';
+import { imaginaryItebd, itebd } from './infinite/itebd';
 import type { Solver } from './solver';
+import { thermalExact } from './thermal/exact';
+import { purification } from './thermal/purification';
 
 /** By the `id` or `kind` of the declaration, whose keys give the solver its settings. */
-export const SOLVERS: Readonly<Record<string, Solver>> = { dmrg, exact, ...COARSE_GRAINING_SOLVERS };
+export const SOLVERS: Readonly<Record<string, Solver>> = {
+  dmrg,
+  exact,
+  tebd,
+  'imaginary-tebd': imaginaryTebd,
+  tdvp,
+  'runge-kutta': rungeKutta,
+  'exact-in-time': exactInTime,
+  purification,
+  'thermal-exact': thermalExact,
+  idmrg,
+  itebd,
+  'imaginary-itebd': imaginaryItebd,
+  ...COARSE_GRAINING_SOLVERS,
+};

@@ -105,8 +105,14 @@ export class RegularLattice implements Lattice {
     private readonly cell: UnitCell,
     readonly size: readonly number[],
     readonly boundary: readonly Boundary[],
+    private readonly isUnrolled = false,
   ) {
     this.count = size.reduce((count, side) => count * side, cell.basis.length);
+  }
+
+  /** The same cell of a lattice whose first axis is infinite, with bonds that lead on into the next cell's sites. */
+  unrolled(): RegularLattice {
+    return new RegularLattice(this.kind, this.cell, this.size, this.boundary, true);
   }
 
   place(site: number): { cell: number[]; u: number } {
@@ -131,7 +137,7 @@ export class RegularLattice implements Lattice {
     const from = this.coordinates(i);
     const offsets = this.coordinates(j).map((to, axis) => {
       const offset = to - from[axis];
-      return this.boundary[axis] === 'open' ? [offset] : this.images(offset, axis);
+      return this.boundary[axis] === 'open' || (this.isUnrolled && axis === 0) ? [offset] : this.images(offset, axis);
     });
     return Math.min(...combinations(offsets).map((offset) => Math.hypot(...cartesian(this.cell, offset))));
   }
@@ -158,8 +164,8 @@ export class RegularLattice implements Lattice {
       links.forEach(({ u, v, step }, dir) => {
         const to = cell.map((x, axis) => x + step[axis]);
         if (to.some((x, axis) => boundary[axis] === 'open' && (x < 0 || x >= size[axis]))) return;
-        const j =
-          to.reduce((index, x, axis) => index * size[axis] + ((x + 2 * size[axis]) % size[axis]), 0) * perCell + v;
+        const wrapped = to.map((x, axis) => (this.isUnrolled && axis === 0 ? x : (x + 2 * size[axis]) % size[axis]));
+        const j = wrapped.reduce((index, x, axis) => index * size[axis] + x, 0) * perCell + v;
         if (j !== first + u) bonds.push({ i: first + u, j, step, dir });
       });
     }

@@ -1,7 +1,7 @@
 import { type Complex, complex, modulus, ONE, over, scaled, times } from '../linalg/complex';
 import { LocalOperator } from './local-operator';
 import { adjoint, type Factor, type OperatorSum, scaledSum, type Term } from './operator-sum';
-import type { Site } from './sites';
+import { repeating, type Site } from './sites';
 
 /** A sum this much smaller than its summands is their rounding error. A weak term on its own is never dropped. */
 const CANCELLED = 1e-13;
@@ -102,7 +102,7 @@ export class NormalForm {
           if (parts.length === 0) return;
           for (let p = parts.length - 1; p >= 0; p--) {
             const { factor, operator } = parts[p];
-            const added = operator === this.sites[site].identity ? [] : [{ site, operator }];
+            const added = operator === repeating(this.sites, site).identity ? [] : [{ site, operator }];
             const longer = added.length === 0 ? key : `${key}${site}.${this.id(operator)} `;
             if (p > 0) visit(depth + 1, times(coefficient, factor), longer, [...grown, ...added]);
             else {
@@ -134,7 +134,7 @@ export class NormalForm {
 
   private expansions(factors: readonly Factor[]): Expansion[] {
     const write = (way: 'expanded' | 'parted' | 'whole'): Expansion[] =>
-      factors.map(({ site, operator }) => this.algebras.get(this.sites[site])!.write(operator, way));
+      factors.map(({ site, operator }) => this.algebras.get(repeating(this.sites, site))!.write(operator, way));
     const parted = write('parted');
     if (parted.reduce((count, parts) => count * parts.length, 1) > MOST_PARTS) return write('whole');
     return factors.length > SHORT_TERM ? parted : write('expanded');

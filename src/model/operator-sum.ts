@@ -103,3 +103,26 @@ export function product(left: OperatorSum, right: OperatorSum): OperatorSum {
 export function withString(operator: LocalOperator, fermionSign: LocalOperator, oddToTheRight: boolean): LocalOperator {
   return oddToTheRight ? operator.times(fermionSign) : operator;
 }
+
+/** With each site renumbered by a function that keeps their order. */
+export const renumbered = ({ coefficient, factors }: Term, number: (site: number) => number): Term => ({
+  coefficient,
+  factors: factors.map(({ site, operator }) => ({ site: number(site), operator })),
+});
+
+/** Moves each term by whole cells of an infinite chain, until it begins in the first. */
+export function inFirstCell(sum: OperatorSum, cell: number): OperatorSum {
+  return sum.map((term) => {
+    const shift = cell * Math.floor((term.factors[0]?.site ?? 0) / cell);
+    return shift === 0 ? term : renumbered(term, (site) => site - shift);
+  });
+}
+
+/** The terms of one cell, repeated in the first `copies` cells. */
+export function tiled(sum: OperatorSum, cell: number, copies: number): OperatorSum {
+  return [...Array(copies).keys()].flatMap((copy) => sum.map((term) => renumbered(term, (site) => site + copy * cell)));
+}
+
+/** The most sites that a term covers, from its first factor to its last. */
+export const widestSpan = (sum: OperatorSum): number =>
+  sum.reduce((most, { factors }) => Math.max(most, (factors.at(-1)?.site ?? 0) - (factors[0]?.site ?? 0) + 1), 1);

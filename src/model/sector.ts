@@ -1,5 +1,5 @@
 import type { Factor, OperatorSum } from './operator-sum';
-import { chargeOf, QUANTITIES, type Quantity, type Site } from './sites';
+import { chargeOf, QUANTITIES, type Quantity, repeating, type Site } from './sites';
 
 /** Conserved quantities with their integer totals. Empty for the whole Hilbert space. */
 export type Sector = readonly { readonly quantity: Quantity; readonly total: number }[];
@@ -21,8 +21,9 @@ export function quantitiesOf(sites: readonly Site[]): Quantity[] {
 export function changeIn(quantity: Quantity, factors: readonly Factor[], sites: readonly Site[]): number {
   let total = 0;
   for (const { site, operator } of factors) {
+    const kind = repeating(sites, site);
     const changes = operator.entries.map(({ to, from }) =>
-      reduced(quantity, chargeOf(sites[site], quantity, to) - chargeOf(sites[site], quantity, from)),
+      reduced(quantity, chargeOf(kind, quantity, to) - chargeOf(kind, quantity, from)),
     );
     total += changes.every((change) => change === changes[0]) ? changes[0] : NaN;
   }
@@ -64,3 +65,18 @@ export function runningRange(quantity: Quantity, sites: readonly Site[]): { leas
   });
   return { least, greatest };
 }
+
+/** The one amount by which every term changes a quantity, or NaN if there is none. */
+export function definiteChange(quantity: Quantity, sum: OperatorSum, sites: readonly Site[]): number {
+  const [change = 0, ...others] = new Set(sum.map(({ factors }) => changeIn(quantity, factors, sites)));
+  return others.length > 0 ? NaN : change;
+}
+
+/** Without the quantities that follow from the others. */
+export function independent(quantities: readonly Quantity[], sites: readonly Site[]): Quantity[] {
+  return quantities.filter((quantity, k) => !isImplied(quantity, quantities.slice(0, k), sites));
+}
+
+/** The totals of a product state. */
+export const sectorOf = (quantities: readonly Quantity[], states: readonly number[], sites: readonly Site[]): Sector =>
+  quantities.map((quantity) => ({ quantity, total: totalIn(quantity, states, sites) }));

@@ -33,6 +33,10 @@ export interface Site {
 export const chargeOf = (site: Site, quantity: Quantity, state: number): number =>
   site.charges[quantity.name]?.[state] ?? 0;
 
+/** Site numbers run on past the cell of an infinite lattice, in both directions. */
+export const repeating = <T>(cell: readonly T[], site: number): T =>
+  cell[((site % cell.length) + cell.length) % cell.length];
+
 const diagonal = (values: readonly number[]): LocalOperator => LocalOperator.diagonal(values.map((x) => complex(x)));
 
 function matrix(dim: number, entries: [to: number, from: number, value: number][], odd = false): LocalOperator {

@@ -3,7 +3,7 @@ import { Leg } from '../tensor/leg';
 import { type Charge, NEUTRAL, Symmetry } from '../tensor/symmetry';
 import type { LocalOperator } from './local-operator';
 import { describeSector, runningRange, type Sector } from './sector';
-import { chargeOf, type Site } from './sites';
+import { chargeOf, repeating, type Site } from './sites';
 
 /** A site as a leg, on which states of equal charge are neighbours. */
 export interface SiteSpace {
@@ -20,7 +20,10 @@ export type Corridor = Map<Charge, number>[];
 /** A corridor this wide holds every path of any sector that exact methods can reach. */
 export const WIDEST = 2048;
 
-/** The Hilbert space of a row of sites, in one sector. */
+/**
+ * The Hilbert space of a row of sites, in one sector. If the row is the cell of an `infinite` chain, the sector's
+ * totals are taken off the charges of its last site, so that the cell is neutral and its bonds repeat.
+ */
 export class Space {
   readonly symmetry: Symmetry;
   readonly total: Charge;
@@ -30,11 +33,14 @@ export class Space {
   constructor(
     readonly sites: readonly Site[],
     readonly sector: Sector,
+    readonly infinite = false,
   ) {
     this.symmetry = new Symmetry(sector.map(({ quantity }) => quantity.modulus));
     this.total = this.symmetry.charge(sector.map(({ total }) => total));
     const kinds = new Map([...new Set(sites)].map((site) => [site, this.siteSpace(site)]));
-    this.at = sites.map((site) => kinds.get(site)!);
+    this.at = sites.map((site, i) =>
+      infinite && i === sites.length - 1 ? this.siteSpace(site, this.total) : kinds.get(site)!,
+    );
   }
 
   /** Such as "N = 3, Sz = -0.5". */
@@ -47,13 +53,13 @@ export class Space {
 
   /** An operator's entries on the leg of its site. */
   entries(site: number, operator: LocalOperator): SparseEntry[] {
-    const { order } = this.at[site];
+    const { order } = repeating(this.at, site);
     return operator.entries.map(({ to, from, value }) => ({ to: order[to], from: order[from], value }));
   }
 
   /** An operator as a sum of parts of definite charge. */
   parts(site: number, operator: LocalOperator): Map<Charge, LocalOperator> {
-    const { charges } = this.at[site];
+    const { charges } = repeating(this.at, site);
     return operator.partition(({ to, from }) => this.symmetry.rest(charges[to], charges[from]));
   }
 
@@ -73,10 +79,10 @@ export class Space {
     return quick >= enough ? quick : count(WIDEST);
   }
 
-  private siteSpace(site: Site): SiteSpace {
+  private siteSpace(site: Site, less = NEUTRAL): SiteSpace {
     const states = [...Array(site.dim).keys()];
     const charges = states.map((s) =>
-      this.symmetry.charge(this.sector.map(({ quantity }) => chargeOf(site, quantity, s))),
+      this.symmetry.rest(this.symmetry.charge(this.sector.map(({ quantity }) => chargeOf(site, quantity, s))), less),
     );
     return { site, charges, ...Leg.grouping(this.symmetry, charges) };
   }

@@ -37,6 +37,22 @@ export interface Measure {
   readonly level: number;
 }
 
+/** A table of <A(time) B(0)>, with the operators A of a measure. */
+export interface Correlation extends Measure {
+  readonly after: OperatorSum;
+  /** Whether its transform over momentum and frequency is wanted too. */
+  readonly spectrum: boolean;
+}
+
+/** A Hamiltonian that may depend on time: the sum of two Hermitian parts, each in normal form. */
+export interface Drive {
+  readonly fixed: OperatorSum;
+  readonly varying?: (time: number) => OperatorSum;
+}
+
+export const hamiltonianAt = ({ fixed, varying }: Drive, time: number): OperatorSum =>
+  varying ? fixed.concat(varying(time)) : fixed;
+
 export interface EnergyScales {
   /** The multiple of the identity in the Hamiltonian. */
   readonly offset: number;
@@ -48,14 +64,14 @@ export interface EnergyScales {
 }
 
 /** Tolerances are set against these, so that they mean the same in any unit of energy. */
-export function energyScales({ hamiltonian, sites }: QuantumSystem): EnergyScales {
+export function energyScales({ hamiltonian, sites }: Pick<QuantumSystem, 'hamiltonian' | 'sites'>): EnergyScales {
   const touching = sites.map(() => 0);
   let [offset, bound] = [0, 0];
   for (const { coefficient, factors } of hamiltonian) {
     const size = factors.reduce((total, { operator }) => total * operator.normBound, modulus(coefficient));
     if (factors.length === 0) offset += coefficient.re;
     else bound += size;
-    for (const { site } of factors) touching[site] += size;
+    for (const { site } of factors) touching[site % sites.length] += size;
   }
   const sizes = touching.filter((size) => size > 0).sort((a, b) => a - b);
   return { offset, largest: sizes.at(-1) ?? 1, typical: sizes[(sizes.length - 1) >> 1] ?? 1, bound: bound || 1 };

@@ -13,8 +13,11 @@ const ROUNDING_WEIGHT = 1e-26;
 /** A result this much shorter than the operator is large has been annihilated. */
 const ANNIHILATED = 1e-12;
 
-/** mpo|state>, normalised, in the sector that it leads to; undefined if that is zero. `size` bounds the operator. */
-export function applyMpo(mpo: Mpo, state: Mps, size: number): Mps | undefined {
+/**
+ * mpo|state>, normalised and up to a phase; undefined if that is zero. `size` bounds the operator. The result keeps
+ * the state's space, so that the two can be contracted, but its last bond has the charge that the operator leads to.
+ */
+export function actedOn(mpo: Mpo, state: Mps, size: number): Mps | undefined {
   const { space } = state;
   const operators = mpoTensors(mpo, space);
   const edge = state.tensors[0].leg('left');
@@ -31,9 +34,16 @@ export function applyMpo(mpo: Mpo, state: Mps, size: number): Mps | undefined {
   if (carry.norm() <= ANNIHILATED * size) return undefined;
 
   // The last bond has one state, so `carry` is a number. Its phase is of no account.
-  const reached = carry.leg('bond');
+  return canonical(space, tensors, { chi: Infinity, cutoff: ROUNDING_WEIGHT });
+}
+
+/** As `actedOn`, in the space of the sector that it leads to. */
+export function applyMpo(mpo: Mpo, state: Mps, size: number): Mps | undefined {
+  const { space } = state;
+  const result = actedOn(mpo, state, size);
+  if (!result) return undefined;
+  const reached = result.tensors.at(-1)!.leg('right').dual;
   const totals = space.symmetry.components(reached.charges[0]);
   const sector = space.sector.map(({ quantity }, k) => ({ quantity, total: totals[k] }));
-  const result = canonical(space, tensors, { chi: Infinity, cutoff: ROUNDING_WEIGHT });
   return reinterpreted(result, new Space(space.sites, sector));
 }

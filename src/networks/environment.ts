@@ -1,8 +1,11 @@
+import { ONE } from '../linalg/complex';
 import type { Space } from '../model/space';
 import { arrange } from '../tensor/arrange';
 import { type BondMatrix, type KroneckerSum, kroneckerSum, type KroneckerTerm } from '../tensor/kronecker';
 import { projectOnto } from '../tensor/kronecker-products';
-import type { Fusion } from '../tensor/layout';
+import { Fusion } from '../tensor/layout';
+import { Leg } from '../tensor/leg';
+import { NEUTRAL } from '../tensor/symmetry';
 import type { Tensor } from '../tensor/tensor';
 import { DONE, type Mpo, START } from './mpo';
 import { type Mps, opposite, promoted, type Side } from './mps';
@@ -49,6 +52,19 @@ export class Environments {
     const isometry = arrange(tensor, ['site', side]);
     return renormalise(this.enlarge(environment, side, site, isometry.layout.rows), isometry);
   }
+}
+
+/** An environment as a block with no site added, which acts on its bond alone. */
+export function bareBlock(environment: Environment, bond: Leg): EnlargedBlock {
+  const fusion = Fusion.of(bond.symmetry, [Leg.of(bond.symmetry, [NEUTRAL], [1]), bond]);
+  return environment.map(
+    (large) => large && kroneckerSum(fusion, [{ small: [{ to: 0, from: 0, value: ONE }], large }]),
+  );
+}
+
+/** The channels that both blocks have: the terms of the Hamiltonian between them. */
+export function joinedBlocks(left: EnlargedBlock, right: EnlargedBlock): (readonly [KroneckerSum, KroneckerSum])[] {
+  return left.flatMap((sum, channel) => (sum && right[channel] ? [[sum, right[channel]] as const] : []));
 }
 
 /** An enlarged block in the basis that an isometry keeps. */

@@ -48,6 +48,10 @@ export class HalfBasis {
     }
   }
 
+  placeOf(configuration: string): { charge: Charge; index: number } | undefined {
+    return this.places.get(configuration);
+  }
+
   /** The charge of the first sites of a configuration. */
   chargeOf(outer: string): Charge {
     let charge = NEUTRAL;

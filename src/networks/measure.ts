@@ -2,6 +2,7 @@ import { type Complex, ONE, plus, times, ZERO } from '../linalg/complex';
 import type { LocalOperator } from '../model/local-operator';
 import { oddCount, type OperatorSum, withString } from '../model/operator-sum';
 import { changeIn } from '../model/sector';
+import { repeating } from '../model/sites';
 import type { Space } from '../model/space';
 import { arrange } from '../tensor/arrange';
 import { inner } from '../tensor/contract';
@@ -51,8 +52,11 @@ function across(
   return [...byCharge.values()];
 }
 
-/** The expectation values of many sums, in one pass along the chain. A table of correlations costs L² steps. */
-export function expectationValues(state: Mps, sums: readonly OperatorSum[]): Complex[] {
+/**
+ * The expectation values of many sums, in one pass along the chain. A table of correlations costs L² steps.
+ * The cell of an infinite chain repeats, and `leftDensity` stands for all that lies before it.
+ */
+export function expectationValues(state: Mps, sums: readonly OperatorSum[], leftDensity?: Tensor): Complex[] {
   const { space } = state;
   const values = sums.map(() => ZERO);
   const roots = [new Prefix(false), new Prefix(true)];
@@ -71,11 +75,13 @@ export function expectationValues(state: Mps, sums: readonly OperatorSum[]): Com
   });
 
   const { tensors } = promoted(state, complex);
-  const edge = Tensor.identity('bra', 'ket', tensors[0].leg('left'), tensors[0].complex);
+  const edge =
+    leftDensity?.promoted(tensors[0].complex) ??
+    Tensor.identity('bra', 'ket', tensors[0].leg('left'), tensors[0].complex);
   let open = roots.filter(({ reach }) => reach >= 0).map((prefix) => ({ prefix, matrices: [edge] }));
   for (let site = 0; open.length > 0; site++) {
-    const { identity, fermionSign } = space.sites[site];
-    const [rightward, leftward] = [arrange(tensors[site], ['site', 'left']), arrange(tensors[site], ['site', 'right'])];
+    const { identity, fermionSign } = repeating(space.sites, site);
+    const [rightward, leftward] = ['left', 'right'].map((side) => arrange(repeating(tensors, site), ['site', side]));
     // A last factor needs no pass of its own: the sites to its right give the identity.
     const closers = new Map<LocalOperator, Tensor[]>();
     const close = (operator: LocalOperator, matrices: Tensor[]): Complex => {

@@ -1,6 +1,7 @@
 import { ONE } from '../linalg/complex';
 import type { Random } from '../linalg/random';
 import type { Space } from '../model/space';
+import { arrange } from '../tensor/arrange';
 import { contract } from '../tensor/contract';
 import { Leg } from '../tensor/leg';
 import { qr, split } from '../tensor/split';
@@ -89,3 +90,12 @@ export function schmidtSpectra({ tensors }: Mps): Spectrum[] {
     return spectrum;
   });
 }
+
+/** Two neighbours as one tensor, with the rows (site, left) and the columns (next, right). */
+export function twoSiteTensor(first: Tensor, second: Tensor): Tensor {
+  const left = arrange(first, ['site', 'left']).as({ right: 'bond' });
+  return contract(left, arrange(second, ['site', 'right']).as({ left: 'bond', site: 'next' }));
+}
+
+/** The legs of a two-site tensor that belong to each enlarged block. */
+export const BLOCK_LEGS = { left: ['site', 'left'], right: ['next', 'right'] };

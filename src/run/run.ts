@@ -51,12 +51,18 @@ export class Run {
 
   /** Throws `InputError` for what only running reveals of the file. */
   *events(): Generator<RunEvent, void, void> {
-    const { coordinates } = this.experiment;
+    const { coordinates, scan } = this.experiment;
+    const followed = new Map<number, Outcome>();
     for (const [index, at] of coordinates.entries()) {
       const point = this.experiment.pointAt(at);
       const label = this.experiment.describe(at);
       yield { type: 'point', index, count: coordinates.length, label };
-      this.last = yield* this.solve(point, (fraction) => (index + fraction) / coordinates.length);
+      this.last = yield* this.solve(
+        point,
+        followed.get(at.sample),
+        (fraction) => (index + fraction) / coordinates.length,
+      );
+      if (scan.follow) followed.set(at.sample, this.last);
       const { status, values, axes, reference, warnings } = this.last;
       this.points.push({ status, values, axes, reference });
       this.current = undefined;
@@ -96,9 +102,13 @@ export class Run {
 
   private *solve(
     { method, problem }: Point,
+    previous: Outcome | undefined,
     overall: (fraction: number) => number,
   ): Generator<RunEvent, Outcome, void> {
-    const solving = SOLVERS[method.id ?? method.kind](problem as never, { storedState: (name) => this.stateOf(name) });
+    const solving = SOLVERS[method.id ?? method.kind](problem as never, {
+      storedState: (name) => this.stateOf(name),
+      previous,
+    });
     let isMeasuring = false;
     try {
       for (;;) {

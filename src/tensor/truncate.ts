@@ -1,4 +1,4 @@
-import type { Charge } from './symmetry';
+import type { Charge, Symmetry } from './symmetry';
 
 export interface Truncation {
   /** The most states to keep. */
@@ -18,6 +18,10 @@ export function sortedValues(spectrum: readonly { values: Float64Array }[]): Flo
   spectrum.reduce((at, { values }) => (all.set(values, at), at + values.length), 0);
   return all.sort().reverse();
 }
+
+/** The same values, labelled from the other side of their bond. */
+export const withDualCharges = (spectrum: Spectrum, symmetry: Symmetry): Spectrum =>
+  spectrum.map(({ charge, values }) => ({ charge: symmetry.dual(charge), values }));
 
 /** The von Neumann entropy of Schmidt values whose squares sum to 1. */
 export function entropyOf(schmidtValues: Float64Array): number {

@@ -2,7 +2,7 @@ import { type Complex, complex, isZero, ONE, over, power } from '../../linalg/co
 import type { Random } from '../../linalg/random';
 import { applyFunction } from '../../model/local-function';
 import { asLocal, onSite, type OperatorSum } from '../../model/operator-sum';
-import type { Site } from '../../model/sites';
+import { repeating, type Site } from '../../model/sites';
 import { InputError, refuse, refuseUnknown, type Span } from '../diagnostic';
 import { type Scalar, spanWithin } from '../yaml';
 import { CONSTANTS, FUNCTION_NAMES, REAL_FUNCTIONS, UNARY_FUNCTIONS } from './functions';
@@ -36,12 +36,17 @@ export interface Stage {
   readonly sites: readonly Site[];
   /** Whether site numbers count round a ring. */
   readonly wraps: boolean;
+  /** Whether the sites are a cell, and their numbers run on for ever. */
+  readonly endless?: boolean;
 }
 
 /** A quotient such as 0.3/0.1 may miss a whole number by this much, relatively, and still be one. */
 const WHOLE = 1e-12;
 
 const HIGHEST_POWER = 64;
+
+/** A measurement walks all the way there. */
+const FURTHEST_SITE = 1_000_000;
 
 const COMPARE: Record<Comparison, (a: number, b: number) => boolean> = {
   '<': (a, b) => a < b && !areEqual(a, b),
@@ -278,7 +283,7 @@ class Evaluator {
   private operator({ name, args, start }: Extract<Expression, { type: 'call' }>): Value {
     const nameSpan = (): Span => this.span({ start, end: start + name.length });
     if (!this.stage) refuseUnknown(nameSpan(), 'function', name, FUNCTION_NAMES);
-    const { sites, wraps } = this.stage;
+    const { sites, wraps, endless } = this.stage;
     const has = ({ operators }: Site): boolean => Object.hasOwn(operators, name === 'S' ? 'Sz' : name);
     const unknown = (site: Site, where: string): never => {
       if (this.scope.names().includes(name))
@@ -296,11 +301,13 @@ class Evaluator {
     if (args.length !== 1) throw new Meaningless(`an operator takes one site number, as in ${name}(i)`);
     const given = this.whole(args[0], 'a site number');
     const index = wraps ? ((given % sites.length) + sites.length) % sites.length : given;
-    if (index < 0 || index >= sites.length) {
+    if (endless && Math.abs(index) > FURTHEST_SITE)
+      refuse(this.span(args[0]), 'too-large', `on an infinite lattice, sites up to ${FURTHEST_SITE} can be named`);
+    if (!endless && (index < 0 || index >= sites.length)) {
       if (this.inSum) return OUTSIDE;
       refuse(this.span(args[0]), 'no-such-site', `there is no site ${index}; sites run from 0 to ${sites.length - 1}`);
     }
-    const site = sites[index];
+    const site = repeating(sites, index);
     if (!has(site)) unknown(site, ` on site ${index}, which is a ${site.name}`);
     const on = (component: string): OperatorSum => onSite(index, site.operators[component]);
     return name === 'S' ? new Spin(['Sp', 'Sm', 'Sz'].map(on)) : new Operator(on(name));

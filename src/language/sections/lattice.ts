@@ -73,6 +73,8 @@ export interface LatticeLimits {
   readonly mostSites?: number;
   /** Cells along each axis of an infinite lattice that gives no size. */
   readonly defaultCell?: number;
+  /** A method that takes the boundaries that this one does not. */
+  readonly instead?: string;
 }
 
 function readGraph(map: Node, scope: Scope): Lattice {
@@ -96,14 +98,14 @@ function readRegular(
   map: Node,
   scope: Scope,
   method: MethodDeclaration,
-  { mostSites = MOST_SITES, defaultCell = 1 }: LatticeLimits,
+  { mostSites = MOST_SITES, defaultCell = 1, instead }: LatticeLimits,
 ): Lattice {
   let { size, boundary } = readKeys(map, REGULAR_KEYS, scope, ['kind']);
   const unsuited = boundary.findIndex((given) => !method.boundaries.includes(given));
   if (unsuited >= 0) {
     const node = entryOf(map, 'boundary')?.value ?? map;
     const { span } = node.kind === 'list' ? node.items[unsuited] : node;
-    const message = `${method.kind} cannot solve a lattice whose boundary is ${boundary[unsuited]}; it takes ${method.boundaries.join(' or ')}`;
+    const message = `${method.kind} cannot solve a lattice whose boundary is ${boundary[unsuited]}; it takes ${method.boundaries.join(' or ')}${instead ? `; for that boundary use ${instead}` : ''}`;
     refuse(
       span,
       'unsuited-method',

@@ -13,7 +13,7 @@ import { DOMAIN_KEYS, stageOf } from './model';
 
 const FORMS = ['value', ...(Object.keys(DOMAINS) as DomainName[]), 'matrix', 'distance'] as const;
 
-const MEASURE_KEYS = {
+export const MEASURE_KEYS = {
   value: key(operatorText, 'One number.'),
   ...DOMAIN_KEYS,
   matrix: key(operatorText, 'A table over all sites. Variables: i, j.'),

@@ -1,9 +1,9 @@
 import { complex } from '../../linalg/complex';
 import type { Lattice } from '../../model/lattice';
-import type { OperatorSum, Term } from '../../model/operator-sum';
+import { inFirstCell, type OperatorSum, type Term } from '../../model/operator-sum';
 import type { Site } from '../../model/sites';
 import { refuse, type Report, type Span } from '../diagnostic';
-import { type DomainName, DOMAINS, memberScopes } from '../domains';
+import { type DomainName, DOMAINS, type Member, memberScopes } from '../domains';
 import { evaluateNumbers, evaluateOperator, type Scope, type Stage } from '../expression/evaluate';
 import { isList, MOST_TERMS, type Numbers } from '../expression/values';
 import {
@@ -150,11 +150,13 @@ export function readModel(node: Node, lattice: Lattice, scope: Scope): Model {
 export const stageOf = (lattice: Lattice, sites: readonly Site[]): Stage => ({
   sites,
   wraps: lattice.boundary[0] === 'periodic',
+  endless: lattice.boundary[0] === 'infinite',
 });
 
 /** Makes the scope of a preset's line at one member, in which each coupling is worked out once. */
 function couplingScopes(
   { couplings }: Line,
+  lattice: Lattice,
   params: Params,
   report: Report,
 ): (member: Record<string, number>) => Scope {
@@ -177,7 +179,7 @@ function couplingScopes(
     };
     return {
       lookUp(name, at): Numbers {
-        if (!couplings!.has(name)) return complex(member[name]);
+        if (!couplings!.has(name)) return complex(name === 'Ly' ? (lattice.size[1] ?? 1) : member[name]);
         if (!known.has(name)) known.set(name, coupling(name, at));
         return known.get(name)!;
       },
@@ -187,12 +189,16 @@ function couplingScopes(
   };
 }
 
-/** The terms of each line. A line with a mistake is reported, and has none. */
+/**
+ * The terms of each line. A line with a mistake is reported, and has none. On an infinite lattice they are those of
+ * one cell, and begin in it. Lines that are not `wanted` have none, and `moved` changes the variables of each member.
+ */
 export function evaluateLines(
   { sites, lines }: Model,
   lattice: Lattice,
   params: Params,
   report: Report,
+  { wanted, moved }: { wanted?: (line: Line) => boolean; moved?: (member: Member) => Member } = {},
 ): OperatorSum[] {
   const stage = stageOf(lattice, sites);
   const firstOwn = lines.filter(({ couplings }) => couplings).length;
@@ -200,11 +206,16 @@ export function evaluateLines(
     const { domain, source } = line;
     const scope = params.scope(`line ${place - firstOwn}`);
     if (!domain) return evaluateOperator(source, scope, stage, false)!;
-    const scopeAt = line.couplings ? couplingScopes(line, params, report) : memberScopes(scope, report);
+    if (stage.endless && domain === 'pairs') {
+      const message =
+        'an infinite lattice has no end of pairs; give a range, as in "sites: sum(m, 1, 8, Sz(i)*Sz(i+m)/m^3)"';
+      refuse(source.span, 'too-large', message);
+    }
+    const scopeAt = line.couplings ? couplingScopes(line, lattice, params, report) : memberScopes(scope, report);
     const terms: Term[] = [];
     let counted = 0;
     for (const member of DOMAINS[domain].members(lattice, source.span)) {
-      const summand = evaluateOperator(source, scopeAt(member), stage, true);
+      const summand = evaluateOperator(source, scopeAt(moved?.(member) ?? member), stage, true);
       if (summand) counted++;
       for (const term of summand ?? []) terms.push(term);
       if (terms.length > MOST_TERMS) refuse(source.span, 'too-large', `this line has over ${MOST_TERMS} terms`);
@@ -213,5 +224,8 @@ export function evaluateLines(
       report.warn(source.span, 'empty-sum', `this sum over ${domain} has no term on this lattice`);
     return terms;
   };
-  return lines.map((line, place) => report.attempt(() => evaluate(line, place)) ?? []);
+  return lines.map((line, place) => {
+    const terms = wanted?.(line) === false ? [] : (report.attempt(() => evaluate(line, place)) ?? []);
+    return stage.endless ? inFirstCell(terms, sites.length) : terms;
+  });
 }

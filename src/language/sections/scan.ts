@@ -1,8 +1,9 @@
 import { refuse } from '../diagnostic';
 import { asWhole, type Scope } from '../expression/evaluate';
-import { either, integer, key, namedEntries, oneOrMore, readKeys, real, type Shape } from '../fields';
+import { boolean, either, integer, key, namedEntries, oneOrMore, readKeys, real, type Shape } from '../fields';
+import type { Sections } from '../method';
 import { requireParamName } from '../params';
-import { type Node, sameWord, type Scalar } from '../yaml';
+import { type Entry, entryOf, kindText, type Node, sameWord, type Scalar } from '../yaml';
 
 const MOST_POINTS = 100_000;
 
@@ -14,17 +15,19 @@ const RANGE_KEYS = {
 };
 
 const SAMPLES = key(integer({ min: 1, max: MOST_POINTS }), 'Repeats each point this often, with new random draws.');
+const FOLLOW = key(boolean, 'Starts each ground-state search from the state of the point before it.');
 const VALUES = oneOrMore(real());
 
 export const SCAN_SHAPE: Shape = {
   type: 'named',
   of: either(VALUES.shape, { type: 'record', keys: RANGE_KEYS }),
-  keys: { samples: SAMPLES },
+  keys: { samples: SAMPLES, follow: FOLLOW },
 };
 
 export interface Scan {
   readonly axes: readonly { readonly name: Scalar; readonly values: readonly number[] }[];
   readonly samples: number | undefined;
+  readonly follow?: boolean;
 }
 
 function readRange(node: Node, scope: Scope): number[] {
@@ -46,8 +49,10 @@ function readRange(node: Node, scope: Scope): number[] {
 export function readScan(node: Node | undefined, scope: Scope): Scan {
   const axes = [];
   let samples: number | undefined;
+  let follow: boolean | undefined;
   for (const { key: name, value } of namedEntries(node, 'params and their values, as in {h: [0, 0.5, 1]}')) {
     if (sameWord(name.text, 'samples')) samples = SAMPLES.read(value, scope);
+    else if (sameWord(name.text, 'follow')) follow = FOLLOW.read(value, scope);
     else {
       requireParamName(name);
       axes.push({ name, values: value.kind === 'map' ? readRange(value, scope) : VALUES.read(value, scope) });
@@ -55,5 +60,11 @@ export function readScan(node: Node | undefined, scope: Scope): Scan {
   }
   const count = axes.reduce((total, { values }) => total * values.length, samples ?? 1);
   if (count > MOST_POINTS) refuse(node!.span, 'too-large', `the scan has ${count} points; the limit is ${MOST_POINTS}`);
-  return { axes, samples };
+  return { axes, samples, follow };
+}
+
+/** The scan's `follow` entry, if it is true. */
+export function followEntry(sections: Sections): Entry | undefined {
+  const entry = entryOf(sections.get('scan')?.value, 'follow');
+  return entry && kindText(entry.value) === 'true' ? entry : undefined;
 }

@@ -6,14 +6,13 @@ import { asWhole, type Scope } from '../expression/evaluate';
 import { declaredEntries, key, real, type Shape } from '../fields';
 import { type Entry, type Node, sameWord } from '../yaml';
 
-export const SECTOR_SHAPE: Shape = {
-  type: 'record',
-  keys: {
-    N: key(real(), 'The number of particles.'),
-    Sz: key(real(), 'The total spin along z.'),
-    parity: key(real(), '0 or 1: the number of particles, or of steps down from all spins up, modulo 2.'),
-  },
+export const SECTOR_KEYS = {
+  N: key(real(), 'The number of particles.'),
+  Sz: key(real(), 'The total spin along z.'),
+  parity: key(real(), '0 or 1: the number of particles, or of steps down from all spins up, modulo 2.'),
 };
+
+export const SECTOR_SHAPE: Shape = { type: 'record', keys: SECTOR_KEYS };
 
 const gcd = (a: number, b: number): number => (b === 0 ? Math.abs(a) : gcd(b, a % b));
 

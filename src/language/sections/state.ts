@@ -1,7 +1,7 @@
 import { type Lattice, twoColouring } from '../../model/lattice';
 import { NormalForm } from '../../model/normal-form';
 import { oddCount, type OperatorSum } from '../../model/operator-sum';
-import { changeIn, describeSector, reduced, type Sector, totalIn } from '../../model/sector';
+import { definiteChange, describeSector, reduced, type Sector, totalIn } from '../../model/sector';
 import type { Site } from '../../model/sites';
 import { Space } from '../../model/space';
 import type { QuantumSystem, StartState, StateOrigin } from '../../model/system';
@@ -57,6 +57,9 @@ export const STATE_SHAPE: Shape = either(PRODUCT, { type: 'record', keys: STATE_
 /** The Hamiltonian with these params changed. */
 export type Rebuild = (changed: readonly { name: Scalar; value: Numbers }[], at: Span) => OperatorSum;
 
+/** Which state the file's sector describes: a search takes place after `apply`, and an evolution starts before it. */
+export type SectorRule = 'before apply' | 'after apply';
+
 function siteState(node: Node, site: Site, index: number, scope: Scope): number {
   const given = scalarOf(node, 'the state of a site');
   const names = Object.keys(site.stateNames);
@@ -111,22 +114,31 @@ function readGround(node: Node, scope: Scope, rebuild: Rebuild): StateOrigin {
   return { kind: 'ground', hamiltonian: rebuild(changed, node.span), chi };
 }
 
-/** The operator, and the sector from which it leads into the system's. */
-function readApply(
-  source: Scalar,
-  { lattice, sites, sector }: QuantumSystem,
-  scope: Scope,
-): { apply: OperatorSum; sector: Sector } {
-  const apply = [
+/** An operator that acts on a state, in normal form. */
+export function readAction(source: Scalar, { lattice, sites }: QuantumSystem, scope: Scope): OperatorSum {
+  const action = [
     ...new NormalForm(sites).of(evaluateOperator(source, scope, stageOf(lattice, sites), false)!).values(),
   ];
-  if (apply.length === 0) refuse(source.span, 'zero-state', 'this operator is zero');
-  if (new Set(apply.map(({ factors }) => oddCount(factors) % 2)).size > 1) {
+  if (action.length === 0) refuse(source.span, 'zero-state', 'this operator is zero');
+  if (new Set(action.map(({ factors }) => oddCount(factors) % 2)).size > 1) {
     refuse(source.span, 'odd-term', 'this mixes terms with odd and even numbers of fermion operators');
   }
+  return action;
+}
+
+/** The operator, and the sector on which it acts. */
+function readApply(
+  source: Scalar,
+  system: QuantumSystem,
+  scope: Scope,
+  sectorIs: SectorRule,
+): { apply: OperatorSum; sector: Sector } {
+  const { sites, sector } = system;
+  const apply = readAction(source, system, scope);
+  if (sectorIs === 'before apply') return { apply, sector };
   const before = sector.map(({ quantity, total }) => {
-    const [change, ...others] = new Set(apply.map(({ factors }) => changeIn(quantity, factors, sites)));
-    if (others.length > 0 || Number.isNaN(change)) {
+    const change = definiteChange(quantity, apply, sites);
+    if (Number.isNaN(change)) {
       refuse(
         source.span,
         'breaks-sector',
@@ -140,7 +152,7 @@ function readApply(
   return { apply, sector: before };
 }
 
-function readMap(node: Node, system: QuantumSystem, scope: Scope, rebuild: Rebuild): StartState {
+function readMap(node: Node, system: QuantumSystem, scope: Scope, rebuild: Rebuild, sectorIs: SectorRule): StartState {
   const { product, ground, from, apply } = readKeys(node, STATE_KEYS, scope);
   if ([product, ground, from].filter((given) => given !== undefined).length !== 1) {
     refuse(node.span, 'missing-key', 'a state needs exactly one of product, ground and from');
@@ -151,13 +163,22 @@ function readMap(node: Node, system: QuantumSystem, scope: Scope, rebuild: Rebui
     : ground
       ? readGround(ground, scope, rebuild)
       : { kind: 'from', file: from! };
-  return { origin, ...(apply ? readApply(apply, system, scope) : { apply: undefined, sector: system.sector }) };
+  return {
+    origin,
+    ...(apply ? readApply(apply, system, scope, sectorIs) : { apply: undefined, sector: system.sector }),
+  };
 }
 
-export function readState(node: Node, system: QuantumSystem, scope: Scope, rebuild: Rebuild): StartState {
+export function readState(
+  node: Node,
+  system: QuantumSystem,
+  scope: Scope,
+  rebuild: Rebuild,
+  sectorIs: SectorRule = 'after apply',
+): StartState {
   const start =
     node.kind === 'map'
-      ? readMap(node, system, scope, rebuild)
+      ? readMap(node, system, scope, rebuild, sectorIs)
       : { origin: readProduct(node, system, scope), sector: system.sector, apply: undefined };
   if (start.origin.kind === 'product') {
     const { states } = start.origin;

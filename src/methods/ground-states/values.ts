@@ -17,7 +17,7 @@ export interface Findings {
   expectations(level: number, sums: readonly OperatorSum[]): Complex[];
 }
 
-const single = (re: number): Value => ({ dims: [], re });
+export const single = (re: number): Value => ({ dims: [], re });
 
 function shaped(entries: readonly number[], axes: Measure['axes']): Table {
   if (axes.length === 0) return entries[0];
@@ -27,21 +27,34 @@ function shaped(entries: readonly number[], axes: Measure['axes']): Table {
   );
 }
 
+/** A measure's entries, row by row, in its shape. */
+export function tableOf({ axes, hermitian }: Measure, entries: readonly Complex[]): Value {
+  const part = (which: 're' | 'im'): Table =>
+    shaped(
+      entries.map((value) => value[which]),
+      axes,
+    );
+  return { dims: axes.map((axis) => axis.name), re: part('re'), ...(hermitian ? {} : { im: part('im') }) };
+}
+
+/** The tables of measures that are all of one state. */
+export function measuredIn(
+  measures: readonly Measure[],
+  expectations: (sums: readonly OperatorSum[]) => Complex[],
+): Record<string, Value> {
+  return Object.fromEntries(measured(measures, { expectations: (_, sums) => expectations(sums) }));
+}
+
 /** Measures in one level are taken together, so that they share their work. */
-function measured(measures: readonly Measure[], findings: Findings): [string, Value][] {
+function measured(measures: readonly Measure[], findings: Pick<Findings, 'expectations'>): [string, Value][] {
   const byLevel = new Map<number, Complex[]>();
-  return measures.map(({ name, axes, operators, hermitian, level }) => {
+  return measures.map((measure) => {
+    const { name, operators, level } = measure;
     if (!byLevel.has(level)) {
       const sums = measures.filter((other) => other.level === level).flatMap((other) => other.operators);
       byLevel.set(level, findings.expectations(level, sums));
     }
-    const own = byLevel.get(level)!.splice(0, operators.length);
-    const part = (which: 're' | 'im'): Table =>
-      shaped(
-        own.map((value) => value[which]),
-        axes,
-      );
-    return [name, { dims: axes.map((axis) => axis.name), re: part('re'), ...(hermitian ? {} : { im: part('im') }) }];
+    return [name, tableOf(measure, byLevel.get(level)!.splice(0, operators.length))];
   });
 }
 

@@ -4,7 +4,7 @@ import type { Solving } from '../../solver';
 import { findLevel, type Level, type Search } from './level';
 
 /** Enough states at each bond of a random start to hold every nearby charge, and both sides of a broken symmetry. */
-const RANDOM_CHI = 12;
+export const RANDOM_CHI = 12;
 
 export const randomStart = ({ random, mpo }: Search, space: Space): Mps =>
   randomState(space, RANDOM_CHI, random, mpo.complex);

@@ -11,17 +11,18 @@ import {
   type Environment,
   Environments,
   idleChannel,
+  joinedBlocks,
   renormalise,
 } from '../../../networks/environment';
 import { DONE, type Mpo } from '../../../networks/mpo';
-import { isComplex, type Mps, opposite, promoted, type Side } from '../../../networks/mps';
+import { BLOCK_LEGS, isComplex, type Mps, opposite, promoted, type Side, twoSiteTensor } from '../../../networks/mps';
 import { emptyOverlap, extendOverlap, inBraBasis } from '../../../networks/overlap';
 import { arrange } from '../../../tensor/arrange';
 import { contract } from '../../../tensor/contract';
 import { mixedDensity, twoSidedOperator } from '../../../tensor/kronecker-products';
-import { type Cut, type Factors, leadingStates, split } from '../../../tensor/split';
+import { type Cut, DENSITY_RESOLUTION, type Factors, leadingStates, split } from '../../../tensor/split';
 import type { Tensor } from '../../../tensor/tensor';
-import type { Truncation } from '../../../tensor/truncate';
+import { type Truncation, withDualCharges } from '../../../tensor/truncate';
 
 export interface SweepPlan extends Truncation {
   /** The weight of the perturbation in the density matrix. */
@@ -39,28 +40,17 @@ export interface Update extends Cut {
   readonly energy: number;
 }
 
-/** The density matrix resolves weights down to about here. A smaller cutoff needs the SVD. */
-const DENSITY_RESOLUTION = 1e-15;
-
 /** A local search need not be exact, since its environment is not: it ends when its residual has fallen this far. */
 const RESIDUAL_REDUCTION = 0.05;
 
 /** A local problem of up to this many numbers costs less than the work around it, so it gets at least these steps. */
 const SMALL_PROBLEM = { length: 512, steps: 16 };
 
-/** The legs of a two-site tensor that belong to each enlarged block. */
-const LEGS = { left: ['site', 'left'], right: ['next', 'right'] };
-
-function twoSiteTensor(first: Tensor, second: Tensor): Tensor {
-  const left = arrange(first, ['site', 'left']).as({ right: 'bond' });
-  return contract(left, arrange(second, ['site', 'right']).as({ left: 'bond', site: 'next' }));
-}
-
 /**
  * Keeps the states of an enlarged block that its density matrix weighs most. The perturbation adds the states that
  * the Hamiltonian's terms across the bond lead to, which a state cannot gain by two-site steps alone.
  */
-function truncate(state: Tensor, block: EnlargedBlock, side: Side, plan: SweepPlan): Factors & Cut {
+export function truncate(state: Tensor, block: EnlargedBlock, side: Side, plan: SweepPlan): Factors & Cut {
   if (plan.noise === 0 && plan.cutoff < DENSITY_RESOLUTION) return split(state, state.rowNames, plan);
   const density = mixedDensity(state, [block[idleChannel(side)]!]);
   if (plan.noise > 0) {
@@ -73,6 +63,35 @@ function truncate(state: Tensor, block: EnlargedBlock, side: Side, plan: SweepPl
   const kept = leadingStates(density, plan);
   const rest = contract(kept.isometry.conj(), state);
   return { ...kept, rest, discardedWeight: plan.noise > 0 ? Math.max(0, 1 - rest.norm() ** 2) : kept.discardedWeight };
+}
+
+/** A few Lanczos steps on the superblock, towards the residual `goal`. The guess is used up. */
+export function lowestTwoSiteState(
+  guess: Tensor,
+  pairs: ReturnType<typeof joinedBlocks>,
+  plan: SweepPlan,
+  random: Random,
+  { goal, lower = [], penalty = 0 }: { goal: number; lower?: Float64Array[]; penalty?: number },
+): { state: Tensor; energy: number } {
+  if (plan.shake > 0) {
+    const direction = random.fill(new Float64Array(guess.data.length));
+    kernels().axpy(plan.shake / norm(direction), direction, guess.data);
+  }
+  // Each lifted state is an outlying eigenvalue, which takes up one step.
+  const capacity =
+    Math.max(plan.krylovSteps, guess.data.length <= SMALL_PROBLEM.length ? SMALL_PROBLEM.steps : 0) + lower.length;
+
+  return withWorkspace((workspace) => {
+    const hamiltonian = withPenalty(twoSidedOperator(pairs, guess, workspace), lower, penalty);
+    const lanczos = new Lanczos(hamiltonian, guess.data, workspace, { capacity, restarts: false });
+    lanczos.step();
+    const enough = Math.max(goal, RESIDUAL_REDUCTION * lanczos.residual);
+    if (lanczos.residual > 0) {
+      do lanczos.step();
+      while (lanczos.residual > enough && lanczos.steps < capacity);
+    }
+    return { state: guess.withData(lanczos.vector()), energy: lanczos.value };
+  });
 }
 
 /**
@@ -155,21 +174,19 @@ export class Sweeper {
 
     const behind = opposite(heading);
     const { isometry, rest, spectrum, ...kept } = truncate(
-      arrange(state, LEGS[behind], LEGS[heading]),
+      arrange(state, BLOCK_LEGS[behind], BLOCK_LEGS[heading]),
       enlarged[behind],
       behind,
       plan,
     );
-    this.tensors[sites[behind]] = isometry.as({ bond: heading, [LEGS[behind][0]]: 'site' });
-    this.tensors[sites[heading]] = rest.normalised().as({ bond: behind, [LEGS[heading][0]]: 'site' });
+    this.tensors[sites[behind]] = isometry.as({ bond: heading, [BLOCK_LEGS[behind][0]]: 'site' });
+    this.tensors[sites[heading]] = rest.normalised().as({ bond: behind, [BLOCK_LEGS[heading][0]]: 'site' });
     this.lastDiscarded = kept.discardedWeight;
     this.advance(behind, sites[behind], renormalise(enlarged[behind], isometry));
     // The block ahead is out of date now, and will be rebuilt on the way back.
     if (cut > 0 && cut < this.tensors.length - 2) this.blocks[heading][sites[heading]] = undefined;
 
-    const { symmetry } = this.space;
-    const leftCharges =
-      behind === 'left' ? spectrum : spectrum.map(({ charge, values }) => ({ charge: symmetry.dual(charge), values }));
+    const leftCharges = behind === 'left' ? spectrum : withDualCharges(spectrum, this.space.symmetry);
     return { cut, heading, energy, spectrum: leftCharges, ...kept };
   }
 
@@ -185,25 +202,10 @@ export class Sweeper {
       const second = inBraBasis(this.blocks.right[cut + 1]!.overlaps[k], 'right', tensors[cut + 1]);
       return twoSiteTensor(first, second).promoted(guess.complex).data;
     });
-    if (plan.shake > 0) {
-      const direction = this.random.fill(new Float64Array(guess.data.length));
-      kernels().axpy(plan.shake / norm(direction), direction, guess.data);
-    }
-    const pairs = left.flatMap((sum, channel) => (sum && right[channel] ? [[sum, right[channel]] as const] : []));
-    // Each lifted state is an outlying eigenvalue, which takes up one step.
-    const capacity =
-      Math.max(plan.krylovSteps, guess.data.length <= SMALL_PROBLEM.length ? SMALL_PROBLEM.steps : 0) + lower.length;
-
-    return withWorkspace((workspace) => {
-      const hamiltonian = withPenalty(twoSidedOperator(pairs, guess, workspace), lower, this.penalty);
-      const lanczos = new Lanczos(hamiltonian, guess.data, workspace, { capacity, restarts: false });
-      lanczos.step();
-      const goal = Math.max(plan.residual(this.lastDiscarded), RESIDUAL_REDUCTION * lanczos.residual);
-      if (lanczos.residual > 0) {
-        do lanczos.step();
-        while (lanczos.residual > goal && lanczos.steps < capacity);
-      }
-      return { state: guess.withData(lanczos.vector()), energy: lanczos.value };
+    return lowestTwoSiteState(guess, joinedBlocks(left, right), plan, this.random, {
+      goal: plan.residual(this.lastDiscarded),
+      lower,
+      penalty: this.penalty,
     });
   }
 }

@@ -7,7 +7,7 @@ import { Space } from '../../../model/space';
 import { LEVEL_VALUES, STATES_KEY, tooManyStates, withheldFor } from '../common';
 
 /** The Lanczos vectors of this many real states take about 6 GB. */
-const MOST_STATES = 50_000_000;
+export const MOST_STATES = 50_000_000;
 
 /** Vectors in the Lanczos basis: more converge in fewer steps, until their memory and orthogonalisation cost too much. */
 export const basisSize = (length: number): number => (length > 5e6 ? 12 : length > 1e5 ? 18 : 36);

@@ -30,7 +30,7 @@ interface Level {
  * The lowest state outside those found. One Krylov space holds only one member of a degenerate level, so each state
  * has a search of its own from a fresh random vector, with the earlier ones lifted above the spectrum.
  */
-function* nextLevel(
+export function* nextLevel(
   hamiltonian: LinearOperator,
   found: readonly Level[],
   scales: EnergyScales,
@@ -89,7 +89,7 @@ function* nextLevel(
   }
 }
 
-const withoutNoise = (spectrum: Spectrum): Spectrum =>
+export const withoutNoise = (spectrum: Spectrum): Spectrum =>
   spectrum.map(({ charge, values }) => ({ charge, values: values.filter((value) => value > SMALLEST_SCHMIDT_VALUE) }));
 
 export function* exact({

@@ -1,0 +1,70 @@
+// The two ways in which a layer of gates reaches the state.
+import type { Space } from '../../model/space';
+import { gatePieces, gateProduct, swapGate, underPieces } from '../../networks/gates';
+import type { LossLog, SchmidtChain } from '../../networks/schmidt-chain';
+import type { Tensor } from '../../tensor/tensor';
+import type { Truncation } from '../../tensor/truncate';
+
+/** A gate on sites that need not be neighbours. */
+export interface Gate {
+  readonly sites: readonly number[];
+  readonly tensor: Tensor;
+}
+
+/** Acts on a chain, and yields often. */
+export type Circuit = (chain: SchmidtChain, limit: Truncation, log: LossLog) => Generator<void, void, void>;
+
+/** What stands from the place `at` on: a gate, or two sites to exchange. */
+type Move = { readonly at: number } & ({ readonly tensor: Tensor } | { readonly swap: readonly [number, number] });
+
+/** Each site of a gate travels right until it stands beside the next, and goes home afterwards. */
+function movesOf({ sites, tensor }: Gate): Move[] {
+  const first = sites.at(-1)! - sites.length + 1;
+  const passed = Array.from({ length: sites.at(-1)! - sites[0] }, (_, k) => sites[0] + k).filter(
+    (site) => !sites.includes(site),
+  );
+  const out = sites
+    .toReversed()
+    .flatMap((site) =>
+      passed.filter((other) => other > site).map((other, k) => ({ at: site + k, swap: [site, other] as const })),
+    );
+  const home = out.toReversed().map(({ at, swap: [site, other] }) => ({ at, swap: [other, site] as const }));
+  return [...out, { at: first, tensor }, ...home];
+}
+
+/** Gates with swaps. Swaps that undo each other are left out, and neighbours in time and place become one gate. */
+export function swapCircuit(gates: readonly Gate[], space: Space): Circuit {
+  const moves: Move[] = [];
+  for (const move of gates.flatMap(movesOf)) {
+    const last = moves.at(-1);
+    if (last?.at === move.at && 'swap' in last && 'swap' in move) moves.pop();
+    else moves.push(move);
+  }
+  const steps: { at: number; tensor: Tensor }[] = [];
+  for (const move of moves) {
+    const tensor = 'swap' in move ? swapGate(...move.swap, space) : move.tensor;
+    const last = steps.at(-1);
+    if (last?.at === move.at && last.tensor.rowNames.length === tensor.rowNames.length)
+      last.tensor = gateProduct(tensor, last.tensor);
+    else steps.push({ at: move.at, tensor });
+  }
+  return function* (chain, limit, log) {
+    for (const { at, tensor } of steps) yield chain.applyGate(at, tensor, limit, log);
+  };
+}
+
+/**
+ * The product of gates of one width as an MPO that repeats with the cell. Each site lies under one piece of every gate
+ * that covers it; gates further left act first, or last if `reversed`. If they commute, the product is exact.
+ */
+export function mpoCircuit(gates: readonly Gate[], reversed: boolean, { sites: { length }, infinite }: Space): Circuit {
+  const piecesFrom = new Map(gates.map(({ sites, tensor }) => [sites[0], gatePieces(tensor)]));
+  const offsets = reversed ? [...gates[0].sites.keys()] : [...gates[0].sites.keys()].reverse();
+  const piecesOn = (site: number): Tensor[] =>
+    offsets.flatMap((k) => piecesFrom.get(infinite ? (site + k * (length - 1)) % length : site - k)?.[k] ?? []);
+  return function* (chain, limit, log) {
+    chain.tensors.forEach((tensor, site) => (chain.tensors[site] = underPieces(tensor, piecesOn(site))));
+    if (offsets.length > 1) chain.canonicalise(limit, log);
+    yield;
+  };
+}

@@ -1,0 +1,35 @@
+import { asWhole } from '../../language/expression/evaluate';
+import type { TimeSettings } from './keys';
+
+/** The default step times the couplings on one site. A second-order method is then right to about 1e-4. */
+const DEFAULT_PHASE = 0.125;
+
+/** Equal steps from one measurement to the next. */
+export interface Stretch {
+  readonly from: number;
+  readonly to: number;
+  readonly steps: number;
+  readonly dt: number;
+}
+
+/** The largest of 1, 2 and 5 times a power of ten that is at most x. */
+export function roundedDown(x: number): number {
+  const exponent = Math.floor(Math.log10(x));
+  return [5, 2, 1].map((digit) => Number(`${digit}e${exponent}`)).find((round) => round <= x) ?? x;
+}
+
+const stepsIn = (length: number, step: number): number => asWhole(length / step) ?? Math.ceil(length / step);
+
+/** Steps of `dt`, or shorter ones where it does not divide the time. */
+export function stretchOf(from: number, to: number, dt: number): Stretch {
+  const steps = Math.max(1, stepsIn(Number((to - from).toPrecision(10)), Number(dt.toPrecision(10))));
+  return { from, to, steps, dt: Number(((to - from) / steps).toPrecision(13)) };
+}
+
+/** The stretches up to the final time, which is always measured. `coupling` sets the default step. */
+export function stretchesOf(settings: TimeSettings, coupling: number): Stretch[] {
+  const { time = 0, dt = roundedDown(DEFAULT_PHASE / coupling), every = dt } = settings;
+  const timeAt = (k: number): number => Math.min(time, Number((k * every).toPrecision(14)));
+  const count = stepsIn(time, every);
+  return Array.from({ length: count }, (_, k) => stretchOf(timeAt(k), k === count - 1 ? time : timeAt(k + 1), dt));
+}

@@ -1,0 +1,101 @@
+// Imaginary time until the energy stands still, on a finite chain or an infinite one.
+import { energyScales, type QuantumSystem } from '../../model/system';
+import type { SchmidtChain } from '../../networks/schmidt-chain';
+import type { Convergence, Solving, Warning } from '../solver';
+import { stretchOf } from './clock';
+import type { ImaginarySettings } from './declarations';
+import { Losses } from './losses';
+import { bondViews, largestDim } from './timeline';
+import { Trotter } from './trotter';
+
+/** These and the time between checks are over the couplings on one site. */
+const DEFAULT_STEPS = [0.2, 0.05, 0.01];
+const CHECK_TIME = 1;
+
+/** A discarded weight that leaves the energy right to about ten digits. */
+const NEGLIGIBLE_WEIGHT = 1e-11;
+
+/** If the last two values of `dt` leave this much error in the energy of a site, in the same units, it is told. */
+const NOTABLE_TROTTER_ERROR = 1e-5;
+
+export interface Cooled {
+  readonly status: Convergence;
+  readonly warnings: Warning[];
+  readonly losses: Losses;
+}
+
+/** Changes that shrink by a constant ratio add up to a geometric series. */
+export function leftToChange(history: readonly number[]): number {
+  if (history.length < 3) return Infinity;
+  const [earlier, last] = [-3, -2].map((at) => Math.abs(history.at(at + 1)! - history.at(at)!));
+  const ratio = Math.min(last / earlier || 0, 0.99);
+  return last * Math.max(1, ratio / (1 - ratio));
+}
+
+export function chiLimited(chi: number, weight: number, cutoff: number): Warning[] {
+  const message = `chi = ${chi} drops a weight of ${weight.toExponential(1)}, above the cutoff; raise chi to see whether the values change`;
+  return weight > Math.max(cutoff, NEGLIGIBLE_WEIGHT) ? [{ code: 'chi-limited', message }] : [];
+}
+
+/** `energy` is the chain's present energy for `sites` sites, which is also the estimate that is told. */
+export function* cool(
+  chain: SchmidtChain,
+  system: QuantumSystem,
+  settings: ImaginarySettings,
+  energy: () => number,
+  sites: number,
+): Solving<Cooled> {
+  const { typical, largest } = energyScales(system);
+  const steps = settings.dt ?? DEFAULT_STEPS.map((step) => step / largest);
+  const trotter = new Trotter({ fixed: system.hamiltonian }, chain.space, settings, true);
+  const [losses, ends] = [new Losses(), [] as number[]];
+  const stages = Math.max(steps.length, settings.chi.length);
+  let [number, left, estimate] = [0, Infinity, energy()];
+  for (let k = 0; k < stages; k++) {
+    const dt = steps[k] ?? steps.at(-1)!;
+    const limit = { chi: settings.chi[k] ?? settings.chi.at(-1)!, cutoff: settings.cutoff };
+    const stretch = stretchOf(0, dt * Math.ceil(CHECK_TIME / (typical * dt)), dt);
+    const [stage, history] = [`dt = ${Number(dt.toPrecision(3))}`, [] as number[]];
+    for (left = Infinity; left > settings.tolerance && history.length < settings.max_sweeps;) {
+      losses.recent = [];
+      for (const share of trotter.advance(chain, stretch, limit, losses.log)) {
+        const checks = history.length + share;
+        yield {
+          type: 'step',
+          stage,
+          activity: `check ${history.length + 1}`,
+          fraction: (k + checks / (checks + 10)) / stages,
+          estimate,
+        };
+      }
+      history.push((estimate = energy()));
+      left = leftToChange(history) / (sites * typical);
+      const { spectra, space } = chain;
+      const bonds = bondViews(space, spectra, losses.recent);
+      const [discardedWeight, chi] = [losses.largestRecent, largestDim(spectra)];
+      yield { type: 'sweep', stage, number: ++number, estimate, discardedWeight, chi, cutoff: limit.cutoff, bonds };
+    }
+    ends.push(estimate / sites);
+  }
+
+  const warnings = chiLimited(settings.chi.at(-1)!, losses.largestRecent, settings.cutoff);
+  const isSettled = left <= settings.tolerance;
+  if (!isSettled)
+    warnings.push({
+      code: 'unconverged',
+      message: `the energy was still changing after ${settings.max_sweeps} checks; raise max_sweeps, or use a DMRG method`,
+    });
+  // The state is off by dt to the order, and the energy by its square.
+  const gain = (steps.at(-2)! / steps.at(-1)!) ** (2 * Number(settings.order)) - 1;
+  const error = Math.abs(ends.at(-1)! - ends[steps.length - 2]) / gain;
+  if (gain > 0 && error > NOTABLE_TROTTER_ERROR * typical)
+    warnings.push({
+      code: 'unconverged',
+      message: `the last dt leaves an error of about ${error.toExponential(1)} in the energy of a site; add a smaller one`,
+    });
+  return {
+    status: warnings.some(({ code }) => code === 'unconverged') ? 'unconverged' : 'converged',
+    warnings,
+    losses,
+  };
+}

@@ -1,0 +1,66 @@
+// Real time on a finite MPS, by any integrator.
+import type { EvolvingProblem } from '../../language/evolving';
+import type { Problem } from '../../language/method';
+import { Random } from '../../linalg/random';
+import { definiteChange } from '../../model/sector';
+import { energyScales, hamiltonianAt } from '../../model/system';
+import { expectation } from '../../networks/environment';
+import { expectationValues } from '../../networks/measure';
+import { buildMpo } from '../../networks/mpo-builder';
+import type { Mps } from '../../networks/mps';
+import type { LossLog } from '../../networks/schmidt-chain';
+import { measuredIn, single } from '../ground-states/values';
+import type { Context, Outcome, Solving } from '../solver';
+import { afterApply, originState } from '../start-state';
+import { stretchesOf } from './clock';
+import { Company, type Integrator } from './companions';
+import { conservedPart, essential } from './conserved';
+import { type EvolutionSettings, typicalTerms } from './keys';
+import { Losses } from './losses';
+import { evolve, History, type Snapshot, truncationValues } from './timeline';
+
+/** A ground state to start from is found at least this closely, whatever the evolution may drop. */
+export const START_CUTOFF = 1e-12;
+
+export function* evolveFinite(
+  problem: Problem<EvolvingProblem, EvolutionSettings>,
+  context: Context,
+  integrate: (start: Mps, log: LossLog) => Integrator,
+): Solving<Outcome> {
+  const { system, drive, start, settings, observables, correlations } = problem;
+  const { sites } = system;
+  const firstMpo = buildMpo(system.hamiltonian, sites);
+  const diagram = { shape: 'mps', sites: sites.length, mpoDims: firstMpo.dims.slice(1, -1) } as const;
+  yield { type: 'network', iteration: 'measurement', quantity: 'energy', diagram };
+
+  const stretches = stretchesOf(settings, energyScales({ sites, hamiltonian: typicalTerms(drive, settings) }).largest);
+  const random = new Random(...problem.randomKeys, 'start');
+  const search = { chi: settings.chi, cutoff: Math.min(settings.cutoff, START_CUTOFF), rough: false, random };
+  const origin = yield* originState(start, system, search, context);
+  const actions = [start.apply ?? [], ...correlations.map(({ after }) => after)];
+  const definite = origin.state.space.sector.filter(({ quantity }) =>
+    actions.every((action) => !Number.isNaN(definiteChange(quantity, action, sites))),
+  );
+  const sector = essential(yield* conservedPart(definite, drive, stretches, sites), sites);
+  const first = afterApply(origin.state, sector, start.apply);
+
+  const losses = new Losses();
+  const company = new Company(first, correlations, (state) => integrate(state, losses.log));
+  const observe = (time: number): Snapshot => {
+    const [state, spectra] = [company.main.state(), company.main.spectra()];
+    const energy = expectation(drive.varying ? buildMpo(hamiltonianAt(drive, time), sites) : firstMpo, state);
+    const values = {
+      energy: single(energy),
+      energy_per_site: single(energy / sites.length),
+      ...truncationValues(spectra, losses),
+      ...measuredIn(observables, (sums) => expectationValues(state, sums)),
+    };
+    return { estimate: energy, spectra, values, correlations: company.correlate(state) };
+  };
+  const outcome = yield* evolve(
+    { space: first.space, losses, limit: settings, advance: (stretch) => company.advance(stretch), observe },
+    stretches,
+    new History(system, correlations),
+  );
+  return { ...outcome, warnings: [...origin.warnings, ...outcome.warnings], state: () => company.main.state() };
+}

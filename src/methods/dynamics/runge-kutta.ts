@@ -1,0 +1,110 @@
+// Time-step targeting. A sweep fits the basis to a whole step without taking it; the last pair of sites then takes it.
+import { kernels, withWorkspace } from '../../linalg/backend';
+import { complex, exp } from '../../linalg/complex';
+import { combined, combinedOperator, imageOf, type LinearOperator, norm, timesI } from '../../linalg/operator';
+import { joinedBlocks } from '../../networks/environment';
+import { BLOCK_LEGS, opposite, type Side, twoSiteTensor } from '../../networks/mps';
+import { arrange } from '../../tensor/arrange';
+import { contract } from '../../tensor/contract';
+import { twoSidedOperator } from '../../tensor/kronecker-products';
+import { timesNumber } from '../../tensor/operations';
+import { DENSITY_RESOLUTION, densityOf, leadingStates } from '../../tensor/split';
+import type { Tensor } from '../../tensor/tensor';
+import { solverOf, type Sweep } from './sweeping';
+
+/** The states at 0, dt/3, 2dt/3 and dt as sums of the start and k1 to k4, and their weights in the density matrix. */
+const TARGETS = [
+  { weight: 1 / 3, parts: [1] },
+  { weight: 1 / 6, parts: [1, 31 / 162, 14 / 162, 14 / 162, -5 / 162] },
+  { weight: 1 / 6, parts: [1, 16 / 81, 20 / 81, 20 / 81, -2 / 81] },
+  { weight: 1 / 3, parts: [1, 1 / 6, 1 / 3, 1 / 3, 1 / 6] },
+];
+
+/** The step itself is taken in at least this many parts, since it costs little beside the sweep. */
+const FINAL_PARTS = 10;
+
+/** A part turns the state by at most this angle, which Runge-Kutta follows to about 1e-9. */
+const LARGEST_ANGLE = 0.04;
+
+/** d|x>/dt = -i(H - E)|x>, at a share of the step. */
+type Slope = (share: number, x: Float64Array) => Float64Array;
+
+/** `hamiltonians` are one for all times, or those at the start, middle and end, through which a parabola is drawn. */
+function slopeOf(hamiltonians: readonly LinearOperator[], energy: number): Slope {
+  return (s, x) => {
+    const weights = [(1 - s) * (1 - 2 * s), 4 * s * (1 - s), s * (2 * s - 1)];
+    const now = hamiltonians.length === 1 ? hamiltonians[0] : combinedOperator(weights, hamiltonians);
+    return timesI(combined([-1, energy], [imageOf(now, x), x]));
+  };
+}
+
+/** The start and the four Runge-Kutta vectors for the part of a step from one share to another. */
+function stages(slope: Slope, x: Float64Array, from: number, to: number, dt: number): Float64Array[] {
+  const vectors = [x];
+  for (const share of [0, 1 / 2, 1 / 2, 1]) {
+    const k = slope(from + share * (to - from), combined([1, share], [x, vectors.at(-1)!]));
+    kernels().scale((to - from) * dt, k);
+    vectors.push(k);
+  }
+  return vectors;
+}
+
+function wholeStep(slope: Slope, start: Float64Array, dt: number): Float64Array {
+  const parts = Math.max(FINAL_PARTS, Math.ceil((dt * norm(slope(1 / 2, start))) / LARGEST_ANGLE));
+  let x = start;
+  for (let k = 0; k < parts; k++) x = combined(TARGETS[3].parts, stages(slope, x, k / parts, (k + 1) / parts, dt));
+  return x;
+}
+
+function update(
+  { tensors, frames, limit, log }: Sweep,
+  cut: number,
+  heading: Side,
+  dt: number,
+  advances: boolean,
+): void {
+  const [sites, behind] = [{ left: cut, right: cut + 1 }, opposite(heading)];
+  const pair = twoSiteTensor(tensors[cut], tensors[cut + 1]);
+  const blocks = frames.map((frame) => ({
+    left: frame.block('left', cut, pair.layout.rows),
+    right: frame.block('right', cut + 1, pair.layout.cols),
+  }));
+  const targets = withWorkspace((workspace): { weight: number; state: Tensor }[] => {
+    const hamiltonians = blocks.map(({ left, right }) => twoSidedOperator(joinedBlocks(left, right), pair, workspace));
+    const energy = kernels().dot(pair.data, imageOf(hamiltonians[0], pair.data));
+    const slope = slopeOf(hamiltonians, energy);
+    if (advances)
+      return [
+        {
+          weight: 1,
+          state: timesNumber(pair.withData(wholeStep(slope, pair.data, dt)), exp(complex(0, -energy * dt))),
+        },
+      ];
+    const vectors = stages(slope, pair.data, 0, 1, dt);
+    return TARGETS.map(({ weight, parts }) => ({ weight, state: pair.withData(combined(parts, vectors)) }));
+  });
+
+  const states = targets.map(({ state }) => arrange(state.normalised(), BLOCK_LEGS[behind], BLOCK_LEGS[heading]));
+  const densities = states.map(densityOf);
+  const mixture = combined(
+    targets.map(({ weight }) => weight),
+    densities.map(({ data }) => data),
+  );
+  const cutoff = Math.max(limit.cutoff, DENSITY_RESOLUTION);
+  const { isometry, discardedWeight } = leadingStates(densities[0].withData(mixture), { chi: limit.chi, cutoff });
+  log(cut, discardedWeight);
+  frames.forEach((frame, k) => frame.absorb(behind, sites[behind], isometry, blocks[k][behind]));
+  tensors[sites[behind]] = isometry.as({ bond: heading, [BLOCK_LEGS[behind][0]]: 'site' });
+  tensors[sites[heading]] = contract(isometry.conj(), states[0])
+    .normalised()
+    .as({ bond: behind, [BLOCK_LEGS[heading][0]]: 'site' });
+}
+
+export const rungeKutta = solverOf({
+  moments: [0, 1 / 2, 1],
+  *step(sweep, dt) {
+    const lastCut = sweep.tensors.length - 2;
+    for (let cut = 0; cut < lastCut; cut++) yield update(sweep, cut, 'right', dt, false);
+    for (let cut = lastCut; cut >= 0; cut--) yield update(sweep, cut, 'left', dt, cut === 0);
+  },
+});

@@ -1,0 +1,101 @@
+// What the two methods that sweep with environments share.
+import type { EvolvingProblem } from '../../language/evolving';
+import type { Problem } from '../../language/method';
+import { widestSpan } from '../../model/operator-sum';
+import type { Space } from '../../model/space';
+import { hamiltonianAt, withoutOffset } from '../../model/system';
+import { buildMpo } from '../../networks/mpo-builder';
+import { bondDims, type Mps, promoted, schmidtSpectra } from '../../networks/mps';
+import type { LossLog } from '../../networks/schmidt-chain';
+import type { Spectrum, Truncation } from '../../tensor/truncate';
+import type { Tensor } from '../../tensor/tensor';
+import type { Context, Outcome, Solving } from '../solver';
+import type { Stretch } from './clock';
+import type { Integrator } from './companions';
+import { evolveFinite } from './finite';
+import { enlargeBasis, Frame } from './frame';
+import type { EvolutionSettings } from './keys';
+
+/** The first step is taken in these shares, since the basis of a start state may be far too small for a whole one. */
+const OPENING = [1 / 16, 1 / 16, 1 / 8, 1 / 4, 1 / 2];
+
+/** What one step works on. It finds the tensors as right isometries with the frames built, and leaves them so. */
+export interface Sweep {
+  readonly tensors: Tensor[];
+  /** One for each of the method's `moments`, or a single one if the Hamiltonian is fixed. */
+  readonly frames: readonly Frame[];
+  /** Whether each cut had reached `chi` before the step. */
+  readonly isFull: readonly boolean[];
+  readonly limit: Truncation;
+  readonly log: LossLog;
+}
+
+export interface SweepMethod {
+  /** The shares of a step at which it needs the Hamiltonian. */
+  readonly moments: readonly number[];
+  step(sweep: Sweep, dt: number): Generator<void, void, void>;
+}
+
+type SweepProblem = Problem<EvolvingProblem, EvolutionSettings>;
+
+class SweepIntegrator implements Integrator {
+  private readonly space: Space;
+  private readonly tensors: Tensor[];
+  private frames: Frame[] = [];
+  private skipsSites = false;
+
+  constructor(
+    private readonly method: SweepMethod,
+    private readonly problem: SweepProblem,
+    start: Mps,
+    private readonly log: LossLog,
+  ) {
+    this.space = start.space;
+    this.tensors = [...promoted(start, true).tensors];
+  }
+
+  *advance({ from, steps, dt }: Stretch): Generator<number, void, void> {
+    const { tensors, log } = this;
+    const limit = this.problem.settings;
+    for (let step = 0, time = from; step < steps; step++) {
+      for (const share of time === 0 ? OPENING : [1]) {
+        const isFull = bondDims(tensors).map((dim) => dim >= limit.chi);
+        this.prepare(time, share * dt);
+        const sweep = this.method.step({ tensors, frames: this.frames, isFull, limit, log }, share * dt);
+        while (!sweep.next().done) yield step / steps;
+        time += share * dt;
+      }
+    }
+  }
+
+  state(): Mps {
+    return { space: this.space, tensors: [...this.tensors] };
+  }
+
+  spectra(): Spectrum[] {
+    return schmidtSpectra(this.state());
+  }
+
+  /** Two-site steps cannot make the states that a coupling past a site needs, so those are added first. */
+  private prepare(time: number, dt: number): void {
+    const { drive, settings } = this.problem;
+    let unbuilt: Frame[] = [];
+    if (drive.varying || this.frames.length === 0) {
+      const moments = drive.varying ? this.method.moments : [0];
+      const sums = moments.map((share) => withoutOffset(hamiltonianAt(drive, time + share * dt)));
+      this.skipsSites = sums.some((sum) => widestSpan(sum) > 2);
+      unbuilt = this.frames = sums.map((sum) => new Frame(buildMpo(sum, this.space.sites), this.space));
+    }
+    if (this.skipsSites) {
+      const middle = this.frames[this.frames.length >> 1];
+      enlargeBasis(this.tensors, middle, settings.chi, settings.cutoff / (dt * dt));
+      unbuilt = unbuilt.filter((frame) => frame !== middle);
+    }
+    for (const frame of unbuilt) frame.absorbAll(this.tensors);
+  }
+}
+
+export const solverOf =
+  (method: SweepMethod) =>
+  (problem: SweepProblem, context: Context): Solving<Outcome> =>
+    evolveFinite(problem, context, (start, log) => new SweepIntegrator(method, problem, start, log));

@@ -1,0 +1,141 @@
+// The loop of every real-time method: measure, advance, and judge how long the result can be trusted.
+import type { Complex } from '../../linalg/complex';
+import type { Space } from '../../model/space';
+import type { Correlation, QuantumSystem } from '../../model/system';
+import { entropyOf, sortedValues, type Spectrum, type Truncation } from '../../tensor/truncate';
+import { bondView } from '../bond-view';
+import type { BondView } from '../events';
+import { single, tableOf } from '../ground-states/values';
+import type { Outcome, Solving, Tables, Value, Warning } from '../solver';
+import type { Stretch } from './clock';
+import type { Losses } from './losses';
+import { spectralFunction } from './spectral';
+
+/** Once this weight has been lost at one cut, local values are off by about as much, and the error grows fast. */
+const DOUBTFUL_WEIGHT = 1e-3;
+
+export interface Snapshot {
+  /** What the progress display follows. */
+  readonly estimate: number;
+  /** After each site. */
+  readonly spectra: readonly Spectrum[];
+  /** They gain the axis `time`. */
+  readonly values: Readonly<Record<string, Value>>;
+  /** The entries of each correlation. */
+  readonly correlations: readonly (readonly Complex[])[];
+}
+
+/** States that move in time, however they are held. */
+export interface Dynamics {
+  readonly space: Space;
+  readonly losses: Losses;
+  /** Undefined if nothing is truncated. */
+  readonly limit: Truncation | undefined;
+  /** Yields often, with the share of the stretch that is done. */
+  advance(stretch: Stretch): Generator<number, void, void>;
+  observe(time: number): Snapshot;
+}
+
+export const largestDim = (spectra: readonly Spectrum[]): number =>
+  spectra.reduce((most, spectrum) => Math.max(most, sortedValues(spectrum).length), 1);
+
+export const entropies = (spectra: readonly Spectrum[]): Value => ({
+  dims: ['cut'],
+  re: spectra.map((spectrum) => entropyOf(sortedValues(spectrum))),
+});
+
+export const truncationValues = (spectra: readonly Spectrum[], losses: Losses): Record<string, Value> => ({
+  entropy: entropies(spectra),
+  discarded_weight: single(losses.largestRecent),
+  chi: single(largestDim(spectra)),
+});
+
+export const bondViews = (space: Space, spectra: readonly Spectrum[], discarded: readonly number[]): BondView[] =>
+  spectra.map((spectrum, cut) => bondView(space, cut, spectrum, discarded[cut] ?? 0));
+
+/** Values at a growing list of times. */
+export class History {
+  readonly times: number[] = [];
+  private readonly rows: Pick<Snapshot, 'values' | 'correlations'>[] = [];
+
+  constructor(
+    private readonly system: QuantumSystem,
+    private readonly correlations: readonly Correlation[],
+  ) {}
+
+  add(time: number, { values, correlations }: Pick<Snapshot, 'values' | 'correlations'>): void {
+    const tables = this.correlations.map((own, k) => [own.name, tableOf(own, correlations[k])] as const);
+    this.times.push(time);
+    this.rows.push({ values: { ...values, ...Object.fromEntries(tables) }, correlations });
+  }
+
+  tables(): Tables {
+    const values = Object.entries(this.rows[0].values).map(([name, { dims, im }]) => {
+      const all = this.rows.map((row) => row.values[name]);
+      const imaginary = im === undefined ? {} : { im: all.map((value) => value.im!) };
+      return [name, { dims: ['time', ...dims], re: all.map(({ re }) => re), ...imaginary }] as const;
+    });
+    return { axes: { time: [...this.times] }, values: Object.fromEntries(values) };
+  }
+
+  /** With the spectral functions, which need the whole run. */
+  finalTables(): Tables {
+    return this.correlations.reduce((sofar, correlation, k) => {
+      if (!correlation.spectrum) return sofar;
+      const rows = this.rows.map(({ correlations }) => correlations[k]);
+      const { axes, values } = spectralFunction(correlation, rows, this.times, this.system);
+      return { axes: { ...sofar.axes, ...axes }, values: { ...sofar.values, ...values } };
+    }, this.tables());
+  }
+}
+
+function doubt(trusted: number, { losses, limit }: Dynamics, wasCapped: boolean): Warning {
+  const advice = wasCapped ? `raise chi above ${limit!.chi}` : 'lower cutoff';
+  const message = `truncation makes the values after time ${trusted} doubtful: by the end it has lost a weight of about ${Math.min(1, losses.accumulated).toExponential(1)} at one cut; ${advice}`;
+  return { code: 'chi-limited', message };
+}
+
+/** Measures at time 0 and after each stretch. */
+export function* evolve(dynamics: Dynamics, stretches: readonly Stretch[], history: History): Solving<Outcome> {
+  const { space, losses, limit } = dynamics;
+  const end = stretches.at(-1)?.to ?? 0;
+  let [trusted, estimate, wasCapped] = [0, NaN, false];
+  let bonds: BondView[] = [];
+  for (const stretch of [undefined, ...stretches]) {
+    const time = stretch?.to ?? 0;
+    for (const share of stretch ? dynamics.advance(stretch) : []) {
+      const now = stretch!.from + share * (time - stretch!.from);
+      if (losses.accumulated <= DOUBTFUL_WEIGHT) trusted = Number(now.toPrecision(6));
+      yield { type: 'step', stage: '', activity: `time ${Number(now.toPrecision(4))}`, fraction: now / end, estimate };
+    }
+    if (losses.accumulated <= DOUBTFUL_WEIGHT) trusted = time;
+    const snapshot = dynamics.observe(time);
+    history.add(time, snapshot);
+    const chi = largestDim(snapshot.spectra);
+    wasCapped ||= losses.largestRecent > (limit?.cutoff ?? 0);
+    estimate = snapshot.estimate;
+    bonds = bondViews(space, snapshot.spectra, losses.recent);
+    yield { type: 'tables', tables: () => history.tables() };
+    yield {
+      type: 'sweep',
+      stage: '',
+      number: history.times.length,
+      label: `time ${time}`,
+      estimate,
+      discardedWeight: losses.largestRecent,
+      chi,
+      cutoff: limit?.cutoff ?? 0,
+      bonds,
+    };
+    losses.recent = [];
+  }
+  yield { type: 'measuring' };
+  yield { type: 'state', bonds };
+  const { axes, values } = history.finalTables();
+  return {
+    status: 'finished',
+    warnings: trusted < end ? [doubt(trusted, dynamics, wasCapped)] : [],
+    axes,
+    values: { ...values, trusted_until: single(trusted) },
+  };
+}

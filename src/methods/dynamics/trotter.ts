@@ -1,0 +1,87 @@
+import { complex } from '../../linalg/complex';
+import type { Space } from '../../model/space';
+import { type Drive, hamiltonianAt, withoutOffset } from '../../model/system';
+import { gateOf } from '../../networks/gates';
+import type { LossLog, SchmidtChain } from '../../networks/schmidt-chain';
+import { RecentCache } from '../../tensor/cache';
+import { exponential } from '../../tensor/operations';
+import type { Truncation } from '../../tensor/truncate';
+import { type Circuit, mpoCircuit, swapCircuit } from './circuit';
+import type { Stretch } from './clock';
+import type { TrotterSettings } from './keys';
+import { evenOddLayers, type Layer, merged, rangeLayers, substepsOf, type Turn, turnsOf } from './splitting';
+
+/** More than the distinct turns of a fourth-order step, at a few lengths of step. */
+const CIRCUITS_KEPT = 64;
+
+/** Time-evolving block decimation: exp(-iHt), or exp(-Ht), as a product of gates. H's offset is left out. */
+export class Trotter {
+  private readonly circuits = new RecentCache<Circuit>(CIRCUITS_KEPT);
+  private readonly fixedLayers: Layer[];
+
+  constructor(
+    private readonly drive: Drive,
+    private readonly space: Space,
+    private readonly settings: TrotterSettings,
+    private readonly imaginary: boolean,
+  ) {
+    this.fixedLayers = this.layersAt(0);
+  }
+
+  /** Yields often, with the share of the stretch that is done. */
+  *advance(chain: SchmidtChain, stretch: Stretch, limit: Truncation, log: LossLog): Generator<number, void, void> {
+    let step = 0;
+    for (const circuits of this.drive.varying ? this.drivenSteps(stretch) : this.fixedSteps(stretch)) {
+      for (const circuit of circuits) {
+        const gates = circuit(chain, limit, log);
+        while (!gates.next().done) yield step / stretch.steps;
+      }
+      // Only unitary gates keep the canonical form.
+      if (this.imaginary && (this.settings.gates !== 'mpo' || step === stretch.steps - 1)) chain.canonicalise(limit);
+      yield ++step / stretch.steps;
+    }
+  }
+
+  /** The last turn of a step waits for the next step, whose first turn it may join. */
+  private *fixedSteps({ steps, dt }: Stretch): Generator<Circuit[], void, void> {
+    const { fixedLayers: layers } = this;
+    const { order } = this.settings;
+    const whole = substepsOf(order).flatMap((length) => turnsOf(layers, order, length));
+    let waiting: Turn[] = [];
+    for (let step = 0; step < steps; step++) {
+      const turns = merged(layers, [...waiting, ...whole]);
+      waiting = step < steps - 1 && turns.length > 1 ? turns.splice(-1) : [];
+      yield turns.map((turn) =>
+        this.circuits.get(`${turn.layer} ${turn.reversed} ${turn.share * dt}`, () => this.circuitOf(layers, turn, dt)),
+      );
+    }
+  }
+
+  /** Each symmetric step takes the Hamiltonian at its own middle, which keeps the order of their product. */
+  private *drivenSteps({ from, to, steps, dt }: Stretch): Generator<Circuit[], void, void> {
+    const { order } = this.settings;
+    for (let step = 0; step < steps; step++) {
+      let elapsed = step;
+      yield substepsOf(order).flatMap((length) => {
+        const layers = this.layersAt(Math.min(to, from + ((elapsed += length) - length / 2) * dt));
+        return turnsOf(layers, order, length).map((turn) => this.circuitOf(layers, turn, dt));
+      });
+    }
+  }
+
+  private layersAt(time: number): Layer[] {
+    const terms = withoutOffset(hamiltonianAt(this.drive, time));
+    return this.settings.gates === 'mpo' ? rangeLayers(terms) : evenOddLayers(terms, this.space);
+  }
+
+  private circuitOf(layers: readonly Layer[], { layer, share, reversed }: Turn, dt: number): Circuit {
+    const { space } = this;
+    const factor = this.imaginary ? complex(-share * dt) : complex(0, -share * dt);
+    const gates = layers[layer].couplings.map(({ sites, terms }) => ({
+      sites,
+      tensor: exponential(gateOf(terms, sites, space), factor),
+    }));
+    if (this.settings.gates === 'mpo') return mpoCircuit(gates, reversed, space);
+    return swapCircuit(reversed ? gates.toReversed() : gates, space);
+  }
+}

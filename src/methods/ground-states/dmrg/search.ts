@@ -1,0 +1,31 @@
+import type { Random } from '../../../linalg/random';
+import { unfixedQuantities } from '../../../model/sector';
+import { Space } from '../../../model/space';
+import { energyScales, type QuantumSystem, withoutOffset } from '../../../model/system';
+import { buildMpo } from '../../../networks/mpo-builder';
+import type { Mps } from '../../../networks/mps';
+import type { Solving } from '../../solver';
+import type { DmrgSettings } from './declaration';
+import { levelsOf } from './ladder';
+import type { Level, Search } from './level';
+import { SectorSearch } from './sector-search';
+
+export function searchFor(system: QuantumSystem, settings: DmrgSettings, random: Random): Search {
+  return {
+    mpo: buildMpo(withoutOffset(system.hamiltonian), system.sites),
+    scales: energyScales(system),
+    settings,
+    random,
+    rough: false,
+  };
+}
+
+export function lowestLevels(
+  { hamiltonian, sites, sector }: QuantumSystem,
+  search: Search,
+  start: Mps | undefined,
+): Solving<Level[]> {
+  const space = start?.space ?? new Space(sites, sector);
+  const free = search.settings.sweeps === undefined ? unfixedQuantities(hamiltonian, sites, sector) : [];
+  return free.length > 0 ? new SectorSearch(search, space, free).levels(start) : levelsOf(search, space, start);
+}

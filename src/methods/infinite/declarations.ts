@@ -1,0 +1,130 @@
+import { integer, key, oneOrMore, real, type Settings, word } from '../../language/fields';
+import { INFINITE, INFINITE_EVOLVING, type InfiniteProblem, isInfinite } from '../../language/infinite';
+import type { MethodDeclaration, Objection } from '../../language/method';
+import { isFermionic, MomentumBasis } from '../../model/momentum';
+import { IMAGINARY_KEYS, isImaginary, TEBD_ABOUT, TEBD_KEYS } from '../dynamics/declarations';
+import { badTimes, CELL_TIME_VALUES, tooWideForGates, typicalTerms } from '../dynamics/keys';
+import { DMRG_KEYS } from '../ground-states/dmrg/declaration';
+
+/** Where `chi` stops growing if the file sets no cap. A critical chain would take any number of states. */
+export const DEFAULT_CHI_LIMIT = 128;
+export const DEFAULT_TOLERANCE = 1e-10;
+
+/** The most terms in momentum space that one term in real space may become. */
+const MOST_MOMENTUM_TERMS = 50_000;
+
+const IDMRG_KEYS = {
+  chi: key(
+    oneOrMore(integer({ min: 1 })),
+    `The most states at a bond, or a list with a cap for each sweep. By default it grows as \`cutoff\` needs, up to ${DEFAULT_CHI_LIMIT}.`,
+  ),
+  cutoff: DMRG_KEYS.cutoff,
+  sweeps: key(integer({ min: 1 }), 'Runs exactly this many sweeps. Each goes there and back, and adds two cells.'),
+  tolerance: key(
+    real({ min: 0 }),
+    `Stops once a sweep changes the energy of a site by less than this, in units of the couplings on one site, and the entropy by less than a tenth of its root. By default ${DEFAULT_TOLERANCE}, or a hundredth of the discarded weight if that is more.`,
+  ),
+  max_sweeps: key(
+    integer({ min: 1 }),
+    'Gives up after this many sweeps. By default 2000 for a cell of two sites, and down to 200 for larger ones.',
+  ),
+  noise: DMRG_KEYS.noise,
+  basis: key(
+    word(
+      {
+        real: 'The sites of the lattice.',
+        momentum: 'Momentum modes round a cylinder of fermions, whose total is conserved.',
+      },
+      'basis',
+    ),
+    'What the sites of the matrix product state are.',
+    'real',
+  ),
+};
+
+export type IdmrgSettings = Settings<typeof IDMRG_KEYS>;
+
+const GROUND_VALUES = {
+  energy_per_site: 'The energy of the ground state, for each site.',
+  correlation_length: 'From the second eigenvalue of the transfer matrix, in sites of the chain.',
+  entropy: "The von Neumann entropy after each site of the cell; the last entry is at the cell's edge.",
+  schmidt: "The Schmidt values at the cell's edge, largest first.",
+  entanglement_levels: "-ln of the squared Schmidt values at the cell's edge, ascending.",
+  entanglement_charges: 'With a sector: the charges of the left half in each level, less those in the first.',
+  entanglement_momenta:
+    'With `basis: momentum`: the momentum of the left half in each level, less that in the first, in units of 2*pi/Ly.',
+  pumped_charge: 'In a scan that follows, with N or Sz fixed: what the half x < 0 has gained since the first point.',
+  discarded_weight: 'The largest weight dropped at one cut in the last sweep.',
+  chi: 'The largest bond dimension.',
+};
+
+export function withheldOf({ labels, follows }: InfiniteProblem, hasMomenta: boolean): string[] {
+  return [
+    ...(labels.length > 0 ? [] : ['entanglement_charges']),
+    ...(hasMomenta ? [] : ['entanglement_momenta']),
+    ...(follows && labels.some(({ modulus }) => modulus === 0) ? [] : ['pumped_charge']),
+  ];
+}
+
+function momentumObjection({ system, measures, start }: InfiniteProblem): Objection | undefined {
+  const { lattice, sites, hamiltonian } = system;
+  const against = (reason: string): Objection => ({ key: 'basis', message: `${reason}; use idmrg with basis: real` });
+  if (lattice.size.length !== 2 || lattice.boundary[1] !== 'periodic')
+    return against('the momentum basis needs a cylinder, with boundary: [infinite, periodic]');
+  const other = sites.find((site) => !isFermionic(site));
+  if (other) return against(`the momentum basis is for fermions, and these are ${other.name} sites`);
+  const basis = new MomentumBasis(lattice, sites);
+  if (!basis.isInvariant(hamiltonian))
+    return against('the momentum basis needs a Hamiltonian that is the same all round the ring');
+  const long = [{ name: 'the Hamiltonian', operators: [hamiltonian] }, ...measures].find(({ operators }) =>
+    operators.some((sum) => basis.growthOf(sum) > MOST_MOMENTUM_TERMS),
+  );
+  if (long) return against(`${long.name} has a term with too many operators to transform to momenta`);
+  if (start?.origin.kind !== 'product' && start?.origin.kind !== 'ground') return undefined;
+  return {
+    section: 'state',
+    message: 'a state in real space has no definite momentum; take it out, or use idmrg with basis: real',
+  };
+}
+
+const ON_A_CELL = { subject: INFINITE, boundaries: ['infinite', 'open', 'periodic'] } as const;
+
+const IDMRG: MethodDeclaration<typeof IDMRG_KEYS, InfiniteProblem> = {
+  ...ON_A_CELL,
+  kind: 'idmrg',
+  help: 'The ground state of an infinite chain, ladder or cylinder, grown a cell at a time.',
+  papers: [
+    'White, "The Density Matrix Renormalization Group" (lecture notes, 1994)',
+    'McCulloch, "Infinite size density matrix renormalization group, revisited"',
+    'Motruk, Zaletel, Mong and Pollmann, "Density matrix renormalization group on a cylinder in mixed real and momentum space"',
+  ],
+  keys: IDMRG_KEYS,
+  values: GROUND_VALUES,
+  withheld: (problem) => withheldOf(problem, problem.settings.basis === 'momentum'),
+  objection: (problem) => (problem.settings.basis === 'momentum' ? momentumObjection(problem) : undefined),
+};
+
+const ITEBD: MethodDeclaration<typeof TEBD_KEYS, InfiniteProblem> = {
+  ...ON_A_CELL,
+  ...TEBD_ABOUT,
+  id: 'itebd',
+  subject: INFINITE_EVOLVING,
+  keys: TEBD_KEYS,
+  values: CELL_TIME_VALUES,
+  applies: (sections) => isInfinite(sections) && !isImaginary(sections),
+  objection: ({ system, drive, settings }) =>
+    badTimes(settings) ?? tooWideForGates(typicalTerms(drive, settings), system.sites, settings.gates, 'tdvp'),
+};
+
+const IMAGINARY_ITEBD: MethodDeclaration<typeof IMAGINARY_KEYS, InfiniteProblem> = {
+  ...ON_A_CELL,
+  ...TEBD_ABOUT,
+  id: 'imaginary-itebd',
+  keys: IMAGINARY_KEYS,
+  values: GROUND_VALUES,
+  applies: (sections) => isInfinite(sections) && isImaginary(sections),
+  withheld: (problem) => withheldOf(problem, false),
+  objection: ({ system, settings }) => tooWideForGates(system.hamiltonian, system.sites, settings.gates, 'idmrg'),
+};
+
+export const INFINITE_METHODS: readonly MethodDeclaration[] = [IDMRG, ITEBD, IMAGINARY_ITEBD];

@@ -1,0 +1,142 @@
+import type { SweepPlan } from '../ground-states/dmrg/sweeper';
+import { DEFAULT_CHI_LIMIT, DEFAULT_TOLERANCE, type IdmrgSettings } from './declarations';
+
+export interface Growth {
+  /** For each site, without the offset. */
+  readonly energy: number;
+  /** The mean over the cuts. */
+  readonly entropy: number;
+  readonly discardedWeight: number;
+  readonly capped: boolean;
+}
+
+/** Sweeps this small are nearly free, and carry the blocks past the memory of the start. */
+const FIRST_CHI = 24;
+
+/** The chain grows by at least this many sites, in at least this many sweeps, before `chi` doubles. */
+const STAY = { sites: 24, sweeps: 2 };
+
+/** Noise halves with each sweep. It is never below the discarded weight while `chi` grows, and ends a few sweeps after. */
+const NOISE = { first: 1e-3, followed: 1e-4, least: 1e-7, sweepsAtLimit: 3 };
+
+/** A random vector of this length is added to the guesses of the first sweeps, to break the start's symmetries. */
+const SHAKE = { length: 0.01, sweeps: 2 };
+
+const KRYLOV_STEPS = 10;
+
+/** A local search ends at this residual, in couplings times the amplitude that is discarded. */
+const RESIDUAL_PER_AMPLITUDE = 0.3;
+
+/** Chooses `chi` and noise for each sweep of the infinite-system algorithm, and says when to stop. */
+export class GrowthSchedule {
+  readonly history: Growth[] = [];
+  readonly limit: number;
+  private chi: number;
+  private noise: number;
+  private atThisChi = 0;
+  /** Sweeps in a row with one plan. */
+  private steady = 0;
+
+  /** `coupling` is the energy scale of one site. A search that `resumes` starts from a state that is nearly right. */
+  constructor(
+    private readonly settings: IdmrgSettings,
+    private readonly coupling: number,
+    private readonly sites: number,
+    startChi: number,
+    private readonly resumes: boolean,
+  ) {
+    this.limit = settings.chi?.at(-1) ?? DEFAULT_CHI_LIMIT;
+    this.chi = Math.min(this.limit, Math.max(FIRST_CHI, startChi));
+    this.noise = resumes ? NOISE.followed : NOISE.first;
+  }
+
+  get maxSweeps(): number {
+    const { sweeps, max_sweeps, chi } = this.settings;
+    return sweeps ?? max_sweeps ?? Math.max(200, Math.ceil(8000 / this.sites ** 2)) + (chi?.length ?? 1) - 1;
+  }
+
+  get last(): Growth {
+    return this.history.at(-1)!;
+  }
+
+  /** The most that the last two sweeps have each changed a number. */
+  change(name: 'energy' | 'entropy'): number {
+    const [a, b, c] = this.history.slice(-3).map((growth) => growth[name]);
+    return this.history.length < 3 ? Infinity : Math.max(Math.abs(a - b), Math.abs(b - c));
+  }
+
+  get tolerance(): number {
+    return this.settings.tolerance ?? Math.max(DEFAULT_TOLERANCE, this.last.discardedWeight / 100);
+  }
+
+  /** The last changes over the largest at which sweeps may stop. */
+  get unrest(): number {
+    const { tolerance } = this;
+    return (
+      Math.max(
+        this.change('energy') / (tolerance * this.coupling),
+        (10 * this.change('entropy')) / Math.sqrt(tolerance),
+      ) || 0
+    );
+  }
+
+  get isSettled(): boolean {
+    const { chi, noise } = this.settings;
+    const listsEnded = this.history.length >= Math.max(chi?.length ?? 0, noise?.length ?? 0);
+    return listsEnded && this.steady >= 3 && !this.wantsGrowth && this.unrest <= 1;
+  }
+
+  get isOver(): boolean {
+    return (
+      this.history.length >= this.maxSweeps ||
+      (this.settings.sweeps === undefined && this.history.length > 0 && this.isSettled)
+    );
+  }
+
+  /** An estimate of the share of the work that is done. */
+  get fraction(): number {
+    const { length } = this.history;
+    if (this.settings.sweeps !== undefined) return length / this.settings.sweeps;
+    return ((this.plan().chi / this.limit) ** 2 * (this.atThisChi + 1)) / (this.atThisChi + 10);
+  }
+
+  plan(): SweepPlan {
+    const { cutoff, noise: given, sweeps, chi } = this.settings;
+    const number = this.history.length;
+    const isEarly = sweeps === undefined || number < (2 * sweeps) / 3 - 1;
+    const noise = given ? given[Math.min(number, given.length - 1)] : isEarly ? this.noise : 0;
+    return {
+      chi: this.isListed ? (chi![number] ?? this.limit) : this.chi,
+      cutoff,
+      noise,
+      shake: noise > 0 && !this.resumes && number < SHAKE.sweeps ? SHAKE.length : 0,
+      krylovSteps: KRYLOV_STEPS,
+      residual: (discarded) =>
+        RESIDUAL_PER_AMPLITUDE * this.coupling * Math.sqrt(Math.max(discarded, Math.min(cutoff, 1e-14))),
+    };
+  }
+
+  record(growth: Growth): void {
+    const { noise, chi } = this.plan();
+    this.history.push(growth);
+    this.atThisChi++;
+    this.steady = noise > 0 && !this.settings.noise ? 0 : this.steady + 1;
+    const isRipe =
+      this.atThisChi >= Math.max(STAY.sweeps, STAY.sites / (2 * this.sites)) || this.settings.sweeps !== undefined;
+    if (this.wantsGrowth && isRipe) this.chi = Math.min(2 * this.chi, this.limit);
+    if (this.plan().chi !== chi) this.atThisChi = this.steady = 0;
+    const isGrowing = this.wantsGrowth || this.atThisChi < NOISE.sweepsAtLimit;
+    const floor = growth.capped ? Math.min(growth.discardedWeight, NOISE.first) : 0;
+    const next = Math.max(this.noise / 4, isGrowing ? floor : 0);
+    this.noise = next > Math.max(NOISE.least, isGrowing ? 0 : floor) ? next : 0;
+  }
+
+  private get isListed(): boolean {
+    const { chi, sweeps } = this.settings;
+    return chi !== undefined && (chi.length > 1 || sweeps !== undefined);
+  }
+
+  private get wantsGrowth(): boolean {
+    return !this.isListed && this.chi < this.limit && this.last.capped;
+  }
+}

@@ -1,0 +1,118 @@
+// Time-evolving block decimation on an infinite lattice, in real and in imaginary time.
+import type { InfiniteProblem } from '../../language/infinite';
+import type { Problem } from '../../language/method';
+import { Random } from '../../linalg/random';
+import { type OperatorSum, tiled, widestSpan } from '../../model/operator-sum';
+import { quantitiesOf, sectorOf } from '../../model/sector';
+import { type Drive, energyScales, hamiltonianAt } from '../../model/system';
+import { SchmidtChain } from '../../networks/schmidt-chain';
+import { stretchesOf } from '../dynamics/clock';
+import { conservedPart, essential } from '../dynamics/conserved';
+import { cool } from '../dynamics/cooling';
+import type { ImaginarySettings, TebdSettings } from '../dynamics/declarations';
+import { START_CUTOFF } from '../dynamics/finite';
+import { type TrotterSettings, typicalTerms } from '../dynamics/keys';
+import { Losses } from '../dynamics/losses';
+import { entropies, evolve, History, type Snapshot, truncationValues } from '../dynamics/timeline';
+import { Trotter } from '../dynamics/trotter';
+import type { NetworkEvent } from '../events';
+import { measuredIn, single } from '../ground-states/values';
+import type { Context, Outcome, Solving } from '../solver';
+import { enlarged } from './cell';
+import { energyPerSite } from './search';
+import { followedChain, startChain } from './start';
+import { cellValues } from './values';
+
+/** Cells that are worked on as one. A gate must not meet its own copy in the next cell, and a search needs two sites. */
+function copiesFor({ system, start }: InfiniteProblem, terms: OperatorSum, { gates }: TrotterSettings): number {
+  const needed = gates === 'even-odd' ? Math.max(2, widestSpan(terms)) : start?.origin.kind === 'ground' ? 2 : 1;
+  return Math.ceil(needed / system.sites.length);
+}
+
+const networkOf = (sites: number, iteration: string): NetworkEvent => ({
+  type: 'network',
+  iteration,
+  quantity: 'energy per site',
+  diagram: { shape: 'mps', sites, mpoDims: [], infinite: true },
+});
+
+export function* itebd(problem: Problem<InfiniteProblem, TebdSettings>): Solving<Outcome> {
+  const { system: cell, settings, measures } = problem;
+  const { length } = cell.sites;
+  const { origin } = problem.start!;
+  const terms = typicalTerms(problem.drive, settings);
+  const copies = copiesFor(problem, terms, settings);
+  yield networkOf(copies * length, 'measurement');
+
+  const stretches = stretchesOf(settings, energyScales({ ...cell, hamiltonian: terms }).largest);
+  const known = origin.kind === 'product' ? sectorOf(quantitiesOf(cell.sites), origin.states, cell.sites) : cell.sector;
+  const sector = essential(yield* conservedPart(known, problem.drive, stretches, cell.sites), cell.sites);
+  const system = enlarged({ ...cell, sector }, copies);
+  const { fixed, varying } = problem.drive;
+  const drive: Drive = {
+    fixed: tiled(fixed, length, copies),
+    varying: varying && ((time): OperatorSum => tiled(varying(time), length, copies)),
+  };
+  const limit = { chi: settings.chi, cutoff: Math.min(settings.cutoff, START_CUTOFF) };
+  const { chain, warnings } = yield* startChain(
+    problem.start,
+    system,
+    limit,
+    new Random(...problem.randomKeys, 'start'),
+  );
+
+  const [trotter, losses] = [new Trotter(drive, chain.space, settings, false), new Losses()];
+  const observe = (time: number): Snapshot => {
+    // Truncation leaves the form a little off, which would show in every value.
+    const exact = new SchmidtChain(chain.space, chain.tensors);
+    const { spectra } = exact;
+    const energy = energyPerSite(exact, hamiltonianAt(drive, time));
+    const values = {
+      energy_per_site: single(energy),
+      ...truncationValues(spectra, losses),
+      entropy: entropies(spectra.slice(0, length)),
+      ...measuredIn(measures, (sums) => exact.expectations(sums)),
+    };
+    return { estimate: energy, spectra, values, correlations: [] };
+  };
+  const outcome = yield* evolve(
+    {
+      space: chain.space,
+      losses,
+      limit: settings,
+      advance: (stretch) => trotter.advance(chain, stretch, settings, losses.log),
+      observe,
+    },
+    stretches,
+    new History(system, []),
+  );
+  return { ...outcome, warnings: [...warnings, ...outcome.warnings] };
+}
+
+export function* imaginaryItebd(
+  problem: Problem<InfiniteProblem, ImaginarySettings>,
+  context: Context,
+): Solving<Outcome> {
+  const { settings, measures } = problem;
+  const system = enlarged(problem.system, copiesFor(problem, problem.system.hamiltonian, settings));
+  yield networkOf(system.sites.length, 'check');
+  const random = new Random(...problem.randomKeys, 'start');
+  const followed = followedChain(context, system);
+  const start =
+    followed ?? (yield* startChain(problem.start, system, { ...settings, chi: settings.chi.at(-1) }, random)).chain;
+  const cooling = new SchmidtChain(start.space, start.tensors);
+  const canonical = (): SchmidtChain => new SchmidtChain(cooling.space, cooling.tensors);
+  const { status, warnings, losses } = yield* cool(
+    cooling,
+    system,
+    settings,
+    () => energyPerSite(canonical(), system.hamiltonian),
+    1,
+  );
+
+  yield { type: 'measuring' };
+  const chain = canonical();
+  const energy = energyPerSite(chain, system.hamiltonian);
+  const findings = { chain, energy, discarded: losses.recent, measures, resumed: followed !== undefined };
+  return { status, warnings, ...(yield* cellValues(findings, problem, context, random)) };
+}

@@ -1,0 +1,121 @@
+// One run of the infinite-system algorithm, from a start state to a canonical cell.
+import type { Random } from '../../linalg/random';
+import { type OperatorSum, widestSpan } from '../../model/operator-sum';
+import { energyScales, type QuantumSystem, withoutOffset } from '../../model/system';
+import type { Mpo } from '../../networks/mpo';
+import { buildCellMpo } from '../../networks/mpo-builder';
+import type { SchmidtChain } from '../../networks/schmidt-chain';
+import { bondView } from '../bond-view';
+import { chiLimited } from '../dynamics/cooling';
+import { largestDim } from '../dynamics/timeline';
+import type { BondView } from '../events';
+import type { Convergence, Solving, Warning } from '../solver';
+import type { IdmrgSettings } from './declarations';
+import { Grower } from './grower';
+import { GrowthSchedule } from './growth-schedule';
+
+/** The blocks begin with this many sites of the start state, beyond the reach of a term. */
+const FIRST_SITES = 24;
+
+/** The energy of the repeated cell and that of the growth may differ by this many discarded weights, in couplings. */
+const MISMATCH_PER_WEIGHT = 100;
+const ALWAYS_ALLOWED_MISMATCH = 1e-7;
+
+/** A discarded weight that leaves the energy right to about eight digits. */
+const HARMLESS_WEIGHT = 1e-9;
+
+/** What the searches on one Hamiltonian share. Its cell has at least two sites. */
+export interface CellSearch {
+  readonly system: QuantumSystem;
+  readonly mpo: Mpo;
+  /** The couplings on one site of the lattice. */
+  readonly coupling: number;
+  readonly settings: IdmrgSettings;
+  readonly random: Random;
+}
+
+export interface Grown {
+  readonly chain: SchmidtChain;
+  readonly schedule: GrowthSchedule;
+  /** At each cut, in the last sweep. */
+  readonly discarded: readonly number[];
+}
+
+export const cellMpo = ({ hamiltonian, sites }: QuantumSystem): Mpo => buildCellMpo(withoutOffset(hamiltonian), sites);
+
+export const energyPerSite = (chain: SchmidtChain, hamiltonian: OperatorSum): number =>
+  chain.expectations([hamiltonian])[0].re / chain.tensors.length;
+
+const offsetPerSite = (system: QuantumSystem): number => energyScales(system).offset / system.sites.length;
+
+/** A search that `resumes` starts from a state that is nearly right. */
+export function* grow(search: CellSearch, start: SchmidtChain, resumes: boolean, stage = ''): Solving<Grown> {
+  const { system, settings } = search;
+  const { length } = system.sites;
+  const grower = new Grower(
+    search.mpo,
+    start,
+    Math.ceil((widestSpan(system.hamiltonian) + FIRST_SITES) / length),
+    search.random,
+  );
+  const schedule = new GrowthSchedule(settings, search.coupling, length, largestDim(start.schmidt), resumes);
+  const offset = offsetPerSite(system);
+  let bonds = start.spectra.map((spectrum, cut): BondView => bondView(start.space, cut, spectrum, 0));
+  for (let estimate = NaN; !schedule.isOver;) {
+    const number = schedule.history.length + 1;
+    const [sweep, { fraction }] = [grower.sweep(schedule.plan()), schedule];
+    let [capped, discardedWeight, next] = [false, 0, sweep.next()];
+    for (; !next.done; next = sweep.next()) {
+      const { cut, heading, spectrum } = next.value;
+      bonds = bonds.with(cut, bondView(start.space, cut, spectrum, next.value.discardedWeight));
+      capped ||= next.value.capped;
+      discardedWeight = Math.max(discardedWeight, next.value.discardedWeight);
+      const view = { bond: bonds[cut], heading, bondDims: bonds.map(({ dim }) => dim) };
+      yield { type: 'step', stage, activity: `sweep ${number}`, fraction, estimate, sweep: view };
+    }
+    const energy = next.value / (2 * length);
+    schedule.record({
+      energy,
+      entropy: bonds.reduce((sum, bond) => sum + bond.entropy / length, 0),
+      discardedWeight,
+      capped,
+    });
+    // The first sweep also finds the energy that the blocks began with.
+    estimate = number > 1 ? energy + offset : energyPerSite(start, system.hamiltonian);
+    const chi = Math.max(...bonds.map(({ dim }) => dim));
+    yield { type: 'sweep', stage, number, estimate, discardedWeight, chi, cutoff: settings.cutoff, bonds };
+  }
+  return { chain: grower.chain, schedule, discarded: bonds.map((bond) => bond.discardedWeight) };
+}
+
+/** Whether a cell whose own `energy` for a site has been measured can be trusted, and if not, what to change. */
+export function verdictOn(
+  { schedule }: Grown,
+  energy: number,
+  { system, settings, coupling }: CellSearch,
+): { status: Convergence; warnings: Warning[] } {
+  const { discardedWeight, capped } = schedule.last;
+  const isFixed = settings.sweeps !== undefined;
+  const warnings = capped ? chiLimited(schedule.limit, discardedWeight, settings.cutoff) : [];
+  const mismatch = Math.abs(energy - offsetPerSite(system) - schedule.last.energy) / coupling;
+  const allowed = Math.max(
+    MISMATCH_PER_WEIGHT * Math.max(discardedWeight, schedule.tolerance),
+    ALWAYS_ALLOWED_MISMATCH,
+  );
+  const [sweeps, change] = [schedule.history.length, schedule.change('energy')];
+  if (isFixed ? change > allowed * coupling : !schedule.isSettled) {
+    const changes =
+      sweeps < 3
+        ? 'too few to show that it has settled'
+        : `the last changed the energy of a site by ${change.toExponential(1)} and the entropy by ${schedule.change('entropy').toExponential(1)}`;
+    const message = `the state was still changing after ${sweeps} sweeps: ${changes}; raise ${isFixed ? 'sweeps' : 'max_sweeps'}, or try a larger cell`;
+    warnings.push({ code: 'unconverged', message });
+  } else if (mismatch > allowed) {
+    const message = `the repeated cell has an energy ${(mismatch * coupling).toExponential(1)} a site away from that of the growing chain, so the ground state does not repeat with it; try a larger cell, or fix a sector`;
+    warnings.push({ code: 'unconverged', message });
+  }
+  const isSound = warnings.every(
+    ({ code }) => code === 'chi-limited' && (settings.chi || discardedWeight <= HARMLESS_WEIGHT),
+  );
+  return { status: isFixed ? 'finished' : isSound ? 'converged' : 'unconverged', warnings };
+}

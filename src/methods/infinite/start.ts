@@ -1,0 +1,45 @@
+import type { Random } from '../../linalg/random';
+import { tiled } from '../../model/operator-sum';
+import { energyScales, type QuantumSystem, type StartState } from '../../model/system';
+import type { SchmidtChain } from '../../networks/schmidt-chain';
+import type { Context, Solving, Warning } from '../solver';
+import { misfit, ofStartState, preparing } from '../start-state';
+import { cellSpace, lowProduct, productChain, randomChain, repeated } from './cell';
+import type { IdmrgSettings } from './declarations';
+import { cellMpo, energyPerSite, grow, verdictOn } from './search';
+
+export const UNSET = { sweeps: undefined, tolerance: undefined, max_sweeps: undefined, noise: undefined };
+
+/** The state of the point before, if the scan follows it and it fits the cell. */
+export function followedChain({ previous }: Context, system: QuantumSystem): SchmidtChain | undefined {
+  const chain = previous?.cell?.chain;
+  return chain && !misfit(chain.space, system) ? chain : undefined;
+}
+
+/** The file's state, or a random one, on a `system` that may be several of the file's cells. */
+export function* startChain(
+  start: StartState | undefined,
+  system: QuantumSystem,
+  limit: { chi: number | undefined; cutoff: number },
+  random: Random,
+): Solving<{ chain: SchmidtChain; warnings: Warning[] }> {
+  const { sites, sector, lattice } = system;
+  const [space, copies, origin] = [cellSpace(sites, sector), sites.length / lattice.count, start?.origin];
+  if (origin?.kind === 'product') return { chain: productChain(space, repeated(origin.states, copies)), warnings: [] };
+  const other =
+    origin?.kind === 'ground' ? { ...system, hamiltonian: tiled(origin.hamiltonian, lattice.count, copies) } : system;
+  const chain = randomChain(space, lowProduct(other, random)!, random);
+  if (origin?.kind !== 'ground') return { chain, warnings: [] };
+
+  const chi = origin.chi ?? limit.chi;
+  const settings: IdmrgSettings = {
+    ...UNSET,
+    chi: chi === undefined ? undefined : [chi],
+    cutoff: limit.cutoff,
+    basis: 'real',
+  };
+  const search = { system: other, mpo: cellMpo(other), coupling: energyScales(other).typical, settings, random };
+  const grown = yield* preparing(grow(search, chain, false));
+  const { warnings } = verdictOn(grown, energyPerSite(grown.chain, other.hamiltonian), search);
+  return { chain: grown.chain, warnings: ofStartState(warnings) };
+}

@@ -1,0 +1,119 @@
+// The file's `state` on a finite lattice, as an MPS.
+import type { QuantumProblem } from '../language/quantum';
+import type { Random } from '../linalg/random';
+import { isComplexSum, type OperatorSum } from '../model/operator-sum';
+import { describeSector, quantitiesOf, type Sector, sectorOf } from '../model/sector';
+import type { Site } from '../model/sites';
+import { Space } from '../model/space';
+import { energyScales, type QuantumSystem, type StartState } from '../model/system';
+import { applyMpo } from '../networks/apply';
+import { buildMpo } from '../networks/mpo-builder';
+import { type Mps, productState, randomState } from '../networks/mps';
+import { reinterpreted } from '../networks/reinterpret';
+import type { DmrgSettings } from './ground-states/dmrg/declaration';
+import { RANDOM_CHI } from './ground-states/dmrg/ladder';
+import { lowestLevels, searchFor } from './ground-states/dmrg/search';
+import { verdictOn } from './ground-states/dmrg/verdict';
+import { BadStart, type Context, type Solving, type Warning } from './solver';
+
+export const ZERO_START = 'the operator under apply turns this state into zero';
+
+/** Why a state cannot serve on these sites in this sector, if it cannot. */
+export function misfit(
+  { sites, sector }: Space,
+  wanted: { sites: readonly Site[]; sector: Sector },
+): string | undefined {
+  if (sites.length !== wanted.sites.length || sites.some(({ name }, i) => name !== wanted.sites[i].name))
+    return `is on other sites: ${sites.length} of kind ${sites[0].name}`;
+  const has = ({ quantity, total }: Sector[number]): boolean =>
+    sector.some((own) => own.quantity.name === quantity.name && own.total === total);
+  if (wanted.sector.every(has)) return undefined;
+  return `has ${describeSector(sector) || 'no sector'}, but ${describeSector(wanted.sector)} is needed`;
+}
+
+/** The work of another solver, told as steps towards the start state. */
+export function* preparing<T>(solving: Solving<T>): Solving<T> {
+  try {
+    for (;;) {
+      const { done, value } = solving.next();
+      if (done) return value;
+      if (value.type === 'step') yield { ...value, stage: 'start state', fraction: 0, sweep: undefined };
+    }
+  } finally {
+    solving.return(undefined as never);
+  }
+}
+
+export const ofStartState = (warnings: readonly Warning[]): Warning[] =>
+  warnings.map(({ code, message }) => ({ code, message: `start state: ${message}` }));
+
+/** How a `ground` origin is found. A rough one only starts another search. */
+export interface GroundSearch {
+  readonly chi: number | undefined;
+  readonly cutoff: number;
+  readonly rough: boolean;
+  readonly random: Random;
+}
+
+/** The state before `apply`, with every charge that it is known to have. */
+export function* originState(
+  { origin, sector }: StartState,
+  system: QuantumSystem,
+  { chi, cutoff, rough, random }: GroundSearch,
+  context: Context,
+): Solving<{ state: Mps; warnings: Warning[] }> {
+  const { sites } = system;
+  if (origin.kind === 'ground') {
+    const other = { ...system, sector, hamiltonian: origin.hamiltonian };
+    const cap = origin.chi ?? chi;
+    const settings: DmrgSettings = {
+      chi: cap === undefined ? undefined : [cap],
+      cutoff,
+      states: 1,
+      update: 'two-site',
+      targets: 'orthogonal',
+      sweeps: undefined,
+      tolerance: undefined,
+      max_sweeps: undefined,
+      noise: undefined,
+    };
+    const search = { ...searchFor(other, settings, random), rough };
+    const [ground] = yield* preparing(lowestLevels(other, search, undefined));
+    return { state: ground.state, warnings: rough ? [] : ofStartState(verdictOn(ground, search).warnings) };
+  }
+  if (origin.kind === 'from') {
+    const state = yield* context.storedState(origin.file);
+    const fault = misfit(state.space, { sites, sector });
+    if (fault) throw new BadStart(`the state of ${origin.file} ${fault}`);
+    return { state, warnings: [] };
+  }
+  const state =
+    origin.kind === 'product'
+      ? productState(new Space(sites, sectorOf(quantitiesOf(sites), origin.states, sites)), origin.states)
+      : randomState(new Space(sites, sector), RANDOM_CHI, random, isComplexSum(system.hamiltonian));
+  return { state, warnings: [] };
+}
+
+/** The state in a sector that fixes fewer quantities, after an operator that changes each by a definite amount. */
+export function afterApply(origin: Mps, sector: Sector, apply: OperatorSum | undefined): Mps {
+  const { sites } = origin.space;
+  const state = reinterpreted(origin, new Space(sites, sector));
+  if (!apply) return state;
+  const applied = applyMpo(buildMpo(apply, sites), state, energyScales({ sites, hamiltonian: apply }).bound);
+  if (!applied) throw new BadStart(ZERO_START);
+  return applied;
+}
+
+/** Where a ground-state search begins: at the last point of a scan that follows, or else at the file's state. */
+export function* searchStart(
+  { system, start }: QuantumProblem,
+  { chi, cutoff }: { chi: readonly number[] | undefined; cutoff: number },
+  random: Random,
+  context: Context,
+): Solving<Mps | undefined> {
+  const previous = context.previous?.state?.();
+  if (previous && !misfit(previous.space, system)) return afterApply(previous, system.sector, undefined);
+  if (!start) return undefined;
+  const { state } = yield* originState(start, system, { chi: chi?.at(-1), cutoff, rough: true, random }, context);
+  return afterApply(state, start.sector, start.apply);
+}

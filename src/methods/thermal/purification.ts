@@ -1,0 +1,147 @@
+import type { ThermalProblem } from '../../language/evolving';
+import type { Problem } from '../../language/method';
+import { besideAncillas, withAncilla } from '../../model/ancilla';
+import { definiteChange, independent, quantitiesOf } from '../../model/sector';
+import { Space } from '../../model/space';
+import { energyScales, type Measure, withoutOffset } from '../../model/system';
+import { expectation } from '../../networks/environment';
+import { expectationValues } from '../../networks/measure';
+import { evenMixture } from '../../networks/mixture';
+import { buildMpo } from '../../networks/mpo-builder';
+import type { Mps } from '../../networks/mps';
+import { SchmidtChain } from '../../networks/schmidt-chain';
+import { squaredNorm } from '../../networks/variance';
+import { KEEP_ALL } from '../../tensor/truncate';
+import { roundedDown, stretchesOf } from '../dynamics/clock';
+import { Company } from '../dynamics/companions';
+import { chiLimited } from '../dynamics/cooling';
+import { Losses } from '../dynamics/losses';
+import { trotterIntegrator } from '../dynamics/tebd';
+import { bondViews, evolve, History, largestDim, type Snapshot } from '../dynamics/timeline';
+import { Trotter } from '../dynamics/trotter';
+import { measuredIn, single } from '../ground-states/values';
+import type { Outcome, Solving } from '../solver';
+import type { PurificationSettings } from './declarations';
+import { thermalValues } from './values';
+
+type PurificationProblem = Problem<ThermalProblem, PurificationSettings>;
+
+/** The default step times the couplings on one site. At fourth order, energies are then right to about 1e-7. */
+const DEFAULT_STEP = 0.25;
+
+/** The energy is told this often on the way down. */
+const REPORTS = 10;
+
+const lifted = <M extends Measure>(measure: M): M => ({ ...measure, operators: measure.operators.map(besideAncillas) });
+
+/** The sites with their ancillas. What H conserves is neutral there, whichever sectors are mixed. */
+function doubledSpace({ system: { sites, hamiltonian }, correlations }: ThermalProblem): Space {
+  const conserved = quantitiesOf(sites).filter(
+    (quantity) =>
+      definiteChange(quantity, hamiltonian, sites) === 0 &&
+      correlations.every(({ after }) => !Number.isNaN(definiteChange(quantity, after, sites))),
+  );
+  return new Space(
+    sites.map(withAncilla),
+    independent(conserved, sites).map((quantity) => ({ quantity, total: 0 })),
+  );
+}
+
+/** Real time on the physical sites alone, for the purified state and its companions. */
+function correlate(
+  { system, settings, correlations }: PurificationProblem,
+  start: Mps,
+  energy: number,
+): Solving<Outcome> {
+  const { space } = start;
+  const trotter = new Trotter(
+    { fixed: besideAncillas(system.hamiltonian) },
+    space,
+    { ...settings, gates: 'even-odd' },
+    false,
+  );
+  const losses = new Losses();
+  const company = new Company(
+    start,
+    correlations.map((correlation) => ({ ...lifted(correlation), after: besideAncillas(correlation.after) })),
+    (state) => trotterIntegrator(trotter, state, settings, losses.log),
+  );
+  const observe = (): Snapshot => ({
+    estimate: energy,
+    spectra: company.main.spectra(),
+    values: {},
+    correlations: company.correlate(company.main.state()),
+  });
+  return evolve(
+    { space, losses, limit: settings, advance: (stretch) => company.advance(stretch), observe },
+    stretchesOf(settings, energyScales(system).largest),
+    new History(system, correlations),
+  );
+}
+
+/** exp(-βH/2) on the purified state of infinite temperature. Its squared norm is the partition function. */
+export function* purification(problem: PurificationProblem): Solving<Outcome> {
+  const { system, settings, beta } = problem;
+  const { offset, largest } = energyScales(system);
+  const space = doubledSpace(problem);
+  const hamiltonian = besideAncillas(withoutOffset(system.hamiltonian));
+  const mpo = buildMpo(hamiltonian, space.sites);
+  const diagram = { shape: 'mps', sites: space.sites.length, mpoDims: mpo.dims.slice(1, -1) } as const;
+  yield { type: 'network', iteration: 'measurement', quantity: 'energy', diagram };
+
+  const chain = new SchmidtChain(space, evenMixture(new Space(system.sites, system.sector), space), KEEP_ALL);
+  const trotter = new Trotter({ fixed: hamiltonian }, space, { ...settings, gates: 'even-odd' }, true);
+  const dt = settings.dtau ?? roundedDown(DEFAULT_STEP / largest);
+  const losses = new Losses();
+  let energy = expectation(mpo, chain.state);
+  const stretches = stretchesOf(
+    { time: beta / 2, dt, every: dt * Math.ceil(beta / (2 * dt * REPORTS)) || dt },
+    largest,
+  );
+  for (const [k, stretch] of stretches.entries()) {
+    const label = `beta ${2 * stretch.to}`;
+    for (const share of trotter.advance(chain, stretch, settings, losses.log))
+      yield {
+        type: 'step',
+        stage: 'cooling',
+        activity: label,
+        fraction: settings.time ? 0 : (k + share) / stretches.length,
+        estimate: energy + offset,
+      };
+    energy = expectation(mpo, chain.state);
+    const [bonds, chi] = [bondViews(space, chain.spectra, losses.recent), largestDim(chain.spectra)];
+    const discardedWeight = losses.largestRecent;
+    yield {
+      type: 'sweep',
+      stage: 'cooling',
+      number: k + 1,
+      label,
+      estimate: energy + offset,
+      discardedWeight,
+      chi,
+      cutoff: settings.cutoff,
+      bonds,
+    };
+  }
+
+  const { state, spectra } = chain;
+  const inTime = problem.correlations.length > 0 ? yield* correlate(problem, state, energy + offset) : undefined;
+  if (!inTime) {
+    yield { type: 'measuring' };
+    yield { type: 'state', bonds: bondViews(space, spectra, losses.recent) };
+  }
+  const variance = (squaredNorm(mpo, state) ?? NaN) - energy * energy;
+  const logZ = 2 * chain.logNorm - beta * offset;
+  return {
+    status: 'finished',
+    warnings: [...chiLimited(settings.chi, losses.largestRecent, settings.cutoff), ...(inTime?.warnings ?? [])],
+    axes: inTime?.axes,
+    values: {
+      ...thermalValues({ beta, energy: energy + offset, variance, logZ }, space.sites.length),
+      discarded_weight: single(losses.largestRecent),
+      chi: single(largestDim(spectra)),
+      ...measuredIn(problem.observables.map(lifted), (sums) => expectationValues(state, sums)),
+      ...inTime?.values,
+    },
+  };
+}
