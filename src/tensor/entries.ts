@@ -70,7 +70,8 @@ export function scaledAlong(tensor: Tensor, name: string, factors: readonly numb
   const [source, data] = [matrix.data, new Float64Array(matrix.data.length)];
   for (const { row, col, rows, cols, offset } of matrix.layout.blocks) {
     const start = starts[isRow ? row : col];
-    for (let i = 0, at = offset; i < rows; i++) for (let j = 0; j < cols; j++, at++) data[at] = source[at] * factors[start + (isRow ? i : j)];
+    for (let i = 0, at = offset; i < rows; i++)
+      for (let j = 0; j < cols; j++, at++) data[at] = source[at] * factors[start + (isRow ? i : j)];
   }
   return matrix.withData(data);
 }

@@ -19,10 +19,19 @@ const combinationOf = ({ legs }: Fusion, sectors: readonly number[]): number =>
   sectors.reduce((number, sector, leg) => number * legs[leg].dims.length + sector, 0);
 
 /** The rows of one sector of each row leg, in a tensor with one column leg; undefined if the symmetry forbids them. */
-function pieceOf({ layout }: Tensor, ...sectors: number[]): { offset: number; cols: number; sector: number } | undefined {
+function pieceOf(
+  { layout }: Tensor,
+  ...sectors: number[]
+): { offset: number; cols: number; sector: number } | undefined {
   const combination = combinationOf(layout.rows, sectors);
   const block = layout.byRow[layout.rows.sectors[combination]];
-  return block && { offset: block.offset + layout.rows.offsets[combination] * block.cols, cols: block.cols, sector: block.col };
+  return (
+    block && {
+      offset: block.offset + layout.rows.offsets[combination] * block.cols,
+      cols: block.cols,
+      sector: block.col,
+    }
+  );
 }
 
 /** A part of P A or of Q B in the scratch buffer: rows (c, b), and as columns one sector of each of two outer legs. */
@@ -57,14 +66,26 @@ class Planner {
     const half = (outer: number, left: Operand, right: Operand, sectors: number[]): Half => {
       const [inner, cols, start] = [left.stride, right.stride, used];
       for (let n = 0; n < nc; n++, used += nb * outer * cols) {
-        program.multiply(nb * outer, cols, inner, left, { ...right, offset: right.offset + n * inner * cols }, operand(SCRATCH, used, cols));
+        program.multiply(
+          nb * outer,
+          cols,
+          inner,
+          left,
+          { ...right, offset: right.offset + n * inner * cols },
+          operand(SCRATCH, used, cols),
+        );
       }
       return { at: operand(SCRATCH, start, outer * cols), sectors };
     };
     const upper = uLeg.dims.flatMap((nu, u) => {
       const own = pieceOf(first, m, b, u);
       const cap = own && pieceOf(p, c, own.sector);
-      return cap ? half(nu, operand(A, own.offset + state * nb * nu * own.cols, own.cols), operand(P, cap.offset, cap.cols), [u, cap.sector]) : [];
+      return cap
+        ? half(nu, operand(A, own.offset + state * nb * nu * own.cols, own.cols), operand(P, cap.offset, cap.cols), [
+            u,
+            cap.sector,
+          ])
+        : [];
     });
     const lower = q.layout.rows.legs[1].dims.flatMap((nr, r) => {
       const cap = pieceOf(q, b, r);
@@ -73,7 +94,9 @@ class Planner {
       const offset = own.offset + state * nc * eLeg.dims[cap.sector] * own.cols;
       return half(nr, operand(Q, cap.offset, cap.cols), operand(B, offset, own.cols), [r, own.sector]);
     });
-    for (const x of upper) for (const y of lower) program.multiply(x.at.stride, y.at.stride, nc * nb, { ...x.at, op: 'T' }, y.at, this.place(x, y), true);
+    for (const x of upper)
+      for (const y of lower)
+        program.multiply(x.at.stride, y.at.stride, nc * nb, { ...x.at, op: 'T' }, y.at, this.place(x, y), true);
     this.scratch = Math.max(this.scratch, used);
   }
 
@@ -86,8 +109,16 @@ class Planner {
 }
 
 /** For real, neutral tensors. Takes chi^7 operations and chi^4 memory, and yields after each state of m. */
-export function* contractRing([p, first, second, q]: readonly Tensor[], { a, b, c, d, e, k, m, r, u }: RingLegs): Generator<void, Tensor, void> {
-  const factors = [arrange(p, [c, a], [k]), arrange(first, [m, b, u], [a]), arrange(second, [m, c, e], [d]), arrange(q, [b, r], [e])];
+export function* contractRing(
+  [p, first, second, q]: readonly Tensor[],
+  { a, b, c, d, e, k, m, r, u }: RingLegs,
+): Generator<void, Tensor, void> {
+  const factors = [
+    arrange(p, [c, a], [k]),
+    arrange(first, [m, b, u], [a]),
+    arrange(second, [m, c, e], [d]),
+    arrange(q, [b, r], [e]),
+  ];
   const result = Tensor.zeros({ [u]: first.leg(u), [k]: p.leg(k) }, { [r]: q.leg(r), [d]: second.leg(d) });
   const planner = new Planner(factors, result);
   let scratch = new Float64Array(0);
@@ -95,7 +126,8 @@ export function* contractRing([p, first, second, q]: readonly Tensor[], { a, b, 
     for (let state = 0; state < dim; state++) {
       const program = planner.plan(sector, state);
       if (planner.scratch > scratch.length) scratch = new Float64Array(planner.scratch);
-      if (program.steps.length > 0) kernels().execute(program, [...factors.map(({ data }) => data), scratch, result.data], false);
+      if (program.steps.length > 0)
+        kernels().execute(program, [...factors.map(({ data }) => data), scratch, result.data], false);
       yield;
     }
   }

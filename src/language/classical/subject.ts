@@ -1,4 +1,9 @@
-import { type ClassicalMeasure, type ClassicalModel, HYPERCUBIC_KINDS, type Listing } from '../../model/classical/model';
+import {
+  type ClassicalMeasure,
+  type ClassicalModel,
+  HYPERCUBIC_KINDS,
+  type Listing,
+} from '../../model/classical/model';
 import type { Lattice } from '../../model/lattice';
 import { refuse, type Span } from '../diagnostic';
 import { key, unread } from '../fields';

@@ -10,7 +10,7 @@ const KEYS = {
   ...SKELETON_KEYS,
   dtau: key(
     real({ above: 0 }),
-    'For transverse-ising: the step in imaginary time. By default 0.1 over the largest coupling.',
+    'For transverse-ising: the step in imaginary time. By default 0.025 over the largest coupling.',
   ),
 };
 

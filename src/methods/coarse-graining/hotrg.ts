@@ -77,11 +77,13 @@ function* step(grid: Grid, along: number, settings: Settings): Working<{ grid: G
     whole += (traceOf(outgoing.value) * pairs.length) / bonds.length;
     yield;
   }
-  const truncates = bonds.some(({ axis, behind }) => pairs[behind].dim(forward(axis)) > settings.chi);
+  const isCut = bonds.map(({ axis, behind }) => pairs[behind].dim(forward(axis)) > settings.chi);
+  const truncates = isCut.includes(true);
   if (truncates && settings.truncation === 'iterative-superq') frames = yield* refined(merger, frames, whole, settings);
-  const projectors = frames
-    .map(projectorOf)
-    .map((projector, n) => (grams[n] ? following(projector, grams[n], grams[n].conj()) : fixed(projector)));
+  const projectors = frames.map(projectorOf).map((projector, n) => {
+    if (!isCut[n]) return undefined;
+    return grams[n] ? following(projector, grams[n], grams[n].conj()) : fixed(projector);
+  });
   const tensors = yield* merger.tensors(projectors);
   const discardedWeight = truncates ? Math.max(1 - weightOf(tensors) / whole, Number.EPSILON) : 0;
   const next = merger.gridOf(tensors);

@@ -11,11 +11,15 @@ import { NEUTRAL } from '../../tensor/symmetry';
 import { Tensor } from '../../tensor/tensor';
 import { product, sum, Traced } from '../../tensor/traced';
 
-/** The ridge of each least-squares problem, as a share of the trace of its matrix. */
-const RIDGE = 1e-12;
+/**
+ * The ridge of each least-squares problem, as a share of the trace of its matrix. At 1e-12 the fit keeps states that
+ * the loop hardly sees, and their derivatives spoil the specific heat; log Z is as good either way.
+ */
+const RIDGE = 1e-8;
 
-/** The alternation stops when a round gains less than this share of the error. */
+/** The alternation stops when a round gains less than this share of the error, or a negligible amount. */
 const STALLED = 1e-2;
+const NEGLIGIBLE = 1e-10;
 const MOST_ROUNDS = 40;
 
 /** Derivatives are fitted with a firmer ridge, or they would grow along directions that the loop hardly sees. */
@@ -89,7 +93,7 @@ class Loop {
       const x = this.best('a', 'b', y).solution;
       const { solution, gain } = this.best('b', 'a', x);
       const error = Math.max(1 - gain / this.weight, 0);
-      if (round === MOST_ROUNDS || before - error <= STALLED * error + RIDGE) return { x, y: solution, error };
+      if (round === MOST_ROUNDS || before - error <= STALLED * error + NEGLIGIBLE) return { x, y: solution, error };
       [y, before] = [solution, error];
     }
   }

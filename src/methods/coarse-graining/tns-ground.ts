@@ -29,7 +29,7 @@ type Density = readonly (readonly number[])[];
 const TIME_STEPS = 2 ** 30;
 
 /** The default time step times the largest coupling. The Trotter error goes as its square. */
-const STEP = 0.1;
+const STEP = 0.025;
 
 /** The time that a merged layer spans, times the larger of J and g. */
 const LAYER = 2;
@@ -49,7 +49,7 @@ function isotropic({ lattice, couplings, settings }: GroundProblem, axis: number
   function* coarsen(grid: Grid): Coarsening {
     for (const [n, along] of axes.entries()) {
       const losses = new Losses();
-      grid = yield* merged(grid, along, () => chi ** 2, losses);
+      grid = yield* merged(grid, along, { cap: () => chi ** 2, spared: 0 }, losses);
       if (n === axes.length - 1) grid = yield* filtered(grid, chi, settings.variant, losses);
       yield { scale: grid.scale, ...losses };
     }

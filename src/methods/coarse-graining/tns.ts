@@ -26,35 +26,43 @@ export class Losses {
   }
 }
 
-function projectorAt({ pairs }: Merger, { axis, behind, ahead }: DoubledBond, cap: number, losses: Losses): Projector {
-  const projector = obliqueProjector(faceOf(pairs[behind], forward(axis)), faceOf(pairs[ahead], backward(axis)), cap);
-  losses.note(projector.discardedWeight, projector.spectrum);
-  if (!projector.capped || !pairs[behind].first.varies) return fixed(projector);
-  return following(projector, pairs[behind].gram(forward(axis)), pairs[ahead].gram(backward(axis)));
+/** A doubled bond is projected to at most `cap` states. One with at most `spared` is left as it is. */
+export interface Limits {
+  cap(bond: DoubledBond): number;
+  readonly spared: number;
 }
 
-/** Joins pairs along one axis, and projects each doubled bond to at most `cap` states. */
-export function* merged(grid: Grid, axis: number, cap: (bond: DoubledBond) => number, losses: Losses): Working<Grid> {
+function projectorAt({ pairs }: Merger, bond: DoubledBond, limits: Limits, losses: Losses): Projector | undefined {
+  const [behind, ahead, { axis }, cap] = [pairs[bond.behind], pairs[bond.ahead], bond, limits.cap(bond)];
+  if (cap === Infinity) return undefined;
+  const projector = obliqueProjector(faceOf(behind, forward(axis)), faceOf(ahead, backward(axis)), cap);
+  losses.note(projector.discardedWeight, projector.spectrum);
+  if (behind.dim(forward(axis)) <= limits.spared) return undefined;
+  if (!projector.capped || !behind.first.varies) return fixed(projector);
+  return following(projector, behind.gram(forward(axis)), ahead.gram(backward(axis)));
+}
+
+/** Joins pairs along one axis. */
+export function* merged(grid: Grid, axis: number, limits: Limits, losses: Losses): Working<Grid> {
   const merger = new Merger(grid, axis);
   const projectors = [];
   for (const bond of merger.bonds) {
-    projectors.push(cap(bond) === Infinity ? undefined : projectorAt(merger, bond, cap(bond), losses));
+    projectors.push(projectorAt(merger, bond, limits, losses));
     yield;
   }
   return merger.gridOf(yield* merger.tensors(projectors));
 }
 
+const isLast = (sides: readonly number[]): boolean => sides.every((side) => side <= 2);
+
 /** One axis at a time. A bond inside a plaquette is summed later in the same level, and only a cube's needs a cap. */
 function* mergedPlaquettes(grid: Grid, chi: number, losses: Losses): Working<Grid> {
   const { axes } = grid;
   const inner = axes.length < 3 ? Infinity : Math.max(16, chi ** 3);
+  const spared = isLast(grid.sides.map((side) => side / 2)) ? chi ** 2 : chi;
   for (const along of axes) {
-    grid = yield* merged(
-      grid,
-      along,
-      ({ axis, place }) => (axis > along && place[axis] % 2 === 0 ? inner : chi ** 2),
-      losses,
-    );
+    const cap = ({ axis, place }: DoubledBond): number => (axis > along && place[axis] % 2 === 0 ? inner : chi ** 2);
+    grid = yield* merged(grid, along, { cap, spared }, losses);
   }
   return grid;
 }
@@ -114,8 +122,6 @@ function* skeletonized(start: Grid, parity: 0 | 1, chi: number, losses: Losses):
   }
   return grid.normalised();
 }
-
-const isLast = (sides: readonly number[]): boolean => sides.every((side) => side <= 2);
 
 /** Makes a grid ready for the next merge. One that is contracted next, or is a chain, has nothing to gain. */
 export function* filtered(merged: Grid, chi: number, variant: TnsSettings['variant'], losses: Losses): Working<Grid> {

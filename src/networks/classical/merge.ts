@@ -83,7 +83,8 @@ export class Pair {
         [this.first, ...back],
         [this.second, ...front],
       ]);
-    if (this.doubled.length === 2 && capped.length === 2 && !this.first.varies) return yield* this.ring(back[0], front[0]);
+    if (this.doubled.length === 2 && capped.length === 2 && !this.first.varies)
+      return yield* this.ring(back[0], front[0]);
     const [first, second] = [this.first, this.second].map((tensor) => tensor.arranged(['m']));
     const slices = slicesOf(shared, width, 'm', 'slice');
     return yield* sumOf(slices.length, (n) =>
@@ -98,7 +99,9 @@ export class Pair {
   private *ring(back: Traced, front: Traced): Generator<void, Traced, void> {
     const [k, r] = this.doubled;
     const [[a, c], [b, e]] = this.doubled.map(partsOf);
-    const [u, d] = [this.first, this.second].map(({ value }) => value.names.find((name) => ![a, b, c, e, 'm'].includes(name))!);
+    const [u, d] = [this.first, this.second].map(({ value }) =>
+      value.names.find((name) => ![a, b, c, e, 'm'].includes(name))!,
+    );
     const tensors = [back, this.first, this.second, front].map(({ value }) => value);
     return new Traced([yield* contractRing(tensors, { a, b, c, d, e, k, m: 'm', r, u })]);
   }

@@ -4,7 +4,7 @@ import type { ClassicalModel, CurrentModel, Marginals, SpinModel } from '../../m
 import { boltzmann, currentsOf, currentWeights, type LogWeights, sharedEnergies } from '../../model/classical/weights';
 import { arrange } from '../../tensor/arrange';
 import { copyOf, tabulate } from '../../tensor/entries';
-import { halve } from '../../tensor/halve';
+import { Frames, halve } from '../../tensor/halve';
 import { Leg } from '../../tensor/leg';
 import { spectrumOf } from '../../tensor/split';
 import type { Tensor } from '../../tensor/tensor';
@@ -15,6 +15,8 @@ import { backward, forward, Grid, indexIn, moved, placesIn } from './grid';
 
 /** A bond matrix nearer than this to singular is moved this far from it, or its missing states could not be measured. */
 const FLOOR = 1e-10;
+
+const MANY_SITES = 64;
 
 /** How one kind of model becomes tensors. Bond matrices have the legs `tail` and `head`. */
 interface Encoding {
@@ -88,6 +90,19 @@ function invertible(matrix: Tensor): Tensor {
   return lifted;
 }
 
+/**
+ * Derivatives shared evenly between the halves stay small on a huge lattice. A cell of many sites is small enough to
+ * give them all to one half, which takes a third of the work.
+ */
+function halvesOf(matrix: Traced, sitesInCell: number): { left: Traced; right: Traced } {
+  if (sitesInCell < MANY_SITES) return halve(matrix, ['tail'], KEEP_ALL);
+  const frames = new Frames(matrix.value, ['tail'], KEEP_ALL);
+  return {
+    left: product([matrix, frames.times(frames.v, -0.5).conj()]),
+    right: new Traced([frames.times(frames.v, 0.5)]),
+  };
+}
+
 export interface Wishes {
   /** Whether the tensors carry derivatives by beta. */
   readonly derivatives: boolean;
@@ -125,7 +140,7 @@ export class PartitionNetwork {
         : [];
       const slot = wishes.tape && new Slot(wishes.tape);
       this.bonds.push({ weights: tables[0], slot });
-      halves.push(halve(new Traced([invertible(encoding.matrix(tables[0])), ...changes], slot), ['tail'], KEEP_ALL));
+      halves.push(halvesOf(new Traced([invertible(encoding.matrix(tables[0])), ...changes], slot), count));
       if (halves.length % cell.length === 0) yield;
     }
     const tensors = [];
@@ -134,7 +149,7 @@ export class PartitionNetwork {
       const ends = [];
       for (const axis of cell.keys()) {
         const [behind, ahead] = [moved(place, axis, -1), place].map((from) => indexIn(cell, from) * cell.length + axis);
-        ends.push(halves[behind].right.as({ head: spinLegs[backward(axis)], bond: backward(axis) }));
+        ends.unshift(halves[behind].right.as({ head: spinLegs[backward(axis)], bond: backward(axis) }));
         ends.push(halves[ahead].left.as({ tail: spinLegs[forward(axis)], bond: forward(axis) }));
       }
       tensors.push(product([encoding.site.as(spinLegs), ...ends]));
