@@ -6,7 +6,7 @@ import { type Caps, Merger, type Pair } from '../../networks/classical/merge';
 import { fixed, following, type Projector } from '../../networks/classical/projector';
 import { addTo, gram, slicesOf, traceOf } from '../../tensor/entries';
 import type { Tensor } from '../../tensor/tensor';
-import { product, sum, type Traced } from '../../tensor/traced';
+import { FIRST_PROBE, product, sum, Traced } from '../../tensor/traced';
 import type { Outcome, Solving } from '../solver';
 import { hotrgChi, type HotrgSettings } from './classical-declarations';
 import { type Frame, iterated, superQFrame, type Trial, xieFrame } from './frames';
@@ -35,6 +35,12 @@ function* truncatedGram(pair: Pair, caps: Caps, leg: string, opposite: string): 
     yield;
   }
   return total!;
+}
+
+/** The SuperQ matrix on the legs of `own`. A probe of `other` would come with the opposite charge, so `own`'s stands in. */
+function bothWays(own: Traced, other: Traced): Traced {
+  const { terms, slot } = other.conj();
+  return sum(own, new Traced([...terms.slice(0, FIRST_PROBE), ...own.terms.slice(FIRST_PROBE)], slot));
 }
 
 const weightOf = (tensors: readonly Traced[]): number =>
@@ -68,12 +74,12 @@ function* step(grid: Grid, along: number, settings: Settings): Working<{ grid: G
   const { pairs, bonds } = merger;
   const choose = settings.truncation === 'xie' ? xieFrame : superQFrame;
   let frames: readonly Frame[] = [];
-  const grams: (Traced | undefined)[] = [];
+  const grams: [Traced, Traced][] = [];
   let whole = 0;
   for (const { axis, behind, ahead } of bonds) {
-    const [outgoing, incoming] = [pairs[behind].gram(forward(axis)), pairs[ahead].gram(backward(axis)).conj()];
-    frames = [...frames, choose(outgoing.value, incoming.value, settings.chi)];
-    grams.push(outgoing.varies ? sum(outgoing, incoming) : undefined);
+    const [outgoing, incoming] = [pairs[behind].gram(forward(axis)), pairs[ahead].gram(backward(axis))];
+    frames = [...frames, choose(outgoing.value, incoming.value.conj(), settings.chi)];
+    grams.push([outgoing, incoming]);
     whole += (traceOf(outgoing.value) * pairs.length) / bonds.length;
     yield;
   }
@@ -82,7 +88,9 @@ function* step(grid: Grid, along: number, settings: Settings): Working<{ grid: G
   if (truncates && settings.truncation === 'iterative-superq') frames = yield* refined(merger, frames, whole, settings);
   const projectors = frames.map(projectorOf).map((projector, n) => {
     if (!isCut[n]) return undefined;
-    return grams[n] ? following(projector, grams[n], grams[n].conj()) : fixed(projector);
+    const [outgoing, incoming] = grams[n];
+    if (!outgoing.varies) return fixed(projector);
+    return following(projector, bothWays(outgoing, incoming), bothWays(incoming, outgoing));
   });
   const tensors = yield* merger.tensors(projectors);
   const discardedWeight = truncates ? Math.max(1 - weightOf(tensors) / whole, Number.EPSILON) : 0;

@@ -1,7 +1,7 @@
 // Runs any coarse-graining scheme on a classical model, and judges what comes out.
 import type { ClassicalProblem } from '../../language/classical/subject';
 import type { Problem } from '../../language/method';
-import { addSeries, volume } from '../../networks/classical/grid';
+import { addSeries, afterProduct, volume } from '../../networks/classical/grid';
 import { PartitionNetwork } from '../../networks/classical/partition';
 import { logOf, Tape } from '../../tensor/traced';
 import type { Outcome, Solving, Value, Warning } from '../solver';
@@ -50,17 +50,29 @@ function doubts({ model, beta }: ClassicalProblem, { logZ, marginals }: Findings
     });
   }
   const earlier = levels.at(-2)?.scale.log ?? logZ;
-  const isMoving = logZ.some(
+  const moving = logZ.findIndex(
     (term, order) => Math.abs(term - earlier[order]) > SETTLED * (Math.abs(term) + beta ** -order),
   );
-  if (model.lattice.boundary.includes('infinite') && isMoving)
-    warnings.push({ code: 'not-settled', message: 'the values still changed in the last steps; lower the tolerance' });
+  if (model.lattice.boundary.includes('infinite') && moving >= 0) {
+    const message = `${['log Z', 'the energy', 'the specific heat'][moving]} still changed in the last steps, as it may where the model is critical; raise chi, or lower the tolerance`;
+    warnings.push({ code: 'not-settled', message });
+  }
   return warnings;
 }
 
-function negativeSum(values: Outcome['values'], logZ: number): Pick<Outcome, 'values' | 'warnings'> {
+/** With more digits than this lost to cancellation, rounding shows in the specific heat. */
+const MOST_LOST_DIGITS = 9;
+
+function cancellation(levels: readonly Level[], atEnd: number): Warning[] {
+  const digits = Math.max(atEnd, ...levels.map(({ scale }) => scale.lostDigits));
+  const message =
+    'frustrated weights cancel almost wholly, so rounding may have spoilt the values; raise the temperature, or use exact';
+  return digits > MOST_LOST_DIGITS ? [{ code: 'cancellation', message }] : [];
+}
+
+function negativeSum(values: Outcome['values'], logZ: number): { values: Outcome['values']; warnings: Warning[] } {
   const blank = ({ dims, re }: Value): Value => ({ dims, re: typeof re === 'number' ? NaN : re.map(() => NaN) });
-  const message = `truncation made the partition function negative, so no value is given (log |Z| per site is ${logZ.toPrecision(8)}); raise chi or the temperature`;
+  const message = `truncation or rounding made the partition function negative, so no value is given (log |Z| per site is ${logZ.toPrecision(8)}); raise chi or the temperature`;
   return {
     values: Object.fromEntries(Object.entries(values).map(([name, value]) => [name, blank(value)])),
     warnings: [{ code: 'negative-z', message }],
@@ -93,6 +105,7 @@ export function* renormalise(
   const tables = thermodynamics(problem, derivatives, findings);
   const { values, warnings } =
     terms[0] > 0 ? { ...tables, warnings: doubts(problem, findings, levels) } : negativeSum(tables.values, logZ[0]);
+  warnings.push(...cancellation(levels, afterProduct(last.scale, logOf(terms)[0])));
   const discarded = largestDiscarded(levels);
   return {
     status: warnings.length > 0 ? 'unconverged' : discarded < NOTHING ? 'converged' : 'finished',

@@ -4,7 +4,7 @@ import { type Complex, ONE, plus, scaled, times, ZERO } from '../../linalg/compl
 import type { LocalOperator } from '../../model/local-operator';
 import type { Term } from '../../model/operator-sum';
 import type { Measure } from '../../model/system';
-import { Grid } from '../../networks/classical/grid';
+import { Grid, UNSCALED } from '../../networks/classical/grid';
 import { BondWindow, sliceTensor } from '../../networks/classical/path-integral';
 import { Tape, Traced } from '../../tensor/traced';
 import type { Outcome, Solving, Table, Value } from '../solver';
@@ -73,7 +73,7 @@ function* bondDensity(problem: GroundProblem, axis: number): Solving<{ rho: Dens
       sides,
       sides.map(() => 1),
       [new Traced([site])],
-      { spins: 1, log: [0, 0, 0] },
+      UNSCALED,
     ),
     axis,
     tape,

@@ -26,15 +26,32 @@ export interface Scale {
   readonly spins: number;
   /** The logarithm, for each spin. */
   readonly log: Series;
+  /** An estimate of the digits that have been lost to cancellation; see `afterProduct`. */
+  readonly lostDigits: number;
 }
 
+export const UNSCALED: Scale = { spins: 1, log: [0, 0, 0], lostDigits: 0 };
+
+/** A sound product of tensors of norm 1 is smaller than 1 by up to this many digits. */
+const USUAL_DIGITS = 2;
+
+/**
+ * The digits lost once a product has come out with this log norm. Frustration at low temperature cancels the large
+ * weights, and leaves the small ones with the rounding error of the large. Sound steps earn the digits back, since
+ * they share the error among more spins.
+ */
+export const afterProduct = ({ lostDigits }: Scale, logNorm: number): number =>
+  Math.max(0, lostDigits - logNorm / Math.LN10 - USUAL_DIGITS);
+
 /** The tensors of a cell with norm 1, and the scale that then holds. */
-export function normaliseAll(tensors: readonly Traced[], { spins, log }: Scale): { tensors: Traced[]; scale: Scale } {
+export function normaliseAll(tensors: readonly Traced[], scale: Scale): { tensors: Traced[]; scale: Scale } {
   const parts = tensors.map(normalise);
-  return {
-    tensors: parts.map(({ tensor }) => tensor),
-    scale: { spins, log: parts.reduce((total, part) => addSeries(total, part.log, 1 / (spins * tensors.length)), log) },
-  };
+  const log = parts.reduce((total, part) => addSeries(total, part.log, 1 / (scale.spins * tensors.length)), scale.log);
+  const lostDigits = afterProduct(
+    scale,
+    parts.reduce((least, part) => Math.min(least, part.log[0]), Infinity),
+  );
+  return { tensors: parts.map(({ tensor }) => tensor), scale: { ...scale, log, lostDigits } };
 }
 
 /** A torus of tensors, filled with copies of a cell. Along a side of 1 the legs have been traced out. */

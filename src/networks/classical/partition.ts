@@ -11,7 +11,7 @@ import type { Tensor } from '../../tensor/tensor';
 import { FIRST_PROBE, product, Slot, type Tape, Traced } from '../../tensor/traced';
 import { KEEP_ALL, sortedValues } from '../../tensor/truncate';
 import { Basis, type Component, groupOf } from './basis';
-import { backward, forward, Grid, indexIn, moved, placesIn } from './grid';
+import { backward, forward, Grid, indexIn, moved, placesIn, UNSCALED } from './grid';
 
 /** A bond matrix nearer than this to singular is moved this far from it, or its missing states could not be measured. */
 const FLOOR = 1e-10;
@@ -155,7 +155,7 @@ export class PartitionNetwork {
       tensors.push(product([encoding.site.as(spinLegs), ...ends]));
       yield;
     }
-    return new Grid(sides, cell, tensors, { spins: 1, log }).normalised();
+    return new Grid(sides, cell, tensors, { ...UNSCALED, log }).normalised();
   }
 
   /** Once the tape has been rewound. A site takes the mean of what its bonds say. */

@@ -237,6 +237,24 @@ describe('coarse-graining with truncation', () => {
     assert.ok(warnings.some(({ code }) => code === 'negative-z'));
   });
 
+  it('never calls a value converged that rounding has spoilt', () => {
+    for (const beta of [2, 6, 16, 50]) {
+      const lines = [torus('8'), 'model: {kind: ising, J: "choice(-1, 1)"}', `beta: ${beta}`];
+      const [exact, found] = ['exact', 'trg'].map((method) => run(...lines, `method: ${method}`));
+      assert.equal(found.status, beta < 10 ? 'converged' : 'unconverged');
+      if (beta < 10) assertAgrees(found, exact, 1e-7);
+    }
+  });
+
+  it('finds the same spontaneous order of three states by every scheme', () => {
+    const orders = ['{kind: trg, chi: 12}', '{kind: hotrg, chi: 9}', '{kind: tns, chi: 3}'].map(
+      (method) =>
+        run(PLANE, 'model: {kind: potts, q: 3}', 'beta: 1.4', `method: ${method}`).values.magnetization as number,
+    );
+    assert.ok(orders[0] > 0.9);
+    assertClose(orders, orders[0], 5e-3);
+  });
+
   it('loses less in the first truncated step with superq than with xie, and less again by iterating', () => {
     const errors = ['xie', 'superq', 'iterative-superq'].map((truncation) => {
       const { values } = run(
