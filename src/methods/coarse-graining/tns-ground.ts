@@ -4,7 +4,7 @@ import { type Complex, ONE, plus, scaled, times, ZERO } from '../../linalg/compl
 import type { LocalOperator } from '../../model/local-operator';
 import type { Term } from '../../model/operator-sum';
 import type { Measure } from '../../model/system';
-import { Grid } from '../../networks/classical/grid';
+import { Grid, UNSCALED } from '../../networks/classical/grid';
 import { BondWindow, sliceTensor } from '../../networks/classical/path-integral';
 import { Tape, Traced } from '../../tensor/traced';
 import type { Outcome, Solving, Table, Value } from '../solver';
@@ -29,7 +29,7 @@ type Density = readonly (readonly number[])[];
 const TIME_STEPS = 2 ** 30;
 
 /** The default time step times the largest coupling. The Trotter error goes as its square. */
-const STEP = 0.1;
+const STEP = 0.025;
 
 /** The time that a merged layer spans, times the larger of J and g. */
 const LAYER = 2;
@@ -49,7 +49,7 @@ function isotropic({ lattice, couplings, settings }: GroundProblem, axis: number
   function* coarsen(grid: Grid): Coarsening {
     for (const [n, along] of axes.entries()) {
       const losses = new Losses();
-      grid = yield* merged(grid, along, () => chi ** 2, losses);
+      grid = yield* merged(grid, along, { cap: () => chi ** 2, spared: 0 }, losses);
       if (n === axes.length - 1) grid = yield* filtered(grid, chi, settings.variant, losses);
       yield { scale: grid.scale, ...losses };
     }
@@ -73,7 +73,7 @@ function* bondDensity(problem: GroundProblem, axis: number): Solving<{ rho: Dens
       sides,
       sides.map(() => 1),
       [new Traced([site])],
-      { spins: 1, log: [0, 0, 0] },
+      UNSCALED,
     ),
     axis,
     tape,
