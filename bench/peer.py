@@ -1,7 +1,7 @@
-"""Run one benchmark workload in TeNPy; print its solver time, result and peak memory as JSON.
+"""Run one benchmark workload in TeNPy (numpy for `hotrg`); print its solver time, result and peak memory as JSON.
 
 Usage: python peer.py WORKLOAD [SIZE]        Needs: pip install physics-tenpy
-Each workload matches the .tn file of the same name. SIZE overrides its param L.
+Each workload matches the .tn file of the same name. SIZE overrides its param L (chi for `hotrg` and `idmrg`).
 Set OMP_NUM_THREADS=1 and OPENBLAS_NUM_THREADS=1 for a one-thread comparison.
 """
 
@@ -11,6 +11,9 @@ import resource
 import sys
 import time
 import warnings
+
+import numpy as np
+import scipy.linalg
 
 CUTOFF = 1e-14
 
@@ -73,13 +76,75 @@ def cylinder(size=8):
     return ground_state(model, neel, [64, 128, 256, 512, 512], 2)
 
 
+def quench(size=50):
+    from tenpy.algorithms.tebd import TEBDEngine
+    from tenpy.models.spins import SpinChain
+    from tenpy.networks.mps import MPS
+
+    model = SpinChain({"L": size, "S": 0.5, "Jx": 1.0, "Jy": 1.0, "Jz": 1.0, "conserve": "Sz", "bc_MPS": "finite"})
+    psi = MPS.from_product_state(model.lat.mps_sites(), ["up", "down"] * (size // 2), unit_cell_width=size)
+    trunc = {"chi_max": 128, "trunc_cut": CUTOFF**0.5, "svd_min": 1e-14}
+    start = time.perf_counter()
+    TEBDEngine(psi, model, {"order": 2, "dt": 0.05, "N_steps": 100, "max_trunc_err": 1.0, "trunc_params": trunc}).run()
+    return time.perf_counter() - start, float(psi.expectation_value("Sz", [size // 2])[0])
+
+
+def hotrg(chi=24, steps=40):
+    beta = np.log(1 + np.sqrt(2)) / 2
+    w = np.array([[np.sqrt(np.cosh(beta)), np.sqrt(np.sinh(beta))], [np.sqrt(np.cosh(beta)), -np.sqrt(np.sinh(beta))]])
+    t = np.einsum("sl,sr,su,sd->lrud", w, w, w, w)
+    log_z = 0.0
+    start = time.perf_counter()
+    for step in range(steps):
+        n = t.shape[0]
+        upper = np.einsum("arum,brun->ambn", t, t, optimize=True)
+        lower = np.einsum("crmd,ernd->cmen", t, t, optimize=True)
+        gram = np.einsum("ambn,cmen->acbe", upper, lower, optimize=True).reshape(n * n, n * n)
+        u = scipy.linalg.eigh(gram)[1][:, ::-1][:, :chi].reshape(n, n, -1)
+        slices = [np.einsum("ac,abum,cemd,ber->rud", u[:, :, k], t, t, u, optimize=["einsum_path", (0, 1), (0, 2), (0, 1)]) for k in range(u.shape[2])]
+        t = np.array(slices).transpose(2, 3, 0, 1)
+        norm = np.abs(t).max()
+        t = np.ascontiguousarray(t / norm)
+        log_z += np.log(norm) / 2 ** (step + 1)
+    return time.perf_counter() - start, float(log_z + np.log(np.einsum("aabb", t)) / 2**steps)
+
+
+def idmrg(chi=400):
+    """The fewest sweeps and Lanczos steps with which TeNPy still meets the workload's `expect`."""
+    from tenpy.algorithms.dmrg import TwoSiteDMRGEngine
+    from tenpy.models.hubbard import FermiHubbardModel
+    from tenpy.networks.mps import MPS
+
+    ladder = {"lattice": "Ladder", "L": 2, "bc_MPS": "infinite", "bc_x": "periodic"}
+    model = FermiHubbardModel({**ladder, "t": 1.0, "U": 8.0, "cons_N": "N", "cons_Sz": "Sz"})
+    psi = MPS.from_product_state(model.lat.mps_sites(), ["up", "down", "down", "up"], bc="infinite", unit_cell_width=2)
+    import os
+    steps, *chis = eval(os.environ["PLAN"])
+    options = {
+        "mixer": False,
+        "combine": True,
+        "max_trunc_err": 1.0,
+        "lanczos_params": {"N_min": 2, "N_max": steps},
+        "diag_method": "lanczos",
+        "trunc_params": {"trunc_cut": CUTOFF**0.5, "svd_min": 1e-14},
+    }
+    start = time.process_time()
+    engine = TwoSiteDMRGEngine(psi, model, options)
+    for cap in chis:
+        engine.trunc_params["chi_max"] = cap
+        engine.sweep()
+    seconds = time.process_time() - start
+    psi.canonical_form()
+    return seconds, float(np.mean([model.H_MPO.expectation_value(psi)]))
+
+
 if __name__ == "__main__":
     from tenpy.tools import optimization
 
     optimization.set_level(3)
     logging.disable(logging.WARNING)
     warnings.simplefilter("ignore")
-    workloads = [heisenberg, spin1, ising_dense, hubbard, cylinder]
+    workloads = [heisenberg, spin1, ising_dense, hubbard, cylinder, quench, hotrg, idmrg]
     run = {w.__name__.replace("_", "-"): w for w in workloads}[sys.argv[1]]
     seconds, value = run(*map(int, sys.argv[2:]))
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)

@@ -83,7 +83,7 @@ function checkRepeats(
   if (trial.diagnostics.some(({ severity }) => severity === 'error')) return;
   const largest = (terms: Iterable<(typeof next)[number]>): number =>
     [...terms].reduce((most, { coefficient: { re, im } }) => Math.max(most, Math.hypot(re, im)), 0);
-  const difference = new NormalForm(sites).of(next.concat(scaledSum(hamiltonian, complex(-1))));
+  const difference = new NormalForm(sites, true).of(next.concat(scaledSum(hamiltonian, complex(-1))));
   if (largest(difference.values()) <= SAME_COUPLING * largest(hamiltonian)) return;
   const message = `the couplings do not repeat after a cell of size ${lattice.size[0]}, and those of the first cell are used for all; make size a multiple of their period`;
   report.warn(spanOf(sections.get('lattice')!.value, 'size'), 'cell-mismatch', message);

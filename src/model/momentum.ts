@@ -6,7 +6,7 @@ import { type Complex, complex, exp, modulus, ONE, over, plus, scaled, times, ZE
 import { combinations, type Lattice } from './lattice';
 import { LocalOperator } from './local-operator';
 import { NormalForm } from './normal-form';
-import { constant, inFirstCell, onSite, type OperatorSum, product, scaledSum, type Term } from './operator-sum';
+import { constant, onSite, type OperatorSum, product, scaledSum, type Term } from './operator-sum';
 import { type Quantity, repeating, type Site } from './sites';
 
 /** A sum of phases or couplings this far below its summands is their rounding error. */
@@ -86,7 +86,7 @@ export class MomentumBasis {
         factors.map(({ site, operator }) => ({ site: this.withY(site, this.yOf(site) + 1), operator })),
       ),
     );
-    const difference = new NormalForm(this.sites).of(inFirstCell(turned, this.sites.length).concat(sum));
+    const difference = new NormalForm(this.sites, true).of(turned.concat(sum));
     const largest = sum.reduce((most, { coefficient }) => Math.max(most, modulus(coefficient)), 0);
     return [...difference.values()].every(({ coefficient }) => modulus(coefficient) <= CANCELLED * largest);
   }
@@ -109,7 +109,7 @@ export class MomentumBasis {
       if (!alike.get(key)?.push(monomial)) alike.set(key, [monomial]);
     }
     const terms = [...alike.values()].flatMap((group) => this.fourier(group));
-    return [...new NormalForm(this.modes).of(inFirstCell(terms, this.sites.length)).values()];
+    return [...new NormalForm(this.modes, true).of(terms).values()];
   }
 
   private yOf(site: number): number {

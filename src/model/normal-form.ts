@@ -1,6 +1,6 @@
 import { type Complex, complex, modulus, ONE, over, scaled, times } from '../linalg/complex';
 import { LocalOperator } from './local-operator';
-import { adjoint, type Factor, type OperatorSum, scaledSum, type Term } from './operator-sum';
+import { adjoint, type Factor, inFirstCell, type OperatorSum, scaledSum, type Term } from './operator-sum';
 import { repeating, type Site } from './sites';
 
 /** A sum this much smaller than its summands is their rounding error. A weak term on its own is never dropped. */
@@ -84,12 +84,21 @@ export class NormalForm {
   private readonly algebras = new Map<Site, SiteAlgebra>();
   private readonly ids = new Map<LocalOperator, number>();
 
-  constructor(private readonly sites: readonly Site[]) {
+  /** If the sites are the cell of an `endless` chain, each term stands for all its copies, and begins in the cell. */
+  constructor(
+    private readonly sites: readonly Site[],
+    private readonly endless = false,
+  ) {
     for (const site of new Set(sites)) this.algebras.set(site, new SiteAlgebra(site));
   }
 
   /** The terms that do not cancel, under keys that mean the same in every call. */
   of(sum: OperatorSum): Map<string, Term> {
+    const terms = this.collected(sum);
+    return this.endless ? this.collected(inFirstCell([...terms.values()], this.sites.length)) : terms;
+  }
+
+  private collected(sum: OperatorSum): Map<string, Term> {
     const totals = new Map<string, { re: number; im: number; size: number; factors: readonly Factor[] }>();
     for (const term of sum) {
       const expansions = this.expansions(term.factors);

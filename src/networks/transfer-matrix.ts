@@ -1,11 +1,11 @@
 // The transfer matrix of the cell of an infinite MPS. It acts on matrices with the legs `ket` and `bra`.
 import { dominantEigenpair } from '../linalg/arnoldi';
-import { modulus, complex } from '../linalg/complex';
+import { complex, modulus, ONE, over } from '../linalg/complex';
 import type { Random } from '../linalg/random';
 import { arrange } from '../tensor/arrange';
 import { contract, inner } from '../tensor/contract';
 import type { Leg } from '../tensor/leg';
-import { trace } from '../tensor/operations';
+import { timesNumber } from '../tensor/operations';
 import { type Charge, NEUTRAL } from '../tensor/symmetry';
 import { Tensor } from '../tensor/tensor';
 import { opposite, type Side } from './mps';
@@ -38,7 +38,8 @@ export function fixedPoint(side: Side, cell: readonly Tensor[], guess: Tensor): 
   const model = guess.promoted(cell.some((tensor) => tensor.complex));
   const apply = (x: Float64Array): Float64Array => transfer(model.withData(x)).data;
   const found = model.withData(dominantEigenpair(apply, model.data, ({ re }) => re, FIXED_POINT_RESIDUAL).vector);
-  return found.scaled(1 / trace(found));
+  // A complex fixed point comes with any phase.
+  return timesNumber(found, over(ONE, inner(Tensor.identity('ket', 'bra', found.leg('ket')), found)));
 }
 
 /**

@@ -27,7 +27,7 @@ export function checkedHamiltonian(
   sector: Sector,
   withoutQuantity: (name: string) => Fix[],
 ): OperatorSum {
-  const form = new NormalForm(model.sites);
+  const form = new NormalForm(model.sites, model.endless);
   const all = terms.flat();
   const blame = (faults: Map<string, Term>, own: (line: OperatorSum) => Map<string, Term>): [Scalar, Term] => {
     for (const [place, line] of terms.entries()) {

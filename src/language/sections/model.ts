@@ -1,6 +1,6 @@
 import { complex } from '../../linalg/complex';
 import type { Lattice } from '../../model/lattice';
-import { inFirstCell, type OperatorSum, type Term } from '../../model/operator-sum';
+import type { OperatorSum, Term } from '../../model/operator-sum';
 import type { Site } from '../../model/sites';
 import { refuse, type Report, type Span } from '../diagnostic';
 import { type DomainName, DOMAINS, type Member, memberScopes } from '../domains';
@@ -78,6 +78,8 @@ export interface Line {
 export interface Model {
   readonly sites: readonly Site[];
   readonly lines: readonly Line[];
+  /** Whether the sites are the cell of an infinite lattice. */
+  readonly endless?: boolean;
 }
 
 function readLines(node: Node | undefined): Line[] {
@@ -144,7 +146,11 @@ export function readModel(node: Node, lattice: Lattice, scope: Scope): Model {
   for (const entry of namedEntries(entryOf(node, 'except')?.value, 'sites and their kinds, as in {0: spin-1/2}')) {
     sites[integer({ min: 0, max: lattice.count - 1 }).read(entry.key, scope)] = siteField.read(entry.value, scope);
   }
-  return { sites, lines: [...lines, ...readLines(entryOf(node, 'hamiltonian')?.value)] };
+  return {
+    sites,
+    lines: [...lines, ...readLines(entryOf(node, 'hamiltonian')?.value)],
+    endless: stageOf(lattice, sites).endless,
+  };
 }
 
 export const stageOf = (lattice: Lattice, sites: readonly Site[]): Stage => ({
@@ -191,7 +197,7 @@ function couplingScopes(
 
 /**
  * The terms of each line. A line with a mistake is reported, and has none. On an infinite lattice they are those of
- * one cell, and begin in it. Lines that are not `wanted` have none, and `moved` changes the variables of each member.
+ * one cell. Lines that are not `wanted` have none, and `moved` changes the variables of each member.
  */
 export function evaluateLines(
   { sites, lines }: Model,
@@ -224,8 +230,7 @@ export function evaluateLines(
       report.warn(source.span, 'empty-sum', `this sum over ${domain} has no term on this lattice`);
     return terms;
   };
-  return lines.map((line, place) => {
-    const terms = wanted?.(line) === false ? [] : (report.attempt(() => evaluate(line, place)) ?? []);
-    return stage.endless ? inFirstCell(terms, sites.length) : terms;
-  });
+  return lines.map((line, place) =>
+    wanted?.(line) === false ? [] : (report.attempt(() => evaluate(line, place)) ?? []),
+  );
 }

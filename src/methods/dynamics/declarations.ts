@@ -54,6 +54,8 @@ export const TEBD_ABOUT = {
   kind: 'tebd',
   help: 'Real or imaginary time by Trotter gates on a matrix product state, finite or infinite.',
   papers: [
+    'Zocca, "An application of Trotter\'s algorithm to DMRG simulation"',
+    'Müller-Hermes, "Tensor-Network-Methods for Simulating Infinite 1-dimensional Quantum-Many-Body Systems"',
     'Vidal, "Efficient simulation of one-dimensional quantum many-body systems"',
     'Vidal, "Classical simulation of infinite-size quantum lattice systems in one spatial dimension"',
     'Pirvu, Murg, Cirac and Verstraete, "Matrix product operator representations"',

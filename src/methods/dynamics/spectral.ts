@@ -1,7 +1,8 @@
+import { spectrumName } from '../../language/sections/correlation';
+import { kernels } from '../../linalg/backend';
 import { type Complex, complex, exp, plus, times, ZERO } from '../../linalg/complex';
 import { type Correlation, energyScales, type QuantumSystem } from '../../model/system';
 import type { Tables } from '../solver';
-import { spectrumName } from '../../language/sections/correlation';
 
 /** Frequencies reach this many times the couplings on one site, unless the measurements are too far apart for that. */
 const HIGHEST_FREQUENCY = 4;
@@ -41,20 +42,24 @@ export function spectralFunction(
   const weights = moments.map(
     (time, n) => ((moments[n + 1] ?? time) - (moments[n - 1] ?? time)) * Math.cos((Math.PI * time) / (2 * end)) ** 2,
   );
-  const transform = (series: readonly Complex[]): number[] =>
-    frequency.map((omega) =>
-      series.reduce((sum, { re, im }, n) => {
-        return sum + weights[n] * (re * Math.cos(omega * moments[n]) - im * Math.sin(omega * moments[n]));
-      }, 0),
-    );
+  const transform = (series: readonly (readonly Complex[])[]): number[][] => {
+    const flat = series.map((own) => Float64Array.from(own.flatMap(({ re, im }) => [re, im])));
+    const byFrequency = frequency.map((omega) => {
+      const kernel = Float64Array.from(
+        moments.flatMap((time, n) => [weights[n] * Math.cos(omega * time), -weights[n] * Math.sin(omega * time)]),
+      );
+      return flat.map((own) => kernels().dot(kernel, own));
+    });
+    return series.map((_, k) => byFrequency.map((row) => row[k]));
+  };
   const name = spectrumName(correlation.name);
   if (correlation.axes.length === 0)
     return {
       axes: { frequency },
-      values: { [name]: { dims: ['frequency'], re: transform(rows.map(([value]) => value)) } },
+      values: { [name]: { dims: ['frequency'], re: transform([rows.flat()])[0] } },
     };
   const [length] = system.lattice.size;
   const momentum = Array.from({ length }, (_, n) => (2 * Math.PI * n) / length);
-  const re = momentum.map((k) => transform(atMomentum(k, rows, correlation, system)));
+  const re = transform(momentum.map((k) => atMomentum(k, rows, correlation, system)));
   return { axes: { momentum, frequency }, values: { [name]: { dims: ['momentum', 'frequency'], re } } };
 }

@@ -1,6 +1,6 @@
 // A Hamiltonian as parts whose exponentials are easy, and the Trotter-Suzuki products of them.
 import { complex } from '../../linalg/complex';
-import { type OperatorSum, renumbered, scaledSum, type Term } from '../../model/operator-sum';
+import { type OperatorSum, renumbered, scaledSum, type Term, widestSpan } from '../../model/operator-sum';
 import type { Space } from '../../model/space';
 import type { TrotterSettings } from './keys';
 
@@ -44,6 +44,8 @@ function couplingsOf(placed: readonly { sites: readonly number[]; term: Term }[]
 
 /** Even bonds, odd bonds, and then each longer coupling. A term of one site is shared by the bonds on each side. */
 export function evenOddLayers(hamiltonian: OperatorSum, { sites: { length }, infinite }: Space): Layer[] {
+  if (infinite && widestSpan(hamiltonian) > length)
+    throw new Error(`a pulse couples sites further apart than the cell of ${length}; give the lattice a larger size`);
   const placed = hamiltonian.flatMap((term) => {
     const sites = term.factors.map(({ site }) => site);
     if (sites.length > 1 || length === 1) return [{ sites, term }];

@@ -115,7 +115,7 @@ export function* evolve(dynamics: Dynamics, stretches: readonly Stretch[], histo
     wasCapped ||= losses.largestRecent > (limit?.cutoff ?? 0);
     estimate = snapshot.estimate;
     bonds = bondViews(space, snapshot.spectra, losses.recent);
-    yield { type: 'tables', tables: () => history.tables() };
+    yield { type: 'tables', tables: (): Tables => history.tables() };
     yield {
       type: 'sweep',
       stage: '',

@@ -2,6 +2,8 @@ import { integer, key, oneOrMore, real, type Settings, word } from '../../langua
 import { INFINITE, INFINITE_EVOLVING, type InfiniteProblem, isInfinite } from '../../language/infinite';
 import type { MethodDeclaration, Objection } from '../../language/method';
 import { isFermionic, MomentumBasis } from '../../model/momentum';
+import { describeSector } from '../../model/sector';
+import { Space, WIDEST } from '../../model/space';
 import { IMAGINARY_KEYS, isImaginary, TEBD_ABOUT, TEBD_KEYS } from '../dynamics/declarations';
 import { badTimes, CELL_TIME_VALUES, tooWideForGates, typicalTerms } from '../dynamics/keys';
 import { DMRG_KEYS } from '../ground-states/dmrg/declaration';
@@ -22,7 +24,7 @@ const IDMRG_KEYS = {
   sweeps: key(integer({ min: 1 }), 'Runs exactly this many sweeps. Each goes there and back, and adds two cells.'),
   tolerance: key(
     real({ min: 0 }),
-    `Stops once a sweep changes the energy of a site by less than this, in units of the couplings on one site, and the entropy by less than a tenth of its root. By default ${DEFAULT_TOLERANCE}, or a hundredth of the discarded weight if that is more.`,
+    `Stops once a sweep changes the energy of a site by less than this, in units of the couplings on one site, and the entropy by less than its square root. By default ${DEFAULT_TOLERANCE}, or a hundredth of the discarded weight if that is more.`,
   ),
   max_sweeps: key(
     integer({ min: 1 }),
@@ -66,7 +68,7 @@ export function withheldOf({ labels, follows }: InfiniteProblem, hasMomenta: boo
   ];
 }
 
-function momentumObjection({ system, measures, start }: InfiniteProblem): Objection | undefined {
+function momentumObjection({ system, measures, start, momentum }: InfiniteProblem): Objection | undefined {
   const { lattice, sites, hamiltonian } = system;
   const against = (reason: string): Objection => ({ key: 'basis', message: `${reason}; use idmrg with basis: real` });
   if (lattice.size.length !== 2 || lattice.boundary[1] !== 'periodic')
@@ -76,6 +78,9 @@ function momentumObjection({ system, measures, start }: InfiniteProblem): Object
   const basis = new MomentumBasis(lattice, sites);
   if (!basis.isInvariant(hamiltonian))
     return against('the momentum basis needs a Hamiltonian that is the same all round the ring');
+  const sector = [...system.sector, { quantity: basis.quantity, total: momentum ?? 0 }];
+  if (momentum !== undefined && !new Space(basis.modes, sector).corridor(WIDEST))
+    return { section: 'sector', message: `no state of a cell has ${describeSector(sector)}; change K, or take it out` };
   const long = [{ name: 'the Hamiltonian', operators: [hamiltonian] }, ...measures].find(({ operators }) =>
     operators.some((sum) => basis.growthOf(sum) > MOST_MOMENTUM_TERMS),
   );
@@ -112,8 +117,15 @@ const ITEBD: MethodDeclaration<typeof TEBD_KEYS, InfiniteProblem> = {
   keys: TEBD_KEYS,
   values: CELL_TIME_VALUES,
   applies: (sections) => isInfinite(sections) && !isImaginary(sections),
-  objection: ({ system, drive, settings }) =>
-    badTimes(settings) ?? tooWideForGates(typicalTerms(drive, settings), system.sites, settings.gates, 'tdvp'),
+  objection({ system, drive, settings }) {
+    const wide = tooWideForGates(
+      typicalTerms(drive, settings),
+      system.sites,
+      settings.gates,
+      'tdvp on a finite lattice',
+    );
+    return badTimes(settings) ?? (wide && { ...wide, instead: undefined });
+  },
 };
 
 const IMAGINARY_ITEBD: MethodDeclaration<typeof IMAGINARY_KEYS, InfiniteProblem> = {

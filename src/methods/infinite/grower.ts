@@ -20,6 +20,9 @@ import { Tensor } from '../../tensor/tensor';
 import { withDualCharges } from '../../tensor/truncate';
 import { lowestTwoSiteState, type SweepPlan, truncate, type Update } from '../ground-states/dmrg/sweeper';
 
+/** The singular values of these tensors are at most 1, so their squared norm falls this short only by rounding. */
+const ISOMETRY_DEFECT = 1e-11;
+
 /** The matrix `bond`, with the legs left and right, taken into a tensor from one side. */
 const joined = (bond: Tensor, side: Side, tensor: Tensor): Tensor =>
   contract(bond.as({ [opposite(side)]: 'bond' }), tensor.as({ [side]: 'bond' }));
@@ -128,11 +131,14 @@ export class Grower {
     const behind = opposite(heading);
     const ahead = [this.blocks[heading]];
     for (let k = window.length - 1; k > 1; k--) {
-      // A polar factor falls short of an isometry where its two bonds differ in size.
-      const { isometry, rest } = qr(tensors[window[k]], ['site', heading]);
-      tensors[window[k]] = isometry.as({ bond: behind });
-      tensors[window[k - 1]] = joined(rest.as({ bond: heading }), heading, tensors[window[k - 1]]);
-      ahead.push(this.environments.extend(ahead.at(-1)!, heading, window[k], isometry));
+      const tensor = tensors[window[k]];
+      // A product of polar factors falls short of an isometry where their bonds differ in size.
+      if (Math.abs(tensor.leg(behind).dim - tensor.norm() ** 2) > ISOMETRY_DEFECT) {
+        const { isometry, rest } = qr(tensor, ['site', heading]);
+        tensors[window[k]] = isometry.as({ bond: behind });
+        tensors[window[k - 1]] = joined(rest.as({ bond: heading }), heading, tensors[window[k - 1]]);
+      }
+      ahead.push(this.environments.extend(ahead.at(-1)!, heading, window[k], tensors[window[k]]));
     }
     return ahead;
   }

@@ -13,19 +13,20 @@ export interface Growth {
 /** Sweeps this small are nearly free, and carry the blocks past the memory of the start. */
 const FIRST_CHI = 24;
 
-/** The chain grows by at least this many sites, in at least this many sweeps, before `chi` doubles. */
-const STAY = { sites: 24, sweeps: 2 };
+/** `chi` doubles once a sweep changes the energy by less than this many discarded weights, or after so many sites. */
+const STAY = { weights: 3, sites: 120, leastSweeps: 2 };
 
-/** Noise halves with each sweep. It is never below the discarded weight while `chi` grows, and ends a few sweeps after. */
+/** Noise falls fourfold with each sweep. It is never below the discarded weight while `chi` grows, and ends a few sweeps after. */
 const NOISE = { first: 1e-3, followed: 1e-4, least: 1e-7, sweepsAtLimit: 3 };
 
 /** A random vector of this length is added to the guesses of the first sweeps, to break the start's symmetries. */
 const SHAKE = { length: 0.01, sweeps: 2 };
 
-const KRYLOV_STEPS = 10;
+/** The blocks change with every pass, so a local search need not be exact. */
+const KRYLOV_STEPS = 6;
 
 /** A local search ends at this residual, in couplings times the amplitude that is discarded. */
-const RESIDUAL_PER_AMPLITUDE = 0.3;
+const RESIDUAL_PER_AMPLITUDE = 0.5;
 
 /** Chooses `chi` and noise for each sweep of the infinite-system algorithm, and says when to stop. */
 export class GrowthSchedule {
@@ -73,10 +74,7 @@ export class GrowthSchedule {
   get unrest(): number {
     const { tolerance } = this;
     return (
-      Math.max(
-        this.change('energy') / (tolerance * this.coupling),
-        (10 * this.change('entropy')) / Math.sqrt(tolerance),
-      ) || 0
+      Math.max(this.change('energy') / (tolerance * this.coupling), this.change('entropy') / Math.sqrt(tolerance)) || 0
     );
   }
 
@@ -121,8 +119,11 @@ export class GrowthSchedule {
     this.history.push(growth);
     this.atThisChi++;
     this.steady = noise > 0 && !this.settings.noise ? 0 : this.steady + 1;
-    const isRipe =
-      this.atThisChi >= Math.max(STAY.sweeps, STAY.sites / (2 * this.sites)) || this.settings.sweeps !== undefined;
+    const isQuiet =
+      Math.abs(growth.energy - (this.history.at(-2)?.energy ?? Infinity)) <
+      STAY.weights * growth.discardedWeight * this.coupling;
+    const hasStayed = this.atThisChi >= STAY.leastSweeps && (isQuiet || 2 * this.sites * this.atThisChi >= STAY.sites);
+    const isRipe = hasStayed || this.settings.sweeps !== undefined;
     if (this.wantsGrowth && isRipe) this.chi = Math.min(2 * this.chi, this.limit);
     if (this.plan().chi !== chi) this.atThisChi = this.steady = 0;
     const isGrowing = this.wantsGrowth || this.atThisChi < NOISE.sweepsAtLimit;

@@ -59,12 +59,13 @@ function* lowestMomentum(search: CellSearch, quantity: Quantity): Solving<Schmid
     if (round > 0 && candidates.length === 1) break;
     const rough = { ...settings, ...UNSET, chi: [Math.min(chi, settings.chi?.at(-1) ?? chi)], sweeps };
     for (const candidate of candidates) {
-      const { chain, schedule } = yield* grow(
+      const grown = yield* grow(
         { ...search, settings: rough },
         candidate.chain,
         round > 0,
         `trying K = ${candidate.total}`,
       );
+      const [chain, { schedule }] = [grown.chain(), grown];
       const error = SAFETY * coupling * schedule.last.discardedWeight + schedule.change('energy');
       Object.assign(candidate, { chain, energy: energyPerSite(chain, system.hamiltonian), error });
     }
@@ -97,7 +98,7 @@ export function* idmrg(problem: IdmrgProblem, context: Context): Solving<Outcome
   const grown = yield* grow(search, start, followed !== undefined);
 
   yield { type: 'measuring' };
-  const { chain, discarded } = grown;
+  const [chain, { discarded }] = [grown.chain(), grown];
   const energy = energyPerSite(chain, system.hamiltonian);
   const findings = { chain, energy, discarded, measures, momentum, resumed: followed !== undefined };
   return { ...verdictOn(grown, energy, search), ...(yield* cellValues(findings, problem, context, random)) };

@@ -35,7 +35,8 @@ export interface CellSearch {
 }
 
 export interface Grown {
-  readonly chain: SchmidtChain;
+  /** Makes the canonical cell. */
+  chain(): SchmidtChain;
   readonly schedule: GrowthSchedule;
   /** At each cut, in the last sweep. */
   readonly discarded: readonly number[];
@@ -85,7 +86,7 @@ export function* grow(search: CellSearch, start: SchmidtChain, resumes: boolean,
     const chi = Math.max(...bonds.map(({ dim }) => dim));
     yield { type: 'sweep', stage, number, estimate, discardedWeight, chi, cutoff: settings.cutoff, bonds };
   }
-  return { chain: grower.chain, schedule, discarded: bonds.map((bond) => bond.discardedWeight) };
+  return { chain: () => grower.chain, schedule, discarded: bonds.map((bond) => bond.discardedWeight) };
 }
 
 /** Whether a cell whose own `energy` for a site has been measured can be trusted, and if not, what to change. */

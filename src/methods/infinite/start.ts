@@ -40,6 +40,7 @@ export function* startChain(
   };
   const search = { system: other, mpo: cellMpo(other), coupling: energyScales(other).typical, settings, random };
   const grown = yield* preparing(grow(search, chain, false));
-  const { warnings } = verdictOn(grown, energyPerSite(grown.chain, other.hamiltonian), search);
-  return { chain: grown.chain, warnings: ofStartState(warnings) };
+  const ground = grown.chain();
+  const { warnings } = verdictOn(grown, energyPerSite(ground, other.hamiltonian), search);
+  return { chain: ground, warnings: ofStartState(warnings) };
 }
