@@ -18,14 +18,8 @@ import scipy.linalg
 CUTOFF = 1e-14
 
 
-def ground_state(model, product, chis, steps):
-    """`steps` is the fewest Lanczos steps with which TeNPy still meets the workload's `expect`."""
-    from tenpy.algorithms.dmrg import TwoSiteDMRGEngine
-    from tenpy.networks.mps import MPS
-
-    lattice = model.lat
-    psi = MPS.from_product_state(lattice.mps_sites(), product, bc="finite", unit_cell_width=lattice.mps_unit_cell_width)
-    options = {
+def dmrg_options(steps):
+    return {
         "mixer": False,
         "combine": True,
         "max_trunc_err": 1.0,
@@ -33,8 +27,17 @@ def ground_state(model, product, chis, steps):
         "diag_method": "lanczos",
         "trunc_params": {"trunc_cut": CUTOFF**0.5, "svd_min": 1e-14},
     }
+
+
+def ground_state(model, product, chis, steps):
+    """`steps` is the fewest Lanczos steps with which TeNPy still meets the workload's `expect`."""
+    from tenpy.algorithms.dmrg import TwoSiteDMRGEngine
+    from tenpy.networks.mps import MPS
+
+    lattice = model.lat
+    psi = MPS.from_product_state(lattice.mps_sites(), product, bc="finite", unit_cell_width=lattice.mps_unit_cell_width)
     start = time.perf_counter()
-    engine = TwoSiteDMRGEngine(psi, model, options)
+    engine = TwoSiteDMRGEngine(psi, model, dmrg_options(steps))
     for chi in chis:
         engine.trunc_params["chi_max"] = chi
         engine.sweep()
@@ -110,7 +113,7 @@ def hotrg(chi=24, steps=40):
 
 
 def idmrg(chi=400):
-    """The fewest sweeps and Lanczos steps with which TeNPy still meets the workload's `expect`."""
+    """The fastest sweeps and Lanczos steps that were found to meet the workload's `expect`."""
     from tenpy.algorithms.dmrg import TwoSiteDMRGEngine
     from tenpy.models.hubbard import FermiHubbardModel
     from tenpy.networks.mps import MPS
@@ -118,24 +121,14 @@ def idmrg(chi=400):
     ladder = {"lattice": "Ladder", "L": 2, "bc_MPS": "infinite", "bc_x": "periodic"}
     model = FermiHubbardModel({**ladder, "t": 1.0, "U": 8.0, "cons_N": "N", "cons_Sz": "Sz"})
     psi = MPS.from_product_state(model.lat.mps_sites(), ["up", "down", "down", "up"], bc="infinite", unit_cell_width=2)
-    import os
-    steps, *chis = eval(os.environ["PLAN"])
-    options = {
-        "mixer": False,
-        "combine": True,
-        "max_trunc_err": 1.0,
-        "lanczos_params": {"N_min": 2, "N_max": steps},
-        "diag_method": "lanczos",
-        "trunc_params": {"trunc_cut": CUTOFF**0.5, "svd_min": 1e-14},
-    }
-    start = time.process_time()
-    engine = TwoSiteDMRGEngine(psi, model, options)
-    for cap in chis:
+    start = time.perf_counter()
+    engine = TwoSiteDMRGEngine(psi, model, dmrg_options(6))
+    for cap in [50] * 4 + [100] * 4 + [200] * 4 + [chi] * 3:
         engine.trunc_params["chi_max"] = cap
         engine.sweep()
-    seconds = time.process_time() - start
+    seconds = time.perf_counter() - start
     psi.canonical_form()
-    return seconds, float(np.mean([model.H_MPO.expectation_value(psi)]))
+    return seconds, float(model.H_MPO.expectation_value(psi))
 
 
 if __name__ == "__main__":

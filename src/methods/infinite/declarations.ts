@@ -28,7 +28,7 @@ const IDMRG_KEYS = {
   ),
   max_sweeps: key(
     integer({ min: 1 }),
-    'Gives up after this many sweeps. By default 2000 for a cell of two sites, and down to 200 for larger ones.',
+    'Gives up after this many sweeps. By default 5000 for a cell of two sites, and down to 200 for larger ones.',
   ),
   noise: DMRG_KEYS.noise,
   basis: key(

@@ -28,6 +28,9 @@ const KRYLOV_STEPS = 6;
 /** A local search ends at this residual, in couplings times the amplitude that is discarded. */
 const RESIDUAL_PER_AMPLITUDE = 0.5;
 
+/** A drift is averaged over this share of the sweeps at the last `chi`. */
+const LATE_SHARE = 0.1;
+
 /** Chooses `chi` and noise for each sweep of the infinite-system algorithm, and says when to stop. */
 export class GrowthSchedule {
   readonly history: Growth[] = [];
@@ -53,17 +56,19 @@ export class GrowthSchedule {
 
   get maxSweeps(): number {
     const { sweeps, max_sweeps, chi } = this.settings;
-    return sweeps ?? max_sweeps ?? Math.max(200, Math.ceil(8000 / this.sites ** 2)) + (chi?.length ?? 1) - 1;
+    return sweeps ?? max_sweeps ?? Math.max(200, Math.ceil(20_000 / this.sites ** 2)) + (chi?.length ?? 1) - 1;
   }
 
   get last(): Growth {
     return this.history.at(-1)!;
   }
 
-  /** The most that the last two sweeps have each changed a number. */
+  /** The change of a number in a sweep: in each of the last two, and on average of late, since a slow drift is uneven. */
   change(name: 'energy' | 'entropy'): number {
-    const [a, b, c] = this.history.slice(-3).map((growth) => growth[name]);
-    return this.history.length < 3 ? Infinity : Math.max(Math.abs(a - b), Math.abs(b - c));
+    if (this.history.length < 3) return Infinity;
+    const before = (sweeps: number): number => this.history.at(-1 - sweeps)![name];
+    const late = Math.max(1, Math.floor(LATE_SHARE * this.steady));
+    return Math.max(Math.abs(before(0) - before(1)), Math.abs(before(1) - before(2)), Math.abs(before(0) - before(late)) / late);
   }
 
   get tolerance(): number {
