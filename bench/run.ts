@@ -1,4 +1,4 @@
-// Times the DMRG workloads beside TeNPy, one thread each: npm run bench -- [--repeats N] [--wasm] [WORKLOAD...]
+// Times the workloads beside TeNPy (numpy for hotrg), one thread each: npm run bench -- [--repeats N] [--wasm] [WORKLOAD...]
 import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
@@ -7,9 +7,10 @@ import { parseArgs } from 'node:util';
 import { check } from '../src/run/checks';
 import { readText } from '../src/run/files';
 import { readExperiment } from '../src/run/read';
-import type { Result } from '../src/run/result';
+import type { Check, Result } from '../src/run/result';
 
-const WORKLOADS = ['heisenberg', 'spin1', 'ising-dense', 'hubbard', 'cylinder'];
+const DMRG = ['heisenberg', 'spin1', 'ising-dense', 'hubbard', 'cylinder'];
+const WORKLOADS = [...DMRG, 'quench', 'idmrg', 'hotrg'];
 const TN = join(__dirname, '../dist/tn.js');
 const PYTHON = process.env.PYTHON ?? 'python3';
 
@@ -25,8 +26,8 @@ const ENV = {
 
 interface Timing {
   readonly seconds: number;
-  readonly value: number;
   readonly megabytes: number;
+  readonly verdict: Check;
 }
 
 const fileOf = (workload: string): string => join(__dirname, 'workloads', `${workload}.tn`);
@@ -53,10 +54,10 @@ function ours(workload: string, backend: string): Timing {
       out,
     ];
     const { stdout, stderr } = output(process.execPath, args);
-    const { seconds, values } = JSON.parse(stdout) as Result;
+    const { seconds, checks } = JSON.parse(stdout) as Result;
     return {
       seconds: seconds.solve,
-      value: values.energy as number,
+      verdict: checks[0],
       megabytes: Number(/^peak (\S+)/m.exec(stderr)?.[1]),
     };
   } finally {
@@ -66,7 +67,11 @@ function ours(workload: string, backend: string): Timing {
 
 function peer(workload: string): Timing {
   const advice = 'The peer needs `pip install physics-tenpy`; set PYTHON to choose the interpreter.';
-  return JSON.parse(output(PYTHON, [join(__dirname, 'peer.py'), workload], advice).stdout) as Timing;
+  const { stdout } = output(PYTHON, [join(__dirname, 'peer.py'), workload], advice);
+  const { value, ...cost } = JSON.parse(stdout) as Omit<Timing, 'verdict'> & { value: number };
+  // The peer gives the one number that the workload's first test selects.
+  const [expectation] = readExperiment(fileOf(workload), readText(fileOf(workload))).experiment!.expectations;
+  return { ...cost, verdict: check({ ...expectation, indices: [] }, { [expectation.name]: value }) };
 }
 
 function main(): void {
@@ -84,15 +89,14 @@ function main(): void {
       .stdout.split('\n')
       .find((line) => line.startsWith(backend)),
   );
-  console.log('\n| workload | TN Lab, s | TeNPy, s | ratio | TN Lab, MB | TeNPy, MB | TN Lab energy | TeNPy energy |');
+  console.log('\n| workload | TN Lab, s | peer, s | ratio | TN Lab, MB | peer, MB | TN Lab value | peer value |');
   console.log('|---|---|---|---|---|---|---|---|');
 
-  const ratios = (positionals.length > 0 ? positionals : WORKLOADS).map((workload) => {
-    const [expectation] = readExperiment(fileOf(workload), readText(fileOf(workload))).experiment!.expectations;
+  const ratios = (positionals.length > 0 ? positionals : WORKLOADS).flatMap((workload) => {
     // In turns, so that a slow spell of the machine falls on both.
     const rounds = Array.from({ length: Number(flags.repeats) }, () => [ours(workload, backend), peer(workload)]);
     const best = [0, 1].map((side) => rounds.map((round) => round[side]).sort((a, b) => a.seconds - b.seconds)[0]);
-    const verdicts = best.map(({ value }) => check(expectation, { energy: value }));
+    const verdicts = best.map(({ verdict }) => verdict);
     if (verdicts.some(({ passed }) => !passed)) process.exitCode = 1;
     const ratio = best[1].seconds / best[0].seconds;
     const cells = [
@@ -102,9 +106,12 @@ function main(): void {
       ...verdicts.map(({ passed, message }) => (passed ? message : `FAILED: ${message}`)),
     ];
     console.log(`| ${workload} | ${cells.join(' | ')} |`);
-    return ratio;
+    return DMRG.includes(workload) ? [ratio] : [];
   });
-  console.log(`\ngeometric mean of the ratios: ${(ratios.reduce((a, b) => a * b) ** (1 / ratios.length)).toFixed(1)}`);
+  if (ratios.length > 0)
+    console.log(
+      `\ngeometric mean of the DMRG ratios: ${(ratios.reduce((a, b) => a * b) ** (1 / ratios.length)).toFixed(1)}`,
+    );
 }
 
 main();

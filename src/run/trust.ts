@@ -27,5 +27,8 @@ export function trustIn({ status, warnings, checks }: Result): Trust {
       `${status === 'converged' ? 'Converged' : 'Finished'}, but read this before you rely on the values.${passed}`,
     );
   if (status === 'converged') return say('good', `Converged, with no sign of trouble.${passed}`);
-  return say('good', `Finished the work that the file asked for, with no sign of trouble.${passed}`);
+  return say(
+    'good',
+    `Finished the work that the file asked for. To see its error, compare a run with finer settings.${passed}`,
+  );
 }

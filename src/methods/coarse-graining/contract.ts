@@ -1,6 +1,7 @@
 import { norm } from '../../linalg/operator';
 import { Random } from '../../linalg/random';
-import { type Dense, joined, reduced, rescaled, timesPowerOfTwo } from '../../tensor/dense';
+import { type Dense, reduced, rescaled, timesPowerOfTwo } from '../../tensor/dense';
+import { joined } from '../../tensor/dense-product';
 import { type Order, searchOrder } from '../../tensor/order';
 import type { NetworkEvent } from '../events';
 import type { Outcome, Solving } from '../solver';

@@ -68,7 +68,11 @@ export class GrowthSchedule {
     if (this.history.length < 3) return Infinity;
     const before = (sweeps: number): number => this.history.at(-1 - sweeps)![name];
     const late = Math.max(1, Math.floor(LATE_SHARE * this.steady));
-    return Math.max(Math.abs(before(0) - before(1)), Math.abs(before(1) - before(2)), Math.abs(before(0) - before(late)) / late);
+    return Math.max(
+      Math.abs(before(0) - before(1)),
+      Math.abs(before(1) - before(2)),
+      Math.abs(before(0) - before(late)) / late,
+    );
   }
 
   get tolerance(): number {
