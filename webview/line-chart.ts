@@ -54,7 +54,7 @@ const errorBars: Plugin<'line'> = {
 };
 
 function tickText(value: number | string): string {
-  const tidy = Number(Number(value).toPrecision(13));
+  const tidy = Number(Number(value).toPrecision(Math.abs(Number(value)) < 1e-12 ? 2 : 13));
   return (
     tidy !== 0 && (Math.abs(tidy) < 1e-3 || Math.abs(tidy) >= 1e6) ? tidy.toExponential() : String(tidy)
   ).replaceAll('-', '−');

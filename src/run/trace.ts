@@ -1,7 +1,7 @@
 import type { BondView, SweepEvent } from '../methods/events';
 import type { RunEvent, Trace } from './result';
 
-/** Only so many of the latest sweeps keep their spectra, which are most of a trace's size. */
+/** Only so many of the latest sweeps keep the spectra of a whole chain, which are most of a trace's size. */
 const SWEEPS_WITH_SPECTRA = 24;
 
 export const EMPTY_TRACE: Trace = { sweeps: [], bonds: [] };
@@ -25,7 +25,7 @@ export function traced(trace: Trace, event: RunEvent): Trace {
     case 'sweep': {
       const sweeps = [...trace.sweeps, event];
       const oldest = sweeps.length - 1 - SWEEPS_WITH_SPECTRA;
-      if (oldest >= 0) sweeps[oldest] = withoutSpectra(sweeps[oldest]);
+      if (oldest >= 0 && sweeps[oldest].bonds.length > 1) sweeps[oldest] = withoutSpectra(sweeps[oldest]);
       return { ...trace, sweeps, bonds: event.bonds };
     }
     case 'bonds': {

@@ -73,6 +73,7 @@ describe('in a real VS Code, the panel shows', function () {
     await card('spectrum').getByText('step 6').first().waitFor();
     await editor.panel.locator('.network canvas').press('ArrowLeft');
     await card('spectrum').getByText('singular values, step 5').waitFor();
+    await card('flow').locator('canvas').waitFor();
     await card('spectrum').scrollIntoViewIfNeeded();
     await editor.screenshot('levels');
   });
@@ -81,7 +82,8 @@ describe('in a real VS Code, the panel shows', function () {
     await run('ring.tn');
     await editor.panel.locator('.network', { hasText: '4 tensors' }).waitFor();
     await editor.screenshot('graph');
-    await editor.command('Preferences: Color Theme');
+    await editor.goTo(1, 1);
+    for (const key of ['Control+k', 'Control+t']) await editor.page.keyboard.press(key);
     await editor.choose('Dark High Contrast');
     await editor.panel.locator('body.vscode-high-contrast').waitFor();
     await editor.screenshot('contrast', { both: false });

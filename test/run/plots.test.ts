@@ -26,7 +26,7 @@ describe('the plot of a value', () => {
       reference: { v: { source: 'exact', value: [21, 11] } },
     };
     assert.deepEqual((figureOf(resultWith([20, 10], ['h'], more)).plot as LinePlot).series, [
-      { label: 'v', style: 'line', x: [1, 2], y: [10, 20], error: [0.1, 0.2] },
+      { label: 'v', style: 'points', x: [1, 2], y: [10, 20], error: [0.1, 0.2] },
       { label: 'exact', style: 'guide', x: [1, 2], y: [11, 21] },
     ]);
   });

@@ -6,30 +6,30 @@ type Graph = Extract<Diagram, { shape: 'graph' }>;
 
 const HEIGHT = 280;
 
-/** For each leg, the step at which all its tensors have become one; and the tensors in an order that keeps partners together. */
-function follow({ tensors, legs, order }: Graph): { steps: (number | undefined)[]; ring: number[] } {
+/** For each leg, the step at which all its tensors have become one. */
+function stepsOf({ tensors, legs, order }: Graph): (number | undefined)[] {
   const groups = tensors.map((_, i) => [i]);
   for (const [a, b] of order) groups.push([...groups[a], ...groups[b]]);
-  const steps = legs.map((leg) => {
+  return legs.map((leg) => {
     const step = groups
       .slice(tensors.length)
       .findIndex((group) => leg.tensors.every((tensor) => group.includes(tensor)));
     return leg.open || leg.tensors.length < 2 || step < 0 ? undefined : step;
   });
-  return { steps, ring: [...new Set([...groups.at(-1)!, ...tensors.keys()])] };
 }
 
 /** Tensors on an ellipse. Legs are as wide as their dimensions, and coloured and numbered by when they are summed. */
 export function graphScene({ ramp }: NetworkView, graph: Graph): Scene {
-  const { steps, ring } = follow(graph);
+  const steps = stepsOf(graph);
+  const count = graph.tensors.length;
   const draw: Scene['draw'] = (pen, width, camera): Target[] => {
     const { ink, faint, paper } = pen.theme;
     const at = (angle: number, reach: number): [number, number] => [
       camera.x + camera.zoom * (width / 2 - reach * Math.min(0.33 * width, 200) * Math.cos(angle)),
       camera.y + camera.zoom * (HEIGHT / 2 - reach * 0.31 * HEIGHT * Math.sin(angle)),
     ];
-    const angleOf = (tensor: number): number => (2 * Math.PI * ring.indexOf(tensor)) / ring.length;
-    const room = (600 * camera.zoom) / ring.length;
+    const angleOf = (tensor: number): number => (2 * Math.PI * tensor) / count;
+    const room = (600 * camera.zoom) / count;
     const seen = new Map<string, number>();
     const labels = graph.legs.map(({ name, dim, tensors, open }, n) => {
       const ends = tensors.map((tensor) => at(angleOf(tensor), 1));
@@ -37,7 +37,10 @@ export function graphScene({ ramp }: NetworkView, graph: Graph): Scene {
       const twin = seen.get(tensors.join()) ?? 0;
       seen.set(tensors.join(), twin + 1);
       const shift = (twin % 2 ? 1 : -1) * Math.ceil(twin / 2);
-      const middle = [0, 1].map((axis) => ends.reduce((sum, end) => sum + end[axis], 0) / ends.length);
+      // A little off the middle, where legs that cross would cover each other's labels.
+      const middle = [0, 1].map(
+        (axis) => ends.reduce((sum, end) => sum + end[axis], 0.5 * ends[0][axis]) / (ends.length + 0.5),
+      );
       const across = Math.atan2(ends[0][1] - middle[1], ends[0][0] - middle[0]) + Math.PI / 2;
       const [x, y] =
         ends.length === 1
@@ -72,5 +75,5 @@ export function graphScene({ ramp }: NetworkView, graph: Graph): Scene {
     return [];
   };
   const caption = `${graph.tensors.length} ${graph.tensors.length === 1 ? 'tensor' : 'tensors'}. Each leg has its dimension, and the step at which it is summed.`;
-  return { height: HEIGHT, mostZoom: Math.max(2, ring.length / 4), isPlanar: true, caption, draw };
+  return { height: HEIGHT, mostZoom: Math.max(2, count / 4), isPlanar: true, caption, draw };
 }

@@ -8,7 +8,7 @@ import { declaredFigure, declaredFigures } from '../../run/plots/declared';
 import type { Labelled } from '../../run/plots/grid';
 import type { Figure, Plot, Selection } from '../../run/plots/plot';
 import { svgOf } from '../../run/plots/svg';
-import { convergenceFigures, momentsOf, spectrumFigure } from '../../run/plots/traces';
+import { convergenceFigures, flowFigures, momentsOf, spectrumFigure } from '../../run/plots/traces';
 import { isMeasured, shownNames, valueFigure } from '../../run/plots/values';
 import type { Result, Trace } from '../../run/result';
 import type { Card, NetworkView, PanelView } from './view';
@@ -83,7 +83,9 @@ export class Presentation {
       table: tableOf(results, names),
       network: runs.length === 1 ? networkOf(runs[0], spectrum) : null,
       spectrum: spectrum ? [this.card(spectrum.figure)] : [],
-      convergence: convergenceFigures(runs).map((figure) => this.card(figure)),
+      convergence: [...(runs.length === 1 ? flowFigures(runs[0].trace) : []), ...convergenceFigures(runs)].map(
+        (figure) => this.card(figure),
+      ),
       values: [...plain.slice(0, measured), ...declared, ...plain.slice(measured)].filter((card) => card !== undefined),
     };
   }

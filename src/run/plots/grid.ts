@@ -94,6 +94,10 @@ export class Grid {
       error,
     };
     if (!Object.hasOwn(reference, this.name)) return [own];
-    return [own, { label: reference[this.name].source, style: 'guide', x: own.x, y: of(reference[this.name].value) }];
+    // As points, the values leave the reference curve in sight.
+    return [
+      { ...own, style: 'points' },
+      { label: reference[this.name].source, style: 'guide', x: own.x, y: of(reference[this.name].value) },
+    ];
   }
 }

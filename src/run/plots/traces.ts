@@ -145,3 +145,21 @@ export function spectrumFigure(
     cut: bond.cut,
   };
 }
+
+/** How many of the largest singular values are followed from step to step. */
+const FLOWING_VALUES = 8;
+
+/** For a coarse-graining: the singular values, over the largest, at each step. They level off at a fixed point. */
+export function flowFigures({ network, sweeps }: Trace): Figure[] {
+  const steps = sweeps.filter(({ stage, bonds }) => stage === sweeps.at(-1)!.stage && bonds[0]?.spectrum.length > 0);
+  if (network?.diagram.shape !== 'levels' || steps.length === 0) return [];
+  const spectra = steps.map(({ bonds }) => bonds[0].spectrum.flatMap(({ values }) => values).sort((a, b) => b - a));
+  const series = Array.from({ length: FLOWING_VALUES }, (_, k): Series => ({
+    label: `${k + 2}`,
+    style: 'line',
+    x: steps.map(({ number }) => number),
+    y: spectra.map((values) => (values[k + 1] > 0 ? values[k + 1] / values[0] : null)),
+  })).filter(({ y }) => y.some((value) => value !== null));
+  const axes = { x: { label: network.iteration, whole: true }, y: { label: 'value over the largest', log: true } };
+  return [{ id: 'flow', controls: [], plot: { kind: 'lines', title: 'flow of the singular values', ...axes, series } }];
+}
