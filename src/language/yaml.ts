@@ -101,13 +101,16 @@ function syntaxError({ code, message, pos }: YAMLError, text: string): Diagnosti
 
 function convert(document: Document, text: string, origin: string | undefined): Node {
   let count = 0;
+  const anchors = new Map<unknown, unknown>();
   const node = (source: unknown, fallback: Span, depth: number): Node => {
     const range = (source as { range?: number[] } | null)?.range;
     const span = range && origin === undefined ? { start: range[0], end: range[1] } : fallback;
     if (++count > MOST_NODES || depth > DEEPEST)
       refuse(span, 'too-large', 'the file is too large or too deeply nested');
     if (isAlias(source)) {
-      const target = source.resolve(document);
+      // Resolving walks the whole document.
+      const target = anchors.get(source) ?? source.resolve(document);
+      anchors.set(source, target);
       return target ? node(target, span, depth + 1) : refuse(span, 'syntax', `no anchor is called "${source.source}"`);
     }
     if (isSeq(source)) return { kind: 'list', span, items: source.items.map((item) => node(item, span, depth + 1)) };

@@ -13,7 +13,7 @@ function inAnyCase(words: readonly string[]): string {
 
 /** Listed for completion, and matched in any case. Any spin may be named, beyond those that are listed. */
 function wordSchema(words: readonly string[]): Schema {
-  const literals = words.map((word) => (word === 'true' ? true : word === 'false' ? false : word));
+  const literals = words.map((word) => (/^(true|false|\d+)$/.test(word) ? (JSON.parse(word) as unknown) : word));
   const anySpin = words.includes('spin-1') ? [{ type: 'string', pattern: '^[sS][pP][iI][nN]-[0-9./]+$' }] : [];
   return { anyOf: [{ enum: literals }, { type: 'string', pattern: inAnyCase(words) }, ...anySpin] };
 }
