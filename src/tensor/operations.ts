@@ -5,10 +5,12 @@ import { entry, widthOf, zeros } from '../linalg/matrix';
 import { matrixProduct } from '../linalg/product';
 import { svd } from '../linalg/svd';
 import { arrange } from './arrange';
+import { contract } from './contract';
 import { Fusion, Layout } from './layout';
 import { Leg } from './leg';
+import { split } from './split';
 import { Tensor } from './tensor';
-import type { Spectrum } from './truncate';
+import { KEEP_ALL, type Spectrum } from './truncate';
 
 /** Times a diagonal matrix on the last column leg, which has a list of `weights` for each of its sectors. */
 export function weighted(tensor: Tensor, weights: Spectrum): Tensor {
@@ -49,6 +51,16 @@ export function polar(tensor: Tensor, rows: readonly string[]): Tensor {
     result.matrix(block).data.set(matrixProduct(u, 'N', vh, 'N').data);
   }
   return result;
+}
+
+/** The adjoint of a matrix's inverse, arranged as the matrix is. Singular values below `floor` are damped, not inverted. */
+export function inverseAdjoint(matrix: Tensor, floor: number): Tensor {
+  const { isometry, rest, spectrum } = split(matrix, matrix.rowNames, KEEP_ALL);
+  const factors = spectrum.map(({ charge, values }) => ({
+    charge,
+    values: values.map((x) => 1 / (x * x + floor * floor)),
+  }));
+  return contract(weighted(isometry, factors), rest);
 }
 
 /** exp(factor * H) for a Hermitian H whose columns are the duals of its rows. */

@@ -14,7 +14,7 @@ import { BLOCK_LEGS, opposite, type Side, twoSiteTensor } from '../../networks/m
 import { SchmidtChain } from '../../networks/schmidt-chain';
 import { arrange } from '../../tensor/arrange';
 import { contract } from '../../tensor/contract';
-import { diagonalOn, polar } from '../../tensor/operations';
+import { diagonalOn, inverseAdjoint, polar } from '../../tensor/operations';
 import { qr } from '../../tensor/split';
 import { Tensor } from '../../tensor/tensor';
 import { withDualCharges } from '../../tensor/truncate';
@@ -22,6 +22,9 @@ import { lowestTwoSiteState, type SweepPlan, truncate, type Update } from '../gr
 
 /** The singular values of these tensors are at most 1, so their squared norm falls this short only by rounding. */
 const ISOMETRY_DEFECT = 1e-11;
+
+/** Schmidt values below this are rounding error of the density matrix. */
+const SMALLEST_INVERTED = 1e-8;
 
 /** The matrix `bond`, with the legs left and right, taken into a tensor from one side. */
 const joined = (bond: Tensor, side: Side, tensor: Tensor): Tensor =>
@@ -34,7 +37,7 @@ const joined = (bond: Tensor, side: Side, tensor: Tensor): Tensor =>
  *     L ─ A ─ A ─ A ─ C ─ B ─ R       after a pass to the right; the next window begins with the site of B
  *     └─── new L ───┘     └ R ┘
  *
- * The guess for the new window is McCulloch's, with the polar factors of C in place of its inverse.
+ * The guess for the new window is McCulloch's, with polar factors in place of the inverse of C where that matters.
  */
 export class Grower {
   private readonly space: Space;
@@ -45,6 +48,8 @@ export class Grower {
   /** C, between the two blocks. */
   private centre: Tensor;
   private lastDiscarded = 0;
+  /** Makes the last site of the last pass as a true isometry. */
+  private closing: (() => Tensor) | undefined;
 
   /** The blocks begin as `cells` cells of the start state. */
   constructor(
@@ -74,7 +79,7 @@ export class Grower {
 
   /** The cell that repeats the last pass's tensors. Only between sweeps. */
   get chain(): SchmidtChain {
-    return new SchmidtChain(this.space, this.tensors);
+    return new SchmidtChain(this.space, this.tensors.length === 2 ? [this.tensors[0], this.closing!()] : this.tensors);
   }
 
   /** There and back, which adds two cells. Returns the energy that they add. */
@@ -153,8 +158,13 @@ export class Grower {
     const { isometry, rest } = plan.noise > 0 ? truncate(last, block, heading, plan) : qr(last, last.rowNames);
     this.blocks[heading] = renormalise(block, isometry);
     this.centre = rest.as({ bond: heading }).normalised();
-    const undone = polar(before, [behind]).conj().as({ left: 'right', right: 'left' });
-    this.tensors[site] = joined(undone, heading, polar(last, ['site', behind]));
+    const without = (matrix: Tensor, tensor: Tensor): Tensor =>
+      joined(matrix.conj().as({ left: 'right', right: 'left' }), heading, tensor);
+    this.closing = (): Tensor => without(polar(before, [behind]), polar(last, ['site', behind]));
+    // The inverse is cheaper, but would drop the states that noise adds, and a longer window needs an isometry.
+    const floor = Math.max(SMALLEST_INVERTED, Math.sqrt(this.lastDiscarded));
+    const inverts = plan.noise === 0 && this.tensors.length === 2;
+    this.tensors[site] = inverts ? without(inverseAdjoint(before, floor), last) : this.closing();
   }
 
   /** Keeps the energy of the superblock near 0, so that the next pass finds what its cell adds. */

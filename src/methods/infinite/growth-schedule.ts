@@ -22,11 +22,11 @@ const NOISE = { first: 1e-3, followed: 1e-4, least: 1e-7, sweepsAtLimit: 3 };
 /** A random vector of this length is added to the guesses of the first sweeps, to break the start's symmetries. */
 const SHAKE = { length: 0.01, sweeps: 2 };
 
-/** The blocks change with every pass, so a local search need not be exact. */
-const KRYLOV_STEPS = 6;
+/** The most products in a local search. Too few leave the state lagging behind its blocks, or let a poor guess stand. */
+const KRYLOV_STEPS = { noisy: 6, quiet: 20 };
 
 /** A local search ends at this residual, in couplings times the amplitude that is discarded. */
-const RESIDUAL_PER_AMPLITUDE = 0.5;
+const RESIDUAL_PER_AMPLITUDE = 0.3;
 
 /** A drift is averaged over this share of the sweeps at the last `chi`. */
 const LATE_SHARE = 0.1;
@@ -63,12 +63,17 @@ export class GrowthSchedule {
     return this.history.at(-1)!;
   }
 
-  /** The change of a number in a sweep: in each of the last two, and on average of late, since a slow drift is uneven. */
+  /**
+   * The change of a number in a sweep: in each of the last two, and on average of late, since a slow drift is uneven.
+   * Truncation may keep the energy swinging by a discarded weight for ever, which only the average counts.
+   */
   change(name: 'energy' | 'entropy'): number {
     if (this.history.length < 3) return Infinity;
     const before = (sweeps: number): number => this.history.at(-1 - sweeps)![name];
-    const late = Math.max(1, Math.floor(LATE_SHARE * this.steady));
-    return Math.max(Math.abs(before(0) - before(1)), Math.abs(before(1) - before(2)), Math.abs(before(0) - before(late)) / late);
+    const late = Math.max(2, Math.floor(LATE_SHARE * this.steady));
+    const swing = name === 'energy' ? this.last.discardedWeight * this.coupling : 0;
+    const latest = Math.max(Math.abs(before(0) - before(1)), Math.abs(before(1) - before(2)));
+    return Math.max(latest - swing, Math.abs(before(0) - before(late)) / late);
   }
 
   get tolerance(): number {
@@ -113,7 +118,7 @@ export class GrowthSchedule {
       cutoff,
       noise,
       shake: noise > 0 && !this.resumes && number < SHAKE.sweeps ? SHAKE.length : 0,
-      krylovSteps: KRYLOV_STEPS,
+      krylovSteps: noise > 0 ? KRYLOV_STEPS.noisy : KRYLOV_STEPS.quiet,
       residual: (discarded) =>
         RESIDUAL_PER_AMPLITUDE * this.coupling * Math.sqrt(Math.max(discarded, Math.min(cutoff, 1e-14))),
     };
