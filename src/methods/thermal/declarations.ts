@@ -24,7 +24,7 @@ const THERMAL_TIME_KEYS = { ...TIME_KEYS, time: key(real({ min: 0 }), 'The last 
 const PURIFICATION_KEYS = {
   dtau: key(
     real({ above: 0 }),
-    'The step of imaginary time. By default a round number near 0.25 over the couplings on one site.',
+    'The step of imaginary time. By default a round number below 0.3 over the couplings on one site.',
   ),
   order: key(ORDER, 'The order of the Trotter splitting.', '4'),
   ...TRUNCATION_KEYS,

@@ -26,8 +26,8 @@ import { thermalValues } from './values';
 
 type PurificationProblem = Problem<ThermalProblem, PurificationSettings>;
 
-/** The default step times the couplings on one site. At fourth order, energies are then right to about 1e-7. */
-const DEFAULT_STEP = 0.25;
+/** The default step times the couplings on one site. At fourth order, energies are then right to about 1e-6. */
+const DEFAULT_STEP = 0.3;
 
 /** The energy is told this often on the way down. */
 const REPORTS = 10;
