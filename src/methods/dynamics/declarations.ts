@@ -66,7 +66,14 @@ export const TEBD_ABOUT = {
 export const isImaginary = (sections: Sections): boolean =>
   kindText(entryOf(sections.get('method')?.value, 'imaginary')?.value) === 'true';
 
+/** What the panel adds for any evolution in real time. */
+export const TIME_FIGURES = {
+  figures: [{ kind: 'largest', title: 'largest entropy', of: 'entropy' }],
+  trusted: { axis: 'time', until: 'trusted_until' },
+} as const;
+
 const IN_TIME = {
+  ...TIME_FIGURES,
   subject: EVOLVING,
   boundaries: ['open', 'periodic'],
   values: TIME_VALUES,

@@ -4,7 +4,7 @@ import type { MethodDeclaration, Objection } from '../../language/method';
 import { isFermionic, MomentumBasis } from '../../model/momentum';
 import { describeSector } from '../../model/sector';
 import { Space, WIDEST } from '../../model/space';
-import { IMAGINARY_KEYS, isImaginary, TEBD_ABOUT, TEBD_KEYS } from '../dynamics/declarations';
+import { IMAGINARY_KEYS, isImaginary, TEBD_ABOUT, TEBD_KEYS, TIME_FIGURES } from '../dynamics/declarations';
 import { badTimes, CELL_TIME_VALUES, tooWideForGates, typicalTerms } from '../dynamics/keys';
 import { DMRG_KEYS } from '../ground-states/dmrg/declaration';
 
@@ -104,6 +104,13 @@ const IDMRG: MethodDeclaration<typeof IDMRG_KEYS, InfiniteProblem> = {
     'Motruk, Zaletel, Mong and Pollmann, "Density matrix renormalization group on a cylinder in mixed real and momentum space"',
   ],
   keys: IDMRG_KEYS,
+  figures: ['entanglement_momenta', 'entanglement_charges'].map((x) => ({
+    kind: 'scatter',
+    title: 'entanglement spectrum',
+    x,
+    y: 'entanglement_levels',
+    by: 'entanglement_charges',
+  })),
   values: GROUND_VALUES,
   withheld: (problem) => withheldOf(problem, problem.settings.basis === 'momentum'),
   objection: (problem) => (problem.settings.basis === 'momentum' ? momentumObjection(problem) : undefined),
@@ -112,6 +119,7 @@ const IDMRG: MethodDeclaration<typeof IDMRG_KEYS, InfiniteProblem> = {
 const ITEBD: MethodDeclaration<typeof TEBD_KEYS, InfiniteProblem> = {
   ...ON_A_CELL,
   ...TEBD_ABOUT,
+  ...TIME_FIGURES,
   id: 'itebd',
   subject: INFINITE_EVOLVING,
   keys: TEBD_KEYS,

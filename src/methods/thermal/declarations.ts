@@ -55,6 +55,7 @@ const PURIFICATION: MethodDeclaration<typeof PURIFICATION_KEYS, ThermalProblem> 
   papers: ['Feiguin and White, "Finite-temperature density matrix renormalization using an enlarged Hilbert space"'],
   subject: THERMAL,
   keys: PURIFICATION_KEYS,
+  trusted: { axis: 'time', until: 'trusted_until' },
   boundaries: ['open', 'periodic'],
   values: {
     ...THERMAL_VALUES,
