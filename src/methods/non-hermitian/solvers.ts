@@ -1,3 +1,0 @@
-import type { Solver } from '../solver';
-
-export const NON_HERMITIAN_SOLVERS: Readonly<Record<string, Solver>> = {};

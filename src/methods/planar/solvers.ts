@@ -1,3 +1,0 @@
-import type { Solver } from '../solver';
-
-export const PLANAR_SOLVERS: Readonly<Record<string, Solver>> = {};
