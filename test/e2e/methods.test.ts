@@ -54,7 +54,7 @@ describe('in a real VS Code, the panel shows', function () {
 
   it('a space-time map with its doubtful part, and the growth of entropy', async () => {
     await run('quench.tn');
-    assert.match((await card('value sz').locator('svg').textContent())!, /doubtful.*site.*time/);
+    assert.match((await card('value sz').locator('svg[role="img"]').textContent())!, /doubtful.*site.*time/);
     await card('value largest entropy').locator('canvas[aria-label$="against time"]').waitFor();
     await editor.screenshot('quench');
   });
