@@ -41,8 +41,9 @@ function update(changed: Partial<PanelView>): void {
   if (changed.network !== undefined) network.update(changed.network);
   values.hidden = !view.values?.length;
   working.hidden = !view.network && !view.spectrum?.length && !view.convergence?.length;
-  // Where the answer is a curve, as in a scan, and not a number, the curves come first.
-  const [first, second] = view.table || values.hidden ? [working, values] : [values, working];
+  // Where the answer is curves, as in a scan or an evolution with at most one number beside them, they come first.
+  const isNumbers = (view.table?.rows.length ?? 0) > 1;
+  const [first, second] = isNumbers || values.hidden ? [working, values] : [values, working];
   if (first.nextElementSibling !== second) page.insertBefore(first, second);
   for (const name of ['values', 'spectrum', 'convergence'] as const)
     if (changed[name]) grids[name].update(changed[name], view.palette!);

@@ -15,10 +15,14 @@ export interface Findings {
   readonly hiddenOrder: number;
 }
 
+/** A symmetric state's order is a sum of probabilities that cancel; what rounding leaves of it would plot as a curve. */
+const withoutRounding = (order: number): number => (Math.abs(order) < 1e-14 ? 0 : order);
+
 function orderOf(model: ClassicalModel, { site, bond }: Marginals, hidden: number): Record<string, Value> {
   const perSite = (tables: readonly Float64Array[], table: readonly number[]): number =>
     tables.reduce((sum, probabilities) => sum + meanOf(probabilities, table), 0) / model.cell.count;
-  if (model.kind === 'spins') return { magnetization: scalarValue(perSite(site, model.order) + hidden) };
+  if (model.kind === 'spins')
+    return { magnetization: scalarValue(withoutRounding(perSite(site, model.order) + hidden)) };
   const timelike = bond.filter((_, k) => model.bonds[k].dir === model.lattice.size.length - 1);
   return { density: scalarValue(perSite(timelike, currentsOf(model))) };
 }

@@ -158,6 +158,11 @@ describe('coarse-graining with truncation', () => {
       assert.equal(result.status, 'finished');
     });
 
+    it(`${method} gives a finite torus without a field no magnetisation, not even from rounding`, () => {
+      const { values } = run(torus('8'), 'model: ising', 'scan: {temperature: [1.8, 2, 2.4]}', `method: ${method}`);
+      assert.deepEqual(values.magnetization, [0, 0, 0]);
+    });
+
     it(`${method} does not overflow on 2^60 spins at beta = 1000`, () => {
       const { values } = run(torus('2^30'), 'model: {kind: ising, h: 0.5}', 'beta: 1000', `method: ${method}`);
       assertClose(
