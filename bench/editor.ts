@@ -32,7 +32,7 @@ async function timeEditor(editor: Editor): Promise<void> {
 
   await editor.open('long.tn');
   await editor.lens('Run').click();
-  await editor.panel.locator('[data-card="estimate"]').waitFor();
+  await editor.card('estimate').waitFor();
   // As text, because the loader rewrites functions in ways that the page would not understand.
   const frames = `(async () => {
     const canvas = document.querySelector('.network canvas'), start = performance.now();

@@ -1,7 +1,7 @@
 import { kernels } from './backend';
 import { NotConverged, type Svd } from './kernels';
-import { type Matrix, zeros } from './matrix';
-import { operand, Program } from './program';
+import type { Matrix } from './matrix';
+import { matrixProduct } from './product';
 
 /** A divide-and-conquer SVD can also fail silently, by answering with NaN. */
 const isFinite = ({ u, s, vh }: Svd): boolean =>
@@ -28,12 +28,7 @@ export function singularValues(a: Matrix): Float64Array {
 
 /** From the eigenvalues of the smaller Gram matrix: much cheaper, but values below 1e-8 of the largest are noise. */
 export function roughSingularValues(a: Matrix): Float64Array {
-  const [n, k] = [Math.min(a.rows, a.cols), Math.max(a.rows, a.cols)];
-  const [plain, adjoint] = [operand(0, 0, a.cols), operand(0, 0, a.cols, 'C')];
-  const gram = zeros(n, n, a.complex);
-  const program = new Program();
-  program.multiply(n, n, k, n === a.rows ? plain : adjoint, n === a.rows ? adjoint : plain, operand(1, 0, n));
-  kernels().execute(program, [a.data, gram.data], a.complex);
+  const gram = a.rows <= a.cols ? matrixProduct(a, 'N', a, 'C') : matrixProduct(a, 'C', a, 'N');
   return kernels()
     .eigenvalues(gram)
     .reverse()

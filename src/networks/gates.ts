@@ -4,8 +4,8 @@ import { isComplexSum, oddCount, type OperatorSum, withString } from '../model/o
 import { repeating } from '../model/sites';
 import type { Space } from '../model/space';
 import { contract } from '../tensor/contract';
+import { fuse } from '../tensor/entries';
 import type { Leg } from '../tensor/leg';
-import { fused } from '../tensor/operations';
 import { split } from '../tensor/split';
 import { Tensor } from '../tensor/tensor';
 
@@ -83,7 +83,7 @@ export function gatePieces(gate: Tensor): Tensor[] {
 export function underPieces(tensor: Tensor, pieces: readonly Tensor[]): Tensor {
   const stack = pieces.reduce((sofar, piece) => contract(sofar, piece).as({ out: 'site' }), tensor);
   return ['left', 'right'].reduce(
-    (sofar, side) => fused(sofar, sofar.names.filter((name) => name.startsWith(side)).sort(), side),
+    (sofar, side) => fuse(sofar, sofar.names.filter((name) => name.startsWith(side)).sort(), side),
     stack,
   );
 }

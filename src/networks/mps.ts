@@ -4,7 +4,7 @@ import type { Space } from '../model/space';
 import { arrange } from '../tensor/arrange';
 import { contract } from '../tensor/contract';
 import { Leg } from '../tensor/leg';
-import { qr, split } from '../tensor/split';
+import { type Factors, qr, split } from '../tensor/split';
 import { NEUTRAL } from '../tensor/symmetry';
 import { Tensor } from '../tensor/tensor';
 import { KEEP_ALL, type Spectrum, type Truncation } from '../tensor/truncate';
@@ -99,3 +99,15 @@ export function twoSiteTensor(first: Tensor, second: Tensor): Tensor {
 
 /** The legs of a two-site tensor that belong to each enlarged block. */
 export const BLOCK_LEGS = { left: ['site', 'left'], right: ['next', 'right'] };
+
+/** Puts the factors of a two-site tensor back at their `sites`: the isometry behind, and the normalised rest ahead. */
+export function placeFactors(
+  tensors: Tensor[],
+  sites: Record<Side, number>,
+  heading: Side,
+  { isometry, rest }: Factors,
+): void {
+  const behind = opposite(heading);
+  tensors[sites[behind]] = isometry.as({ bond: heading, [BLOCK_LEGS[behind][0]]: 'site' });
+  tensors[sites[heading]] = rest.normalised().as({ bond: behind, [BLOCK_LEGS[heading][0]]: 'site' });
+}

@@ -3,7 +3,7 @@ import { InputError } from '../language/diagnostic';
 import type { Experiment } from '../language/experiment';
 import type { BondView } from '../methods/events';
 import { messageOf } from './files';
-import type { Result, RunEvent } from './result';
+import { ranToEnd, type Result, type RunEvent } from './result';
 import { Run, type RunOptions } from './run';
 import { encodeState } from './state-file';
 import { notStored, Store } from './store';
@@ -71,7 +71,7 @@ export async function drive(experiment: Experiment, options: DriveOptions): Prom
   if (!options.save) return { result };
   try {
     const store = new Store(options.file, options.out);
-    const isWhole = result.status !== 'stopped' && result.status !== 'failed';
+    const isWhole = ranToEnd(result);
     const state = isWhole ? run.state() : undefined;
     const id = store.save(result, trace, state && encodeState(state));
     return { result, stored: { id, path: isWhole ? store.latest : store.pathOf(id) } };

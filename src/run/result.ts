@@ -65,6 +65,9 @@ export interface BondsEvent {
 /** In a run's steps, `fraction` is of all points. */
 export type RunEvent = SolverEvent | PointEvent | PartialEvent | BondsEvent;
 
+/** Neither stopped nor failed. Only such a result takes the place of the last one. */
+export const ranToEnd = ({ status }: Result): boolean => status !== 'stopped' && status !== 'failed';
+
 /** The real part, and the imaginary one if the value is complex. */
 export function partsOf(value: ResultValue): [re: Numeric, im: Numeric | undefined] {
   return typeof value === 'object' && value !== null && 're' in value ? [value.re, value.im] : [value, undefined];

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { messageOf, writeWhole } from './files';
-import { type Result, RESULT_FORMAT, type Trace } from './result';
+import { ranToEnd, type Result, RESULT_FORMAT, type Trace } from './result';
 import { compactTrace, EMPTY_TRACE } from './trace';
 
 export const RESULTS_FOLDER = '.tn-results';
@@ -43,7 +43,7 @@ export class Store {
     const json = `${JSON.stringify(result)}\n`;
     writeWhole(this.pathOf(id), json);
     writeWhole(this.pathOf(id, '.trace'), JSON.stringify(compactTrace(trace)));
-    if (result.status !== 'stopped' && result.status !== 'failed') {
+    if (ranToEnd(result)) {
       if (state) writeWhole(this.stateFile, state);
       else rmSync(this.stateFile, { force: true });
       writeWhole(this.latest, json);

@@ -1,6 +1,6 @@
 import { kernels } from '../linalg/backend';
-import { type Complex, complex as complexOf, ZERO } from '../linalg/complex';
-import { timesI } from '../linalg/operator';
+import { type Complex, ZERO } from '../linalg/complex';
+import { innerProduct } from '../linalg/operator';
 import { operand, Program } from '../linalg/program';
 import { arrange } from './arrange';
 import { RecentCache } from './cache';
@@ -78,5 +78,5 @@ export function inner(bra: Tensor, ket: Tensor): Complex {
   if (bra.charge !== ket.charge) return ZERO;
   const x = bra.promoted(ket.complex);
   const y = arrange(ket, bra.rowNames, bra.colNames).promoted(bra.complex);
-  return complexOf(kernels().dot(x.data, y.data), x.complex ? kernels().dot(timesI(x.data), y.data) : 0);
+  return innerProduct(x.data, y.data, x.complex);
 }

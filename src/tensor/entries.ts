@@ -1,5 +1,6 @@
-// Real tensors entry by entry, and legs cut into slices or fused into one.
+// Real tensors entry by entry; and for any tensor, Gram matrices, traces, and legs cut into slices or fused into one.
 import { kernels } from '../linalg/backend';
+import { entry } from '../linalg/matrix';
 import { arrange } from './arrange';
 import { contract } from './contract';
 import { Fusion, Layout } from './layout';
@@ -8,7 +9,7 @@ import { type Charge, NEUTRAL } from './symmetry';
 import { type NamedLegs, Tensor } from './tensor';
 
 /** For each fused sector and each index in it, the state of every leg. */
-function statesOf(fusion: Fusion): number[][][] {
+export function statesOf(fusion: Fusion): number[][][] {
   const found = fusion.dims.map((): number[][] => []);
   const visit = (states: number[]): void => {
     if (states.length === fusion.legs.length) {
@@ -94,17 +95,20 @@ export function gram(tensor: Tensor, open: readonly string[]): Tensor {
   return contract(matrix, matrix.conj().as(primed(open)));
 }
 
-/** Of a tensor whose columns are the duals of its rows. */
-export function traceOf({ layout, data }: Tensor): number {
+/** The sum of the real parts on the diagonal of a neutral tensor whose columns are the duals of its rows. */
+export function trace(tensor: Tensor): number {
   let sum = 0;
-  for (const { rows, offset } of layout.blocks) for (let i = 0; i < rows; i++) sum += data[offset + i * (rows + 1)];
+  for (const block of tensor.layout.blocks) {
+    const matrix = tensor.matrix(block);
+    for (let i = 0; i < block.rows; i++) sum += entry(matrix, i, i).re;
+  }
   return sum;
 }
 
 /** A positive matrix with these rows, plus `ridge` times its trace on the diagonal. */
 export function ridged(tensor: Tensor, rows: readonly string[], ridge: number, cols?: readonly string[]): Tensor {
   const matrix = copyOf(arrange(tensor, rows, cols));
-  matrix.addIdentity({ re: ridge * traceOf(matrix), im: 0 });
+  matrix.addIdentity({ re: ridge * trace(matrix), im: 0 });
   return matrix;
 }
 

@@ -6,8 +6,7 @@ import { matrixProduct } from '../linalg/product';
 import { svd } from '../linalg/svd';
 import { arrange } from './arrange';
 import { contract } from './contract';
-import { Fusion, Layout } from './layout';
-import { Leg } from './leg';
+import type { Leg } from './leg';
 import { split } from './split';
 import { Tensor } from './tensor';
 import { KEEP_ALL, type Spectrum } from './truncate';
@@ -34,13 +33,6 @@ export function weighted(tensor: Tensor, weights: Spectrum): Tensor {
 /** The matrix with `values` on its diagonal. Its row is `leg`, and its column the dual. */
 export const diagonalOn = (row: string, col: string, leg: Leg, values: Spectrum): Tensor =>
   weighted(Tensor.identity(row, col, leg), values);
-
-/** Several legs as one. The duals of the same legs, in the same order, fuse to its dual. */
-export function fused(tensor: Tensor, legs: readonly string[], name: string): Tensor {
-  const { layout, colNames, complex, data, symmetry } = arrange(tensor, legs);
-  const rows = Fusion.of(symmetry, [Leg.of(symmetry, layout.rows.charges, layout.rows.dims)]);
-  return new Tensor([name], colNames, Layout.of(rows, layout.cols, layout.charge), complex, data);
-}
 
 /** The nearest isometry between `rows` and the other legs: the tensor with every singular value set to 1. */
 export function polar(tensor: Tensor, rows: readonly string[]): Tensor {
@@ -87,14 +79,4 @@ export function timesNumber(tensor: Tensor, factor: Complex): Tensor {
   const result = new Tensor(tensor.rowNames, tensor.colNames, tensor.layout, tensor.complex || factor.im !== 0);
   result.add(factor, tensor);
   return result;
-}
-
-/** The sum of the real parts on the diagonal of a neutral tensor whose columns are the duals of its rows. */
-export function trace(tensor: Tensor): number {
-  let sum = 0;
-  for (const block of tensor.layout.blocks) {
-    const matrix = tensor.matrix(block);
-    for (let i = 0; i < block.rows; i++) sum += entry(matrix, i, i).re;
-  }
-  return sum;
 }

@@ -3,7 +3,7 @@ import { kernels } from '../linalg/backend';
 import { type Matrix, widthOf } from '../linalg/matrix';
 import { singularValues, svd } from '../linalg/svd';
 import { arrange } from './arrange';
-import { contract } from './contract';
+import { gram } from './entries';
 import { Fusion, Layout } from './layout';
 import { Leg } from './leg';
 import { NEUTRAL } from './symmetry';
@@ -140,14 +140,9 @@ export function leadingStates(density: Tensor, limit: Truncation, bond = 'bond')
 /** The density matrix resolves weights down to about here. A smaller cutoff needs the SVD. */
 export const DENSITY_RESOLUTION = 1e-15;
 
-/** tensor * tensor†, summed over its columns. The columns of the result are its rows, primed. */
-export function densityOf(tensor: Tensor): Tensor {
-  return contract(tensor, tensor.conj().as(Object.fromEntries(tensor.rowNames.map((name) => [name, `${name}'`]))));
-}
-
 /** The leading left singular vectors of a tensor as it is arranged, by the cheapest way that resolves the cutoff. */
 export function leadingRows(tensor: Tensor, limit: Truncation): Cut & { isometry: Tensor } {
   return limit.cutoff < DENSITY_RESOLUTION
     ? split(tensor, tensor.rowNames, limit)
-    : leadingStates(densityOf(tensor), limit);
+    : leadingStates(gram(tensor, tensor.rowNames), limit);
 }

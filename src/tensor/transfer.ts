@@ -1,4 +1,5 @@
 import { widthOf } from '../linalg/matrix';
+import { statesOf } from './entries';
 import type { Fusion } from './layout';
 import type { Tensor } from './tensor';
 
@@ -6,17 +7,8 @@ type Renumbering = Readonly<Record<string, readonly number[]>>;
 
 /** For each sector and index of one fusion, the sector and index in the other. */
 function places(from: Fusion, to: Fusion, renumbered: readonly (readonly number[])[]): [number, number][][] {
-  const result = from.dims.map((): [number, number][] => []);
-  const visit = (states: number[]): void => {
-    if (states.length < from.legs.length) {
-      for (let state = 0; state < from.legs[states.length].dim; state++) visit([...states, state]);
-      return;
-    }
-    const [sector, index] = from.place(states);
-    result[sector][index] = to.place(states.map((state, leg) => renumbered[leg][state]));
-  };
-  visit([]);
-  return result;
+  const placeOf = (states: number[]): [number, number] => to.place(states.map((state, leg) => renumbered[leg][state]));
+  return statesOf(from).map((sector) => sector.map(placeOf));
 }
 
 /**

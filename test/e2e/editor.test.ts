@@ -48,7 +48,6 @@ describe('in a real VS Code, with the packaged extension', function () {
   });
 
   const keys = () => editor.page.keyboard;
-  const card = (id: string) => editor.panel.locator(`[data-card="${id}"]`);
   const trust = (words: string) => editor.panel.locator('.trust', { hasText: words }).waitFor();
   const energies = async () => (await editor.panel.locator('tr[data-name="energy"] td').allTextContents()).map(Number);
   const lastWorker = () => Number([...editor.log().matchAll(/started in process (\d+)/g)].at(-1)![1]);
@@ -116,8 +115,8 @@ describe('in a real VS Code, with the packaged extension', function () {
   it('values on a 2D lattice are drawn on it', async () => {
     await editor.panel.locator('header vscode-button').click();
     await trust('raise chi');
-    assert.equal(await card('value bond_energy').locator('path > title').count(), 44);
-    await card('value bond_energy').scrollIntoViewIfNeeded();
+    assert.equal(await editor.card('value bond_energy').locator('path > title').count(), 44);
+    await editor.card('value bond_energy').scrollIntoViewIfNeeded();
     await editor.screenshot('lattice');
   });
 
@@ -130,7 +129,7 @@ describe('in a real VS Code, with the packaged extension', function () {
       '<img src=x onerror="document.body.remove()"> & <b>free</b>',
     );
     for (const id of ['spectrum', 'estimate', 'change', 'discarded', 'chi', 'value density'])
-      assert.equal(await card(id).locator('canvas').count(), 1, id);
+      assert.equal(await editor.card(id).locator('canvas').count(), 1, id);
     if (process.env.TN_BLAS && findNativeKernels().kernels)
       assert.match((await editor.panel.locator('header').textContent())!, /dmrg · native/);
   });
@@ -139,15 +138,15 @@ describe('in a real VS Code, with the packaged extension', function () {
     const canvas = editor.panel.locator('.network canvas');
     const { width } = (await canvas.boundingBox())!;
     await canvas.click({ position: { x: 16 + (3 * (width - 32)) / 24, y: 56 } });
-    await card('spectrum').getByText('between sites 2 and 3').waitFor();
+    await editor.card('spectrum').getByText('between sites 2 and 3').waitFor();
     await canvas.press('ArrowLeft');
-    await card('spectrum').getByText('between sites 1 and 2').waitFor();
+    await editor.card('spectrum').getByText('between sites 1 and 2').waitFor();
     await editor.panel.locator('.network', { hasText: 'Between sites 1 and 2: dimension 4' }).waitFor();
   });
 
   it('a plot is exported as SVG, PNG and CSV', async () => {
     const exported = async (id: string, format: string) => {
-      await card(id).getByLabel(`Export as ${format.toUpperCase()}`).first().click();
+      await editor.card(id).getByLabel(`Export as ${format.toUpperCase()}`).first().click();
       const input = editor.page.locator('.quick-input-box input');
       await eventually(async () => assert.ok((await input.inputValue()).endsWith(`.${format}`)));
       await editor.page.locator('.quick-input-widget').getByRole('button', { name: 'OK' }).click();
@@ -227,7 +226,7 @@ describe('in a real VS Code, with the packaged extension', function () {
     await eventually(() => assert.ok(!isAlive(worker)));
     await trust('Converged');
     await editor.page.locator('.sidebar .monaco-list-row', { hasText: 'stopped' }).waitFor();
-    await card('value gap_mean').waitFor();
+    await editor.card('value gap_mean').waitFor();
     await editor.screenshot('scan');
   });
 
@@ -259,7 +258,7 @@ describe('in a real VS Code, with the packaged extension', function () {
     await editor.lens('Run').click();
     await editor.panel.locator('.trust').waitFor({ timeout: 180_000 });
     await trust('Converged');
-    await card('value order').locator('canvas[aria-label="order: order against g"]').waitFor();
+    await editor.card('value order').locator('canvas[aria-label="order: order against g"]').waitFor();
     await editor.screenshot('phase-diagram');
   });
 });

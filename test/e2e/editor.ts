@@ -173,6 +173,10 @@ export class Editor {
     await this.quickly(`:${line}:${column}`, `line ${line}`);
   }
 
+  card(id: string) {
+    return this.panel.locator(`[data-card="${id}"]`);
+  }
+
   lens(title: string) {
     return this.page.locator('.codelens-decoration a', { hasText: title });
   }

@@ -45,7 +45,6 @@ describe('in a real VS Code, the panel shows', function () {
   });
   after(() => editor?.close());
 
-  const card = (id: string) => editor.panel.locator(`[data-card="${id}"]`);
   async function run(name: string) {
     await editor.open(name);
     await editor.lens('Run').click();
@@ -54,14 +53,14 @@ describe('in a real VS Code, the panel shows', function () {
 
   it('a space-time map with its doubtful part, and the growth of entropy', async () => {
     await run('quench.tn');
-    assert.match((await card('value sz').locator('svg[role="img"]').textContent())!, /doubtful.*site.*time/);
-    await card('value largest entropy').locator('canvas[aria-label$="against time"]').waitFor();
+    assert.match((await editor.card('value sz').locator('svg[role="img"]').textContent())!, /doubtful.*site.*time/);
+    await editor.card('value largest entropy').locator('canvas[aria-label$="against time"]').waitFor();
     await editor.screenshot('quench');
   });
 
   it('the entanglement spectrum against momentum', async () => {
     await run('chern.tn');
-    const spectrum = card('value entanglement spectrum').locator('canvas');
+    const spectrum = editor.card('value entanglement spectrum').locator('canvas');
     assert.match((await spectrum.getAttribute('aria-label'))!, /entanglement_levels against entanglement_momenta/);
     await spectrum.scrollIntoViewIfNeeded();
     await editor.screenshot('entanglement');
@@ -70,11 +69,11 @@ describe('in a real VS Code, the panel shows', function () {
   it('a lattice coarsening level by level, with the singular values of each', async () => {
     await run('torus.tn');
     await editor.screenshot('torus');
-    await card('spectrum').getByText('step 6').first().waitFor();
+    await editor.card('spectrum').getByText('step 6').first().waitFor();
     await editor.panel.locator('.network canvas').press('ArrowLeft');
-    await card('spectrum').getByText('singular values, step 5').waitFor();
-    await card('flow').locator('canvas').waitFor();
-    await card('spectrum').scrollIntoViewIfNeeded();
+    await editor.card('spectrum').getByText('singular values, step 5').waitFor();
+    await editor.card('flow').locator('canvas').waitFor();
+    await editor.card('spectrum').scrollIntoViewIfNeeded();
     await editor.screenshot('levels');
   });
 

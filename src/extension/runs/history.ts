@@ -1,6 +1,6 @@
 import { basename, join } from 'node:path';
 import * as vscode from 'vscode';
-import type { Result, Trace } from '../../run/result';
+import { ranToEnd, type Result, type Trace } from '../../run/result';
 import { endOf, RESULTS_FOLDER, Store } from '../../run/store';
 import type { Queue } from './queue';
 
@@ -35,8 +35,7 @@ export class History implements vscode.Disposable {
       watcher.onDidCreate(forget),
       watcher.onDidDelete(forget),
       queue.onDidEnd(({ uri, result }) => {
-        if (result && result.status !== 'stopped' && result.status !== 'failed')
-          this.latestResults.set(uri.toString(), result);
+        if (result && ranToEnd(result)) this.latestResults.set(uri.toString(), result);
         this.changed.fire();
       }),
       vscode.workspace.registerTextDocumentContentProvider(SCHEME, {

@@ -5,9 +5,9 @@ import { joined } from '../../tensor/dense-product';
 import { type Order, searchOrder } from '../../tensor/order';
 import type { NetworkEvent } from '../events';
 import type { Outcome, Solving } from '../solver';
+import { nestedTable, single } from '../values';
 import { reporting } from './levels';
 import { type ContractProblem, outputOf } from './network-declarations';
-import { nestedTable, scalarValue } from './values';
 
 /** With its rearranged copy, a real intermediate of this many entries takes 16 GB. */
 const MOST_ENTRIES = 2 ** 30;
@@ -73,9 +73,9 @@ export function* contractNetwork(problem: ContractProblem): Solving<Outcome> {
       : [],
     values: {
       result: { dims: output, ...parts },
-      log_norm: scalarValue(Math.log(norm(digits)) + exponent * Math.LN2),
-      flops: scalarValue(order.flops),
-      largest: scalarValue(order.largest),
+      log_norm: single(Math.log(norm(digits)) + exponent * Math.LN2),
+      flops: single(order.flops),
+      largest: single(order.largest),
     },
   };
 }

@@ -4,7 +4,7 @@ import type { Problem } from '../../language/method';
 import { backward, forward, type Grid, volume } from '../../networks/classical/grid';
 import { type Caps, Merger, type Pair } from '../../networks/classical/merge';
 import { fixed, following, type Projector } from '../../networks/classical/projector';
-import { addTo, gram, slicesOf, traceOf } from '../../tensor/entries';
+import { addTo, gram, slicesOf, trace } from '../../tensor/entries';
 import type { Tensor } from '../../tensor/tensor';
 import { FIRST_PROBE, product, sum, Traced } from '../../tensor/traced';
 import type { Outcome, Solving } from '../solver';
@@ -80,7 +80,7 @@ function* step(grid: Grid, along: number, settings: Settings): Working<{ grid: G
     const [outgoing, incoming] = [pairs[behind].gram(forward(axis)), pairs[ahead].gram(backward(axis))];
     frames = [...frames, choose(outgoing.value, incoming.value.conj(), settings.chi)];
     grams.push([outgoing, incoming]);
-    whole += (traceOf(outgoing.value) * pairs.length) / bonds.length;
+    whole += (trace(outgoing.value) * pairs.length) / bonds.length;
     yield;
   }
   const isCut = bonds.map(({ axis, behind }) => pairs[behind].dim(forward(axis)) > settings.chi);

@@ -5,10 +5,10 @@ import { addSeries, afterProduct, volume } from '../../networks/classical/grid';
 import { PartitionNetwork } from '../../networks/classical/partition';
 import { logOf, Tape } from '../../tensor/traced';
 import type { Outcome, Solving, Value, Warning } from '../solver';
+import { single } from '../values';
 import type { SharedSettings } from './classical-declarations';
 import { followed, heavyTruncation, largestDiscarded, type Level, reporting, type Scheme } from './levels';
 import { type Findings, thermodynamics } from './thermodynamics';
-import { scalarValue } from './values';
 
 /** A discarded weight below this is rounding error: nothing was truncated. */
 const NOTHING = 1e-24;
@@ -112,8 +112,8 @@ export function* renormalise(
     warnings: [...warnings, ...heavyTruncation(levels)],
     values: {
       ...values,
-      sign: scalarValue(Math.sign(terms[0])),
-      discarded_weight: scalarValue(discarded),
+      sign: single(Math.sign(terms[0])),
+      discarded_weight: single(discarded),
       ...ownValues?.(levels),
     },
     reference: tables.reference,

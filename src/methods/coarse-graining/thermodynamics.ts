@@ -5,7 +5,7 @@ import { type ClassicalModel, type Marginals, meanOf } from '../../model/classic
 import { currentsOf } from '../../model/classical/weights';
 import type { Series } from '../../tensor/traced';
 import type { Tables, Value } from '../solver';
-import { scalarValue } from './values';
+import { single } from '../values';
 
 export interface Findings {
   /** For each site, as a series in beta. */
@@ -21,10 +21,9 @@ const withoutRounding = (order: number): number => (Math.abs(order) < 1e-14 ? 0 
 function orderOf(model: ClassicalModel, { site, bond }: Marginals, hidden: number): Record<string, Value> {
   const perSite = (tables: readonly Float64Array[], table: readonly number[]): number =>
     tables.reduce((sum, probabilities) => sum + meanOf(probabilities, table), 0) / model.cell.count;
-  if (model.kind === 'spins')
-    return { magnetization: scalarValue(withoutRounding(perSite(site, model.order) + hidden)) };
+  if (model.kind === 'spins') return { magnetization: single(withoutRounding(perSite(site, model.order) + hidden)) };
   const timelike = bond.filter((_, k) => model.bonds[k].dir === model.lattice.size.length - 1);
-  return { density: scalarValue(perSite(timelike, currentsOf(model))) };
+  return { density: single(perSite(timelike, currentsOf(model))) };
 }
 
 export function thermodynamics(
@@ -33,11 +32,11 @@ export function thermodynamics(
   { logZ, marginals, hiddenOrder }: Findings,
 ): Tables {
   const values: Record<string, Value> = {
-    log_z_per_site: scalarValue(logZ[0]),
-    free_energy_per_site: scalarValue(-logZ[0] / beta),
+    log_z_per_site: single(logZ[0]),
+    free_energy_per_site: single(-logZ[0] / beta),
     ...(derivatives && {
-      energy_per_site: scalarValue(0 - logZ[1]),
-      specific_heat: scalarValue(2 * beta ** 2 * logZ[2]),
+      energy_per_site: single(0 - logZ[1]),
+      specific_heat: single(2 * beta ** 2 * logZ[2]),
       ...orderOf(model, marginals!, hiddenOrder),
     }),
   };
@@ -46,12 +45,10 @@ export function thermodynamics(
     const means = entries.map((terms) =>
       terms.reduce((sum, { on, index, table }) => sum + meanOf(marginals![on][index], table), 0),
     );
-    values[name] = axis ? { dims: [axis], re: means } : scalarValue(means[0]);
+    values[name] = axis ? { dims: [axis], re: means } : single(means[0]);
   }
   return {
     values,
-    reference: Object.fromEntries(
-      known.map(([name, { source, value }]) => [name, { source, value: scalarValue(value) }]),
-    ),
+    reference: Object.fromEntries(known.map(([name, { source, value }]) => [name, { source, value: single(value) }])),
   };
 }

@@ -7,7 +7,8 @@ import type { Measure } from '../../model/system';
 import { Grid, UNSCALED } from '../../networks/classical/grid';
 import { BondWindow, sliceTensor } from '../../networks/classical/path-integral';
 import { Tape, Traced } from '../../tensor/traced';
-import type { Outcome, Solving, Table, Value } from '../solver';
+import type { Outcome, Solving, Value } from '../solver';
+import { single, tableOf } from '../values';
 import { tnsChi } from './classical-declarations';
 import { bondAxis, type GroundProblem } from './ground-declaration';
 import {
@@ -21,7 +22,6 @@ import {
   type Scheme,
 } from './levels';
 import { filtered, Losses, merged, skeletonization } from './tns';
-import { nestedTable, scalarValue } from './values';
 
 type Density = readonly (readonly number[])[];
 
@@ -107,11 +107,7 @@ function energyOf({ couplings: { J, g, h } }: GroundProblem, densities: readonly
   return -J * bonds - 2 * g * (rho[0][2] + rho[1][3]) - h * (rho[0][0] - rho[3][3]);
 }
 
-function measured(
-  { lattice }: GroundProblem,
-  densities: readonly Density[],
-  { axes, operators, hermitian }: Measure,
-): Value {
+function measured({ lattice }: GroundProblem, densities: readonly Density[], measure: Measure): Value {
   const mean = (term: Term): Complex => {
     const rho = densities[term.factors.length > 1 ? bondAxis(lattice, term)! : 0];
     return times(
@@ -122,13 +118,8 @@ function measured(
       ),
     );
   };
-  const means = operators.map((sum) => sum.map(mean).reduce(plus, ZERO));
-  const table = (part: 're' | 'im'): Table =>
-    nestedTable(
-      axes.map(({ length }) => length),
-      (at) => means[at][part],
-    );
-  return { dims: axes.map(({ name }) => name), re: table('re'), ...(!hermitian && { im: table('im') }) };
+  const means = measure.operators.map((sum) => sum.map(mean).reduce(plus, ZERO));
+  return tableOf(measure, means);
 }
 
 export function* tnsGround(problem: GroundProblem): Solving<Outcome> {
@@ -138,8 +129,8 @@ export function* tnsGround(problem: GroundProblem): Solving<Outcome> {
   yield { type: 'measuring' };
   const [densities, levels] = [runs.map(({ rho }) => rho), runs.flatMap((run) => run.levels)];
   const values = {
-    energy_per_site: scalarValue(energyOf(problem, densities)),
-    discarded_weight: scalarValue(largestDiscarded(levels)),
+    energy_per_site: single(energyOf(problem, densities)),
+    discarded_weight: single(largestDiscarded(levels)),
     ...Object.fromEntries(problem.measures.map((measure) => [measure.name, measured(problem, densities, measure)])),
   };
   return { status: 'finished', warnings: heavyTruncation(levels), values };

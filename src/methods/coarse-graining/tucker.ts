@@ -7,10 +7,10 @@ import { Leg } from '../../tensor/leg';
 import { NEUTRAL } from '../../tensor/symmetry';
 import { Tensor } from '../../tensor/tensor';
 import type { Outcome, Solving } from '../solver';
+import { single } from '../values';
 import { type Frame, frameOf, iterated, superQFrame, type Trial, xieFrame } from './frames';
 import { reporting, type Working } from './levels';
 import { isPaired, ranksOf, type TuckerProblem } from './network-declarations';
-import { scalarValue } from './values';
 
 /** The iterations stop once a round gains less than this share of the lost weight. */
 const STALLED = 1e-9;
@@ -103,8 +103,6 @@ export function* tucker(problem: TuckerProblem): Solving<Outcome> {
     diagram: { shape: 'graph', tensors: [name], legs: drawn, order: [] },
   };
   const found = Object.entries(yield* reporting(trials(problem), 'truncating'));
-  const values = Object.fromEntries(
-    found.map(([scheme, { lost }]) => [`error_${scheme}`, scalarValue(Math.sqrt(lost))]),
-  );
+  const values = Object.fromEntries(found.map(([scheme, { lost }]) => [`error_${scheme}`, single(Math.sqrt(lost))]));
   return { status: 'finished', warnings: [], values };
 }

@@ -14,9 +14,9 @@ import { sparseOperator, vectorExpectations } from '../../networks/sparse-operat
 import { SectorBasis, type StateVector, vectorSpectra } from '../../networks/state-vector';
 import { inBasis, mpsAsVector } from '../../networks/to-vector';
 import { nextLevel, withoutNoise } from '../ground-states/exact/exact';
-import { measuredIn, single } from '../ground-states/values';
 import { BadStart, type Context, type Outcome, type Solving, type Warning } from '../solver';
 import { originState, preparing, ZERO_START } from '../start-state';
+import { measuredIn, single } from '../values';
 import { stretchesOf } from './clock';
 import { firstWithSameAction } from './companions';
 import { conservedPart, essential } from './conserved';

@@ -11,10 +11,10 @@ import { DONE, type Mpo } from '../../networks/mpo';
 import type { Side } from '../../networks/mps';
 import { arrange } from '../../tensor/arrange';
 import { contract } from '../../tensor/contract';
+import { gram, trace } from '../../tensor/entries';
 import { mixedDensity } from '../../tensor/kronecker-products';
 import type { Fusion } from '../../tensor/layout';
-import { trace } from '../../tensor/operations';
-import { densityOf, leadingStates, qr } from '../../tensor/split';
+import { leadingStates, qr } from '../../tensor/split';
 import type { Tensor } from '../../tensor/tensor';
 
 /** The share of a density matrix below which its eigenvectors are rounding error. */
@@ -83,7 +83,7 @@ export function enlargeBasis(tensors: Tensor[], frame: Frame, chi: number, weigh
         block.slice(DONE + 1).filter((sum) => sum !== undefined),
       );
       // The old states have the eigenvalue 1, and the new ones less.
-      const [density, scale] = [densityOf(isometry), 2 * trace(reached) + weight];
+      const [density, scale] = [gram(isometry, isometry.rowNames), 2 * trace(reached) + weight];
       if (scale > 0) density.add(complex(1 / scale), outside(reached, isometry));
       ({ isometry } = leadingStates(density, { chi, cutoff: Math.max(weight / (4 * scale * dim) || 0, NOISE_FLOOR) }));
     }

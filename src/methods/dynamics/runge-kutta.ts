@@ -3,12 +3,13 @@ import { kernels, withWorkspace } from '../../linalg/backend';
 import { complex, exp } from '../../linalg/complex';
 import { combined, combinedOperator, imageOf, type LinearOperator, norm, timesI } from '../../linalg/operator';
 import { joinedBlocks } from '../../networks/environment';
-import { BLOCK_LEGS, opposite, type Side, twoSiteTensor } from '../../networks/mps';
+import { BLOCK_LEGS, opposite, placeFactors, type Side, twoSiteTensor } from '../../networks/mps';
 import { arrange } from '../../tensor/arrange';
 import { contract } from '../../tensor/contract';
+import { gram } from '../../tensor/entries';
 import { twoSidedOperator } from '../../tensor/kronecker-products';
 import { timesNumber } from '../../tensor/operations';
-import { DENSITY_RESOLUTION, densityOf, leadingStates } from '../../tensor/split';
+import { DENSITY_RESOLUTION, leadingStates } from '../../tensor/split';
 import type { Tensor } from '../../tensor/tensor';
 import { solverOf, type Sweep } from './sweeping';
 
@@ -85,7 +86,7 @@ function update(
   });
 
   const states = targets.map(({ state }) => arrange(state.normalised(), BLOCK_LEGS[behind], BLOCK_LEGS[heading]));
-  const densities = states.map(densityOf);
+  const densities = states.map((state) => gram(state, state.rowNames));
   const mixture = combined(
     targets.map(({ weight }) => weight),
     densities.map(({ data }) => data),
@@ -94,10 +95,7 @@ function update(
   const { isometry, discardedWeight } = leadingStates(densities[0].withData(mixture), { chi: limit.chi, cutoff });
   log(cut, discardedWeight);
   frames.forEach((frame, k) => frame.absorb(behind, sites[behind], isometry, blocks[k][behind]));
-  tensors[sites[behind]] = isometry.as({ bond: heading, [BLOCK_LEGS[behind][0]]: 'site' });
-  tensors[sites[heading]] = contract(isometry.conj(), states[0])
-    .normalised()
-    .as({ bond: behind, [BLOCK_LEGS[heading][0]]: 'site' });
+  placeFactors(tensors, sites, heading, { isometry, rest: contract(isometry.conj(), states[0]) });
 }
 
 export const rungeKutta = solverOf({

@@ -4,7 +4,7 @@ import { complex } from '../../linalg/complex';
 import { evolved } from '../../linalg/exponential';
 import { imageOf } from '../../linalg/operator';
 import { bareBlock, type EnlargedBlock, joinedBlocks } from '../../networks/environment';
-import { BLOCK_LEGS, opposite, type Side, twoSiteTensor } from '../../networks/mps';
+import { BLOCK_LEGS, opposite, placeFactors, type Side, twoSiteTensor } from '../../networks/mps';
 import { arrange } from '../../tensor/arrange';
 import { contract } from '../../tensor/contract';
 import { twoSidedOperator } from '../../tensor/kronecker-products';
@@ -46,11 +46,10 @@ function twoSiteStep(sweep: Sweep, cut: number, heading: Side, time: number): vo
   const { pair, ...blocks } = pairAt(sweep, cut);
   const whole = arrange(after(time, pair, blocks.left, blocks.right, sweep), BLOCK_LEGS[behind], BLOCK_LEGS[heading]);
   const { isometry, discardedWeight } = leadingRows(whole, sweep.limit);
-  const rest = contract(isometry.conj(), whole).normalised();
+  const rest = contract(isometry.conj(), whole);
   sweep.log(cut, discardedWeight);
   sweep.frames[0].absorb(behind, sites[behind], isometry, blocks[behind]);
-  sweep.tensors[sites[behind]] = isometry.as({ bond: heading, [BLOCK_LEGS[behind][0]]: 'site' });
-  sweep.tensors[sites[heading]] = rest.as({ bond: behind, [BLOCK_LEGS[heading][0]]: 'site' });
+  placeFactors(sweep.tensors, sites, heading, { isometry, rest });
 }
 
 /** Moves the centre across a cut, and takes the matrix on that bond back in time on the way. */

@@ -10,7 +10,7 @@ import {
   renormalise,
 } from '../../networks/environment';
 import { DONE, type Mpo, START } from '../../networks/mpo';
-import { BLOCK_LEGS, opposite, type Side, twoSiteTensor } from '../../networks/mps';
+import { BLOCK_LEGS, opposite, placeFactors, type Side, twoSiteTensor } from '../../networks/mps';
 import { SchmidtChain } from '../../networks/schmidt-chain';
 import { arrange } from '../../tensor/arrange';
 import { contract } from '../../tensor/contract';
@@ -119,8 +119,7 @@ export class Grower {
         plan,
       );
       blocks[behind] = renormalise(enlarged[behind], isometry);
-      tensors[sites[behind]] = isometry.as({ bond: heading, [BLOCK_LEGS[behind][0]]: 'site' });
-      tensors[sites[heading]] = rest.normalised().as({ bond: behind, [BLOCK_LEGS[heading][0]]: 'site' });
+      placeFactors(tensors, sites, heading, { isometry, rest });
       if (k === window.length - 2) this.close(sites[heading], heading, enlarged[heading], farCentre, plan);
       [energy, this.lastDiscarded] = [lowest.energy, kept.discardedWeight];
       const leftCharges = behind === 'left' ? spectrum : withDualCharges(spectrum, this.space.symmetry);

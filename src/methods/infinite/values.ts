@@ -8,8 +8,8 @@ import type { SchmidtChain } from '../../networks/schmidt-chain';
 import { secondEigenvalue } from '../../networks/transfer-matrix';
 import { type Charge, NEUTRAL } from '../../tensor/symmetry';
 import { bondViews, entropies, largestDim } from '../dynamics/timeline';
-import { measuredIn, single } from '../ground-states/values';
 import type { Context, Outcome, Solving, Value } from '../solver';
+import { measuredIn, single } from '../values';
 import { withheldOf } from './declarations';
 
 /** Correlations are sought with the charges that lead from the first Schmidt sector to this many others. */

@@ -13,8 +13,8 @@ import { withinSector } from '../../networks/to-vector';
 import { stretchesOf } from '../dynamics/clock';
 import type { TimeSettings } from '../dynamics/keys';
 import { History } from '../dynamics/timeline';
-import { measuredIn } from '../ground-states/values';
 import type { Outcome, Solving } from '../solver';
+import { measuredIn } from '../values';
 import { blocksOf } from './blocks';
 import { thermalValues } from './values';
 

@@ -19,8 +19,8 @@ import { Losses } from '../dynamics/losses';
 import { trotterIntegrator } from '../dynamics/tebd';
 import { bondViews, evolve, History, largestDim, type Snapshot } from '../dynamics/timeline';
 import { Trotter } from '../dynamics/trotter';
-import { measuredIn, single } from '../ground-states/values';
 import type { Outcome, Solving } from '../solver';
+import { measuredIn, single } from '../values';
 import type { PurificationSettings } from './declarations';
 import { thermalValues } from './values';
 

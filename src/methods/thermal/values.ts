@@ -1,5 +1,5 @@
-import { single } from '../ground-states/values';
 import type { Value } from '../solver';
+import { single } from '../values';
 
 export function thermalValues(
   { beta, energy, variance, logZ }: { beta: number; energy: number; variance: number; logZ: number },

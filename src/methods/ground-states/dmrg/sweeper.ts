@@ -15,7 +15,16 @@ import {
   renormalise,
 } from '../../../networks/environment';
 import { DONE, type Mpo } from '../../../networks/mpo';
-import { BLOCK_LEGS, isComplex, type Mps, opposite, promoted, type Side, twoSiteTensor } from '../../../networks/mps';
+import {
+  BLOCK_LEGS,
+  isComplex,
+  type Mps,
+  opposite,
+  placeFactors,
+  promoted,
+  type Side,
+  twoSiteTensor,
+} from '../../../networks/mps';
 import { emptyOverlap, extendOverlap, inBraBasis } from '../../../networks/overlap';
 import { arrange } from '../../../tensor/arrange';
 import { contract } from '../../../tensor/contract';
@@ -179,8 +188,7 @@ export class Sweeper {
       behind,
       plan,
     );
-    this.tensors[sites[behind]] = isometry.as({ bond: heading, [BLOCK_LEGS[behind][0]]: 'site' });
-    this.tensors[sites[heading]] = rest.normalised().as({ bond: behind, [BLOCK_LEGS[heading][0]]: 'site' });
+    placeFactors(this.tensors, sites, heading, { isometry, rest });
     this.lastDiscarded = kept.discardedWeight;
     this.advance(behind, sites[behind], renormalise(enlarged[behind], isometry));
     // The block ahead is out of date now, and will be rebuilt on the way back.

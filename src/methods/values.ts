@@ -1,0 +1,45 @@
+// Numbers and measures as the values that a solver returns.
+import type { Complex } from '../linalg/complex';
+import type { OperatorSum } from '../model/operator-sum';
+import type { Measure } from '../model/system';
+import type { Table, Value } from './solver';
+
+export const single = (re: number): Value => ({ dims: [], re });
+
+/** Nested lists of these lengths, from entries numbered with the last axis running fastest. */
+export function nestedTable(lengths: readonly number[], entry: (at: number) => number, at = 0): Table {
+  if (lengths.length === 0) return entry(at);
+  return Array.from({ length: lengths[0] }, (_, i) => nestedTable(lengths.slice(1), entry, at * lengths[0] + i));
+}
+
+/** A measure's entries, row by row, in its shape. */
+export function tableOf({ axes, hermitian }: Measure, entries: readonly Complex[]): Value {
+  const lengths = axes.map(({ length }) => length);
+  const part = (which: 're' | 'im'): Table => nestedTable(lengths, (at) => entries[at][which]);
+  return { dims: axes.map((axis) => axis.name), re: part('re'), ...(hermitian ? {} : { im: part('im') }) };
+}
+
+/** The tables of measures that are all of one state. */
+export function measuredIn(
+  measures: readonly Measure[],
+  expectations: (sums: readonly OperatorSum[]) => Complex[],
+): Record<string, Value> {
+  return measuredInLevels(measures, (_, sums) => expectations(sums));
+}
+
+/** Measures in one level are taken together, so that they share their work. */
+export function measuredInLevels(
+  measures: readonly Measure[],
+  expectations: (level: number, sums: readonly OperatorSum[]) => Complex[],
+): Record<string, Value> {
+  const byLevel = new Map<number, Complex[]>();
+  const tables = measures.map((measure): [string, Value] => {
+    const { name, operators, level } = measure;
+    if (!byLevel.has(level)) {
+      const sums = measures.filter((other) => other.level === level).flatMap((other) => other.operators);
+      byLevel.set(level, expectations(level, sums));
+    }
+    return [name, tableOf(measure, byLevel.get(level)!.splice(0, operators.length))];
+  });
+  return Object.fromEntries(tables);
+}
