@@ -4,6 +4,8 @@ import { DYNAMICS_METHODS } from './dynamics/declarations';
 import { DMRG } from './ground-states/dmrg/declaration';
 import { EXACT } from './ground-states/exact/declaration';
 import { INFINITE_METHODS } from './infinite/declarations';
+import { NON_HERMITIAN_METHODS } from './non-hermitian/declarations';
+import { PLANAR_METHODS } from './planar/declarations';
 import { THERMAL_METHODS } from './thermal/declarations';
 
 /** Every method. Importing this loads no solver. */
@@ -14,4 +16,6 @@ export const METHODS: readonly MethodDeclaration[] = [
   ...THERMAL_METHODS,
   ...INFINITE_METHODS,
   ...COARSE_GRAINING_METHODS,
+  ...PLANAR_METHODS,
+  ...NON_HERMITIAN_METHODS,
 ];

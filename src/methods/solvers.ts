@@ -8,6 +8,8 @@ import { dmrg } from './ground-states/dmrg/dmrg';
 import { exact } from './ground-states/exact/exact';
 import { idmrg } from './infinite/idmrg';
 import { imaginaryItebd, itebd } from './infinite/itebd';
+import { NON_HERMITIAN_SOLVERS } from './non-hermitian/solvers';
+import { PLANAR_SOLVERS } from './planar/solvers';
 import type { Solver } from './solver';
 import { thermalExact } from './thermal/exact';
 import { purification } from './thermal/purification';
@@ -27,4 +29,6 @@ export const SOLVERS: Readonly<Record<string, Solver>> = {
   itebd,
   'imaginary-itebd': imaginaryItebd,
   ...COARSE_GRAINING_SOLVERS,
+  ...PLANAR_SOLVERS,
+  ...NON_HERMITIAN_SOLVERS,
 };

@@ -1,0 +1,3 @@
+import type { MethodDeclaration } from '../../language/method';
+
+export const PLANAR_METHODS: readonly MethodDeclaration[] = [];
