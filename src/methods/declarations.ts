@@ -1,8 +1,7 @@
 import type { MethodDeclaration } from '../language/method';
 import { COARSE_GRAINING_METHODS } from './coarse-graining/declarations';
 import { DYNAMICS_METHODS } from './dynamics/declarations';
-import { DMRG } from './ground-states/dmrg/declaration';
-import { EXACT } from './ground-states/exact/declaration';
+import { GROUND_STATE_METHODS } from './ground-states/declarations';
 import { INFINITE_METHODS } from './infinite/declarations';
 import { NON_HERMITIAN_METHODS } from './non-hermitian/declarations';
 import { PLANAR_METHODS } from './planar/declarations';
@@ -10,8 +9,7 @@ import { THERMAL_METHODS } from './thermal/declarations';
 
 /** Every method. Importing this loads no solver. */
 export const METHODS: readonly MethodDeclaration[] = [
-  DMRG,
-  EXACT,
+  ...GROUND_STATE_METHODS,
   ...DYNAMICS_METHODS,
   ...THERMAL_METHODS,
   ...INFINITE_METHODS,

@@ -4,8 +4,7 @@ import { imaginaryTebd } from './dynamics/imaginary-tebd';
 import { rungeKutta } from './dynamics/runge-kutta';
 import { tdvp } from './dynamics/tdvp';
 import { tebd } from './dynamics/tebd';
-import { dmrg } from './ground-states/dmrg/dmrg';
-import { exact } from './ground-states/exact/exact';
+import { GROUND_STATE_SOLVERS } from './ground-states/solvers';
 import { idmrg } from './infinite/idmrg';
 import { imaginaryItebd, itebd } from './infinite/itebd';
 import { NON_HERMITIAN_SOLVERS } from './non-hermitian/solvers';
@@ -16,8 +15,7 @@ import { purification } from './thermal/purification';
 
 /** By the `id` or `kind` of the declaration, whose keys give the solver its settings. */
 export const SOLVERS: Readonly<Record<string, Solver>> = {
-  dmrg,
-  exact,
+  ...GROUND_STATE_SOLVERS,
   tebd,
   'imaginary-tebd': imaginaryTebd,
   tdvp,

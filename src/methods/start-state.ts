@@ -10,7 +10,7 @@ import { applyMpo } from '../networks/apply';
 import { buildMpo } from '../networks/mpo-builder';
 import { type Mps, productState, randomState } from '../networks/mps';
 import { reinterpreted } from '../networks/reinterpret';
-import type { DmrgSettings } from './ground-states/dmrg/declaration';
+import { dmrgSettings } from './ground-states/dmrg/declaration';
 import { RANDOM_CHI } from './ground-states/dmrg/ladder';
 import { lowestLevels, searchFor } from './ground-states/dmrg/search';
 import { verdictOn } from './ground-states/dmrg/verdict';
@@ -66,17 +66,7 @@ export function* originState(
   if (origin.kind === 'ground') {
     const other = { ...system, sector, hamiltonian: origin.hamiltonian };
     const cap = origin.chi ?? chi;
-    const settings: DmrgSettings = {
-      chi: cap === undefined ? undefined : [cap],
-      cutoff,
-      states: 1,
-      update: 'two-site',
-      targets: 'orthogonal',
-      sweeps: undefined,
-      tolerance: undefined,
-      max_sweeps: undefined,
-      noise: undefined,
-    };
+    const settings = dmrgSettings({ chi: cap === undefined ? undefined : [cap], cutoff });
     const search = { ...searchFor(other, settings, random), rough };
     const [ground] = yield* preparing(lowestLevels(other, search, undefined));
     return { state: ground.state, warnings: rough ? [] : ofStartState(verdictOn(ground, search).warnings) };

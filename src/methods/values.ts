@@ -43,3 +43,13 @@ export function measuredInLevels(
   });
   return Object.fromEntries(tables);
 }
+
+/** The values at each point of a method's own axis, as values along it. */
+export function stackedAlong(axis: string, rows: readonly Readonly<Record<string, Value>>[]): Record<string, Value> {
+  const values = Object.entries(rows[0]).map(([name, { dims, im }]): [string, Value] => {
+    const all = rows.map((row) => row[name]);
+    const imaginary = im === undefined ? {} : { im: all.map((value) => value.im!) };
+    return [name, { dims: [axis, ...dims], re: all.map(({ re }) => re), ...imaginary }];
+  });
+  return Object.fromEntries(values);
+}

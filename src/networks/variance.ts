@@ -14,7 +14,7 @@ function pair(a: number, b: number, dim: number): number {
 }
 
 /** mpo† * mpo, in which the environments of (a, b) and (b, a) are each other's adjoints. */
-function squared({ entries, dims, complex }: Mpo): Mpo {
+export function squared({ entries, dims, complex }: Mpo): Mpo {
   return {
     complex,
     dims: dims.map((dim) => dim * dim),

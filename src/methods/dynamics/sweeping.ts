@@ -1,9 +1,11 @@
 // What the two methods that sweep with environments share.
 import type { EvolvingProblem } from '../../language/evolving';
 import type { Problem } from '../../language/method';
+import type { evolved } from '../../linalg/exponential';
 import { widestSpan } from '../../model/operator-sum';
 import type { Space } from '../../model/space';
 import { hamiltonianAt, withoutOffset } from '../../model/system';
+import { enlargeBasis, Frame } from '../../networks/frame';
 import { buildMpo } from '../../networks/mpo-builder';
 import { bondDims, type Mps, promoted, schmidtSpectra } from '../../networks/mps';
 import type { LossLog } from '../../networks/schmidt-chain';
@@ -13,7 +15,6 @@ import type { Context, Outcome, Solving } from '../solver';
 import type { Stretch } from './clock';
 import type { Integrator } from './companions';
 import { evolveFinite } from './finite';
-import { enlargeBasis, Frame } from './frame';
 import type { EvolutionSettings } from './keys';
 
 /** The first step is taken in these shares, since the basis of a start state may be far too small for a whole one. */
@@ -28,6 +29,8 @@ export interface Sweep {
   readonly isFull: readonly boolean[];
   readonly limit: Truncation;
   readonly log: LossLog;
+  /** In place of exp(-i * time * operator) x, for an operator that is no Hamiltonian. */
+  readonly propagate?: typeof evolved;
 }
 
 export interface SweepMethod {

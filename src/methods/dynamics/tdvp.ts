@@ -16,11 +16,11 @@ import { solverOf, type Sweep } from './sweeping';
 const KRYLOV = { share: 1e-3, tightest: 1e-13, loosest: 1e-8 };
 
 /** A tensor after a time under the Hamiltonian whose blocks act on its rows and on its columns. */
-function after(time: number, tensor: Tensor, rows: EnlargedBlock, cols: EnlargedBlock, { limit }: Sweep): Tensor {
+function after(time: number, tensor: Tensor, rows: EnlargedBlock, cols: EnlargedBlock, { limit, propagate = evolved }: Sweep): Tensor {
   const tolerance = Math.min(Math.max(KRYLOV.share * Math.sqrt(limit.cutoff), KRYLOV.tightest), KRYLOV.loosest);
   return withWorkspace((workspace) => {
     const hamiltonian = twoSidedOperator(joinedBlocks(rows, cols), tensor, workspace);
-    return tensor.withData(evolved(hamiltonian, tensor.data, time, tolerance));
+    return tensor.withData(propagate(hamiltonian, tensor.data, time, tolerance));
   });
 }
 
@@ -88,7 +88,7 @@ function missedWeight(sweep: Sweep, cut: number): number {
  * A cut that may still grow is crossed by a two-site step, and a full one by a bond step. A site that lies in no
  * two-site step then needs its own, and one that lies in two is taken back once.
  */
-function* halfSweep(sweep: Sweep, heading: Side, time: number): Generator<void, void, void> {
+export function* halfSweep(sweep: Sweep, heading: Side, time: number): Generator<void, void, void> {
   const { tensors, isFull } = sweep;
   const order = [...tensors.keys()];
   for (const site of heading === 'right' ? order : order.reverse()) {

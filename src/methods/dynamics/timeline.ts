@@ -6,7 +6,7 @@ import { entropyOf, sortedValues, type Spectrum, type Truncation } from '../../t
 import { bondView } from '../bond-view';
 import type { BondView } from '../events';
 import type { Outcome, Solving, Tables, Value, Warning } from '../solver';
-import { single, tableOf } from '../values';
+import { single, stackedAlong, tableOf } from '../values';
 import type { Stretch } from './clock';
 import type { Losses } from './losses';
 import { spectralFunction } from './spectral';
@@ -70,12 +70,8 @@ export class History {
   }
 
   tables(): Tables {
-    const values = Object.entries(this.rows[0].values).map(([name, { dims, im }]) => {
-      const all = this.rows.map((row) => row.values[name]);
-      const imaginary = im === undefined ? {} : { im: all.map((value) => value.im!) };
-      return [name, { dims: ['time', ...dims], re: all.map(({ re }) => re), ...imaginary }] as const;
-    });
-    return { axes: { time: [...this.times] }, values: Object.fromEntries(values) };
+    const rows = this.rows.map(({ values }) => values);
+    return { axes: { time: [...this.times] }, values: stackedAlong('time', rows) };
   }
 
   /** With the spectral functions, which need the whole run. */

@@ -18,19 +18,28 @@ export interface Findings {
   expectations(level: number, sums: readonly OperatorSum[]): Complex[];
 }
 
-export function valuesOf(findings: Findings, measures: readonly Measure[]): Record<string, Value> {
-  const { energies, variance, discardedWeight, chi } = findings;
-  const schmidtValues = findings.spectra.map(sortedValues);
-  const sites = schmidtValues.length + 1;
+/** From the levels in order. */
+export const energyValues = (energies: readonly number[], sites: number): Record<string, Value> => ({
+  energy: single(energies[0]),
+  energy_per_site: single(energies[0] / sites),
+  ...(energies.length > 1 ? { energies: { dims: ['level'], re: energies }, gap: single(energies[1] - energies[0]) } : {}),
+});
+
+/** From the spectrum at each cut. */
+export function entanglementValues(spectra: readonly Spectrum[]): Record<string, Value> {
+  const schmidtValues = spectra.map(sortedValues);
   return {
-    energy: single(energies[0]),
-    energy_per_site: single(energies[0] / sites),
-    ...(energies.length > 1
-      ? { energies: { dims: ['level'], re: energies }, gap: single(energies[1] - energies[0]) }
-      : {}),
-    variance: single(variance ?? NaN),
     entropy: { dims: ['cut'], re: schmidtValues.map(entropyOf) },
-    schmidt: { dims: ['index'], re: Array.from(schmidtValues[middleCut(sites)] ?? [1]) },
+    schmidt: { dims: ['index'], re: Array.from(schmidtValues[middleCut(spectra.length + 1)] ?? [1]) },
+  };
+}
+
+export function valuesOf(findings: Findings, measures: readonly Measure[]): Record<string, Value> {
+  const { energies, variance, spectra, discardedWeight, chi } = findings;
+  return {
+    ...energyValues(energies, spectra.length + 1),
+    variance: single(variance ?? NaN),
+    ...entanglementValues(spectra),
     discarded_weight: single(discardedWeight),
     chi: single(chi),
     ...measuredInLevels(measures, findings.expectations),

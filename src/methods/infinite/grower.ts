@@ -18,7 +18,8 @@ import { diagonalOn, inverseAdjoint, polar } from '../../tensor/operations';
 import { qr } from '../../tensor/split';
 import { Tensor } from '../../tensor/tensor';
 import { withDualCharges } from '../../tensor/truncate';
-import { lowestTwoSiteState, type SweepPlan, truncate, type Update } from '../ground-states/dmrg/sweeper';
+import { lowestTwoSiteState, type SweepPlan, truncate } from '../ground-states/dmrg/step';
+import type { Update } from '../ground-states/dmrg/sweeper';
 
 /** The singular values of these tensors are at most 1, so their squared norm falls this short only by rounding. */
 const ISOMETRY_DEFECT = 1e-11;

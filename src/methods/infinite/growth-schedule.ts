@@ -1,4 +1,4 @@
-import type { SweepPlan } from '../ground-states/dmrg/sweeper';
+import type { SweepPlan } from '../ground-states/dmrg/step';
 import { DEFAULT_CHI_LIMIT, DEFAULT_TOLERANCE, type IdmrgSettings } from './declarations';
 
 export interface Growth {

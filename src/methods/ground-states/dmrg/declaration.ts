@@ -1,7 +1,8 @@
-import { integer, key, oneOrMore, real, type Settings, word } from '../../../language/fields';
+import { boolean, integer, key, oneOrMore, real, type Settings, word } from '../../../language/fields';
 import type { MethodDeclaration } from '../../../language/method';
 import { QUANTUM, type QuantumProblem } from '../../../language/quantum';
 import { LEVEL_VALUES, STATES_KEY, tooManyStates, withheldFor } from '../common';
+import { REORDER_KEY } from '../reorder/key';
 import { dmrgMemory } from './memory';
 
 /** Where `chi` stops growing if the file sets no cap. A sweep of a cylinder then takes tens of seconds. */
@@ -27,18 +28,53 @@ export const DMRG_KEYS = {
     'Strength of the density-matrix perturbation, or a list by sweep. By default it is on while it helps.',
   ),
   update: key(
-    word({ 'two-site': 'Optimises two neighbouring tensors together.' }, 'update'),
+    word(
+      {
+        'two-site': 'Optimises two neighbouring tensors together.',
+        'one-site': 'Optimises one tensor, after adding to its bond the states that the Hamiltonian leads to.',
+      },
+      'update',
+    ),
     'What each step optimises.',
     'two-site',
   ),
   targets: key(
-    word({ orthogonal: 'One MPS for each level.' }, 'targets setting'),
+    word({ orthogonal: 'One MPS for each level.', averaged: 'One density matrix for all levels.' }, 'targets setting'),
     'How several levels are held.',
     'orthogonal',
   ),
+  warmup: key(
+    word(
+      {
+        state: "Starts from the file's `state`, or a random one.",
+        grow: 'The infinite-system algorithm builds the chain from its two ends.',
+      },
+      'warm-up',
+    ),
+    'What the sweeps start from.',
+    'state',
+  ),
+  extrapolate: key(boolean, 'Adds `energy_extrapolated`.', 'false'),
+  reorder: REORDER_KEY,
 };
 
 export type DmrgSettings = Settings<typeof DMRG_KEYS>;
+
+/** For a search that serves another method. */
+export const dmrgSettings = (given: Partial<DmrgSettings> & Pick<DmrgSettings, 'cutoff'>): DmrgSettings => ({
+  chi: undefined,
+  sweeps: undefined,
+  tolerance: undefined,
+  max_sweeps: undefined,
+  states: 1,
+  noise: undefined,
+  update: 'two-site',
+  targets: 'orthogonal',
+  warmup: 'state',
+  extrapolate: false,
+  reorder: undefined,
+  ...given,
+});
 
 export const DMRG: MethodDeclaration<typeof DMRG_KEYS, QuantumProblem> = {
   kind: 'dmrg',
@@ -46,12 +82,29 @@ export const DMRG: MethodDeclaration<typeof DMRG_KEYS, QuantumProblem> = {
   papers: [
     'White, "The Density Matrix Renormalization Group" (lecture notes, 1994)',
     'White, "Density matrix renormalization group algorithms with a single center site"',
+    'Watanabe, Hikihara and Ueda, "Site-order optimization in the density matrix renormalization group via multi-site rearrangement"',
   ],
   subject: QUANTUM,
   keys: DMRG_KEYS,
   boundaries: ['open', 'periodic'],
-  values: LEVEL_VALUES,
-  withheld: withheldFor,
-  objection: ({ system, settings }) => tooManyStates(system, settings.states),
+  values: {
+    ...LEVEL_VALUES,
+    energy_extrapolated:
+      'With `extrapolate`: the energy at no discarded weight (for one-site sweeps, no variance), on the line through the last two `chi`.',
+    order: 'With `reorder`: the site at each place of the MPS. `entropy` and `schmidt` are then of the cuts between places.',
+    mean_distance: 'With `reorder`: how far apart coupled sites lie along the MPS, on average.',
+  },
+  withheld: (problem) => [
+    ...withheldFor(problem),
+    ...(problem.settings.extrapolate ? [] : ['energy_extrapolated']),
+    ...(problem.settings.reorder ? [] : ['order', 'mean_distance']),
+  ],
+  objection({ system, settings: { states, targets, chi, warmup }, start }) {
+    if (warmup === 'grow' && start)
+      return { key: 'warmup', message: 'grow builds its own start; take out either this or the state' };
+    if (targets === 'averaged' && chi && chi.at(-1)! < states)
+      return { key: 'chi', message: `${states} levels in one density matrix need a chi of at least ${states}` };
+    return tooManyStates(system, states);
+  },
   memory: ({ system, settings }) => dmrgMemory(system, settings.chi?.at(-1) ?? DEFAULT_CHI_LIMIT, settings.states),
 };

@@ -1,7 +1,8 @@
 import type { Space } from '../../../model/space';
 import { type Mps, randomState } from '../../../networks/mps';
 import type { Solving } from '../../solver';
-import { findLevel, type Level, type Search } from './level';
+import { grownState } from './grow';
+import { converge, findLevel, type Level, type Search } from './level';
 
 /** Enough states at each bond of a random start to hold every nearby charge, and both sides of a broken symmetry. */
 export const RANDOM_CHI = 12;
@@ -12,6 +13,8 @@ export const randomStart = ({ random, mpo }: Search, space: Space): Mps =>
 /** The levels of one sector, found one after another. */
 export class Ladder {
   readonly levels: Level[] = [];
+  /** Levels that were found together with the first. */
+  private waiting: Level[] = [];
 
   constructor(
     readonly space: Space,
@@ -32,12 +35,19 @@ export class Ladder {
 
   /** `done` levels of the whole search have been found already. */
   *climb(search: Search, done: number): Solving<Level> {
-    const { states } = search.settings;
-    const stage = [this.name, states > 1 ? `level ${this.levels.length}` : ''].filter((part) => part !== '').join(', ');
-    const start = (): Mps => (this.levels.length === 0 && this.start) || randomStart(search, this.space);
+    const { states, targets, warmup } = search.settings;
+    const { space, levels } = this;
+    const stageOf = (level: number): string =>
+      [this.name, states > 1 ? `level ${level}` : ''].filter((part) => part !== '').join(', ');
+    const first = levels.length > 0 ? undefined : warmup === 'grow' ? yield* grownState(search, space) : this.start;
+    const start = (): Mps => first ?? randomStart(search, space);
     const overall = (fraction: number): number => (done + fraction) / Math.max(states, done + 1);
-    const level = yield* findLevel(search, start, this.levels, { stage, overall });
-    this.levels.push(level);
+    if (targets === 'averaged' && levels.length === 0) {
+      const stages = Array.from({ length: Math.min(states, space.dimension(states)) }, (_, level) => stageOf(level));
+      this.waiting = yield* converge(search, start(), { stages, overall: (fraction) => Math.max(fraction, done / states) });
+    }
+    const level = this.waiting.shift() ?? (yield* findLevel(search, start, levels, { stage: stageOf(levels.length), overall }));
+    levels.push(level);
     return level;
   }
 }

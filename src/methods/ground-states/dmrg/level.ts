@@ -1,5 +1,6 @@
 import { modulus } from '../../../linalg/complex';
 import type { Random } from '../../../linalg/random';
+import type { OperatorSum } from '../../../model/operator-sum';
 import type { EnergyScales } from '../../../model/system';
 import type { Mpo } from '../../../networks/mpo';
 import { bondDims, type Mps } from '../../../networks/mps';
@@ -9,11 +10,12 @@ import { bondView } from '../../bond-view';
 import type { BondView } from '../../events';
 import type { Solving } from '../../solver';
 import type { DmrgSettings } from './declaration';
-import { Schedule } from './schedule';
+import { Schedule, type SweepSummary } from './schedule';
 import { Sweeper } from './sweeper';
 
 /** What all the searches for the levels of one Hamiltonian share. Energies here leave out its offset. */
 export interface Search {
+  readonly hamiltonian: OperatorSum;
   readonly mpo: Mpo;
   readonly scales: EnergyScales;
   readonly settings: DmrgSettings;
@@ -29,6 +31,8 @@ export interface Level {
   readonly stage: string;
   /** The summed squares of its overlaps with the levels found before it. */
   readonly overlap: number;
+  /** The state after the last sweep before `chi` last rose, if it did. */
+  readonly coarser: { readonly state: Mps; readonly summary: SweepSummary } | undefined;
   /** Worked out when first asked for. Undefined if that would take too much memory. */
   variance(): number | undefined;
 }
@@ -38,22 +42,22 @@ const VARIANCE_PER_WEIGHT = 300;
 
 const MOST_KICKS = 2;
 
-/** A level that keeps more than this weight on lower ones has not been lifted clear of them. */
-export const ORTHOGONAL = 1e-6;
-
-function varianceOf(mpo: Mpo, state: Mps, energy: number): number | undefined {
+export function varianceOf(mpo: Mpo, state: Mps, energy: number): number | undefined {
   const square = squaredNorm(mpo, state);
   return square === undefined ? undefined : Math.max(0, square - energy * energy);
 }
 
-/** Whether truncation cannot explain the variance. Two-site steps see only part of the error, the variance all of it. */
-export function isStuck({ schedule, energy, variance }: Level, { largest }: EnergyScales): boolean {
-  const explained = VARIANCE_PER_WEIGHT * largest * (largest * schedule.last.totalDiscarded + schedule.threshold);
-  return (variance() ?? 0) > explained + 1e-12 * energy * energy;
-}
+/** The largest variance of a state that has lost a weight to truncation, and is within `threshold` of an eigenvalue. */
+export const explainedVariance = (energy: number, discarded: number, threshold: number, { largest }: EnergyScales): number =>
+  VARIANCE_PER_WEIGHT * largest * (largest * discarded + threshold) + 1e-12 * energy * energy;
 
-interface Progress {
-  readonly stage: string;
+/** Whether truncation cannot explain the variance. Two-site steps see only part of the error, the variance all of it. */
+export const isStuck = ({ schedule, energy, variance }: Level, scales: EnergyScales): boolean =>
+  (variance() ?? 0) > explainedVariance(energy, schedule.last.totalDiscarded, schedule.threshold, scales);
+
+export interface Progress {
+  /** Names the search for each target. */
+  readonly stages: readonly string[];
   /** The share of all the work that is done, given the share of this level's. */
   overall(fraction: number): number;
 }
@@ -62,7 +66,7 @@ function* sweepOnce(
   sweeper: Sweeper,
   schedule: Schedule,
   { scales, rough }: Search,
-  { stage, overall }: Progress,
+  { stages, overall }: Progress,
 ): Solving<void> {
   const plan = schedule.plan();
   const number = schedule.history.length + 1;
@@ -81,7 +85,7 @@ function* sweepOnce(
     const fraction = overall(schedule.fraction(++steps / (2 * dims.length - 1)));
     yield {
       type: 'step',
-      stage,
+      stage: stages[0],
       activity: `sweep ${number}`,
       fraction,
       estimate: energy + scales.offset,
@@ -91,8 +95,9 @@ function* sweepOnce(
   const chi = dims.reduce((a, b) => Math.max(a, b));
   const discarded = bonds.map((bond) => bond.discardedWeight);
   const totalDiscarded = discarded.reduce((a, b) => a + b);
+  const energies = stages.length > 1 ? sweeper.targets.map(({ energy }) => energy) : [next.value];
   schedule.record({
-    energy: next.value,
+    energy: energies.reduce((a, b) => a + b) / energies.length,
     chi,
     smallestChi: dims.reduce((a, b) => Math.min(a, b)),
     discarded,
@@ -100,45 +105,53 @@ function* sweepOnce(
     totalDiscarded,
     capped,
   });
-  if (rough) return;
-  yield {
-    type: 'sweep',
-    stage,
-    number,
-    estimate: next.value + scales.offset,
-    discardedWeight: largestDiscarded,
-    chi,
-    cutoff: plan.cutoff,
-    bonds,
-  };
+  for (const [k, energy] of rough ? [] : energies.entries()) {
+    yield {
+      type: 'sweep',
+      stage: stages[k],
+      number,
+      estimate: energy + scales.offset,
+      discardedWeight: largestDiscarded,
+      chi,
+      cutoff: plan.cutoff,
+      bonds: k === energies.length - 1 ? bonds : [],
+    };
+  }
 }
 
-function* converge(
+/** The lowest states above `lower`, one for each of the stages. Several share their blocks. */
+export function* converge(
   search: Search,
   start: Mps,
-  lower: readonly Mps[],
-  penalty: number,
   progress: Progress,
-): Solving<Level> {
+  lower: readonly Mps[] = [],
+  penalty = 0,
+): Solving<Level[]> {
   const { mpo, scales, settings } = search;
-  const sweeper = new Sweeper(mpo, start, lower, penalty, search.random);
+  const style = { oneSite: settings.update === 'one-site', targets: progress.stages.length };
+  const sweeper = new Sweeper(mpo, start, lower, penalty, search.random, style);
   const schedule = new Schedule(settings, scales, start);
+  let coarser: Level['coarser'];
   for (let kicks = 0; ; kicks++) {
-    do yield* sweepOnce(sweeper, schedule, search, progress);
-    while (!schedule.isSpent && (settings.sweeps !== undefined || !schedule.isSettled));
-    const { state } = sweeper;
-    const { energy } = schedule.last;
-    let known: { variance: number | undefined } | undefined;
-    const level: Level = {
-      state,
-      energy,
-      schedule,
-      stage: progress.stage,
-      overlap: lower.reduce((sum, other) => sum + modulus(overlap(other, state)) ** 2, 0),
-      variance: () => (known ??= { variance: varianceOf(mpo, state, energy) }).variance,
-    };
-    if (search.rough || schedule.isSpent || kicks === MOST_KICKS || !isStuck(level, scales) || !schedule.kick())
-      return level;
+    do {
+      const { chi } = schedule.plan();
+      yield* sweepOnce(sweeper, schedule, search, progress);
+      if (settings.extrapolate && !schedule.isSpent && schedule.plan().chi > chi) coarser = { state: sweeper.state, summary: schedule.last };
+    } while (!schedule.isSpent && (settings.sweeps !== undefined || !schedule.isSettled));
+    const levels = sweeper.targets.map(({ state, energy }, k): Level => {
+      let known: { variance: number | undefined } | undefined;
+      return {
+        state,
+        energy,
+        schedule,
+        stage: progress.stages[k],
+        overlap: lower.reduce((sum, other) => sum + modulus(overlap(other, state)) ** 2, 0),
+        coarser,
+        variance: () => (known ??= { variance: varianceOf(mpo, state, energy) }).variance,
+      };
+    });
+    if (search.rough || schedule.isSpent || kicks === MOST_KICKS) return levels;
+    if (!levels.some((level) => isStuck(level, scales)) || !schedule.kick()) return levels;
   }
 }
 
@@ -150,13 +163,14 @@ export function* findLevel(
   search: Search,
   start: () => Mps,
   lower: readonly Level[],
-  progress: Progress,
+  { stage, overall }: { stage: string; overall: Progress['overall'] },
 ): Solving<Level> {
   const { largest, bound } = search.scales;
   const energies = lower.map(({ energy }) => energy);
   const states = lower.map(({ state }) => state);
   for (let penalty = Math.max(...energies) - Math.min(...energies) + 4 * largest; ; penalty *= 10) {
-    const level = yield* converge(search, start(), states, lower.length > 0 ? penalty : 0, progress);
+    const progress = { stages: [stage], overall };
+    const [level] = yield* converge(search, start(), progress, states, lower.length > 0 ? penalty : 0);
     if (level.overlap < 0.5 || penalty > 2 * bound) return level;
   }
 }

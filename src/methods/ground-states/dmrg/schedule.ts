@@ -1,7 +1,7 @@
 import type { EnergyScales } from '../../../model/system';
 import { largestBond, type Mps } from '../../../networks/mps';
 import { DEFAULT_CHI_LIMIT, DEFAULT_MAX_SWEEPS, DEFAULT_TOLERANCE, type DmrgSettings } from './declaration';
-import type { SweepPlan } from './sweeper';
+import type { SweepPlan } from './step';
 
 export interface SweepSummary {
   /** Without the offset. */
@@ -38,6 +38,12 @@ const KRYLOV_STEPS = { first: 10, most: 40 };
  * wasted. Soft modes have small residuals for their weight, so the goal tightens when sweeps converge slowly.
  */
 const RESIDUAL_PER_AMPLITUDE = 1;
+
+/** How far an energy will yet fall: falls that shrink by a constant ratio add up to a geometric series. */
+export function leftToFall(fall: number, earlierFall = 0): number {
+  const ratio = earlierFall > 0 ? Math.min(fall / earlierFall, 0.99) : 0.9;
+  return fall > 0 ? fall * Math.max(1, ratio / (1 - ratio)) : -fall;
+}
 
 /** Chooses `chi`, noise and effort for each sweep from how the last ones went, and says when to stop. */
 export class Schedule {
@@ -149,10 +155,8 @@ export class Schedule {
       return;
     }
 
-    // Falls that shrink by a constant ratio add up to a geometric series.
     const { fall } = this;
-    const ratio = this.steady > 1 && earlierFall > 0 ? Math.min(fall / earlierFall, 0.99) : 0.9;
-    this.remaining = fall > 0 ? fall * Math.max(1, ratio / (1 - ratio)) : -fall;
+    this.remaining = leftToFall(fall, this.steady > 1 ? earlierFall : undefined);
     const isSlow =
       earlierFall < Infinity && fall > 0.2 * earlierFall && fall > Math.max(this.threshold, this.truncationError);
     if (isSlow) this.krylovSteps = Math.min(2 * this.krylovSteps, KRYLOV_STEPS.most);

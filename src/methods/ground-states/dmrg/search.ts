@@ -12,6 +12,7 @@ import { SectorSearch } from './sector-search';
 
 export function searchFor(system: QuantumSystem, settings: DmrgSettings, random: Random): Search {
   return {
+    hamiltonian: withoutOffset(system.hamiltonian),
     mpo: buildMpo(withoutOffset(system.hamiltonian), system.sites),
     scales: energyScales(system),
     settings,

@@ -1,20 +1,16 @@
-import { kernels, withWorkspace } from '../../../linalg/backend';
-import { complex } from '../../../linalg/complex';
-import { Lanczos } from '../../../linalg/lanczos';
-import { norm, withPenalty } from '../../../linalg/operator';
 import type { Random } from '../../../linalg/random';
 import type { Space } from '../../../model/space';
 import {
+  bareBlock,
   closedValue,
   emptyEnvironment,
   type EnlargedBlock,
   type Environment,
   Environments,
-  idleChannel,
   joinedBlocks,
   renormalise,
 } from '../../../networks/environment';
-import { DONE, type Mpo } from '../../../networks/mpo';
+import type { Mpo } from '../../../networks/mpo';
 import {
   BLOCK_LEGS,
   isComplex,
@@ -28,20 +24,10 @@ import {
 import { emptyOverlap, extendOverlap, inBraBasis } from '../../../networks/overlap';
 import { arrange } from '../../../tensor/arrange';
 import { contract } from '../../../tensor/contract';
-import { mixedDensity, twoSidedOperator } from '../../../tensor/kronecker-products';
-import { type Cut, DENSITY_RESOLUTION, type Factors, leadingStates, split } from '../../../tensor/split';
+import type { Cut } from '../../../tensor/split';
 import type { Tensor } from '../../../tensor/tensor';
-import { type Truncation, withDualCharges } from '../../../tensor/truncate';
-
-export interface SweepPlan extends Truncation {
-  /** The weight of the perturbation in the density matrix. */
-  readonly noise: number;
-  /** The length of a random vector added to the start of each local search, which breaks symmetries of the state. */
-  readonly shake: number;
-  /** A local search ends after this many products, or at the residual that is small beside a discarded weight. */
-  readonly krylovSteps: number;
-  residual(discardedWeight: number): number;
-}
+import { withDualCharges } from '../../../tensor/truncate';
+import { expandedBasis, lowestStates, lowestTwoSiteState, type SweepPlan, truncateAll } from './step';
 
 export interface Update extends Cut {
   readonly cut: number;
@@ -49,58 +35,11 @@ export interface Update extends Cut {
   readonly energy: number;
 }
 
-/** A local search need not be exact, since its environment is not: it ends when its residual has fallen this far. */
-const RESIDUAL_REDUCTION = 0.05;
-
-/** A local problem of up to this many numbers costs less than the work around it, so it gets at least these steps. */
-const SMALL_PROBLEM = { length: 512, steps: 16 };
-
-/**
- * Keeps the states of an enlarged block that its density matrix weighs most. The perturbation adds the states that
- * the Hamiltonian's terms across the bond lead to, which a state cannot gain by two-site steps alone.
- */
-export function truncate(state: Tensor, block: EnlargedBlock, side: Side, plan: SweepPlan): Factors & Cut {
-  if (plan.noise === 0 && plan.cutoff < DENSITY_RESOLUTION) return split(state, state.rowNames, plan);
-  const density = mixedDensity(state, [block[idleChannel(side)]!]);
-  if (plan.noise > 0) {
-    const perturbation = mixedDensity(
-      state,
-      block.slice(DONE + 1).filter((sum) => sum !== undefined),
-    );
-    if (perturbation.norm() > 0) density.add(complex(plan.noise / perturbation.norm()), perturbation);
-  }
-  const kept = leadingStates(density, plan);
-  const rest = contract(kept.isometry.conj(), state);
-  return { ...kept, rest, discardedWeight: plan.noise > 0 ? Math.max(0, 1 - rest.norm() ** 2) : kept.discardedWeight };
-}
-
-/** A few Lanczos steps on the superblock, towards the residual `goal`. The guess is used up. */
-export function lowestTwoSiteState(
-  guess: Tensor,
-  pairs: ReturnType<typeof joinedBlocks>,
-  plan: SweepPlan,
-  random: Random,
-  { goal, lower = [], penalty = 0 }: { goal: number; lower?: Float64Array[]; penalty?: number },
-): { state: Tensor; energy: number } {
-  if (plan.shake > 0) {
-    const direction = random.fill(new Float64Array(guess.data.length));
-    kernels().axpy(plan.shake / norm(direction), direction, guess.data);
-  }
-  // Each lifted state is an outlying eigenvalue, which takes up one step.
-  const capacity =
-    Math.max(plan.krylovSteps, guess.data.length <= SMALL_PROBLEM.length ? SMALL_PROBLEM.steps : 0) + lower.length;
-
-  return withWorkspace((workspace) => {
-    const hamiltonian = withPenalty(twoSidedOperator(pairs, guess, workspace), lower, penalty);
-    const lanczos = new Lanczos(hamiltonian, guess.data, workspace, { capacity, restarts: false });
-    lanczos.step();
-    const enough = Math.max(goal, RESIDUAL_REDUCTION * lanczos.residual);
-    if (lanczos.residual > 0) {
-      do lanczos.step();
-      while (lanczos.residual > enough && lanczos.steps < capacity);
-    }
-    return { state: guess.withData(lanczos.vector()), energy: lanczos.value };
-  });
+export interface SweepStyle {
+  /** Whether a step optimises only the site behind, on an expanded bond. */
+  readonly oneSite: boolean;
+  /** How many states share the blocks. They differ in one tensor, the centre. */
+  readonly targets: number;
 }
 
 /**
@@ -113,6 +52,9 @@ export function lowestTwoSiteState(
  */
 export class Sweeper {
   readonly tensors: Tensor[];
+  /** The site of the centre, and that tensor for each target after the first. */
+  private centre = 0;
+  private others: Tensor[] = [];
   private lastDiscarded = 0;
   private readonly space: Space;
   private readonly environments: Environments;
@@ -125,6 +67,7 @@ export class Sweeper {
     private readonly lower: readonly Mps[],
     private readonly penalty: number,
     private readonly random: Random,
+    private readonly style: SweepStyle = { oneSite: false, targets: 1 },
   ) {
     this.space = start.space;
     this.tensors = [...promoted(start, mpo.complex || lower.some(isComplex)).tensors];
@@ -148,6 +91,14 @@ export class Sweeper {
     return { space: this.space, tensors: [...this.tensors] };
   }
 
+  /** Only between sweeps: every target, with the expectation value of the Hamiltonian in it. */
+  get targets(): { state: Mps; energy: number }[] {
+    return [this.tensors[0], ...this.others].map((centre) => ({
+      state: { space: this.space, tensors: this.tensors.with(0, centre) },
+      energy: closedValue(this.extended(0, centre)),
+    }));
+  }
+
   /** There and back. Returns the expectation value of the Hamiltonian in the truncated state. */
   *sweep(plan: SweepPlan): Generator<Update, number, void> {
     const lastCut = this.tensors.length - 2;
@@ -156,8 +107,8 @@ export class Sweeper {
     return closedValue(this.extended(0));
   }
 
-  private extended(site: number): Environment {
-    return this.environments.extend(this.blocks.right[site]!.hamiltonian, 'right', site, this.tensors[site]);
+  private extended(site: number, tensor = this.tensors[site]): Environment {
+    return this.environments.extend(this.blocks.right[site]!.hamiltonian, 'right', site, tensor);
   }
 
   /** The block on one side takes in a site. */
@@ -169,51 +120,72 @@ export class Sweeper {
   }
 
   private update(cut: number, heading: Side, plan: SweepPlan): Update {
+    const { tensors, centre } = this;
     const sites = { left: cut, right: cut + 1 };
-    const guess = twoSiteTensor(this.tensors[cut], this.tensors[cut + 1]);
-    const enlarge = (side: Side): EnlargedBlock =>
-      this.environments.enlarge(
-        this.blocks[side][sites[side]]!.hamiltonian,
-        side,
-        sites[side],
-        side === 'left' ? guess.layout.rows : guess.layout.cols,
-      );
-    const enlarged = { left: enlarge('left'), right: enlarge('right') };
-    const { state, energy } = this.lowestState(cut, guess, enlarged.left, enlarged.right, plan);
-
-    const behind = opposite(heading);
-    const { isometry, rest, spectrum, ...kept } = truncate(
-      arrange(state, BLOCK_LEGS[behind], BLOCK_LEGS[heading]),
-      enlarged[behind],
-      behind,
-      plan,
+    const guesses = [tensors[centre], ...this.others].map((own) =>
+      centre === cut ? twoSiteTensor(own, tensors[cut + 1]) : twoSiteTensor(tensors[cut], own),
     );
-    placeFactors(this.tensors, sites, heading, { isometry, rest });
+    const { rows, cols } = guesses[0].layout;
+    const enlarge = (side: Side): EnlargedBlock =>
+      this.environments.enlarge(this.blocks[side][sites[side]]!.hamiltonian, side, sites[side], side === 'left' ? rows : cols);
+    const enlarged = { left: enlarge('left'), right: enlarge('right') };
+    const lower = this.lowerAt(cut, guesses[0].complex);
+    const behind = opposite(heading);
+    const facing = (tensor: Tensor, side: Side): Tensor => arrange(tensor, BLOCK_LEGS[side], BLOCK_LEGS[opposite(side)]);
+
+    let found: { state: Tensor; energy: number }[];
+    let basis: Tensor | undefined;
+    if (this.style.oneSite) {
+      const ahead = tensors[sites[heading]].as({ [behind]: 'old', site: BLOCK_LEGS[heading][0] });
+      const turned = guesses.map((guess) => facing(guess, heading));
+      basis = expandedBasis(ahead, turned, joinedBlocks(enlarged[heading], enlarged[behind]), plan.chi).as({ bond: 'wide' });
+      const within = (pair: Tensor): Tensor => contract(facing(pair, behind), basis!.conj());
+      const centres = guesses.map(within);
+      const beyond = bareBlock(renormalise(enlarged[heading], basis), centres[0].leg('wide'));
+      found = this.lowest(centres, joinedBlocks(enlarged[behind], beyond), lower.map(within), plan);
+    } else {
+      const pairs = this.lowest(guesses, joinedBlocks(enlarged.left, enlarged.right), lower, plan);
+      found = pairs.map(({ state, energy }) => ({ state: facing(state, behind), energy }));
+    }
+
+    const states = found.map(({ state }) => state);
+    const { isometry, rests, spectrum, ...kept } = truncateAll(states, enlarged[behind], behind, plan);
+    this.others = rests
+      .toReversed()
+      .map((rest) => {
+        placeFactors(tensors, sites, heading, { isometry, rest: basis ? contract(rest, basis) : rest });
+        return tensors[sites[heading]];
+      })
+      .reverse()
+      .slice(1);
+    this.centre = sites[heading];
     this.lastDiscarded = kept.discardedWeight;
     this.advance(behind, sites[behind], renormalise(enlarged[behind], isometry));
     // The block ahead is out of date now, and will be rebuilt on the way back.
-    if (cut > 0 && cut < this.tensors.length - 2) this.blocks[heading][sites[heading]] = undefined;
+    if (cut > 0 && cut < tensors.length - 2) this.blocks[heading][sites[heading]] = undefined;
 
     const leftCharges = behind === 'left' ? spectrum : withDualCharges(spectrum, this.space.symmetry);
-    return { cut, heading, energy, spectrum: leftCharges, ...kept };
+    return { cut, heading, energy: found[0].energy, spectrum: leftCharges, ...kept };
   }
 
-  private lowestState(
-    cut: number,
-    guess: Tensor,
-    left: EnlargedBlock,
-    right: EnlargedBlock,
-    plan: SweepPlan,
-  ): { state: Tensor; energy: number } {
-    const lower = this.lower.map(({ tensors }, k) => {
+  /** The lower states as two-site tensors between the blocks. */
+  private lowerAt(cut: number, complex: boolean): Tensor[] {
+    return this.lower.map(({ tensors }, k) => {
       const first = inBraBasis(this.blocks.left[cut]!.overlaps[k], 'left', tensors[cut]);
       const second = inBraBasis(this.blocks.right[cut + 1]!.overlaps[k], 'right', tensors[cut + 1]);
-      return twoSiteTensor(first, second).promoted(guess.complex).data;
+      return twoSiteTensor(first, second).promoted(complex);
     });
-    return lowestTwoSiteState(guess, joinedBlocks(left, right), plan, this.random, {
-      goal: plan.residual(this.lastDiscarded),
-      lower,
-      penalty: this.penalty,
-    });
+  }
+
+  private lowest(
+    guesses: readonly Tensor[],
+    pairs: ReturnType<typeof joinedBlocks>,
+    lower: readonly Tensor[],
+    plan: SweepPlan,
+  ): { state: Tensor; energy: number }[] {
+    const { style, random, penalty } = this;
+    const goal = plan.residual(this.lastDiscarded);
+    if (style.targets > 1) return lowestStates(guesses, style.targets, pairs, plan, random, goal);
+    return [lowestTwoSiteState(guesses[0], pairs, plan, random, { goal, lower: lower.map(({ data }) => data), penalty })];
   }
 }

@@ -1,21 +1,21 @@
-import { complex } from '../../linalg/complex';
-import type { Space } from '../../model/space';
+import { complex } from '../linalg/complex';
+import type { Space } from '../model/space';
 import {
   emptyEnvironment,
   type EnlargedBlock,
   type Environment,
   Environments,
   renormalise,
-} from '../../networks/environment';
-import { DONE, type Mpo } from '../../networks/mpo';
-import type { Side } from '../../networks/mps';
-import { arrange } from '../../tensor/arrange';
-import { contract } from '../../tensor/contract';
-import { gram, trace } from '../../tensor/entries';
-import { mixedDensity } from '../../tensor/kronecker-products';
-import type { Fusion } from '../../tensor/layout';
-import { leadingStates, qr } from '../../tensor/split';
-import type { Tensor } from '../../tensor/tensor';
+} from './environment';
+import { DONE, type Mpo } from './mpo';
+import type { Side } from './mps';
+import { arrange } from '../tensor/arrange';
+import { contract } from '../tensor/contract';
+import { gram, trace } from '../tensor/entries';
+import { mixedDensity } from '../tensor/kronecker-products';
+import type { Fusion } from '../tensor/layout';
+import { leadingStates, qr } from '../tensor/split';
+import type { Tensor } from '../tensor/tensor';
 
 /** The share of a density matrix below which its eigenvectors are rounding error. */
 const NOISE_FLOOR = 1e-14;
@@ -23,12 +23,12 @@ const NOISE_FLOOR = 1e-14;
 /** The environments of one Hamiltonian on each side of the sites of a state, kept up to date by a sweep. */
 export class Frame {
   private readonly environments: Environments;
-  private readonly sides: Record<Side, Environment[]>;
+  private readonly sides: Record<Side, Environment[]> = { left: [], right: [] };
 
-  constructor(mpo: Mpo, space: Space) {
+  /** The operator is the identity outside the sites from `ends.left` to `ends.right`. */
+  constructor(mpo: Mpo, space: Space, ends = { left: 0, right: space.sites.length - 1 }) {
     this.environments = new Environments(mpo, space);
-    this.sides = { left: [emptyEnvironment('left')], right: [] };
-    this.sides.right[space.sites.length - 1] = emptyEnvironment('right');
+    for (const side of ['left', 'right'] as const) this.sides[side][ends[side]] = emptyEnvironment(side);
   }
 
   /** Of all that lies to one side of a site. */

@@ -1,0 +1,175 @@
+import type { Problem } from '../../../language/method';
+import type { PathProblem } from '../../../language/path';
+import { Random } from '../../../linalg/random';
+import { Space } from '../../../model/space';
+import { expectationValues } from '../../../networks/measure';
+import type { Mpo } from '../../../networks/mpo';
+import { largestBond, type Mps, schmidtSpectra } from '../../../networks/mps';
+import { reinterpreted } from '../../../networks/reinterpret';
+import type { Sum } from '../../../networks/sum';
+import { bondView } from '../../bond-view';
+import type { SolverEvent } from '../../events';
+import { type Context, type Convergence, type Outcome, type Solving, type Tables, type TablesEvent, type Value, type Warning, worstOf } from '../../solver';
+import { searchStart } from '../../start-state';
+import { single, stackedAlong } from '../../values';
+import { DEFAULT_CHI_LIMIT, dmrgSettings } from '../dmrg/declaration';
+import type { Level, Search } from '../dmrg/level';
+import { lowestLevels, searchFor } from '../dmrg/search';
+import { type Findings, valuesOf } from '../values';
+import { summedUp } from '../verdict';
+import type { AdiabaticSettings } from './declaration';
+import { type Carried, carriedOf, nextEnergy, polished, unpolished } from './levels';
+import { OperatorSpace } from './operator-space';
+import { gaugePotential } from './potential';
+import { transported } from './transport';
+
+type AdiabaticProblem = Problem<PathProblem, AdiabaticSettings>;
+
+/** Part of the work at one point. It may yield nothing, to let the run go on. */
+type Work<T> = Generator<SolverEvent | TablesEvent | void, T, void>;
+
+/** Transport need drop no less than this when DMRG follows it. */
+const ROUGH_CUTOFF = 1e-8;
+
+/** No step is shorter than this share of the first, however large the potential. */
+const SHORTEST_STEP = 0.02;
+
+/** The point after those so far, given the norm at each. */
+function nextPoint({ path: { from, to }, settings }: AdiabaticProblem, points: readonly number[], norms: readonly number[]): number {
+  const { points: count, step = Math.abs(to - from) / 10 } = settings;
+  if (count !== undefined) return points.length === count - 1 ? to : from + ((to - from) * points.length) / (count - 1);
+  const ratio = norms.at(-1)! > 0 ? norms.find((norm) => norm > 0)! / norms.at(-1)! : 1;
+  const length = step * Math.max(ratio, SHORTEST_STEP);
+  return Math.abs(to - points.at(-1)!) <= (1 + 1e-6) * length ? to : points.at(-1)! + Math.sign(to - from) * length;
+}
+
+function peakOf(points: readonly number[], norms: readonly number[]): number {
+  const top = norms.indexOf(Math.max(...norms));
+  if (top === 0 || top === norms.length - 1) return points[top];
+  const [[a, b], [p, q]] = [points, norms].map((all) => [all[top - 1] - all[top], all[top + 1] - all[top]]);
+  return points[top] + (a * a * q - b * b * p) / (2 * (a * q - b * p));
+}
+
+/** Follows one path, and tells the work of its parts as steps along it. */
+class Journey {
+  readonly points: number[] = [];
+  readonly norms: number[] = [];
+  readonly statuses: Convergence[] = [];
+  readonly warnings: Warning[] = [];
+  levels: Carried[] = [];
+  private readonly rows: Record<string, Value>[] = [];
+  private readonly space: Space;
+  private readonly operators: OperatorSpace;
+  private generator: { state: Sum; mpo: Mpo } | undefined;
+  private estimate = NaN;
+
+  constructor(
+    private readonly problem: AdiabaticProblem,
+    private readonly context: Context,
+    private readonly random: Random,
+  ) {
+    this.space = new Space(problem.system.sites, problem.system.sector);
+    this.operators = new OperatorSpace(this.space);
+  }
+
+  tables(): Tables {
+    const { name } = this.problem.path;
+    const peak = single(peakOf(this.points, this.norms));
+    return { axes: { [name]: [...this.points] }, values: { ...stackedAlong(name, this.rows), peak } };
+  }
+
+  *visit(value: number): Solving<void> {
+    const { path, settings } = this.problem;
+    const { system, measures } = path.at(value);
+    const { chi, cutoff, tolerance, max_sweeps, states } = settings;
+    const search = searchFor(system, dmrgSettings({ chi: chi ? [chi] : undefined, cutoff, tolerance, max_sweeps, states }), this.random);
+    const label = `${path.name} ${Number(value.toPrecision(6))}`;
+    const point = { hamiltonian: search.hamiltonian, slope: path.slope(value), coupling: search.scales.typical };
+    const earlier = this.generator;
+    const potential = gaugePotential(this.operators, point, settings.potential, earlier?.state);
+    const { generator, residual } = yield* this.told(potential, label, 'gauge potential');
+    this.generator = generator && { state: generator, mpo: this.operators.mpoOf(generator) };
+    const found = this.points.length === 0 ? this.firstLevels(search) : this.carry(search, earlier?.mpo, value);
+    this.levels = (yield* this.told(found, label, 'transport')).sort((a, b) => a.energy - b.energy);
+
+    const [{ state, variance, discardedWeight }] = this.levels;
+    const findings: Findings = {
+      energies: this.levels.map(({ energy }) => energy + search.scales.offset),
+      variance,
+      spectra: schmidtSpectra(state),
+      discardedWeight,
+      chi: largestBond(state),
+      expectations: (level, sums) => expectationValues(this.levels[level].state, sums),
+    };
+    [this.estimate] = findings.energies;
+    this.points.push(value);
+    this.norms.push((generator?.norm ?? 0) / Math.sqrt(system.sites.length));
+    const { energy, energy_per_site, ...others } = valuesOf(findings, measures);
+    this.rows.push({
+      ...{ energy, energy_per_site, energies: { dims: ['level'], re: findings.energies } },
+      ...{ gauge_norm: single(this.norms.at(-1)!), gauge_residual: single(residual), ...others, path: single(value) },
+    });
+    const { status, warnings } = summedUp(this.levels.map(({ verdict }) => verdict));
+    this.statuses.push(status);
+    this.warnings.push(...warnings.map(({ code, message }) => ({ code, message: `at ${label.replace(' ', ' = ')}: ${message}` })));
+    yield { type: 'tables', tables: (): Tables => this.tables() };
+    const bonds = findings.spectra.map((spectrum, cut) => bondView(this.space, cut, spectrum, 0));
+    yield { type: 'sweep', stage: '', number: this.points.length, label, estimate: this.estimate, discardedWeight, chi: findings.chi, cutoff, bonds };
+  }
+
+  private *firstLevels(search: Search): Solving<Carried[]> {
+    const start = yield* searchStart(this.problem, search.settings, this.random, this.context);
+    const levels = yield* lowestLevels(this.problem.system, search, start);
+    // Charges that the file leaves open may be conserved only here.
+    return levels.map((level) => ({ ...carriedOf(level, search), state: reinterpreted(level.state, this.space) }));
+  }
+
+  private *carry(search: Search, earlier: Mpo | undefined, value: number): Work<Carried[]> {
+    const { chi = DEFAULT_CHI_LIMIT, cutoff, polish } = this.problem.settings;
+    const ends = [earlier, this.generator?.mpo].filter((mpo) => mpo !== undefined);
+    const limit = { chi, cutoff: polish ? Math.max(cutoff, ROUGH_CUTOFF) : cutoff };
+    // A generator that vanishes at one end leaves the other its half of the step.
+    const step = ((value - this.points.at(-1)!) * ends.length) / 2;
+    const moved: { state: Mps; discardedWeight: number }[] = [];
+    for (const level of this.levels) moved.push(step === 0 ? level : yield* transported(level.state, [ends[0], ends.at(-1)!], step, limit));
+    if (!polish) return moved.map(({ state, discardedWeight }) => unpolished(search, state, discardedWeight));
+    const levels = yield* polished(search, moved.map(({ state }) => state));
+    if (value === this.problem.path.to) yield* this.checkForMissed(search, levels);
+    return levels.map((level) => carriedOf(level, search));
+  }
+
+  private *checkForMissed(search: Search, levels: readonly Level[]): Solving<void> {
+    const next = yield* nextEnergy(search, levels);
+    const sound = levels.filter(({ energy, schedule }) => energy <= next + 10 * (schedule.threshold + schedule.truncationError)).length;
+    if (sound === levels.length) return;
+    const message = `a level has crossed in from above, and is missing: at the end of the path, those from level ${sound} up are not the lowest; carry more states than you need`;
+    this.warnings.push({ code: 'missed-level', message });
+    if (sound === 0) this.statuses.push('unconverged');
+  }
+
+  /** Work that yields nothing is told as `activity`. */
+  private *told<T>(work: Work<T>, label: string, activity: string): Solving<T> {
+    const { from, to } = this.problem.path;
+    const fraction = ((this.points.at(-1) ?? from) - from) / (to - from);
+    for (;;) {
+      const { done, value } = work.next();
+      if (done) return value;
+      if (!value) yield { type: 'step', stage: label, activity, fraction, estimate: this.estimate };
+      else if (value.type === 'step') yield { ...value, stage: [label, value.stage].filter(Boolean).join(', '), fraction };
+      else if (process.env.DBG && value.type === 'sweep') console.log(label, value.stage, value.number, value.chi, value.estimate, Math.round(performance.now() / 1000));
+    }
+  }
+}
+
+/** Carries the lowest levels along a path with the adiabatic gauge potential. */
+export function* adiabatic(problem: AdiabaticProblem, context: Context): Solving<Outcome> {
+  const { system, path } = problem;
+  const diagram = { shape: 'mps', sites: system.sites.length, mpoDims: [] } as const;
+  yield { type: 'network', iteration: 'point', quantity: 'energy', diagram };
+  const journey = new Journey(problem, context, new Random(...problem.randomKeys, 'adiabatic'));
+  yield* journey.visit(path.from);
+  while (journey.points.at(-1) !== path.to) yield* journey.visit(nextPoint(problem, journey.points, journey.norms));
+  yield { type: 'measuring' };
+  const { statuses, warnings, levels } = journey;
+  return { status: worstOf(statuses), warnings, ...journey.tables(), state: () => levels[0].state };
+}

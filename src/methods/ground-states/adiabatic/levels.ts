@@ -1,0 +1,67 @@
+// The levels at one point of the path.
+import type { Mps } from '../../../networks/mps';
+import { expectation } from '../../../networks/environment';
+import type { Solving } from '../../solver';
+import { randomStart } from '../dmrg/ladder';
+import { findLevel, isStuck, type Level, type Search, varianceOf } from '../dmrg/level';
+import { verdictOn } from '../dmrg/verdict';
+import { brief, Verdict } from '../verdict';
+
+/** Its energy leaves out the offset. */
+export interface Carried {
+  readonly state: Mps;
+  readonly energy: number;
+  readonly variance: number | undefined;
+  readonly discardedWeight: number;
+  readonly verdict: Verdict;
+}
+
+/** A level that was only carried gets a warning from this variance on, in units of the couplings on one site. */
+const NOTABLE_VARIANCE = 1e-6;
+
+/** The search for a missed level. */
+const ROUGH = { chi: 32, cutoff: 1e-9, tolerance: 1e-5, max_sweeps: 10 };
+
+export const carriedOf = (level: Level, search: Search): Carried => ({
+  state: level.state,
+  energy: level.energy,
+  variance: level.variance(),
+  discardedWeight: level.schedule.last.largestDiscarded,
+  verdict: verdictOn(level, search),
+});
+
+export function unpolished({ mpo, scales }: Search, state: Mps, discardedWeight: number): Carried {
+  const energy = expectation(mpo, state);
+  const variance = varianceOf(mpo, state, energy);
+  const verdict = new Verdict('', true);
+  if ((variance ?? 0) > NOTABLE_VARIANCE * scales.typical ** 2) {
+    const message = `transport alone leaves a variance of ${brief(variance!)}; take smaller steps, a richer potential, or polish`;
+    verdict.warn('not-eigenstate', message, false);
+  }
+  return { state, energy, variance, discardedWeight, verdict };
+}
+
+/** DMRG from each state in turn, lowest first. Noise would undo the transport, so only a level that is stuck gets it. */
+export function* polished(search: Search, states: readonly Mps[]): Solving<Level[]> {
+  const quiet = { ...search, settings: { ...search.settings, noise: [0] } };
+  const starts = states.map((state) => ({ state, energy: expectation(search.mpo, state) })).sort((a, b) => a.energy - b.energy);
+  const levels: Level[] = [];
+  for (const { state } of starts) {
+    const progress = { stage: states.length > 1 ? `level ${levels.length}` : '', overall: (): number => 0 };
+    const level = yield* findLevel(quiet, () => state, levels, progress);
+    levels.push(isStuck(level, search.scales) ? yield* findLevel(search, () => level.state, levels, progress) : level);
+  }
+  return levels;
+}
+
+/** The energy of a state from a random start, orthogonal to the levels. Any level above it has a lower one missing. */
+export function* nextEnergy(search: Search, levels: readonly Level[]): Solving<number> {
+  const { space } = levels[0].state;
+  if (space.dimension(levels.length + 1) <= levels.length) return Infinity;
+  const chi = [Math.min(ROUGH.chi, search.settings.chi?.[0] ?? Infinity)];
+  const rough = { ...search, rough: true, settings: { ...search.settings, ...ROUGH, chi } };
+  const progress = { stage: 'looking for a missed level', overall: (): number => 1 };
+  const { energy, overlap } = yield* findLevel(rough, () => randomStart(search, space), levels, progress);
+  // What little it has of the lower levels may have lowered it.
+  return energy + 2 * overlap * search.scales.bound;
+}

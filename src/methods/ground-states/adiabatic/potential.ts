@@ -1,0 +1,148 @@
+// The gauge potential is i X, where X minimises the norm of (slope + [H, X]). A level then changes at the rate X|level>.
+import { kernels, withWorkspace } from '../../../linalg/backend';
+import { complex } from '../../../linalg/complex';
+import { conjugateGradient } from '../../../linalg/conjugate-gradient';
+import { zeros } from '../../../linalg/matrix';
+import type { OperatorSum } from '../../../model/operator-sum';
+import { joinedBlocks } from '../../../networks/environment';
+import { Frame } from '../../../networks/frame';
+import { type Mpo, mpoTensors } from '../../../networks/mpo';
+import { BLOCK_LEGS, isComplex, opposite, placeFactors, promoted, type Side, twoSiteTensor } from '../../../networks/mps';
+import { emptyOverlap, extendOverlap, inBraBasis } from '../../../networks/overlap';
+import { type Sum, type Summand, summandOf, sumOf, underMpo } from '../../../networks/sum';
+import { squared, squaredNorm } from '../../../networks/variance';
+import { arrange } from '../../../tensor/arrange';
+import { contract } from '../../../tensor/contract';
+import { twoSidedOperator } from '../../../tensor/kronecker-products';
+import { leadingRows } from '../../../tensor/split';
+import type { Tensor } from '../../../tensor/tensor';
+import type { PotentialSettings } from './declaration';
+import { NEARLY_WHOLE, type OperatorSpace } from './operator-space';
+
+export interface Potential {
+  /** X; undefined if the slope commutes with H. */
+  readonly generator: Sum | undefined;
+  readonly residual: number;
+}
+
+/**
+ * The equation is singular, since X may gain anything that commutes with H. Damping the levels closer than this share
+ * of the couplings picks the solution of least norm.
+ */
+const DAMPING = 1e-4;
+
+const LOCAL_SOLVE = { steps: +(process.env.CG ?? 30), reduction: 0.01 };
+const CUTOFF = 1e-11;
+
+/** Sweeps end when one changes the norm by less than this share, or after so many. */
+const SETTLED = { change: +(process.env.CH ?? 3e-4), sweeps: 12 };
+
+/** A commutator this much smaller than its parts is their rounding error. */
+const VANISHED = 1e-9;
+
+/** The equation for X at one point of the path. */
+class Equation {
+  readonly commutator: Mpo;
+  private readonly tensors: Tensor[];
+
+  constructor(
+    private readonly operators: OperatorSpace,
+    hamiltonian: OperatorSum,
+    private readonly coupling: number,
+  ) {
+    this.commutator = operators.commutatorWith(hamiltonian);
+    this.tensors = mpoTensors(this.commutator, operators.space);
+  }
+
+  /** factor * [H, operator] + rest */
+  commuted(operator: Sum, factor: number, ...rest: Summand[]): Sum | undefined {
+    const image = { weight: complex(factor * operator.norm), tensors: underMpo(this.tensors, operator.state.tensors) };
+    const sum = sumOf(this.operators.space, [image, ...rest], NEARLY_WHOLE);
+    return sum && sum.norm > VANISHED * this.coupling * Math.abs(factor) * operator.norm ? sum : undefined;
+  }
+
+  /** The best sum of the first odd nested commutators. Lanczos iteration makes them orthonormal on the way. */
+  *nested(slope: Sum, count: number): Generator<void, Sum, void> {
+    const [basis, links] = [[{ ...slope, norm: 1 }], [0]];
+    while (basis.length <= 2 * count) {
+      const before = basis.slice(-2, -1).map((vector) => summandOf(vector, -links.at(-1)!));
+      const next = this.commuted(basis.at(-1)!, 1, ...before);
+      if (!next) break;
+      basis.push({ ...next, norm: 1 });
+      links.push(next.norm);
+      yield;
+    }
+    // [H, .] takes vector n to links[n] of the one before and links[n + 1] of the one after.
+    const odd = [...basis.keys()].filter((n) => n % 2 === 1);
+    const [normal, target] = [zeros(odd.length, odd.length, false), zeros(odd.length, 1, false)];
+    odd.forEach((n, k) => {
+      normal.data[k * (odd.length + 1)] = links[n] ** 2 + (links[n + 1] ?? 0) ** 2;
+      if (k > 0) normal.data[k * (odd.length + 1) - 1] = normal.data[k * (odd.length + 1) - odd.length] = links[n] * links[n - 1];
+    });
+    target.data[0] = -slope.norm * links[1];
+    const weights = kernels().solve(normal, target).data;
+    return sumOf(this.operators.space, odd.map((n, k) => summandOf(basis[n], weights[k])), { ...NEARLY_WHOLE, cutoff: 1e-16 })!;
+  }
+
+  /** Two-site sweeps on the equation [H, [H, X]] = source. */
+  *variational(start: Sum, source: Sum, chi: number): Generator<void, Sum, void> {
+    const { space } = this.operators;
+    const tensors = [...promoted(start.state, this.commutator.complex || isComplex(source.state)).tensors];
+    const kets = source.state.tensors;
+    const last = tensors.length - 1;
+    const frame = new Frame(squared(this.commutator), space);
+    frame.absorbAll(tensors);
+    const overlaps: Record<Side, Tensor[]> = { left: [emptyOverlap(start.state, 'left')], right: [] };
+    overlaps.right[last] = emptyOverlap(start.state, 'right');
+    const advance = (side: Side, site: number): void => {
+      overlaps[side][side === 'left' ? site + 1 : site - 1] = extendOverlap(overlaps[side][site], side, tensors[site], kets[site]);
+    };
+    for (let site = last; site > 0; site--) advance('right', site);
+
+    let { norm } = start;
+    const update = (cut: number, heading: Side): void => {
+      const [sites, behind] = [{ left: cut, right: cut + 1 }, opposite(heading)];
+      const pair = twoSiteTensor(tensors[cut], tensors[cut + 1]).scaled(norm);
+      const [first, second] = (['left', 'right'] as const).map((side) => inBraBasis(overlaps[side][sites[side]], side, kets[sites[side]]));
+      const target = twoSiteTensor(first, second).scaled(source.norm).promoted(pair.complex);
+      const blocks = { left: frame.block('left', cut, pair.layout.rows), right: frame.block('right', cut + 1, pair.layout.cols) };
+      withWorkspace((workspace) => {
+        const operator = twoSidedOperator(joinedBlocks(blocks.left, blocks.right), pair, workspace);
+        conjugateGradient(operator, target.data, pair.data, { ...LOCAL_SOLVE, ridge: (DAMPING * this.coupling) ** 2 });
+      });
+      const whole = arrange(pair, BLOCK_LEGS[behind], BLOCK_LEGS[heading]);
+      const { isometry } = leadingRows(whole, { chi, cutoff: CUTOFF });
+      const rest = contract(isometry.conj(), whole);
+      norm = rest.norm();
+      frame.absorb(behind, sites[behind], isometry, blocks[behind]);
+      placeFactors(tensors, sites, heading, { isometry, rest });
+      advance(behind, sites[behind]);
+    };
+    for (let sweep = 0, before = 0; sweep < SETTLED.sweeps && Math.abs(norm - before) > SETTLED.change * norm; sweep++) {
+      before = norm;
+      for (let cut = 0; cut < last - 1; cut++) yield update(cut, 'right');
+      for (let cut = last - 1; cut >= 0; cut--) yield update(cut, 'left');
+    }
+    return { state: { space, tensors }, norm, discarded: [] };
+  }
+}
+
+/** At one point of the path. A variational one starts from `earlier`, or else from the first commutator. */
+export function* gaugePotential(
+  operators: OperatorSpace,
+  point: { hamiltonian: OperatorSum; slope: OperatorSum; coupling: number },
+  { chi, commutators }: PotentialSettings,
+  earlier: Sum | undefined,
+): Generator<void, Potential, void> {
+  const slope = operators.stateOf(point.slope);
+  const equation = point.hamiltonian.length > 0 && new Equation(operators, point.hamiltonian, point.coupling);
+  const source = slope && equation && equation.commuted(slope, -1);
+  if (!source) return { generator: undefined, residual: 0 };
+  const generator =
+    chi === undefined
+      ? yield* equation.nested(slope, commutators!)
+      : yield* equation.variational(earlier ?? (yield* equation.nested(slope, 1)), source, chi);
+  const rest = equation.commuted(generator, 1, summandOf(slope));
+  const square = rest ? rest.norm ** 2 * (squaredNorm(equation.commutator, rest.state) ?? NaN) : 0;
+  return { generator, residual: Math.sqrt(Math.max(square, 0)) / source.norm };
+}

@@ -1,0 +1,111 @@
+import type { Problem } from '../../../language/method';
+import type { QuantumProblem } from '../../../language/quantum';
+import { Random } from '../../../linalg/random';
+import { Space } from '../../../model/space';
+import { energyScales, withoutOffset } from '../../../model/system';
+import { expectationValues } from '../../../networks/measure';
+import { buildMpo } from '../../../networks/mpo-builder';
+import { largestBond, type Mps, schmidtSpectra } from '../../../networks/mps';
+import { bondView } from '../../bond-view';
+import type { Context, Outcome, Solving } from '../../solver';
+import { searchStart } from '../../start-state';
+import { single } from '../../values';
+import { type Findings, valuesOf } from '../values';
+import { brief, summedUp, Verdict } from '../verdict';
+import { Cycles, type RitzLevel } from './cycles';
+import type { LanczosSettings } from './declaration';
+
+/** Each returns, for every level, whether it had settled when the work on it ended. */
+type Scheme = (cycles: Cycles, start: Mps, settings: LanczosSettings, space: Space) => Solving<boolean[]>;
+
+const statesOf = (levels: readonly RitzLevel[]): Mps[] => levels.map(({ state }) => state);
+
+const SCHEMES: Record<LanczosSettings['restart'], Scheme> = {
+  *none(cycles, start, { states }) {
+    yield* cycles.run([], [start], states, 0);
+    return cycles.levels.map(({ isEigenstate }) => isEigenstate);
+  },
+
+  *single(cycles, start, { states, max_restarts }) {
+    const settled: boolean[] = [];
+    for (let level = 0; level < states; level++) {
+      for (let restart = 0; restart <= max_restarts && !settled[level]; restart++) {
+        const known = statesOf(cycles.levels);
+        const active = known.at(level) ?? (level === 0 ? start : cycles.randomVector());
+        yield* cycles.run(known.slice(0, level), [active], level + 1, level / states);
+        settled[level] = cycles.levels[level].isSettled;
+      }
+    }
+    return settled;
+  },
+
+  /**
+   * One Krylov space holds only one member of a degenerate level, and keeps the symmetries of its start. So random
+   * vectors join the start, and one level more than is wanted is carried, which also hastens the highest.
+   */
+  *multi(cycles, start, { states, max_restarts }, space) {
+    const carried = Math.min(states + 1, space.dimension(states + 1));
+    const block = [start, ...Array.from({ length: carried - 1 }, () => cycles.randomVector())];
+    yield* cycles.run([], block, carried, 0);
+    const settled = (): boolean[] => cycles.levels.slice(0, states).map(({ isSettled }) => isSettled);
+    // The start may be an eigenstate, and lie lowest only until the random vectors have caught up.
+    for (let restart = 0; restart < max_restarts && (restart === 0 || settled().includes(false)); restart++) {
+      const [locked, active] = [true, false].map((isExact) => statesOf(cycles.levels.filter((level) => level.isExact === isExact)));
+      yield* cycles.run(locked, active, carried, settled().filter(Boolean).length / (states + 1));
+    }
+    return settled();
+  },
+};
+
+function verdictOn(level: RitzLevel, number: number, isSettled: boolean, settings: LanczosSettings): Verdict {
+  const { restart, states, chi, cutoff } = settings;
+  const verdict = new Verdict(states > 1 ? `level ${number}` : '', restart === 'none');
+  if (!isSettled) {
+    const advice = restart === 'none' ? 'use restart: multi' : 'raise max_restarts, krylov or chi';
+    const fault = level.isEigenstate
+      ? `the energy changed by ${brief(Math.abs(level.fall))} in the last cycle`
+      : `the residual, ${brief(Math.sqrt(level.variance!))}, is too large for what was discarded`;
+    verdict.warn('unconverged', `${fault}; ${advice}`, true);
+  }
+  verdict.checkWeight(Math.max(...level.discarded), cutoff, `chi = ${chi}`, false);
+  verdict.checkLevel(0, level.variance);
+  return verdict;
+}
+
+/** Lanczos iteration whose vectors are matrix product states. */
+export function* lanczos(problem: Problem<QuantumProblem, LanczosSettings>, context: Context): Solving<Outcome> {
+  const { system, settings } = problem;
+  const [scales, random] = [energyScales(system), new Random(...problem.randomKeys, 'lanczos')];
+  const mpo = buildMpo(withoutOffset(system.hamiltonian), system.sites);
+  const diagram = { shape: 'mps', sites: system.sites.length, mpoDims: mpo.dims.slice(1, -1) } as const;
+  yield { type: 'network', iteration: 'cycle', quantity: 'energy', diagram };
+  const start = yield* searchStart(problem, { chi: [settings.chi], cutoff: settings.cutoff }, random, context);
+  const space = start?.space ?? new Space(system.sites, system.sector);
+  const cycles = new Cycles(space, mpo, scales, settings, random);
+  const settled = yield* SCHEMES[settings.restart](cycles, start ?? cycles.randomVector(), settings, space);
+
+  yield { type: 'measuring' };
+  const levels = cycles.levels.slice(0, settings.states);
+  const [{ state, discarded, variance }] = levels;
+  const spectra = schmidtSpectra(state);
+  yield { type: 'state', bonds: spectra.map((spectrum, cut) => bondView(space, cut, spectrum, discarded[cut])) };
+  const verdicts = levels.map((level, k) => verdictOn(level, k, settled[k], settings));
+  const findings: Findings = {
+    energies: levels.map(({ value }) => value + scales.offset),
+    variance,
+    spectra,
+    discardedWeight: Math.max(...discarded),
+    chi: largestBond(state),
+    expectations: (level, sums) => expectationValues(levels[level].state, sums),
+  };
+  return {
+    ...summedUp(verdicts),
+    values: {
+      ...valuesOf(findings, problem.measures),
+      energies: { dims: ['level'], re: findings.energies },
+      residuals: { dims: ['level'], re: levels.map((level) => Math.sqrt(level.variance ?? NaN)) },
+      vectors: single(cycles.made),
+    },
+    state: () => state,
+  };
+}

@@ -1,0 +1,85 @@
+import type { Problem } from '../../../language/method';
+import type { QuantumProblem } from '../../../language/quantum';
+import { complex } from '../../../linalg/complex';
+import { zeros } from '../../../linalg/matrix';
+import { Random } from '../../../linalg/random';
+import { isComplexSum, scaledSum } from '../../../model/operator-sum';
+import { withStrings } from '../../../model/site-order';
+import { Space } from '../../../model/space';
+import { energyScales, withoutOffset } from '../../../model/system';
+import { isComplex } from '../../../networks/mps';
+import { ringExpectations, ringSpectra } from '../../../networks/ring/measure';
+import { bondOf, type Ring, ringOf } from '../../../networks/ring/state';
+import { bondView } from '../../bond-view';
+import type { Context, Outcome, Solving } from '../../solver';
+import { searchStart } from '../../start-state';
+import { measuredInLevels, single } from '../../values';
+import { brief, summedUp, Verdict } from '../verdict';
+import { energyValues, entanglementValues } from '../values';
+import { LARGEST_CHI_WITH_SPECTRA, RING_TOLERANCE, type RingSettings } from './declaration';
+import { preciseAbout, type RingLevel, ringLevel, type RingSearch } from './level';
+
+function verdictOn(level: RingLevel, { settings, scales: { typical } }: RingSearch): Verdict {
+  const verdict = new Verdict(level.stage, settings.sweeps !== undefined);
+  const error = level.variance ?? 0;
+  verdict.checkSettled({ ...level, fall: typical * level.fall, energy: typical * level.energy });
+  if (error > 10 * RING_TOLERANCE.quick) {
+    const message = `at chi = ${bondOf(level.ring)} the variance suggests an error of about ${brief(typical * error)} in the energy; raise chi to see whether the values change`;
+    verdict.warn('chi-limited', message, false);
+  }
+  if (typeof settings.rank === 'number' && level.misjudged > Math.max(error / 4, 10 * RING_TOLERANCE.quick)) {
+    const message = `at rank = ${settings.rank} the sweeps misjudge the energy by ${brief(typical * level.misjudged)}; raise rank, or leave it out`;
+    verdict.warn('rank-limited', message, true);
+  }
+  verdict.checkLevel(level.overlap, level.variance);
+  return verdict;
+}
+
+/** One-site sweeps on a periodic matrix product state. */
+export function* ringDmrg(problem: Problem<QuantumProblem, RingSettings>, context: Context): Solving<Outcome> {
+  const { system, settings } = problem;
+  const { sites } = system;
+  const [scales, random] = [energyScales(system), new Random(...problem.randomKeys, 'ring-dmrg')];
+  const diagram = { shape: 'mps', sites: sites.length, mpoDims: [], ring: true } as const;
+  yield { type: 'network', iteration: 'sweep', quantity: 'energy', diagram };
+  const chi = settings.chi[0];
+  const given = yield* searchStart(problem, { chi: [chi], cutoff: 1e-12 }, random, context);
+  const isComplexRing = isComplexSum(system.hamiltonian) || (given !== undefined && isComplex(given));
+  const search: RingSearch = {
+    sites,
+    hamiltonian: scaledSum(withStrings(withoutOffset(system.hamiltonian), sites), complex(1 / scales.typical)),
+    settings,
+    scales,
+    random,
+    start: (level): Ring =>
+      level === 0 && given && problem.start?.origin.kind !== 'random'
+        ? ringOf(given, chi, isComplexRing)
+        : sites.map(({ dim }) => zeros(dim, 1, isComplexRing)),
+  };
+  const levels: RingLevel[] = [];
+  while (levels.length < settings.states) levels.push(yield* ringLevel(search, levels));
+  levels.sort((a, b) => a.energy - b.energy);
+
+  yield { type: 'measuring' };
+  const [{ ring, variance, rank }] = levels;
+  const spectra = settings.chi.at(-1)! <= LARGEST_CHI_WITH_SPECTRA ? ringSpectra(ring, sites) : undefined;
+  const space = new Space(sites, []);
+  if (spectra) yield { type: 'state', bonds: spectra.map((spectrum, cut) => bondView(space, cut, spectrum, 0)) };
+  const verdicts = levels.map((level) => verdictOn(level, search));
+  return {
+    ...summedUp(verdicts),
+    values: {
+      ...energyValues(
+        levels.map(({ energy }) => scales.typical * energy + scales.offset),
+        sites.length,
+      ),
+      variance: single((variance ?? NaN) * scales.typical ** 2),
+      ...(spectra && entanglementValues(spectra)),
+      chi: single(bondOf(ring)),
+      rank: single(rank),
+      ...measuredInLevels(problem.measures, (level, sums) =>
+        ringExpectations(levels[level].ring, sites, sums, preciseAbout(levels[level].rank), random),
+      ),
+    },
+  };
+}
