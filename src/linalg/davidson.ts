@@ -88,7 +88,7 @@ export function lowestEigenpairs(
 ): { value: number; vector: Float64Array }[] {
   const subspace = new Subspace(pencil);
   const count = guesses.filter((guess) => subspace.add(guess.slice(), 0)).length;
-  if (count === 0) throw new Error('the eigensolver was given a state of no norm');
+  if (count === 0) return [];
   let pairs = subspace.lowest(count);
   for (let step = 0, enough = residual; step < steps; step++) {
     const corrections = pairs.map(({ value, weights }) => {

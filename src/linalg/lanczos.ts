@@ -1,6 +1,7 @@
 import { kernels } from './backend';
 import { type Complex, exp, modulus, plus, scaled, ZERO } from './complex';
 import type { Workspace } from './kernels';
+import { transposed } from './matrix';
 import { type LinearOperator, norm, timesI } from './operator';
 import { operand, Program } from './program';
 import { ProjectedMatrix } from './projected';
@@ -10,6 +11,13 @@ const CLOSED = 1e-14;
 
 /** Columns of the basis that a restart rotates at a time, so that it needs no second basis. */
 const STRIP = 4096;
+
+/** An entry of exp(factor * matrix), from its eigenvalues and two rows of its eigenvectors. */
+function exponentialEntry(values: Float64Array, a: Float64Array, b: Float64Array, size: number, factor: Complex): Complex {
+  let sum = ZERO;
+  for (let k = 0; k < size; k++) sum = plus(sum, scaled(exp(scaled(factor, values[k])), a[k] * b[k]));
+  return sum;
+}
 
 /**
  * Thick-restart Lanczos for the lowest eigenpair (Wu and Simon, "Thick-restart Lanczos method for large symmetric
@@ -73,17 +81,19 @@ export class Lanczos {
     if (!Number.isFinite(length)) throw new Error('the eigensolver met an infinite or undefined number');
     projected.append(column);
     this.steps++;
-    this.value = projected.value(0);
+    const { lowest } = projected;
+    this.value = projected.values[lowest];
     const closed = length <= CLOSED * removed;
     this.outflow = closed ? 0 : length;
-    this.residual = this.outflow * Math.abs(projected.vectors[last]);
+    this.residual = this.outflow * Math.abs(projected.lasts[lowest]);
     if (!closed) blas.scale(1 / length, next);
   }
 
   /** The lowest Ritz vector, of norm 1. */
   vector(): Float64Array {
     const out = new Float64Array(this.operator.length);
-    for (let k = 0; k < this.projected.size; k++) kernels().axpy(this.projected.vectors[k], this.basis[k], out);
+    const { rows, data } = this.projected.eigensystem().vectors;
+    for (let k = 0; k < rows; k++) kernels().axpy(data[k * rows], this.basis[k], out);
     kernels().scale(1 / norm(out), out);
     return out;
   }
@@ -91,8 +101,9 @@ export class Lanczos {
   /** exp(factor * A) on the normalised start, within a basis that has not restarted. */
   exponential(factor: Complex): Float64Array {
     const [re, im] = [0, 1].map(() => new Float64Array(this.operator.length));
-    for (let j = 0; j < this.projected.size; j++) {
-      const weight = this.exponentialAlong(j, factor);
+    const { values, vectors } = this.projected.eigensystem();
+    for (let j = 0; j < values.length; j++) {
+      const weight = exponentialEntry(values, vectors.data, vectors.data.subarray(j * values.length), values.length, factor);
       kernels().axpy(weight.re, this.basis[j], re);
       if (factor.im !== 0) kernels().axpy(weight.im, this.basis[j], im);
     }
@@ -102,19 +113,8 @@ export class Lanczos {
 
   /** The error of `exponential` for an imaginary factor (Saad, "Analysis of some Krylov subspace approximations"). */
   exponentialError(factor: Complex): number {
-    const { size } = this.projected;
-    return (this.outflow * modulus(factor) * modulus(this.exponentialAlong(size - 1, factor))) / size;
-  }
-
-  private exponentialAlong(j: number, factor: Complex): Complex {
-    const { projected } = this;
-    const { vectors, capacity } = projected;
-    let sum = ZERO;
-    for (let k = 0; k < projected.size; k++) {
-      const phase = exp(scaled(factor, projected.value(k)));
-      sum = plus(sum, scaled(phase, vectors[k * capacity] * vectors[k * capacity + j]));
-    }
-    return sum;
+    const { size, values, firsts, lasts } = this.projected;
+    return (this.outflow * modulus(factor) * modulus(exponentialEntry(values, firsts, lasts, size, factor))) / size;
   }
 
   /** The newest vectors carry nearly all of the overlap, so they go first. Returns the norm of what was removed. */
@@ -145,10 +145,11 @@ export class Lanczos {
     }
     const rotate = workspace.bind(program, [store, rotation, workspace.take(kept * STRIP)], false);
     return () => {
-      rotation.set(projected.vectors);
+      const { values, vectors } = projected.eigensystem();
+      rotation.set(transposed(vectors).data);
       rotate();
       basis[kept].set(basis[capacity]);
-      projected.keep(kept);
+      projected.restartFrom(values.subarray(0, kept));
     };
   }
 }

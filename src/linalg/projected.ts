@@ -1,81 +1,115 @@
-/** Jacobi's method converges quadratically, in about eight sweeps. */
-const MAX_SWEEPS = 50;
+import { kernels } from './backend';
+import type { Eigensystem } from './kernels';
+import { zeros } from './matrix';
+
+/** The QL iteration converges cubically, in two or three passes for each value. */
+const MOST_PASSES = 60;
 
 /**
- * The small real symmetric matrix of a Krylov method, held as its eigensystem and grown a row at a time.
- * It works in place, because a call to `eigh` for each Krylov step would allocate.
+ * The small real symmetric matrix of a Krylov method, grown a row at a time. Each step needs its eigenvalues and only
+ * the ends of its eigenvectors, which cost size² in place as long as it is tridiagonal.
  */
 export class ProjectedMatrix {
   size = 0;
-  /** Row k is eigenvector k, lowest first. Rows are `capacity` apart. */
-  readonly vectors: Float64Array;
+  /** In no set order: each eigenvalue, and the first and last entries of its vector. */
+  readonly values: Float64Array;
+  readonly firsts: Float64Array;
+  readonly lasts: Float64Array;
   private readonly matrix: Float64Array;
+  private readonly links: Float64Array;
+  private isTridiagonal = true;
 
   constructor(readonly capacity: number) {
-    this.vectors = new Float64Array(capacity * capacity);
+    [this.values, this.firsts, this.lasts, this.links] = [0, 1, 2, 3].map(() => new Float64Array(capacity));
     this.matrix = new Float64Array(capacity * capacity);
   }
 
-  value(k: number): number {
-    return this.matrix[k * this.capacity + k];
+  /** Which of `values` it is. */
+  get lowest(): number {
+    let lowest = 0;
+    for (let k = 1; k < this.size; k++) if (this.values[k] < this.values[lowest]) lowest = k;
+    return lowest;
   }
 
   /** Adds a row and column; `column[size]` is the new diagonal entry. */
   append(column: Float64Array): void {
-    const { capacity, vectors, matrix } = this;
+    const { capacity, matrix } = this;
     const last = this.size++;
-    for (let k = 0; k < last; k++) {
-      let coupling = 0;
-      for (let j = 0; j < last; j++) coupling += vectors[k * capacity + j] * column[j];
-      matrix[k * capacity + last] = matrix[last * capacity + k] = coupling;
-      vectors[k * capacity + last] = vectors[last * capacity + k] = 0;
+    for (let k = 0; k <= last; k++) matrix[k * capacity + last] = matrix[last * capacity + k] = column[k];
+    if (this.isTridiagonal) return this.iterate();
+    const { values, vectors } = this.eigensystem();
+    this.values.set(values);
+    this.firsts.set(vectors.data.subarray(0, this.size));
+    this.lasts.set(vectors.data.subarray(last * this.size));
+  }
+
+  eigensystem(): Eigensystem {
+    const { size, capacity, matrix } = this;
+    const whole = zeros(size, size, false);
+    for (let i = 0; i < size; i++) for (let j = 0; j < size; j++) whole.data[i * size + j] = matrix[i * capacity + j];
+    return kernels().eigh(whole);
+  }
+
+  /** Makes eigenvectors with these values the basis. */
+  restartFrom(values: Float64Array): void {
+    this.size = values.length;
+    this.isTridiagonal = false;
+    this.matrix.fill(0);
+    values.forEach((value, k) => (this.matrix[k * (this.capacity + 1)] = value));
+  }
+
+  /** The implicit QL algorithm, with Wilkinson's shift. */
+  private iterate(): void {
+    const { size, capacity, matrix, values, links, firsts, lasts } = this;
+    let scale = 0;
+    for (let k = 0; k < size; k++) {
+      values[k] = matrix[k * (capacity + 1)];
+      links[k] = k + 1 < size ? matrix[k * (capacity + 1) + 1] : 0;
+      firsts[k] = Number(k === 0);
+      lasts[k] = Number(k === size - 1);
+      scale = Math.max(scale, Math.abs(values[k]), Math.abs(links[k]));
     }
-    matrix[last * capacity + last] = column[last];
-    vectors[last * capacity + last] = 1;
-    this.diagonalise();
-  }
-
-  /** Keeps the lowest `count` eigenvectors, and makes them the basis. */
-  keep(count: number): void {
-    this.size = count;
-    this.vectors.fill(0);
-    for (let k = 0; k < count; k++) this.vectors[k * this.capacity + k] = 1;
-  }
-
-  private diagonalise(): void {
-    const { capacity, size, matrix } = this;
-    for (let sweep = 0, rotated = true; rotated && sweep < MAX_SWEEPS; sweep++) {
-      rotated = false;
-      for (let q = size - 1; q > 0; q--) {
-        for (let p = 0; p < q; p++) {
-          const off = matrix[p * capacity + q];
-          if (Math.abs(off) <= 0.1 * Number.EPSILON * (Math.abs(this.value(p)) + Math.abs(this.value(q)))) continue;
-          const ratio = (this.value(q) - this.value(p)) / (2 * off);
-          const tan = (ratio < 0 ? -1 : 1) / (Math.abs(ratio) + Math.sqrt(ratio * ratio + 1));
-          const cos = 1 / Math.sqrt(tan * tan + 1);
-          this.rotate(p, q, cos, tan * cos);
-          matrix[p * capacity + q] = matrix[q * capacity + p] = 0;
-          rotated = true;
-        }
+    for (let top = 0; top < size; top++) {
+      for (let pass = 0; pass < MOST_PASSES; pass++) {
+        let end = top;
+        while (Math.abs(links[end]) > 0.01 * Number.EPSILON * scale) end++;
+        if (end === top) break;
+        this.chase(top, end);
       }
     }
-    for (let p = 0; p < size; p++) {
-      for (let q = p + 1; q < size; q++) if (this.value(q) < this.value(p)) this.rotate(p, q, 0, 1);
-    }
   }
 
-  private rotate(p: number, q: number, cos: number, sin: number): void {
-    const { capacity, size } = this;
-    mixLines(this.matrix, p * capacity, q * capacity, 1, size, cos, sin);
-    mixLines(this.matrix, p, q, capacity, size, cos, sin);
-    mixLines(this.vectors, p * capacity, q * capacity, 1, size, cos, sin);
+  /** One shifted pass over an unbroken stretch, by rotations from its end to its top. */
+  private chase(top: number, end: number): void {
+    const { values, links, firsts, lasts } = this;
+    const half = (values[top + 1] - values[top]) / (2 * links[top]);
+    let lead = values[end] - values[top] + links[top] / (half + (half < 0 ? -1 : 1) * Math.sqrt(half * half + 1));
+    let sin = 1;
+    let cos = 1;
+    let moved = 0;
+    for (let k = end - 1; k >= top; k--) {
+      const bulge = sin * links[k];
+      const link = cos * links[k];
+      const length = Math.sqrt(bulge * bulge + lead * lead);
+      links[k + 1] = length;
+      sin = length > 0 ? bulge / length : 0;
+      cos = length > 0 ? lead / length : 1;
+      const lower = values[k + 1] - moved;
+      const mixed = (values[k] - lower) * sin + 2 * cos * link;
+      moved = sin * mixed;
+      values[k + 1] = lower + moved;
+      lead = cos * mixed - link;
+      rotate(firsts, k, cos, sin);
+      rotate(lasts, k, cos, sin);
+    }
+    values[top] -= moved;
+    links[top] = lead;
+    links[end] = 0;
   }
 }
 
-function mixLines(data: Float64Array, p: number, q: number, step: number, n: number, cos: number, sin: number): void {
-  for (let i = 0; i < n; i++, p += step, q += step) {
-    const first = data[p];
-    data[p] = cos * first - sin * data[q];
-    data[q] = sin * first + cos * data[q];
-  }
+function rotate(row: Float64Array, k: number, cos: number, sin: number): void {
+  const next = row[k + 1];
+  row[k + 1] = sin * row[k] + cos * next;
+  row[k] = cos * row[k] - sin * next;
 }

@@ -1,5 +1,5 @@
 import { type Complex, complex, conjugate, exp, modulus, ONE, over, scaled, times, ZERO } from '../linalg/complex';
-import { ProjectedMatrix } from '../linalg/projected';
+import { jacobiEigenpairs } from '../linalg/jacobi';
 import { LocalOperator } from './local-operator';
 
 /** Parts of a function's result this far below its largest entry are rounding error. */
@@ -44,13 +44,11 @@ function spectral(hermitian: LocalOperator, phase: Complex, f: (x: Complex) => C
     columns[from][to + dim] = value.im;
     columns[from + dim][to] = -value.im;
   }
-  const system = new ProjectedMatrix(2 * dim);
-  for (const column of columns) system.append(column);
   const states = [...Array(dim).keys()];
   // Each eigenvector of H comes twice, as v and as i*v.
-  const entries = columns.flatMap((_, k) => {
-    const vector = states.map((s) => complex(system.vectors[2 * dim * k + s], system.vectors[2 * dim * k + dim + s]));
-    const level = Math.abs(system.value(k)) < ROUNDING * hermitian.size ? 0 : system.value(k);
+  const entries = jacobiEigenpairs(columns).flatMap(({ value, vector: parts }) => {
+    const vector = states.map((s) => complex(parts[s], parts[dim + s]));
+    const level = Math.abs(value) < ROUNDING * hermitian.size ? 0 : value;
     const weight = scaled(f(scaled(phase, level)), 0.5);
     return states.flatMap((to) =>
       states.map((from) => ({ to, from, value: times(weight, times(vector[to], conjugate(vector[from]))) })),

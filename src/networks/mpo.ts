@@ -24,7 +24,7 @@ export interface Mpo {
 }
 
 /**
- * An MPO of definite charge as tensors. The outer bonds have one state.
+ * An MPO of definite charge as tensors. The first bond has one state, and the last one for each of the channels `ends`.
  *
  *              out
  *               │
@@ -32,12 +32,12 @@ export interface Mpo {
  *               │
  *              site
  */
-export function mpoTensors({ entries, complex }: Mpo, space: Space): Tensor[] {
+export function mpoTensors({ entries, complex }: Mpo, space: Space, ends = [DONE]): Tensor[] {
   const { symmetry } = space;
   let left = { leg: Leg.of(symmetry, [NEUTRAL], [1]), order: [0], charges: new Map([[START, NEUTRAL]]) };
   return entries.map((all, i) => {
     const live = all.filter(
-      (entry) => left.charges.has(entry.left) && (i < entries.length - 1 || entry.right === DONE),
+      (entry) => left.charges.has(entry.left) && (i < entries.length - 1 || ends.includes(entry.right)),
     );
     const charges = new Map<number, Charge>();
     for (const entry of live) {

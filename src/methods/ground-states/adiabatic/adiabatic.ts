@@ -156,7 +156,6 @@ class Journey {
       if (done) return value;
       if (!value) yield { type: 'step', stage: label, activity, fraction, estimate: this.estimate };
       else if (value.type === 'step') yield { ...value, stage: [label, value.stage].filter(Boolean).join(', '), fraction };
-      else if (process.env.DBG && value.type === 'sweep') console.log(label, value.stage, value.number, value.chi, value.estimate, Math.round(performance.now() / 1000));
     }
   }
 }

@@ -31,11 +31,11 @@ export interface Potential {
  */
 const DAMPING = 1e-4;
 
-const LOCAL_SOLVE = { steps: +(process.env.CG ?? 30), reduction: 0.01 };
-const CUTOFF = 1e-11;
+const LOCAL_SOLVE = { steps: 30, reduction: 0.01 };
+const CUTOFF = 1e-8;
 
 /** Sweeps end when one changes the norm by less than this share, or after so many. */
-const SETTLED = { change: +(process.env.CH ?? 3e-4), sweeps: 12 };
+const SETTLED = { change: 3e-4, sweeps: 12 };
 
 /** A commutator this much smaller than its parts is their rounding error. */
 const VANISHED = 1e-9;

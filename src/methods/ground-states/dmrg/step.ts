@@ -132,20 +132,21 @@ export function truncateAll(
  * rows of `pairs` and of the tensors are the block ahead.
  */
 export function expandedBasis(
-  ahead: Tensor,
+  ahead: readonly Tensor[],
   states: readonly Tensor[],
   pairs: ReturnType<typeof joinedBlocks>,
-  chi: number,
+  { chi, lower, penalty }: { chi: number; lower: readonly Tensor[]; penalty: number },
 ): Tensor {
-  const own = qr(ahead, states[0].rowNames).isometry;
+  const { rowNames } = states[0];
+  const own = qr(sideBySide(ahead.map((tensor) => arrange(tensor, rowNames))), rowNames).isometry;
   const { dim } = own.leg('bond');
   const limit = { chi: Math.ceil(Math.max(EXPANSION.share * dim, EXPANSION.least, Math.min(dim, chi - dim)) / states.length), cutoff: EXPANSION.cutoff };
   const added = withWorkspace((workspace) => {
-    const hamiltonian = twoSidedOperator(pairs, states[0], workspace);
+    const hamiltonian = withPenalty(twoSidedOperator(pairs, states[0], workspace), lower.map(({ data }) => data), penalty);
     return states.map((state) => state.withData(imageOf(hamiltonian, state.data)));
   }).map((image) => {
     image.add(complex(-1), contract(own, contract(own.conj(), image)));
     return leadingRows(image, limit).isometry;
   });
-  return qr(sideBySide([own, ...added]).as({ bond: 'both' }), own.rowNames).isometry;
+  return qr(sideBySide([own, ...added]).as({ bond: 'both' }), rowNames).isometry;
 }

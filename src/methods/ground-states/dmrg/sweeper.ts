@@ -136,9 +136,9 @@ export class Sweeper {
     let found: { state: Tensor; energy: number }[];
     let basis: Tensor | undefined;
     if (this.style.oneSite) {
-      const ahead = tensors[sites[heading]].as({ [behind]: 'old', site: BLOCK_LEGS[heading][0] });
+      const ahead = [tensors[sites[heading]], ...(centre === sites[heading] ? this.others : [])].map((tensor) => tensor.as({ [behind]: 'old', site: BLOCK_LEGS[heading][0] }));
       const turned = guesses.map((guess) => facing(guess, heading));
-      basis = expandedBasis(ahead, turned, joinedBlocks(enlarged[heading], enlarged[behind]), plan.chi).as({ bond: 'wide' });
+      basis = expandedBasis(ahead, turned, joinedBlocks(enlarged[heading], enlarged[behind]), { chi: plan.chi, lower: lower.map((other) => facing(other, heading)), penalty: this.penalty }).as({ bond: 'wide' });
       const within = (pair: Tensor): Tensor => contract(facing(pair, behind), basis!.conj());
       const centres = guesses.map(within);
       const beyond = bareBlock(renormalise(enlarged[heading], basis), centres[0].leg('wide'));

@@ -2,10 +2,9 @@ import type { Random } from '../../../linalg/random';
 import type { Space } from '../../../model/space';
 import type { EnergyScales } from '../../../model/system';
 import { expectation } from '../../../networks/environment';
-import { type Mpo, mpoTensors } from '../../../networks/mpo';
+import type { Mpo } from '../../../networks/mpo';
 import { largestBond, type Mps, randomState } from '../../../networks/mps';
 import { compressed } from '../../../networks/sum';
-import type { Tensor } from '../../../tensor/tensor';
 import type { Solving } from '../../solver';
 import { DEFAULT_TOLERANCE } from '../dmrg/declaration';
 import { RANDOM_CHI } from '../dmrg/ladder';
@@ -35,7 +34,6 @@ export class Cycles {
   made = 0;
   count = 0;
   levels: RitzLevel[] = [];
-  private readonly operators: Tensor[];
 
   constructor(
     private readonly space: Space,
@@ -43,9 +41,7 @@ export class Cycles {
     private readonly scales: EnergyScales,
     private readonly settings: LanczosSettings,
     private readonly random: Random,
-  ) {
-    this.operators = mpoTensors(mpo, space);
-  }
+  ) {}
 
   randomVector(): Mps {
     const { tensors } = randomState(this.space, RANDOM_CHI, this.random, this.mpo.complex);
@@ -55,7 +51,7 @@ export class Cycles {
   /** Block Lanczos from the `active` vectors, beside the `locked` ones. The lowest `wanted` levels are kept. */
   *run(locked: readonly Mps[], active: readonly Mps[], wanted: number, fraction: number): Solving<void> {
     const { space, settings, scales } = this;
-    const basis = new KrylovBasis(space, this.operators, settings);
+    const basis = new KrylovBasis(space, this.mpo, settings);
     for (const state of [...locked, ...active]) basis.add(state);
     const most = Math.min(locked.length + Math.max(cycleLength(settings), 2 * active.length), space.dimension(1e4));
     const activity = `cycle ${++this.count}`;
@@ -90,7 +86,7 @@ export class Cycles {
     const lost = discarded.reduce((a, b) => a + b);
     const variance = varianceOf(mpo, state, expectation(mpo, state));
     const goal = Math.max((settings.tolerance ?? DEFAULT_TOLERANCE) * scales.typical, 100 * Number.EPSILON * Math.abs(value));
-    const threshold = settings.tolerance === undefined ? Math.max(goal, (lost * scales.typical) / 20) : goal;
+    const threshold = settings.tolerance === undefined ? Math.max(goal, (lost * scales.typical) / 4) : goal;
     const fall = (earlier?.value ?? Infinity) - value;
     const isEigenstate = (variance ?? 0) <= explainedVariance(value, lost, threshold, scales);
     // The next level is taken to lie no nearer than a hundredth of the couplings.

@@ -23,7 +23,7 @@ const statesOf = (levels: readonly RitzLevel[]): Mps[] => levels.map(({ state })
 const SCHEMES: Record<LanczosSettings['restart'], Scheme> = {
   *none(cycles, start, { states }) {
     yield* cycles.run([], [start], states, 0);
-    return cycles.levels.map(({ isEigenstate }) => isEigenstate);
+    return cycles.levels.map(({ isSettled }) => isSettled);
   },
 
   *single(cycles, start, { states, max_restarts }) {
@@ -62,9 +62,9 @@ function verdictOn(level: RitzLevel, number: number, isSettled: boolean, setting
   const verdict = new Verdict(states > 1 ? `level ${number}` : '', restart === 'none');
   if (!isSettled) {
     const advice = restart === 'none' ? 'use restart: multi' : 'raise max_restarts, krylov or chi';
-    const fault = level.isEigenstate
+    const fault = level.isEigenstate && level.fall < Infinity
       ? `the energy changed by ${brief(Math.abs(level.fall))} in the last cycle`
-      : `the residual, ${brief(Math.sqrt(level.variance!))}, is too large for what was discarded`;
+      : `a residual of ${brief(Math.sqrt(level.variance ?? NaN))} is left`;
     verdict.warn('unconverged', `${fault}; ${advice}`, true);
   }
   verdict.checkWeight(Math.max(...level.discarded), cutoff, `chi = ${chi}`, false);

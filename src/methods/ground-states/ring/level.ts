@@ -35,6 +35,7 @@ export interface RingLevel {
   /** Of the last sweep. `misjudged` is how far the energy that it saw was from the true one. */
   readonly fall: number;
   readonly rank: number;
+  readonly dropped: number;
   readonly misjudged: number;
   readonly sweeps: number;
   readonly isSettled: boolean;
@@ -42,16 +43,19 @@ export interface RingLevel {
 
 /** Each stage is this much wider than the last, from about the first `chi` on. */
 const GROWTH = 1.5;
-const FIRST_CHI = +(process.env.FIRST ?? 4);
+const FIRST_CHI = 4;
 
 /** New entries are this large beside the old. */
-const NOISE = +(process.env.NOISE ?? 1e-2);
+const NOISE = 1e-2;
 
 /** An early stage ends when a sweep gains less than this share of what the stage has gained, or after so many. */
-const RIPE = { share: +(process.env.SHARE ?? 0.01), sweeps: +(process.env.RIPE ?? 12) };
+const RIPE = { share: 0.01, sweeps: 12 };
 
 /** Sweeps converge quickly while each gains less than this share of what the last did. */
 const QUICK = 0.5;
+
+/** The share of a product that may be dropped follows the last fall of the energy, within bounds. */
+const DROPPED = { perFall: 0.01, least: 1e-13, most: 1e-5 };
 
 /** Numbers in one bundle (1 GB) beyond which the variance is left out. */
 const LARGEST_BUNDLE = 2 ** 27;
@@ -59,9 +63,9 @@ const LARGEST_BUNDLE = 2 ** 27;
 /** Keeps every singular value that can show in the digits of a result. */
 export const preciseAbout = (rank: number): RankLimit => ({ tolerance: 1e-12, most: Infinity, expected: 2 * rank });
 
-function stagesUpTo(chi: number, least: number): number[] {
+function stagesUpTo(chi: number): number[] {
   const narrower = Math.round(chi / GROWTH);
-  return narrower < Math.max(least, FIRST_CHI) ? [chi] : [...stagesUpTo(narrower, least), chi];
+  return narrower < FIRST_CHI ? [chi] : [...stagesUpTo(narrower), chi];
 }
 
 /** The energy and variance of the whole ring, whatever its sweeps have dropped. */
@@ -108,7 +112,7 @@ class Descent {
     const start = this.search.start(this.lower.length);
     const isListed = chi.length > 1 || sweeps !== undefined;
     const most = sweeps ?? settings.max_sweeps ?? RING_MAX_SWEEPS + chi.length - 1;
-    const early = isListed ? chi.slice(0, Math.min(chi.length, most) - 1) : stagesUpTo(chi[0], 1).slice(0, -1);
+    const early = isListed ? chi.slice(0, Math.min(chi.length, most) - 1) : stagesUpTo(chi[0]).slice(0, -1);
     for (const [k, side] of early.entries()) {
       if (this.energies.length >= most - 1 || side < bondOf(start)) continue;
       this.widen(side, start);
@@ -121,7 +125,7 @@ class Descent {
     let judgement: ReturnType<typeof judged> | undefined;
     const isSettled = (variance: number): boolean => {
       const floor = this.fallOf(-1) < QUICK * this.fallOf(-2) ? RING_TOLERANCE.quick : RING_TOLERANCE.slow;
-      const wanted = tolerance ?? Math.max(floor, variance / 20);
+      const wanted = tolerance ?? Math.max(floor, variance / 2);
       return this.remaining < Math.max(wanted, 1000 * Number.EPSILON * Math.abs(this.energy));
     };
     do {
@@ -131,7 +135,7 @@ class Descent {
     } while (!isSettled(judgement.variance ?? 0) && this.energies.length < most);
 
     const { ring, energy } = judgement;
-    const { rank } = this.sweeper;
+    const { rank, dropped } = this.sweeper;
     const limit = { ...preciseAbout(rank), most: 4 * rank };
     const overlap = this.lower
       .map((other) => modulus(ringValue({ bra: ring, operator: identityOn(sites), ket: other.ring }, limit, random)) ** 2)
@@ -143,6 +147,7 @@ class Descent {
       overlap,
       fall: this.fallOf(-1),
       rank,
+      dropped,
       misjudged: Math.abs(energy + this.penalty * overlap - this.energy),
       sweeps: this.energies.length,
       isSettled: isSettled(judgement.variance ?? 0),
@@ -181,12 +186,11 @@ class Descent {
     const { rank } = this.search.settings;
     const fall = Math.min(Math.abs(this.fallOf(-1)), 1);
     const isShort = rank === undefined && 2 * this.sweeper.rank > bondOf(this.sweeper.ring) ** 2;
-    const tolerance = Math.min(Math.max(+(process.env.TOLF ?? 1e-2) * fall, 1e-13), +(process.env.TOLM ?? 1e-5));
+    const tolerance = Math.min(Math.max(DROPPED.perFall * fall, DROPPED.least), DROPPED.most);
     return {
       shift: this.energy,
       residual: 0.01 * Math.sqrt(fall / this.search.sites.length),
-      relaxation: this.energies.length - this.before > 1 ? +(process.env.RELAX ?? 1) : 1,
-      rank: rank === 'full' || isShort ? undefined : { tolerance: rank ? 1e-13 : tolerance, most: rank ?? Infinity },
+      rank: rank === 'full' || isShort ? undefined : { tolerance: rank ? DROPPED.least : tolerance, most: rank ?? Infinity },
     };
   }
 
@@ -206,7 +210,6 @@ class Descent {
     }
     this.energies.push(energy);
     const estimate = typical * energy + offset;
-    if (process.env.DBG) console.log(stage, number, chi, sweeper.rank, sweeper.dropped.toExponential(0), estimate, Math.round(performance.now() / 1000));
     yield { type: 'sweep', stage, number, estimate, discardedWeight: 0, chi, cutoff: 0, bonds: [] };
   }
 }

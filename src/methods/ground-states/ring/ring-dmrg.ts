@@ -19,6 +19,9 @@ import { energyValues, entanglementValues } from '../values';
 import { LARGEST_CHI_WITH_SPECTRA, RING_TOLERANCE, type RingSettings } from './declaration';
 import { preciseAbout, type RingLevel, ringLevel, type RingSearch } from './level';
 
+/** Products that drop this share of their size hide directions in which the energy would fall. */
+const RUINOUS = 0.01;
+
 function verdictOn(level: RingLevel, { settings, scales: { typical } }: RingSearch): Verdict {
   const verdict = new Verdict(level.stage, settings.sweeps !== undefined);
   const error = level.variance ?? 0;
@@ -27,8 +30,8 @@ function verdictOn(level: RingLevel, { settings, scales: { typical } }: RingSear
     const message = `at chi = ${bondOf(level.ring)} the variance suggests an error of about ${brief(typical * error)} in the energy; raise chi to see whether the values change`;
     verdict.warn('chi-limited', message, false);
   }
-  if (typeof settings.rank === 'number' && level.misjudged > Math.max(error / 4, 10 * RING_TOLERANCE.quick)) {
-    const message = `at rank = ${settings.rank} the sweeps misjudge the energy by ${brief(typical * level.misjudged)}; raise rank, or leave it out`;
+  if (level.dropped > RUINOUS || level.misjudged > Math.max(error / 4, RING_TOLERANCE.slow)) {
+    const message = `at rank ${level.rank} the products drop ${brief(level.dropped)} of their size, and the sweeps misjudge the energy by ${brief(typical * level.misjudged)}; raise rank`;
     verdict.warn('rank-limited', message, true);
   }
   verdict.checkLevel(level.overlap, level.variance);

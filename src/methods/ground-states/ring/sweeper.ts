@@ -20,7 +20,7 @@ export interface RingProblem {
   readonly random: Random;
 }
 
-export interface RingPlan extends Pick<LocalProblem, 'residual' | 'relaxation'> {
+export interface RingPlan extends Pick<LocalProblem, 'residual'> {
   /** Roughly the energy. Products are of the Hamiltonian less this, so that their errors are not extensive. */
   readonly shift: number;
   /** Of the norm's product; undefined for the whole one. */
@@ -102,7 +102,7 @@ export class RingSweeper {
     heading: Side,
     sandwiches: readonly Sandwich[],
     ends: readonly Ends[],
-    { shift, residual, relaxation }: RingPlan,
+    { shift, residual }: RingPlan,
     noise?: number,
   ): Generator<RingUpdate, void, void> {
     const { ring, problem } = this;
@@ -118,8 +118,8 @@ export class RingSweeper {
         ...sandwich,
         ends: { [behind]: passed[k], [heading]: coming[k] } as Ends,
       }));
-      const local = { norm, hamiltonian, overlaps, penalty: problem.penalty, noise, residual, relaxation };
-      const { tensor, energy } = improved(site, local);
+      const local = { norm, hamiltonian, overlaps, penalty: problem.penalty, noise, residual };
+      const { tensor, energy } = improved(site, local) ?? { tensor: ring[site], energy: 0 };
       ring[site] = tensor;
       if (ahead.length > 0) {
         moveGauge(ring, site, heading);
