@@ -12,7 +12,7 @@ export const RING_TOLERANCE = { quick: 1e-9, slow: 1e-6 };
 export const RING_MAX_SWEEPS = 200;
 
 /** The Schmidt values of a ring cost chi⁶ at each cut. */
-export const LARGEST_CHI_WITH_SPECTRA = 20;
+export const LARGEST_CHI_WITH_SPECTRA = 16;
 
 const [FULL, COUNT] = [word({ full: 'Whole products, at a cost of chi^5 a site.' }, 'rank'), integer({ min: 1 })];
 
