@@ -12,7 +12,11 @@ await Promise.all([
   build({ ...node, entryPoints: { tn: 'src/cli/main.ts' }, banner: { js: '#!/usr/bin/env node' } }),
   build({
     ...node,
-    entryPoints: { worker: 'src/run/worker.ts', analysis: 'src/extension/editing/analysis-thread.ts' },
+    entryPoints: {
+      worker: 'src/run/worker.ts',
+      thread: 'src/run/thread.ts',
+      analysis: 'src/extension/editing/analysis-thread.ts',
+    },
   }),
   // Reading this file is most of the time that activation takes.
   build({ ...node, entryPoints: { extension: 'src/extension/main.ts' }, minify: true }),

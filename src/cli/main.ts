@@ -23,7 +23,7 @@ function withRunFlags(command: Command): Command {
       (one, all?: string[]) => [...(all ?? []), one],
     )
     .addOption(new Option('--backend <name>', 'what multiplies the matrices').choices(BACKENDS).default('auto'))
-    .option('--threads <count>', 'threads of the native BLAS', threadCount, 1)
+    .option('--threads <count>', 'threads for independent blocks, or else for the native BLAS', threadCount, 1)
     .option('--out <dir>', 'where to store results (default for run: .tn-results beside the file)')
     .option('--json', 'print the result as JSON');
 }

@@ -34,7 +34,14 @@ export async function runText(
   const view = progressView(isCheck);
   try {
     const save = !isCheck || flags.out !== undefined;
-    return await drive(experiment, { file, out: flags.out, save, signal: stop.signal, onEvent: view?.onEvent });
+    return await drive(experiment, {
+      file,
+      out: flags.out,
+      save,
+      threadCount: flags.threads,
+      signal: stop.signal,
+      onEvent: view?.onEvent,
+    });
   } catch (error) {
     if (error instanceof InputError) return [...error.diagnostics];
     throw error;

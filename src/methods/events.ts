@@ -21,6 +21,15 @@ export type Diagram =
       readonly levels: readonly { readonly sides: readonly number[]; readonly turned?: boolean }[];
       readonly infinite?: boolean;
     }
+  /** A square lattice, or the cell of an infinite one. It may be cut into blocks, or grown from its corners. */
+  | {
+      readonly shape: 'grid';
+      readonly sides: readonly [number, number];
+      readonly infinite: boolean;
+      /** Along each axis, the blocks' lengths; and the side of a block's centre. */
+      readonly blocks?: { readonly lengths: readonly (readonly number[])[]; readonly center: number };
+      readonly corners?: 'square' | 'diamond';
+    }
   /** Listed tensors. Each step of `order` joins two, and the result takes the next free number. */
   | {
       readonly shape: 'graph';
@@ -41,6 +50,9 @@ export interface NetworkEvent {
   readonly iteration: string;
   readonly quantity: string;
   readonly diagram: Diagram;
+  /** What the `residual` of a sweep is, and what its spectrum is if not Schmidt values. */
+  readonly residual?: string;
+  readonly spectrum?: string;
 }
 
 /** Frequent. Any but the last may be dropped. */
@@ -73,6 +85,9 @@ export interface SweepEvent {
   readonly chi: number | undefined;
   readonly cutoff: number;
   readonly bonds: readonly BondView[];
+  /** What must fall below the tolerance; and the same for each block of a grid. */
+  readonly residual?: number;
+  readonly residuals?: readonly number[];
 }
 
 /** The solver proper has finished. */

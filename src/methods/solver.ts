@@ -1,6 +1,7 @@
 import type { Mps } from '../networks/mps';
 import type { SchmidtChain } from '../networks/schmidt-chain';
 import type { SolverEvent } from './events';
+import type { Threads } from './threads';
 
 export type Table = number | readonly Table[];
 
@@ -56,6 +57,8 @@ export interface Context {
   storedState(file: string): Solving<Mps>;
   /** In a scan that follows its state: the outcome of the point before, in the same sample. */
   readonly previous?: Outcome;
+  /** Without them, jobs run in the solver's own thread. */
+  readonly threads?: Threads;
 }
 
 /** Its problem is what its declaration's subject and keys give. */

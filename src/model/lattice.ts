@@ -235,6 +235,68 @@ export class GraphLattice implements Lattice {
   }
 }
 
+/** The sites with |x + 1/2| + |y + 1/2| <= reach, in order of x and then y. Their cells count from the lowest x and y. */
+export class DiamondLattice implements Lattice {
+  readonly kind = 'diamond';
+  readonly boundary = ['open' as const, 'open' as const];
+  readonly size: number[];
+  readonly count: number;
+
+  constructor(readonly reach: number) {
+    this.size = [2 * reach, 2 * reach];
+    this.count = 2 * reach * (reach + 1);
+  }
+
+  place(site: number): { cell: number[]; u: number } {
+    if (2 * site >= this.count)
+      return { cell: this.place(this.count - 1 - site).cell.map((x) => 2 * this.reach - 1 - x), u: 0 };
+    // In the first half, column x begins at site x (x + 1).
+    const x = Math.floor((Math.sqrt(4 * site + 1) - 1) / 2);
+    return { cell: [x, this.reach - 1 - x + site - x * (x + 1)], u: 0 };
+  }
+
+  position(site: number): number[] {
+    return this.place(site).cell;
+  }
+
+  bonds(shell: 1 | 2): readonly Bond[] {
+    const cells = Array.from({ length: this.count }, (_, site) => this.position(site));
+    const numbers = new Map(cells.map((cell, site) => [cell.join(), site]));
+    const links = shell === 1 ? hypercubicCell(2).links : secondLinks(hypercubicCell(2));
+    return cells.flatMap(([x, y], i) =>
+      links.flatMap(({ step }, dir) => {
+        const j = numbers.get([x + step[0], y + step[1]].join());
+        return j === undefined ? [] : [{ i, j, step, dir }];
+      }),
+    );
+  }
+
+  distance(i: number, j: number): number {
+    const [from, to] = [this.position(i), this.position(j)];
+    return Math.hypot(to[0] - from[0], to[1] - from[1]);
+  }
+}
+
+/**
+ * The cell of a square lattice that is infinite along both axes. A bond that leaves it ends in a copy of a site, whose
+ * number is greater by a multiple of `count`. So two bonds never join the same numbers.
+ */
+export class PlaneCell extends RegularLattice {
+  constructor(size: readonly number[]) {
+    super('square', hypercubicCell(2), size, ['infinite', 'infinite']);
+  }
+
+  override bonds(shell: 1 | 2): readonly Bond[] {
+    return super.bonds(shell).map((bond) => {
+      const [x, y] = this.place(bond.i).cell.map((from, axis) =>
+        Math.floor((from + bond.step[axis]) / this.size[axis]),
+      );
+      // Copies along x are numbered as the sites run on. Those along y are far enough off for no expression to reach them.
+      return { ...bond, j: bond.j + this.count * (x + 64 * Math.abs(y)) };
+    });
+  }
+}
+
 /** 0 or 1 for each site, with site 0 at 0 and neighbours unlike as far as the lattice lets them be. */
 export function twoColouring(lattice: Lattice): number[] {
   const edges = lattice.bonds(1).map(({ i, j }) => [i, j]);

@@ -7,9 +7,12 @@ import { ranToEnd, type Result, type RunEvent } from './result';
 import { Run, type RunOptions } from './run';
 import { encodeState } from './state-file';
 import { notStored, Store } from './store';
+import { ThreadPool } from './thread-pool';
 import { EMPTY_TRACE, traced } from './trace';
 
 export interface DriveOptions extends RunOptions {
+  /** How many threads to start for the solver's jobs, counting this one, unless `threads` are given. */
+  readonly threadCount?: number;
   /** Whether to store the result. */
   readonly save: boolean;
   readonly signal?: AbortSignal;
@@ -36,7 +39,8 @@ function failureMessage(error: unknown): string {
 
 /** Runs an experiment to its end, or until it is stopped or fails, and stores what there is. Throws `InputError`. */
 export async function drive(experiment: Experiment, options: DriveOptions): Promise<Finished> {
-  const run = new Run(experiment, options);
+  const pool = new ThreadPool(options.threadCount ?? 1);
+  const run = new Run(experiment, { threads: pool, ...options });
   let trace = EMPTY_TRACE;
   let failure: string | undefined;
   let [nextStep, nextPartial, reported] = [0, 0, -1];
@@ -65,6 +69,8 @@ export async function drive(experiment: Experiment, options: DriveOptions): Prom
   } catch (error) {
     if (error instanceof InputError) throw error;
     failure = failureMessage(error);
+  } finally {
+    await pool.close();
   }
 
   const result = run.result(failure);

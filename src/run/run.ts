@@ -6,6 +6,7 @@ import type { Point } from '../language/point';
 import { kernels } from '../linalg/backend';
 import { BadStart, type Outcome, type Solving, type Tables, type Warning, worstOf } from '../methods/solver';
 import { SOLVERS } from '../methods/solvers';
+import type { Threads } from '../methods/threads';
 import type { Mps } from '../networks/mps';
 import { assemble } from './assemble';
 import { check } from './checks';
@@ -20,6 +21,7 @@ export interface RunOptions {
   readonly file: string;
   /** Where results are stored, if not beside each file. */
   readonly out?: string;
+  readonly threads?: Threads;
 }
 
 /** Warnings of one code beyond this many are only counted. */
@@ -108,6 +110,7 @@ export class Run {
     const solving = SOLVERS[method.id ?? method.kind](problem as never, {
       storedState: (name) => this.stateOf(name),
       previous,
+      threads: this.options.threads,
     });
     let isMeasuring = false;
     try {

@@ -15,7 +15,12 @@ async function serve({ file, text, backend, threads }: RunRequest): Promise<Work
     useKernels(chooseKernels(backend, threads));
     return {
       type: 'finished',
-      ...(await drive(experiment, { file, save: true, onEvent: (event) => send({ type: 'event', event }) })),
+      ...(await drive(experiment, {
+        file,
+        save: true,
+        threadCount: threads,
+        onEvent: (event) => send({ type: 'event', event }),
+      })),
     };
   } catch (error) {
     return error instanceof InputError

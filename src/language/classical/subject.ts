@@ -1,13 +1,9 @@
-import {
-  type ClassicalMeasure,
-  type ClassicalModel,
-  HYPERCUBIC_KINDS,
-  type Listing,
-} from '../../model/classical/model';
+import { type ClassicalMeasure, type ClassicalModel, HYPERCUBIC_KINDS } from '../../model/classical/model';
 import type { Lattice } from '../../model/lattice';
 import { refuse, type Span } from '../diagnostic';
 import { key, unread } from '../fields';
-import type { Sections, Subject } from '../method';
+import type { MethodDeclaration, ParsedFile, Sections, Subject } from '../method';
+import type { Params } from '../params';
 import { LATTICE_KEY, readLattice } from '../sections/lattice';
 import { measureEntries } from '../sections/measure';
 import { readBeta, TEMPERATURE_KEYS } from '../sections/temperature';
@@ -63,7 +59,41 @@ function cellLister(lattice: Lattice, at: Span, method: string): Lister {
   };
 }
 
-function classicalSubject(listed: 'whole' | 'cell'): Subject<ClassicalProblem> {
+/** Throws unless the lattice is a square one, with open edges or with none. */
+export function requirePlanar({ kind, size, boundary, count }: Lattice, at: Span, method: string): void {
+  const unsuited = (message: string): never => refuse(at, 'unsuited-method', `${method} ${message}`);
+  if (!HYPERCUBIC_KINDS.includes(kind) || size.length !== 2) unsuited(`takes a square lattice, not this ${kind} one`);
+  if (boundary[0] !== boundary[1]) unsuited('needs the same boundary along both axes');
+  if (count === 1 && boundary[0] === 'open') unsuited('needs more than one site');
+}
+
+/** An infinite square lattice is listed by its cell. So is a uniform open one, if nothing is measured and it may be. */
+function planarLister(lattice: Lattice, at: Span, method: string, mayRepeat: boolean): Lister {
+  requirePlanar(lattice, at, method);
+  if (lattice.boundary[0] === 'infinite') return cellLister(lattice, at, method);
+  return (varying) => {
+    if (mayRepeat && !varying) return repeatingListing(lattice, [1, 1]);
+    if (lattice.count <= MOST_LISTED) return wholeListing(lattice);
+    const message = `${lattice.count} sites are too many to take one by one; the limit is ${MOST_LISTED}, but ctmrg takes more of a uniform model with no measure`;
+    refuse(at, 'too-large', message);
+  };
+}
+
+type Listed = 'whole' | 'cell' | 'planar' | 'planar cell';
+
+/** An open square this large takes its corners a minute or so. */
+const MOST_PLANAR_SITES = 2 ** 27;
+
+function listerFor(listed: Listed, { sections }: ParsedFile, params: Params, method: MethodDeclaration): Lister {
+  const node = sections.get('lattice')!.value;
+  const mostSites = listed === 'whole' ? undefined : listed === 'cell' ? MOST_SITES : MOST_PLANAR_SITES;
+  const lattice = readLattice(node, params.scope('lattice'), method, { mostSites });
+  if (listed === 'whole') return () => wholeListing(lattice);
+  if (listed === 'cell') return cellLister(lattice, node.span, method.kind);
+  return planarLister(lattice, node.span, method.kind, listed === 'planar cell' && !sections.has('measure'));
+}
+
+function classicalSubject(listed: Listed): Subject<ClassicalProblem> {
   return {
     noun: 'a classical model',
     keys: {
@@ -75,19 +105,14 @@ function classicalSubject(listed: 'whole' | 'cell'): Subject<ClassicalProblem> {
         'Named observables, beside the values that the method always gives.',
       ),
     },
-    required: { lattice: 'lattice: {kind: square, size: [4, 4], boundary: periodic}', model: 'model: ising' },
+    required: {
+      lattice: `lattice: {kind: square, size: [4, 4], boundary: ${listed.startsWith('planar') ? 'open' : 'periodic'}}`,
+      model: 'model: ising',
+    },
     recognises: isClassical,
     read(file, params, method): ClassicalProblem {
       const { sections, report } = file;
-      const node = sections.get('lattice')!.value;
-      const lattice = readLattice(
-        node,
-        params.scope('lattice'),
-        method,
-        listed === 'cell' ? { mostSites: MOST_SITES } : {},
-      );
-      const list: Lister =
-        listed === 'cell' ? cellLister(lattice, node.span, method.kind) : (): Listing => wholeListing(lattice);
+      const list = listerFor(listed, file, params, method);
       const beta = readBeta(file, params);
       const model = readClassicalModel(sections.get('model')!.value, beta, list, params, report);
       const measures = measureEntries(file, method).flatMap(
@@ -105,3 +130,9 @@ export const CLASSICAL = classicalSubject('whole');
 
 /** As a cell that repeats, on a hypercubic lattice without edges. */
 export const CLASSICAL_TORUS = classicalSubject('cell');
+
+/** On a square lattice: every site of an open one, or the cell of an infinite one. */
+export const CLASSICAL_PLANE = classicalSubject('planar');
+
+/** The same, but a uniform open lattice may be too large to list. */
+export const CLASSICAL_CORNERS = classicalSubject('planar cell');

@@ -1,5 +1,6 @@
 import {
   type Boundary,
+  DiamondLattice,
   GraphLattice,
   HEXAGONAL_CELLS,
   hypercubicCell,
@@ -45,6 +46,11 @@ const GRAPH_KEYS = {
   edges: key(unread({ type: 'list', of: { type: 'list', of: { type: 'integer' } } }), 'The bonds, as pairs of sites.'),
 };
 
+const DIAMOND_KEYS = {
+  size: key(integer({ min: 1 }), 'N, for the 2N(N+1) sites with |x + 1/2| + |y + 1/2| <= N.'),
+  boundary: key(word({ open: BOUNDARIES.open }, 'boundary'), 'A diamond has an edge.', 'open'),
+};
+
 const REGULAR = {
   chain: { axes: 1, help: 'Sites in a row.' },
   ladder: { axes: 2, help: 'Two chains side by side: the square lattice [size, 2], open across.' },
@@ -62,6 +68,7 @@ const LATTICE_SHAPE: Shape = {
   type: 'kinds',
   kinds: {
     ...Object.fromEntries(Object.entries(REGULAR).map(([kind, { help }]) => [kind, { help, keys: REGULAR_KEYS }])),
+    diamond: { help: 'A square turned by 45°, cut from the square lattice.', keys: DIAMOND_KEYS },
     graph: { help: 'Any sites and bonds, listed.', keys: GRAPH_KEYS },
   },
 };
@@ -93,12 +100,23 @@ function readGraph(map: Node, scope: Scope): Lattice {
   return new GraphLattice(size, pairs);
 }
 
+function withinLimit(lattice: Lattice, map: Node, mostSites = MOST_SITES): Lattice {
+  if (lattice.count <= mostSites) return lattice;
+  refuse(spanOf(map, 'size'), 'too-large', `this makes ${lattice.count} sites; the limit is ${mostSites}`);
+}
+
+function readDiamond(map: Node, scope: Scope): Lattice {
+  const { size } = readKeys(map, DIAMOND_KEYS, scope, ['kind']);
+  if (!size) refuse(map.span, 'missing-key', 'the lattice needs a size, as in {kind: diamond, size: 8}');
+  return new DiamondLattice(size);
+}
+
 function readRegular(
   kind: RegularKind,
   map: Node,
   scope: Scope,
   method: MethodDeclaration,
-  { mostSites = MOST_SITES, defaultCell = 1, instead }: LatticeLimits,
+  { defaultCell = 1, instead }: LatticeLimits,
 ): Lattice {
   let { size, boundary } = readKeys(map, REGULAR_KEYS, scope, ['kind']);
   const unsuited = boundary.findIndex((given) => !method.boundaries.includes(given));
@@ -133,13 +151,12 @@ function readRegular(
   };
   const cell =
     kind === 'triangular' || kind === 'honeycomb' || kind === 'kagome' ? HEXAGONAL_CELLS[kind] : hypercubicCell(axes);
-  const lattice = new RegularLattice(kind, cell, perAxis(size, 'size'), perAxis(boundary, 'boundary'));
-  if (lattice.count > mostSites)
-    refuse(spanOf(map, 'size'), 'too-large', `this makes ${lattice.count} sites; the limit is ${mostSites}`);
-  return lattice;
+  return new RegularLattice(kind, cell, perAxis(size, 'size'), perAxis(boundary, 'boundary'));
 }
 
 export function readLattice(node: Node, scope: Scope, method: MethodDeclaration, limits: LatticeLimits = {}): Lattice {
-  const { kind, map } = readKind(node, 'lattice', [...(Object.keys(REGULAR) as RegularKind[]), 'graph']);
-  return kind === 'graph' ? readGraph(map, scope) : readRegular(kind, map, scope, method, limits);
+  const { kind, map } = readKind(node, 'lattice', [...(Object.keys(REGULAR) as RegularKind[]), 'diamond', 'graph']);
+  if (kind === 'graph') return readGraph(map, scope);
+  const lattice = kind === 'diamond' ? readDiamond(map, scope) : readRegular(kind, map, scope, method, limits);
+  return withinLimit(lattice, map, limits.mostSites);
 }

@@ -9,7 +9,7 @@ export const HOTRG_PAPER =
   'Bloch, Lohmayer, Meister and Nunhofer, "Improved local truncation schemes for the higher-order tensor renormalization group method"';
 export const TNS_PAPER = 'Ying, "Tensor network skeletonization"';
 
-const EXACT_KEYS = {
+export const EXACT_KEYS = {
   derivatives: key(boolean, 'Whether to give the energy, specific heat and magnetisation as well as log Z.', 'true'),
 };
 
@@ -64,7 +64,7 @@ export type TnsSettings = Settings<typeof TNS_KEYS>;
 export const hotrgChi = (chi: number | undefined, axes: number): number => chi ?? (axes <= 2 ? 16 : axes === 3 ? 6 : 3);
 export const tnsChi = (chi: number | undefined, axes: number): number => chi ?? (axes <= 2 ? 4 : 2);
 
-const EXACT_VALUES = {
+export const EXACT_VALUES = {
   log_z_per_site: 'The logarithm of the partition function, for each site.',
   free_energy_per_site: 'Minus the temperature times log_z_per_site.',
   energy_per_site: 'The mean energy, for each site.',
@@ -79,7 +79,7 @@ const VALUES = {
   discarded_weight: 'The largest share of a squared norm that one truncation lost.',
 };
 
-function withheld({ model, settings }: Problem<ClassicalProblem, ExactSettings>): string[] {
+export function withheld({ model, settings }: Problem<ClassicalProblem, ExactSettings>): string[] {
   if (!settings.derivatives) return ['energy_per_site', 'specific_heat', 'magnetization', 'density'];
   return [model.kind === 'spins' ? 'density' : 'magnetization'];
 }

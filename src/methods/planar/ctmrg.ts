@@ -1,0 +1,94 @@
+// The corner transfer matrix renormalisation group for a classical model.
+import type { ClassicalProblem } from '../../language/classical/subject';
+import type { Problem } from '../../language/method';
+import type { Marginals } from '../../model/classical/model';
+import { groundPattern } from '../../model/classical/phases';
+import { ClassicalPlane } from '../../networks/classical/plane';
+import { correlationLength, logPerSite, readingAt } from '../../networks/planar/corner-values';
+import { Corners } from '../../networks/planar/corners';
+import type { Outcome, Solving, Warning } from '../solver';
+import { single } from '../values';
+import { classicalOutcome, firstStretch, heatOf } from './classical';
+import type { CornerSettings } from './declarations';
+import { cornersUnsettled, fixedPoint, type Growth } from './fixed-point';
+import { openSquare } from './open-square';
+import { gridOf } from './views';
+
+export type CornerProblem = Problem<ClassicalProblem, CornerSettings>;
+
+const marginalsOf = (corners: Corners, plane: ClassicalPlane): Marginals =>
+  plane.marginals(plane.spots.map((spot) => [spot, plane.probabilities(spot, readingAt(corners, plane, spot))]));
+
+/**
+ * Truncation moves the critical point by about the root of the discarded weight, which matters once that is not small
+ * beside one over the correlation length. This bounds the weight times the length squared.
+ */
+const RESOLVED = 1e-6;
+
+function chiLimited(discardedWeight: number, length: number): Warning[] {
+  if (discardedWeight * Math.max(length, 1) ** 2 <= RESOLVED) return [];
+  const message = `the corner spectrum decays too slowly: a weight of ${discardedWeight.toPrecision(2)} was discarded at a correlation length of ${length.toPrecision(3)}; raise chi. Where the model is critical no chi is enough, and the magnetisation and the length are chi's own`;
+  return [{ code: 'chi-limited', message }];
+}
+
+/** Another phase is the stable one if its log Z per site is higher by more than this. */
+const HIGHER = 1e-9;
+
+function* infinitePlane(problem: CornerProblem): Solving<Outcome> {
+  const { model, beta, settings } = problem;
+  const { chi, tolerance, max_iterations: most, derivatives } = settings;
+  const growth: Growth = { chi, tolerance, most, activity: 'corners', stretch: firstStretch(derivatives) };
+  let pattern = model.kind === 'spins' ? groundPattern(model) : undefined;
+  let plane = new ClassicalPlane(model, beta, pattern);
+  let corners = Corners.outside(plane);
+  let point = yield* fixedPoint(corners, plane, { ...growth, shown: { stage: '', log: plane.log } });
+
+  // With more than two states the transition may be of first order, and a polarised edge would superheat the order.
+  if (model.kind === 'spins' && model.values.length > 2) {
+    const free = new ClassicalPlane(model, beta);
+    const rival = Corners.outside(free);
+    const trial: Growth = { ...growth, activity: 'free edge', stretch: [growth.stretch[1], growth.stretch[1]] };
+    yield* fixedPoint(rival, free, { ...trial, most: Math.min(most, 100 + point.iterations) });
+    if (logPerSite(rival) > logPerSite(corners) + HIGHER) {
+      [pattern, plane, corners] = [undefined, free, rival];
+      point = yield* fixedPoint(corners, plane, { ...trial, shown: { stage: 'free edge', log: plane.log } });
+    }
+  }
+
+  const marginals = marginalsOf(corners, plane);
+  const heat = derivatives
+    ? yield* heatOf(problem, plane.energyPerSite(marginals), function* (shift, stretch): Solving<number> {
+        const tilted = new ClassicalPlane(model, beta, pattern, { beta: shift });
+        const moved = corners.round(tilted.sites);
+        const reached = yield* fixedPoint(moved, tilted, { ...growth, activity: 'specific heat', stretch });
+        if (reached.change > Math.max(point.change, tolerance))
+          point = { ...point, change: reached.change, iterations: most };
+        return tilted.energyPerSite(marginalsOf(moved, tilted));
+      })
+    : undefined;
+  yield { type: 'measuring' };
+  const { discardedWeight } = point;
+  const length = correlationLength(corners);
+  return classicalOutcome(problem, {
+    logZ: plane.log + logPerSite(corners),
+    marginals,
+    heat,
+    discardedWeight,
+    doubts: [...cornersUnsettled(point, tolerance, 'raise max_iterations'), ...chiLimited(discardedWeight, length)],
+    values: { correlation_length: single(length) },
+  });
+}
+
+export function* ctmrg(problem: CornerProblem): Solving<Outcome> {
+  const { size, boundary } = problem.model.lattice;
+  const infinite = boundary.includes('infinite');
+  yield {
+    type: 'network',
+    iteration: 'step',
+    quantity: 'log Z per site',
+    residual: 'change of the corners',
+    spectrum: 'corner spectrum',
+    diagram: gridOf({ size: [size[0], size[1]], infinite }, { corners: 'square' }),
+  };
+  return yield* infinite ? infinitePlane(problem) : openSquare(problem);
+}

@@ -1,0 +1,125 @@
+// A PEPS cooled in imaginary time (Guo, Poletti and Arad, Phys. Rev. B 108, 125111, appendix B).
+import { complex } from '../../../linalg/complex';
+import { energyScales } from '../../../model/system';
+import { type Blocking, Partition } from '../../../networks/planar/partition';
+import type { Shape } from '../../../networks/planar/plane';
+import { exponential } from '../../../tensor/operations';
+import { reporting } from '../../coarse-graining/levels';
+import type { Context, Outcome, Solving, Warning } from '../../solver';
+import { ONE_THREAD } from '../../threads';
+import { centerOf } from '../block-keys';
+import { blocksOf, gridOf, isShown, partOf, shareSettled, type Stretch, sweepEvent, within } from '../views';
+import type { PepsProblem } from './declaration';
+import { blockStepper, cornerStepper, simpleStepper, type Stepped, type Stepper } from './environments';
+import { bondHamiltonians } from './hamiltonian';
+import { firstPeps } from './start';
+import { pepsValues, settledCorners } from './values';
+
+/** The terms that touch a site of the Heisenberg model add up to this; its couplings count as of size 1. */
+const UNIT_COUPLINGS = 3;
+
+/** In those units: the default steps, the time over which the energy's drift is taken, and a last step that is too long. */
+const [STEPS, WINDOW, LONG_STEP] = [[0.1, 0.03, 0.01], 0.3, 0.3];
+
+/** An earlier step size only prepares for the next, so it may stop at this many times the drift. */
+const EARLY = 3;
+
+/** Messages that still move by more than this in the last step have not settled. */
+const UNSETTLED = 1e-3;
+
+function blockingOf({ settings }: PepsProblem, { size, infinite }: Shape): Blocking | undefined {
+  const { environment, block, center } = settings;
+  if (environment === 'boundary-mps') return { block: Math.max(...size), center: Math.max(...size) };
+  // Plain belief propagation is the simple update.
+  if (environment !== 'block-bp' || block === 1) return undefined;
+  return { block, center: infinite ? Math.min(centerOf(settings), ...size) : (center ?? block) };
+}
+
+export function* peps(problem: PepsProblem, { threads = ONE_THREAD }: Context): Solving<Outcome> {
+  const { system, settings } = problem;
+  const { bond, environment, chi = 2 * bond ** 2 + 10, message_chi = bond ** 2 } = settings;
+  const { size, boundary, count } = system.lattice;
+  const shape: Shape = { size: [size[0], size[1]], infinite: boundary[0] === 'infinite' };
+  const blocking = blockingOf(problem, shape);
+  const blocks =
+    blocking && environment === 'block-bp' ? blocksOf(new Partition(shape, blocking, [0, 0]), blocking.center) : {};
+  yield {
+    type: 'network',
+    iteration: 'step',
+    quantity: 'energy per site',
+    residual: 'change of the messages',
+    spectrum: environment === 'ctmrg' ? 'corner spectrum' : 'Schmidt values of a bond or message',
+    diagram: gridOf(shape, environment === 'ctmrg' ? { corners: 'square' } : blocks),
+  };
+
+  const { largest, offset } = energyScales(system);
+  const scale = largest / UNIT_COUPLINGS;
+  const hamiltonians = bondHamiltonians(system, shape);
+  const state = firstPeps(problem, shape, hamiltonians);
+  let taken = 0;
+
+  /** Until the energy's drift, in units of the couplings, is below the tolerance. */
+  function* cool(
+    stepper: Stepper,
+    dt: number,
+    tolerance: number,
+    stage: string,
+    stretch: Stretch,
+  ): Solving<Stepped & { drift: number }> {
+    const steps = hamiltonians.map((hamiltonian) => ({ hamiltonian, gate: exponential(hamiltonian, complex(-dt)) }));
+    const window = Math.max(3, Math.ceil(WINDOW / (dt * scale)));
+    const energies: number[] = [];
+    for (let share = 0; ;) {
+      const at = within(stretch, share);
+      const stepped = yield* reporting(
+        stepper(steps),
+        `${stage}, step ${energies.length + 1}`,
+        energies.at(-1) ?? NaN,
+        at,
+        at,
+      );
+      const { energy, discardedWeight, spectrum, round } = stepped;
+      const number = energies.push((energy + offset) / count);
+      const recent = energies.slice(-window - 1);
+      const drift =
+        number > window ? (Math.max(...recent) - Math.min(...recent)) / (window * dt * scale ** 2) : Infinity;
+      const isLast = settings.steps ? number === settings.steps : drift < tolerance || number === settings.max_steps;
+      share = settings.steps ? number / settings.steps : Math.max(share, shareSettled(drift, tolerance));
+      const iteration = { stage, number: ++taken, estimate: energies.at(-1)!, discardedWeight };
+      if (isLast || isShown(number))
+        yield sweepEvent({ ...iteration, residual: round?.change, residuals: round?.changes }, spectrum);
+      if (isLast) return { ...stepped, drift };
+    }
+  }
+
+  const dts = settings.dt ?? STEPS.map((dt) => dt / scale);
+  let stepper = simpleStepper(state);
+  // The simple update costs little, and brings the state most of the way.
+  if (blocking || environment === 'ctmrg')
+    yield* cool(stepper, dts[0], 10 * settings.tolerance, 'simple update', [0, 0.05]);
+  if (blocking) stepper = blockStepper(state, blocking, message_chi, chi, threads);
+  if (environment === 'ctmrg') stepper = cornerStepper(state, (yield* settledCorners(state, chi, 0.05)).corners, chi);
+  let last!: Stepped & { drift: number };
+  for (const [n, dt] of dts.entries()) {
+    const tolerance = settings.tolerance * (n < dts.length - 1 ? EARLY : 1);
+    last = yield* cool(stepper, dt, tolerance, `dt ${Number(dt.toPrecision(3))}`, partOf([0.05, 1], n, dts.length));
+  }
+
+  yield { type: 'measuring' };
+  const { values, warnings: doubts } = yield* pepsValues(problem, state, hamiltonians, chi);
+  if (!settings.steps && !(last.drift < settings.tolerance)) {
+    const message = `the energy had not settled after ${settings.max_steps} steps of the last size; raise max_steps, or begin dt with a longer step`;
+    doubts.push({ code: 'not-settled', message });
+  }
+  if (last.unsettled! > UNSETTLED) {
+    const message = `the messages did not settle, and still moved by ${last.unsettled!.toPrecision(2)} in the last step; raise block or message_chi, or lower dt`;
+    doubts.push({ code: 'messages-unsettled', message });
+  }
+  const message = `the last dt is long for couplings of size ${scale.toPrecision(2)}, so its error may show in the values; end dt with ${(STEPS[2] / scale).toPrecision(1)}`;
+  const advice: Warning[] = dts.at(-1)! * scale > LONG_STEP ? [{ code: 'long-step', message }] : [];
+  return {
+    status: doubts.length > 0 ? 'unconverged' : settings.steps ? 'finished' : 'converged',
+    warnings: [...doubts, ...advice],
+    values,
+  };
+}

@@ -1,0 +1,242 @@
+// Corner transfer matrices for a cell of any tensors (Corboz, Rice and Troyer, Phys. Rev. Lett. 113, 046402).
+//
+//     corner 0 ─ edge 1 ─ corner 1
+//        │         │         │          Clockwise, each tensor's `to` joins the next one's `from`.
+//      edge 0 ─── site ─── edge 2       An edge's `leg` joins the site.
+//        │         │         │
+//     corner 3 ─ edge 3 ─ corner 2
+import { kernels } from '../../linalg/backend';
+import { transposed } from '../../linalg/matrix';
+import { svd } from '../../linalg/svd';
+import { contract } from '../../tensor/contract';
+import {
+  columnsOf,
+  dimOf,
+  dimsIn,
+  matrixOf,
+  merged,
+  padded,
+  plain,
+  timesDiagonal,
+  unit,
+  wholeMultiplets,
+} from '../../tensor/plain';
+import type { Tensor } from '../../tensor/tensor';
+import { opposite, type Pair, placeOf, type Plane, type Shape, sideName, siteAt, sitesOf, stepped } from './plane';
+import { filled, type Surround } from './surround';
+
+/** A tensor of norm 1, times exp(log). */
+export interface Scaled {
+  readonly tensor: Tensor;
+  readonly log: number;
+}
+
+export function scaledOf(tensor: Tensor, log = 0): Scaled {
+  const size = tensor.norm();
+  if (!(size > 0)) throw new Error('the weights cancel to zero in double precision; raise the temperature or chi');
+  return { tensor: tensor.scaled(1 / size), log: log + Math.log(size) };
+}
+
+export interface Ring {
+  readonly corners: Scaled[];
+  readonly edges: Scaled[];
+}
+
+export interface CornerCut {
+  /** Of the product of two corners. */
+  readonly spectrum: Float64Array;
+  readonly discardedWeight: number;
+}
+
+/** Stands in for the identity on a cut through an edge and the site beside it: `old` and `site` become `new`. */
+export interface Projector extends CornerCut {
+  /** For the tensors that end at the cut, and for those that begin there. */
+  readonly ending: Tensor;
+  readonly beginning: Tensor;
+}
+
+/** A projector divides by the roots of singular values, so those below this share of the largest are dropped. */
+const FLOOR = 1e-13;
+
+export class Corners {
+  constructor(
+    readonly shape: Shape,
+    /** They may be replaced between moves. */
+    public sites: readonly Tensor[],
+    private readonly rings: readonly Ring[],
+  ) {}
+
+  static outside(plane: Plane): Corners {
+    const rings = sitesOf(plane).map((site) => ({
+      corners: Array<Scaled>(4).fill(scaledOf(unit('from', 'to'))),
+      edges: [0, 1, 2, 3].map((side) => scaledOf(padded(plane.outside(site, side), 'from', 'to'))),
+    }));
+    return new Corners(plane, plane.sites, rings);
+  }
+
+  /** The edge of a 3 x 3 lattice, round its middle. Moves make that lattice larger. */
+  static ofThreeByThree(plane: Plane): Corners {
+    const at = (place: Pair): Tensor => plane.sites[siteAt(plane, place)];
+    const [corners, edges]: Scaled[][] = [[], []];
+    for (const side of [0, 1, 2, 3]) {
+      const [out, next, inwards, previous] = [0, 1, 2, 3].map((turn) => sideName(side + turn));
+      const place = stepped([1, 1], side);
+      edges.push(scaledOf(merged(at(place), { from: [previous], leg: [inwards, out], to: [next] })));
+      corners.push(scaledOf(merged(at(stepped(place, side + 1)), { from: [previous, out], to: [inwards, next] })));
+    }
+    return new Corners({ size: [1, 1], infinite: true }, [at([1, 1])], [{ corners, edges }]);
+  }
+
+  /** log |Z| of the finite lattice that the first site and its environment make. */
+  logOfWhole(): number {
+    const [{ corners, edges }] = this.rings;
+    const whole = filled(this.surround(0), [this.sites[0]]);
+    return [...corners, ...edges].reduce((sum, { log }) => sum + log, Math.log(whole.norm()));
+  }
+
+  /** A copy, round other tensors. */
+  round(sites: readonly Tensor[]): Corners {
+    const rings = this.rings.map(({ corners, edges }) => ({ corners: [...corners], edges: [...edges] }));
+    return new Corners(this.shape, sites, rings);
+  }
+
+  corner(place: Pair, side: number): Scaled {
+    return this.rings[siteAt(this.shape, place)].corners[side % 4];
+  }
+
+  edge(place: Pair, side: number): Scaled {
+    return this.rings[siteAt(this.shape, place)].edges[side % 4];
+  }
+
+  /** A corner with its two edges and the site. It begins with `from` and `from site`, and ends with `to` and `to site`. */
+  private quarter(place: Pair, side: number): Tensor {
+    return contract(
+      this.edge(place, side).tensor.as({ to: 'a', leg: sideName(side) }),
+      this.corner(place, side).tensor.as({ from: 'a', to: 'b' }),
+      this.edge(place, side + 1).tensor.as({ from: 'b', leg: sideName(side + 1) }),
+      this.sites[siteAt(this.shape, place)].as({ [sideName(side + 3)]: 'from site', [sideName(side + 2)]: 'to site' }),
+    );
+  }
+
+  /** The sites of one column, for the left or right side, or else of one row. */
+  private line(side: number, at: number): Pair[] {
+    const { size } = this.shape;
+    return Array.from({ length: size[1 - (side % 2)] }, (_, n) => (side % 2 === 0 ? [at, n] : [n, at]));
+  }
+
+  /** For each site of a line, the projector where its edge on that side ends. It keeps the two quarters that meet there. */
+  projectors(side: number, at: number, chi: number): Projector[] {
+    return this.line(side, at).map((place) => {
+      const behind = this.quarter(place, side + 3).as({ to: 'old', 'to site': 'site' });
+      const ahead = this.quarter(stepped(place, side + 1), side).as({ from: 'old', 'from site': 'site' });
+      const [rows, cols] = [
+        ['from', 'from site'],
+        ['to', 'to site'],
+      ];
+      const { u, s, vh } = svd(matrixOf(contract(behind, ahead), rows, cols));
+      const { count, discardedWeight } = wholeMultiplets(s, chi, FLOOR);
+      const spectrum = s.slice(0, count);
+      const roots = spectrum.map((value) => value ** -0.5);
+      const left = plain(dimsIn(behind, rows), { new: count }, columnsOf(u, count)).conj();
+      const right = plain(dimsIn(ahead, cols), { new: count }, columnsOf(transposed(vh, true), count));
+      const [ending, beginning] = [contract(ahead, right), contract(behind, left)].map((half) =>
+        timesDiagonal(half, 'new', roots),
+      );
+      return { ending, beginning, spectrum, discardedWeight };
+    });
+  }
+
+  /** Takes a line into the environment on one side of the next line. */
+  absorb(side: number, at: number, projectors: readonly Projector[]): void {
+    const line = this.line(side, at);
+    const grown = line.map((place, n) => {
+      const earlier = (n + (side === 0 || side === 3 ? 1 : line.length - 1)) % line.length;
+      const [end, start] = [projectors[n], projectors[earlier]];
+      const ending = (from: Projector, old: string, site: string): Tensor => from.ending.as({ old, site, new: 'to' });
+      const beginning = (from: Projector, old: string, site: string): Tensor =>
+        from.beginning.as({ old, site, new: 'from' });
+      const [edge, next, previous] = [side, side + 1, side + 3].map((which) => this.edge(place, which));
+      const [after, before] = [side, side + 3].map((which) => this.corner(place, which));
+      const tensors = [
+        contract(
+          beginning(start, 'a', sideName(side + 3)),
+          edge.tensor.as({ from: 'a', to: 'b', leg: sideName(side) }),
+          this.sites[siteAt(this.shape, place)].as({ [sideName(side + 2)]: 'leg' }),
+          ending(end, 'b', sideName(side + 1)),
+        ),
+        contract(beginning(end, 'a', 'leg'), after.tensor.as({ from: 'a', to: 'b' }), next.tensor.as({ from: 'b' })),
+        contract(previous.tensor.as({ to: 'a' }), before.tensor.as({ from: 'a', to: 'b' }), ending(start, 'b', 'leg')),
+      ];
+      const logs = [edge.log, after.log + next.log, before.log + previous.log];
+      return tensors.map((tensor, k) => scaledOf(tensor, logs[k]));
+    });
+    line.forEach((place, n) => {
+      const { corners, edges } = this.rings[siteAt(this.shape, stepped(place, opposite(side)))];
+      [edges[side], corners[side], corners[(side + 3) % 4]] = grown[n];
+    });
+  }
+
+  move(side: number, at: number, chi: number): CornerCut[] {
+    const projectors = this.projectors(side, at, chi);
+    this.absorb(side, at, projectors);
+    return projectors;
+  }
+
+  /** Grows by one cell on every side. */
+  grow(chi: number): CornerCut[] {
+    return [0, 2, 1, 3].flatMap((side) => {
+      const lines = [...Array(this.shape.size[side % 2]).keys()];
+      return (side < 2 ? lines : lines.reverse()).flatMap((at) => this.move(side, at, chi));
+    });
+  }
+
+  /** The same for one site with every symmetry of the square, as Nishino and Okunishi do it: one matrix to diagonalise. */
+  growSymmetric(chi: number): CornerCut[] {
+    const quarter = this.quarter([0, 0], 0);
+    const { values, vectors } = kernels().eigh(matrixOf(quarter, ['from', 'from site'], ['to', 'to site']));
+    const order = [...values.keys()].sort((a, b) => Math.abs(values[b]) - Math.abs(values[a]));
+    const squares = Float64Array.from(order, (n) => values[n] ** 2);
+    const { count, discardedWeight } = wholeMultiplets(squares, chi, FLOOR ** 2);
+    const dims = { old: dimOf(quarter, 'from'), site: dimOf(quarter, 'from site') };
+    const frame = plain(dims, { new: count }, columnsOf(vectors, order.slice(0, count)));
+    const cut = { spectrum: squares.slice(0, count), discardedWeight };
+    this.absorb(0, 0, [{ ending: frame, beginning: frame, ...cut }]);
+    const corner = plain({ from: count }, { to: count });
+    for (let n = 0; n < count; n++) corner.data[n * (count + 1)] = values[order[n]];
+    const [{ corners, edges }] = this.rings;
+    corners.fill(scaledOf(corner));
+    edges.fill(edges[0]);
+    return [cut];
+  }
+
+  /** The edge behind a site along an axis, or ahead of it, with its two corners, as the end of a `Surround`. */
+  end(place: Pair, axis: number, which: 'left' | 'right'): Tensor {
+    const side = which === 'left' ? axis : axis + 2;
+    const [from, to] = side === 0 || side === 3 ? ['bottom', 'top'] : ['top', 'bottom'];
+    return contract(
+      this.corner(place, side + 3).tensor.as({ from, to: 'a' }),
+      this.edge(place, side).tensor.as({ from: 'a', leg: 'middle', to: 'b' }),
+      this.corner(place, side).tensor.as({ from: 'b', to }),
+    );
+  }
+
+  /** The edge above a site or below it, as a `Surround` along an axis has it. */
+  flank(place: Pair, axis: number, which: 'above' | 'below'): Tensor {
+    const side = which === 'above' ? 1 - axis : 3 - axis;
+    return this.edge(place, side).tensor.as(
+      side === 1 || side === 2 ? { from: 'prev', to: 'next' } : { from: 'next', to: 'prev' },
+    );
+  }
+
+  /** Of a site, or of the bond that leaves it along an axis. Along axis 1 it takes `transposed` tensors. */
+  surround(site: number, axis?: number): Surround {
+    const first = placeOf(this.shape, site);
+    const places = axis === undefined ? [first] : [first, stepped(first, axis + 2)];
+    return {
+      left: this.end(first, axis ?? 0, 'left'),
+      above: places.map((place) => this.flank(place, axis ?? 0, 'above')),
+      below: places.map((place) => this.flank(place, axis ?? 0, 'below')),
+      right: this.end(places.at(-1)!, axis ?? 0, 'right'),
+    };
+  }
+}

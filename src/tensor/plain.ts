@@ -1,0 +1,128 @@
+// Tensors without charges. Their entries lie in one block, with the last leg running fastest.
+import { type Matrix, widthOf, zeros } from '../linalg/matrix';
+import { arrange } from './arrange';
+import { Fusion, Layout } from './layout';
+import { Leg } from './leg';
+import { weighted } from './operations';
+import { NEUTRAL, Symmetry } from './symmetry';
+import { Tensor } from './tensor';
+
+export type Dims = Readonly<Record<string, number>>;
+
+const NO_SYMMETRY = new Symmetry([]);
+const legs: Leg[] = [];
+
+const fusionOf = (dims: Dims): Fusion =>
+  Fusion.of(
+    NO_SYMMETRY,
+    Object.values(dims).map((dim) => (legs[dim] ??= Leg.of(NO_SYMMETRY, [NEUTRAL], [dim]))),
+  );
+
+/** Zero, unless it is given its entries. */
+export function plain(rows: Dims, cols: Dims, entries?: Pick<Matrix, 'complex' | 'data'>): Tensor {
+  const layout = Layout.of(fusionOf(rows), fusionOf(cols), NEUTRAL);
+  return new Tensor(Object.keys(rows), Object.keys(cols), layout, entries?.complex ?? false, entries?.data);
+}
+
+export const plainReal = (rows: Dims, cols: Dims, entries: ArrayLike<number>): Tensor =>
+  plain(rows, cols, { complex: false, data: Float64Array.from(entries) });
+
+export const dimOf = (tensor: Tensor, name: string): number => tensor.leg(name).dim;
+
+export function dimsIn(tensor: Tensor, names: readonly string[]): Dims {
+  const dims: Record<string, number> = {};
+  for (const name of names) dims[name] = dimOf(tensor, name);
+  return dims;
+}
+
+/** The number 1, with legs of one state. */
+export const unit = (...names: string[]): Tensor =>
+  plainReal(Object.fromEntries(names.map((name) => [name, 1])), {}, [1]);
+
+/** With more legs, of one state each. */
+export const padded = (tensor: Tensor, ...names: string[]): Tensor =>
+  plain(
+    dimsIn(tensor, tensor.rowNames),
+    { ...dimsIn(tensor, tensor.colNames), ...Object.fromEntries(names.map((name) => [name, 1])) },
+    tensor,
+  );
+
+/** With each list of legs as one leg. */
+export function merged(tensor: Tensor, groups: Readonly<Record<string, readonly string[]>>): Tensor {
+  const sizes = Object.entries(groups).map(([name, group]) => [
+    name,
+    group.reduce((size, leg) => size * dimOf(tensor, leg), 1),
+  ]);
+  return plain(Object.fromEntries(sizes) as Dims, {}, arrange(tensor, Object.values(groups).flat()));
+}
+
+export function matrixOf(tensor: Tensor, rows: readonly string[], cols?: readonly string[]): Matrix {
+  const whole = arrange(tensor, rows, cols);
+  return whole.matrix(whole.layout.blocks[0]);
+}
+
+/** The listed columns of a matrix, or so many of the first. */
+export function columnsOf(matrix: Matrix, which: number | readonly number[]): Matrix {
+  const { rows, cols, complex, data } = matrix;
+  if (which === cols) return matrix;
+  const list = typeof which === 'number' ? [...Array(which).keys()] : which;
+  const [result, width] = [zeros(rows, list.length, complex), widthOf(complex)];
+  for (let row = 0, to = 0; row < rows; row++)
+    for (const col of list) for (let w = 0; w < width; w++) result.data[to++] = data[(row * cols + col) * width + w];
+  return result;
+}
+
+/** As `scaledAlong`, for complex tensors too. */
+export function timesDiagonal(tensor: Tensor, name: string, values: Float64Array): Tensor {
+  const others = tensor.names.filter((other) => other !== name);
+  return weighted(arrange(tensor, others, [name]), [{ charge: NEUTRAL, values }]);
+}
+
+/** Values closer than this share count as equal. */
+const DEGENERATE = 1e-6;
+
+export interface Kept {
+  readonly count: number;
+  /** The share of the sum of squares that is left out. */
+  readonly discardedWeight: number;
+}
+
+/**
+ * How many values to keep of a list that starts with the largest: at most `chi`, and none below `floor` times the
+ * largest. Equal values go together, since to part them would let rounding break a symmetry.
+ */
+export function wholeMultiplets(values: ArrayLike<number>, chi: number, floor: number): Kept {
+  let most = 1;
+  while (most < Math.min(chi, values.length) && values[most] > floor * values[0]) most++;
+  let count = most;
+  while (count > 0 && values[count] > (1 - DEGENERATE) * values[count - 1]) count--;
+  if (2 * count < most) count = most;
+  let [total, discarded] = [0, 0];
+  for (let n = values.length - 1; n >= 0; n--) {
+    total += values[n] ** 2;
+    if (n === count) discarded = total;
+  }
+  return { count, discardedWeight: total > 0 ? discarded / total : 0 };
+}
+
+interface Packed extends Pick<Matrix, 'complex' | 'data'> {
+  readonly plainLegs: readonly [Dims, Dims];
+}
+
+/** A copy of nested lists and records in which `swap` has replaced the objects that it knows. */
+function swapped(value: unknown, swap: (item: object) => unknown): unknown {
+  if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return value;
+  if (Array.isArray(value)) return value.map((item) => swapped(item, swap));
+  return swap(value) ?? Object.fromEntries(Object.entries(value).map(([key, item]) => [key, swapped(item, swap)]));
+}
+
+/** Lists and records of numbers and plain tensors, in a form that can pass to another thread. */
+export const packed = (value: unknown): unknown =>
+  swapped(value, (item): Packed | undefined => {
+    if (!(item instanceof Tensor)) return undefined;
+    const { rowNames, colNames, complex, data } = item;
+    return { plainLegs: [dimsIn(item, rowNames), dimsIn(item, colNames)], complex, data };
+  });
+
+export const unpacked = (value: unknown): unknown =>
+  swapped(value, (item) => ('plainLegs' in item ? plain(...(item as Packed).plainLegs, item as Packed) : undefined));
