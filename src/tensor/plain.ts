@@ -78,8 +78,8 @@ export function timesDiagonal(tensor: Tensor, name: string, values: Float64Array
   return weighted(arrange(tensor, others, [name]), [{ charge: NEUTRAL, values }]);
 }
 
-/** Values closer than this share count as equal. */
-const DEGENERATE = 1e-6;
+/** Values closer than this share count as equal. An earlier truncation may have split them by nearly as much. */
+const DEGENERATE = 1e-3;
 
 export interface Kept {
   readonly count: number;

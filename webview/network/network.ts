@@ -5,6 +5,7 @@ import { currentTheme } from '../theme';
 import { button } from '../toolkit';
 import { chainScene } from './chain';
 import { graphScene } from './graph';
+import { gridScene } from './grid';
 import { levelsScene } from './levels';
 import { type Camera, Pen, type Scene, type Target } from './pen';
 
@@ -15,11 +16,9 @@ const SLIP = 4;
 
 function sceneOf(view: NetworkView): Scene {
   const { diagram } = view;
-  return diagram.shape === 'levels'
-    ? levelsScene(view, diagram)
-    : diagram.shape === 'graph'
-      ? graphScene(view, diagram)
-      : chainScene(view, diagram);
+  if (diagram.shape === 'levels') return levelsScene(view, diagram);
+  if (diagram.shape === 'grid') return gridScene(view, diagram);
+  return diagram.shape === 'graph' ? graphScene(view, diagram) : chainScene(view, diagram);
 }
 
 /** The diagram of the network, which zooms and pans, and in which a bond or level can be picked. */

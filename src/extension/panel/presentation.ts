@@ -127,6 +127,10 @@ function networkOf({ trace, step }: ShownRun, spectrum: ReturnType<typeof spectr
   if (!diagram) return null;
   const blank = { diagram, dims: [], entropies: [], ramp: RAMP, sweep: null, selected: null };
   if (diagram.shape === 'graph') return blank;
+  if (diagram.shape === 'grid') {
+    const sweep = spectrum?.moment.sweep ?? trace.sweeps.at(-1);
+    return { ...blank, dims: [sweep?.chi ?? null], residuals: sweep?.residuals };
+  }
   if (diagram.shape === 'levels') {
     const dims = diagram.levels.map((_, level) => trace.sweeps.findLast(({ number }) => number === level)?.chi ?? null);
     return { ...blank, dims, selected: spectrum?.moment.sweep?.number ?? null };

@@ -22,6 +22,8 @@ export interface NetworkView {
   readonly sweep: { readonly cut: number; readonly heading: 'left' | 'right' } | null;
   /** The cut or level whose spectrum is shown. */
   readonly selected: number | null;
+  /** For a grid of blocks: how far the messages of each last moved. */
+  readonly residuals?: readonly number[];
 }
 
 /** What the panel shows, in a form that outlasts a reload of the window. With no runs, it is the preview. */

@@ -1,123 +1,46 @@
 // Block belief propagation for a classical model (Guo, Poletti and Arad, Phys. Rev. B 108, 125111).
 import type { ClassicalProblem } from '../../language/classical/subject';
 import type { Problem } from '../../language/method';
+import type { Marginals } from '../../model/classical/model';
 import { groundPattern, symmetriesOf, symmetrised } from '../../model/classical/phases';
 import { ClassicalPlane } from '../../networks/classical/plane';
-import { assigned, type Assignment, type Duty } from '../../networks/planar/partition';
+import { assigned, type Partition } from '../../networks/planar/partition';
 import type { Spot } from '../../networks/planar/plane';
-import { reporting } from '../coarse-graining/levels';
 import type { Context, Outcome, Solving, Warning } from '../solver';
 import { ONE_THREAD, type Threads } from '../threads';
 import { single } from '../values';
-import { READ_BLOCK } from './block-jobs';
 import { centerOf } from './block-keys';
-import { COARSE } from './boundary-mps';
 import { classicalOutcome, firstStretch, heatOf, inconsistency } from './classical';
 import type { BlockSettings } from './declarations';
 import { Messages } from './messages';
-import { blocksOf, gridOf, isShown, partOf, shareSettled, type Stretch, sweepEvent, within } from './views';
+import { Propagation } from './propagation';
+import { blocksOf, gridOf, partOf, type Stretch } from './views';
 
-/** Messages must be this close to their fixed point for a difference of energies to have four digits. */
-const FOR_DIFFERENCES = 1e-7;
+/** Fixed points whose estimates of log Z differ by less than the first are the same. Beyond the second, the lower has no weight. */
+const [SAME_PHASE, NO_WEIGHT] = [1e-2, 7];
 
-/** Partitions that differ in a probability by more than this have found different phases, or have too small blocks. */
-const DISAGREEMENT = 0.03;
-
-class Propagation {
-  iterations = 0;
-  discardedWeight = 0;
-  /** The largest change of a message that was left when the iterations ran out. */
-  unsettled = 0;
-  logZ = NaN;
-
-  constructor(
-    private readonly settings: BlockSettings,
-    private readonly threads: Threads,
-  ) {}
-
-  /** With a `stage`, its iterations are shown. */
-  *settle(
-    plane: ClassicalPlane,
-    messages: Messages,
-    activity: string,
-    stretch: Stretch,
-    stage?: string,
-  ): Solving<void> {
-    const { message_chi, derivatives, max_iterations = plane.infinite ? 2000 : 200 } = this.settings;
-    const tolerance = Math.min(this.settings.tolerance, derivatives ? FOR_DIFFERENCES : 1);
-    // Once one partition has failed, the run is unconverged whatever the others do.
-    const most = this.unsettled > 0 ? Math.min(max_iterations, 20) : max_iterations;
-    for (let [number, share, estimate] = [1, 0, this.logZ]; ; number++) {
-      const [work, at] = [messages.round(plane, message_chi, this.threads), within(stretch, 0.8 * share)];
-      const round = yield* reporting(work, `${activity}, iteration ${number}`, estimate, at, at);
-      const { change, changes, log, discardedWeight, spectrum } = round;
-      const isLast = change < tolerance || number === most;
-      [share, estimate] = [
-        Math.max(share, shareSettled(change, tolerance)),
-        plane.log + log / messages.partition.count,
-      ];
-      if (stage !== undefined && spectrum && (isLast || isShown(number)))
-        yield sweepEvent({ stage, number, estimate, discardedWeight, residual: change, residuals: changes }, spectrum);
-      if (!isLast) continue;
-      if (stage !== undefined) this.iterations = number;
-      if (!(change < tolerance)) this.unsettled = Math.max(this.unsettled, change);
-      this.discardedWeight = Math.max(this.discardedWeight, discardedWeight);
-      return;
-    }
-  }
-
-  /** The probabilities at the duties of one partition. The first call also finds the Bethe estimate. */
-  *read(
-    plane: ClassicalPlane,
-    messages: Messages,
-    spots: readonly Spot[],
-    { duties }: Assignment,
-    stretch: Stretch,
-  ): Solving<[Spot, Float64Array][]> {
-    const needsLog = Number.isNaN(this.logZ);
-    const inside = duties.map((own, block) => ({ block, axis: undefined, own: own.filter(({ leaves }) => !leaves) }));
-    const across = duties.flatMap((own, block) =>
-      own.filter(({ leaves }) => leaves).map((duty) => ({ block, axis: duty.axis, own: [duty] })),
-    );
-    const parts: { block: number; axis?: number; own: Duty[] }[] = [
-      ...inside.filter(({ own }) => needsLog || own.length > 0),
-      ...across,
-    ];
-    const inputs = parts.map(({ block, axis, own }) => ({
-      patch: messages.patch(plane, block, axis),
-      chi: this.settings.chi,
-      probes: own.map((duty) => ({ ...duty, tensors: plane.opened(spots[duty.spot]) })),
-    }));
-    const work = this.threads.map(READ_BLOCK, inputs);
-    const outputs = yield* reporting(work, 'centres', this.logZ, within(stretch, 0.8), stretch[1]);
-    for (const { discardedWeight } of outputs) this.discardedWeight = Math.max(this.discardedWeight, discardedWeight);
-    if (needsLog) {
-      const log = inside.reduce((sum, _, block) => sum + outputs[block].logs[0], -messages.logOfEdges());
-      this.logZ = plane.log + log / messages.partition.count;
-    }
-    return parts.flatMap(({ own }, n) =>
-      own.map(({ spot }, k): [Spot, Float64Array] => [
-        spots[spot],
-        plane.probabilities(spots[spot], outputs[n].tables[k]),
-      ]),
-    );
-  }
-
-  doubts(disagreement: number): Warning[] {
-    const { unsettled, discardedWeight } = this;
-    const warnings = {
-      'messages-unsettled':
-        unsettled > 0 &&
-        `the messages did not settle, and still moved by ${unsettled.toPrecision(2)}; raise max_iterations near a transition, and otherwise block or message_chi`,
-      'chi-limited':
-        discardedWeight > COARSE &&
-        `truncation discarded a weight of ${discardedWeight.toPrecision(2)}; raise message_chi and chi`,
-      'blocks-disagree':
-        !(disagreement <= DISAGREEMENT) &&
-        `neighbouring centres differ in a probability by ${disagreement.toPrecision(2)}; raise block, or lower center`,
-    };
-    return Object.entries(warnings).flatMap(([code, message]) => (message ? [{ code, message }] : []));
-  }
+/** In a weak field an ordered lattice is a mixture of phases, and messages describe one. This looks for a second. */
+function* otherPhase(
+  { model, beta, settings }: Problem<ClassicalProblem, BlockSettings>,
+  partition: Partition,
+  log: number,
+  threads: Threads,
+): Solving<Warning[]> {
+  if (model.kind !== 'spins') return [];
+  const {
+    states: [first, second],
+    periods,
+  } = groundPattern(model);
+  const other = (first + 1) % model.values.length;
+  const plane = new ClassicalPlane(model, beta, {
+    states: first === second ? [other, other] : [second, first],
+    periods,
+  });
+  const search = new Propagation({ ...settings, derivatives: false, tolerance: 1e-4 }, threads);
+  const gap = (yield* search.settle(plane, Messages.first(plane, partition), 'another start', [0, 0])) - log;
+  if (search.unsettled > 0 || Math.abs(gap) < SAME_PHASE || gap < -NO_WEIGHT) return [];
+  const message = `from another start the messages settle in a second phase with ${Math.exp(gap).toPrecision(2)} times the weight, which the values leave out; use boundary-mps, or raise block to cover the lattice`;
+  return [{ code: 'second-phase', message }];
 }
 
 export function* blockBp(
@@ -144,14 +67,17 @@ export function* blockBp(
   };
 
   const propagation = new Propagation(settings, threads);
+  const doubts: Warning[] = [];
   const settled = assignments.map(({ partition }) => Messages.first(plane, partition));
-  function* marginalsOf(network: ClassicalPlane, stretch: Stretch): Solving<ReturnType<ClassicalPlane['marginals']>> {
+  function* marginalsOf(network: ClassicalPlane, stretch: Stretch): Solving<Marginals> {
     const found: [Spot, Float64Array][][] = [];
     for (const [n, assignment] of assignments.entries()) {
       const [isMain, part] = [network === plane, partOf(stretch, n, assignments.length)];
       const messages = isMain ? settled[n] : settled[n].copy();
       const activity = `${isMain ? '' : 'specific heat, '}partition ${n + 1} of ${assignments.length}`;
-      yield* propagation.settle(network, messages, activity, part, isMain && n === 0 ? '' : undefined);
+      const isFirst = isMain && n === 0;
+      const log = yield* propagation.settle(network, messages, activity, part, isFirst ? '' : undefined);
+      if (isFirst && !pattern) doubts.push(...(yield* otherPhase(problem, assignment.partition, log, threads)));
       found.push(yield* propagation.read(network, messages, spots, assignment, part));
     }
     return network.marginals(found.flat());
@@ -169,7 +95,7 @@ export function* blockBp(
     marginals: symmetrised(marginals, symmetries),
     heat,
     discardedWeight: propagation.discardedWeight,
-    doubts: propagation.doubts(spots.length > 0 ? inconsistency(model, marginals) : 0),
+    doubts: [...doubts, ...propagation.doubts(spots.length > 0 ? inconsistency(model, marginals) : 0)],
     values: { iterations: single(propagation.iterations) },
   });
 }

@@ -8,7 +8,7 @@ import { placeOf } from '../../networks/planar/plane';
 import { asPart, type Progressing } from '../../networks/progress';
 import { reporting } from '../coarse-graining/levels';
 import type { Outcome, Solving, Warning } from '../solver';
-import { classicalOutcome, firstStretch, heatOf, inconsistency } from './classical';
+import { classicalOutcome, COARSE, FINE, firstStretch, heatOf, inconsistency } from './classical';
 import type { BoundarySettings } from './declarations';
 import { gridOf, sweepEvent } from './views';
 
@@ -35,9 +35,6 @@ function* summed(plane: ClassicalPlane, chi: number): Progressing<Contraction> {
   const discardedWeight = Math.max(rows.discardedWeight, columns.discardedWeight);
   return { ...rows, logs: [...rows.logs, ...columns.logs], discardedWeight };
 }
-
-/** Errors of a probability or of log Z per site: below the first a run has converged, and above the second it has not. */
-export const [FINE, COARSE] = [1e-7, 1e-4];
 
 export function errorOf(model: ClassicalModel, { logs, discardedWeight, marginals }: Contraction): number {
   const spread = (Math.max(...logs) - Math.min(...logs)) / model.cell.count;

@@ -6,6 +6,9 @@ import type { Convergence, Outcome, Solving, Value, Warning } from '../solver';
 import { single } from '../values';
 import { partOf, type Stretch } from './views';
 
+/** Errors of a probability or of log Z per site: below the first a run has converged, and above the second it has not. */
+export const [FINE, COARSE] = [1e-7, 1e-4];
+
 /** The specific heat is a difference of energies at temperatures this share apart; its error is about the square. */
 const STEP = 3e-4;
 

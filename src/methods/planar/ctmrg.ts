@@ -60,9 +60,15 @@ function* infinitePlane(problem: CornerProblem): Solving<Outcome> {
     ? yield* heatOf(problem, plane.energyPerSite(marginals), function* (shift, stretch): Solving<number> {
         const tilted = new ClassicalPlane(model, beta, pattern, { beta: shift });
         const moved = corners.round(tilted.sites);
-        const reached = yield* fixedPoint(moved, tilted, { ...growth, activity: 'specific heat', stretch });
-        if (reached.change > Math.max(point.change, tolerance))
-          point = { ...point, change: reached.change, iterations: most };
+        // A run that has failed already is not worth much more time.
+        const steps = point.change < tolerance ? most : Math.ceil(most / 10);
+        const reached = yield* fixedPoint(moved, tilted, {
+          ...growth,
+          most: steps,
+          activity: 'specific heat',
+          stretch,
+        });
+        if (point.change < tolerance && !(reached.change < tolerance)) point = reached;
         return tilted.energyPerSite(marginalsOf(moved, tilted));
       })
     : undefined;

@@ -2,8 +2,9 @@
 import { modulus } from '../../linalg/complex';
 import { entry } from '../../linalg/matrix';
 import { logPerSite, readingAt } from '../../networks/planar/corner-values';
-import type { CornerCut, Corners } from '../../networks/planar/corners';
+import type { Corners } from '../../networks/planar/corners';
 import { type Plane, sitesOf } from '../../networks/planar/plane';
+import type { CornerCut } from '../../networks/planar/projectors';
 import { addTo, copyOf } from '../../tensor/entries';
 import { matrixOf } from '../../tensor/plain';
 import type { Tensor } from '../../tensor/tensor';

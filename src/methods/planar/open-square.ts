@@ -5,16 +5,18 @@ import { symmetriesOf, symmetrised } from '../../model/classical/phases';
 import { hypercubicCell, RegularLattice } from '../../model/lattice';
 import { ClassicalPlane, type Tilt } from '../../networks/classical/plane';
 import { Corners } from '../../networks/planar/corners';
+import { orthogonalFor } from '../../networks/planar/projectors';
 import { reporting } from '../coarse-graining/levels';
 import type { Outcome, Solving, Warning } from '../solver';
 import { single } from '../values';
-import { chiLimited, COARSE, errorOf, FINE, measured } from './boundary-mps';
-import { betaStep, classicalOutcome, firstStretch, heatOf } from './classical';
+import { chiLimited, errorOf, measured } from './boundary-mps';
+import { betaStep, classicalOutcome, COARSE, FINE, firstStretch, heatOf } from './classical';
 import type { CornerProblem } from './ctmrg';
 import { isShown, partOf, type Stretch, sweepEvent, within } from './views';
 
 function threeByThree(model: ClassicalModel): ClassicalModel {
   const listing = wholeListing(new RegularLattice('square', hypercubicCell(2), [3, 3], ['open', 'open']));
+
   if (model.kind !== 'spins') return { ...model, ...listing };
   return {
     ...model,
@@ -49,7 +51,7 @@ function* grown(
     const cuts = [0, 1, 2, 3].flatMap((side) => {
       if (size[side % 2] === goal[side % 2]) return [];
       size[side % 2]++;
-      const projectors = all[0].projectors(side, 0, chi);
+      const projectors = [orthogonalFor(all[0].truncatedBy(side), chi)];
       for (const corners of all) corners.absorb(side, 0, projectors);
       return projectors;
     });
@@ -78,9 +80,6 @@ function symmetricOrder(order: readonly number[], symmetries: readonly number[][
   return Math.abs(means[0]) < ROUNDING ? 0 : means[0];
 }
 
-/** A discarded weight below this is rounding error. */
-const NOTHING = 1e-22;
-
 export function* openSquare(problem: CornerProblem): Solving<Outcome> {
   const { model, beta, measures, settings } = problem;
   const { chi, derivatives } = settings;
@@ -94,7 +93,7 @@ export function* openSquare(problem: CornerProblem): Solving<Outcome> {
 
   // A projector also serves later steps, which it knows nothing of, so its discarded weight does not bound the error.
   const rough =
-    discardedWeight < NOTHING
+    discardedWeight === 0
       ? main
       : yield* grown(problem, Math.floor(0.7 * chi) || 2, tilts, 'check', partOf(firstStretch(derivatives), 1, 2));
   const orderOf = (found: Grown): number => (found.logs[3] - found.logs[4]) / (2 * field);

@@ -86,12 +86,14 @@ export class ClassicalPlane implements Plane {
     );
     this.size = [x, y];
     const tilted = beta + (tilt.beta ?? 0);
+    // No current winds round an open lattice, so there mu cancels.
+    const mu = model.kind === 'currents' && this.infinite ? model.mu : 0;
     const known = new Map<string, BondWeights>();
     this.bonds = model.bonds.map(({ i, dir }, k) => {
       this.leaving[2 * i + dir] = k;
       const key = model.kind === 'spins' ? model.bondEnergies[k].join() : `${dir}`;
       const logsAt = (at: number): LogWeights =>
-        model.kind === 'spins' ? boltzmann(model.bondEnergies[k], at) : currentWeights(model, dir, at);
+        model.kind === 'spins' ? boltzmann(model.bondEnergies[k], at) : currentWeights({ ...model, mu }, dir, at);
       if (!known.has(key)) known.set(key, this.bondWeights(logsAt(tilted), logsAt(beta).log, known.size));
       return known.get(key)!;
     });

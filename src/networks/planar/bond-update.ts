@@ -21,7 +21,7 @@ export interface BondStep {
 
 export interface Updated {
   readonly kets: readonly Tensor[];
-  /** Of the bond, before the gate. */
+  /** Of the bond: the mean of before and after, since either alone is off in the first order of the step. */
   readonly energy: number;
   /** The share of the squared norm that the truncation lost. */
   readonly discardedWeight: number;
@@ -31,6 +31,9 @@ export interface Updated {
 const KEEP_EMPTY = -1;
 
 const acted = (operator: Tensor, pair: Tensor): Tensor => contract(operator, pair).as({ "p'": 'p', "q'": 'q' });
+
+const meanEnergy = (hamiltonian: Tensor, pairs: readonly Tensor[]): number =>
+  pairs.reduce((sum, pair) => sum + inner(pair, acted(hamiltonian, pair)).re / pair.norm() ** 2, 0) / pairs.length;
 
 function reduced([first, second]: readonly Tensor[]): { frames: Tensor[]; cores: Tensor[] } {
   const parts = [
@@ -67,9 +70,9 @@ export function simpleUpdate(
     frames,
     cores: [a, b],
   } = reduced(kets);
-  const pair = contract(a, b).normalised();
+  const pair = contract(a, b);
   const { cores, ...cut } = halved(acted(gate, pair).normalised(), dimOf(a, 'bond'));
-  return { kets: ketsOf(frames, cores), energy: inner(pair, acted(hamiltonian, pair)).re, ...cut };
+  return { kets: ketsOf(frames, cores), energy: meanEnergy(hamiltonian, [pair, contract(cores[0], cores[1])]), ...cut };
 }
 
 /** Weights of a metric below this share of the largest are lifted to it before they are inverted. */
@@ -126,7 +129,6 @@ export function fullUpdate(kets: readonly Tensor[], { hamiltonian, gate }: BondS
   const { frame, roots } = rootOf(withUnitTrace(filled(surround, layers), ['a', 'b']), ['a', 'b']);
   const root = timesDiagonal(frame, 'root', roots);
   const pair = contract(old[0], old[1]);
-  const seen = contract(root, pair).normalised();
 
   const [forth, back] = [[] as Tensor[], [] as Tensor[]];
   for (const leg of ['a', 'b']) {
@@ -151,7 +153,7 @@ export function fullUpdate(kets: readonly Tensor[], { hamiltonian, gate }: BondS
   const cores = [contract(a.as({ bond: 'new' }), turn), contract(b.as({ bond: 'new' }), turn.conj())];
   return {
     kets: ketsOf(frames, cores),
-    energy: inner(seen, acted(hamiltonian, seen)).re,
+    energy: meanEnergy(hamiltonian, [contract(root, pair), contract(root, a, b)]),
     discardedWeight: fit.discardedWeight,
   };
 }

@@ -5,24 +5,11 @@
 //      edge 0 ─── site ─── edge 2       An edge's `leg` joins the site.
 //        │         │         │
 //     corner 3 ─ edge 3 ─ corner 2
-import { kernels } from '../../linalg/backend';
-import { transposed } from '../../linalg/matrix';
-import { svd } from '../../linalg/svd';
 import { contract } from '../../tensor/contract';
-import {
-  columnsOf,
-  dimOf,
-  dimsIn,
-  matrixOf,
-  merged,
-  padded,
-  plain,
-  timesDiagonal,
-  unit,
-  wholeMultiplets,
-} from '../../tensor/plain';
+import { merged, padded, unit } from '../../tensor/plain';
 import type { Tensor } from '../../tensor/tensor';
 import { opposite, type Pair, placeOf, type Plane, type Shape, sideName, siteAt, sitesOf, stepped } from './plane';
+import { type CornerCut, diagonalised, obliqueFor, type Projector, type Quarters } from './projectors';
 import { filled, type Surround } from './surround';
 
 /** A tensor of norm 1, times exp(log). */
@@ -41,22 +28,6 @@ export interface Ring {
   readonly corners: Scaled[];
   readonly edges: Scaled[];
 }
-
-export interface CornerCut {
-  /** Of the product of two corners. */
-  readonly spectrum: Float64Array;
-  readonly discardedWeight: number;
-}
-
-/** Stands in for the identity on a cut through an edge and the site beside it: `old` and `site` become `new`. */
-export interface Projector extends CornerCut {
-  /** For the tensors that end at the cut, and for those that begin there. */
-  readonly ending: Tensor;
-  readonly beginning: Tensor;
-}
-
-/** A projector divides by the roots of singular values, so those below this share of the largest are dropped. */
-const FLOOR = 1e-13;
 
 export class Corners {
   constructor(
@@ -124,26 +95,25 @@ export class Corners {
     return Array.from({ length: size[1 - (side % 2)] }, (_, n) => (side % 2 === 0 ? [at, n] : [n, at]));
   }
 
-  /** For each site of a line, the projector where its edge on that side ends. It keeps the two quarters that meet there. */
-  projectors(side: number, at: number, chi: number): Projector[] {
-    return this.line(side, at).map((place) => {
-      const behind = this.quarter(place, side + 3).as({ to: 'old', 'to site': 'site' });
-      const ahead = this.quarter(stepped(place, side + 1), side).as({ from: 'old', 'from site': 'site' });
-      const [rows, cols] = [
-        ['from', 'from site'],
-        ['to', 'to site'],
-      ];
-      const { u, s, vh } = svd(matrixOf(contract(behind, ahead), rows, cols));
-      const { count, discardedWeight } = wholeMultiplets(s, chi, FLOOR);
-      const spectrum = s.slice(0, count);
-      const roots = spectrum.map((value) => value ** -0.5);
-      const left = plain(dimsIn(behind, rows), { new: count }, columnsOf(u, count)).conj();
-      const right = plain(dimsIn(ahead, cols), { new: count }, columnsOf(transposed(vh, true), count));
-      const [ending, beginning] = [contract(ahead, right), contract(behind, left)].map((half) =>
-        timesDiagonal(half, 'new', roots),
-      );
-      return { ending, beginning, spectrum, discardedWeight };
-    });
+  /** For each site of a line, the two quarters that meet where its edge on that side ends. */
+  private quarters(side: number, at: number): Quarters[] {
+    return this.line(side, at).map((place) => ({
+      behind: this.quarter(place, side + 3).as({ to: 'old', 'to site': 'site' }),
+      ahead: this.quarter(stepped(place, side + 1), side).as({ from: 'old', 'from site': 'site' }),
+    }));
+  }
+
+  /** All that a move will truncate on one side of the first site: both corners, each with an edge, and both quarters. */
+  truncatedBy(side: number): Tensor[] {
+    const [{ behind, ahead }] = this.quarters(side, 0);
+    const [after, before] = [side, side + 3].map((which) => this.corner([0, 0], which).tensor);
+    const [next, previous] = [side + 1, side + 3].map((which) => this.edge([0, 0], which).tensor);
+    return [
+      behind,
+      ahead,
+      contract(after.as({ from: 'old', to: 'a' }), next.as({ from: 'a', leg: 'site' })),
+      contract(previous.as({ to: 'a', leg: 'site' }), before.as({ from: 'a', to: 'old' })),
+    ];
   }
 
   /** Takes a line into the environment on one side of the next line. */
@@ -177,7 +147,7 @@ export class Corners {
   }
 
   move(side: number, at: number, chi: number): CornerCut[] {
-    const projectors = this.projectors(side, at, chi);
+    const projectors = this.quarters(side, at).map((quarters) => obliqueFor(quarters, chi));
     this.absorb(side, at, projectors);
     return projectors;
   }
@@ -192,21 +162,12 @@ export class Corners {
 
   /** The same for one site with every symmetry of the square, as Nishino and Okunishi do it: one matrix to diagonalise. */
   growSymmetric(chi: number): CornerCut[] {
-    const quarter = this.quarter([0, 0], 0);
-    const { values, vectors } = kernels().eigh(matrixOf(quarter, ['from', 'from site'], ['to', 'to site']));
-    const order = [...values.keys()].sort((a, b) => Math.abs(values[b]) - Math.abs(values[a]));
-    const squares = Float64Array.from(order, (n) => values[n] ** 2);
-    const { count, discardedWeight } = wholeMultiplets(squares, chi, FLOOR ** 2);
-    const dims = { old: dimOf(quarter, 'from'), site: dimOf(quarter, 'from site') };
-    const frame = plain(dims, { new: count }, columnsOf(vectors, order.slice(0, count)));
-    const cut = { spectrum: squares.slice(0, count), discardedWeight };
-    this.absorb(0, 0, [{ ending: frame, beginning: frame, ...cut }]);
-    const corner = plain({ from: count }, { to: count });
-    for (let n = 0; n < count; n++) corner.data[n * (count + 1)] = values[order[n]];
+    const { corner, ...projector } = diagonalised(this.quarter([0, 0], 0), chi);
+    this.absorb(0, 0, [projector]);
     const [{ corners, edges }] = this.rings;
     corners.fill(scaledOf(corner));
     edges.fill(edges[0]);
-    return [cut];
+    return [projector];
   }
 
   /** The edge behind a site along an axis, or ahead of it, with its two corners, as the end of a `Surround`. */

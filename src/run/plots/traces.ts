@@ -12,7 +12,7 @@ const MOST_SECTORS = 7;
 
 /** How the estimate, its change, the discarded weight and chi went, for those that say anything. */
 export function convergenceFigures(runs: readonly LabelledTrace[]): Figure[] {
-  const { iteration = 'sweep', quantity = 'energy' } = runs[0]?.trace.network ?? {};
+  const { iteration = 'sweep', quantity = 'energy', residual = 'residual' } = runs[0]?.trace.network ?? {};
   const stages = runs.flatMap(({ label, trace }) =>
     [...new Set(trace.sweeps.map(({ stage }) => stage))].map((stage) => ({
       label: joined(label, stage),
@@ -48,6 +48,7 @@ export function convergenceFigures(runs: readonly LabelledTrace[]): Figure[] {
     ];
   };
   return [
+    ...figure('residual', residual, { label: 'change', log: true }, (sweep) => sweep.residual),
     ...figure('estimate', quantity, { label: quantity }, ({ estimate }) => estimate),
     ...figure(
       'change',
@@ -93,6 +94,8 @@ export interface Moment {
   readonly sweep: SweepEvent | undefined;
 }
 
+const isChain = (network: Trace['network']): boolean => !['levels', 'grid'].includes(network?.diagram.shape ?? '');
+
 /** The sweeps that have spectra, and then the state as it is now. */
 export function momentsOf({ sweeps, bonds, network }: Trace): Moment[] {
   const kept = sweeps.filter((sweep) => sweep.bonds.length > 0);
@@ -101,7 +104,7 @@ export function momentsOf({ sweeps, bonds, network }: Trace): Moment[] {
     bonds: sweep.bonds,
     sweep,
   }));
-  const isNew = bonds.length > 0 && (network?.diagram.shape !== 'levels' || past.length === 0);
+  const isNew = bonds.length > 0 && (isChain(network) || past.length === 0);
   return isNew ? [...past, { name: 'latest', bonds, sweep: sweeps.at(-1) }] : past;
 }
 
@@ -128,10 +131,10 @@ export function spectrumFigure(
   const end = series.reduce((most, { x }) => Math.max(most, x.at(-1)!), 2);
   const guide: Series[] =
     cutoff > 0 ? [{ label: '√cutoff', style: 'guide', x: [1, end], y: [Math.sqrt(cutoff), Math.sqrt(cutoff)] }] : [];
-  const isChain = runs[0].trace.network?.diagram.shape !== 'levels';
-  const title = isChain
+  const { network } = runs[0].trace;
+  const title = isChain(network)
     ? `Schmidt values between sites ${bond.cut} and ${bond.cut + 1}`
-    : `singular values, ${moment.name}`;
+    : `${network?.spectrum ?? 'singular values'}, ${moment.name}`;
   const plot = {
     kind: 'lines',
     title,

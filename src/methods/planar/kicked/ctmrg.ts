@@ -18,6 +18,9 @@ const STEADY_STEPS = 8;
 /** A dropped eigenvalue this large beside the first means a flat spectrum. After so many steps with one, the growth ends. */
 const [FLAT, FLAT_STEPS] = [0.05, 30];
 
+/** The jitter is at most this times the square of the dropped eigenvalue. */
+const JITTER = 100;
+
 /** Errors of the decay rate: below the first a run has converged, and above the second it has not. */
 const [FINE, COARSE] = [1e-7, 1e-4];
 
@@ -25,6 +28,9 @@ interface Grown extends Moment {
   /** The largest over the steps. */
   readonly dropped: number;
   readonly discardedWeight: number;
+  readonly isFlat: boolean;
+  /** Of the second difference, if it was taken to hold for larger diamonds. */
+  readonly jitter: number;
 }
 
 /** A weak eigenvalue that still grows against the first could overtake it in a larger diamond. */
@@ -54,7 +60,10 @@ function* grown(
     flatSteps += Number(cut.dropped > FLAT);
     before = cut;
     const [estimate, residual] = [decayRate(series.moment().curvature), series.spread(STEADY_STEPS)];
-    const isDone = (steadySteps >= STEADY_STEPS && residual < settings.tolerance) || flatSteps >= FLAT_STEPS;
+    // Truncation may leave a jitter that further steps do not lessen.
+    const hasStalled = residual < JITTER * cut.dropped ** 2 && 2 * residual > series.spread(4 * STEADY_STEPS);
+    const isSettled = steadySteps >= STEADY_STEPS && residual < settings.tolerance;
+    const isDone = isSettled || hasStalled || flatSteps >= FLAT_STEPS;
     if (stage !== undefined && (isDone || size === lattice.reach || isShown(size)))
       yield sweepEvent(
         { stage, number: size, estimate, discardedWeight: cut.discardedWeight, residual: series.spread(2) },
@@ -64,7 +73,9 @@ function* grown(
     const fraction = within(stretch, size / lattice.reach);
     yield { type: 'step', stage: stage ?? 'check', activity: `size ${size}`, fraction, estimate };
   }
-  return { ...series.moment(lattice.reach, STEADY_STEPS), ...worst };
+  const isFlat = flatSteps >= FLAT_STEPS || (before?.dropped ?? 0) > FLAT;
+  const jitter = series.size < lattice.reach ? series.spread(STEADY_STEPS) : 0;
+  return { ...series.moment(lattice.reach, STEADY_STEPS), ...worst, isFlat, jitter };
 }
 
 /** An eigenvalue this far below the first is too weak to matter. */
@@ -87,12 +98,13 @@ export function* kickedCtmrg(problem: KickedProblem): Solving<Outcome> {
     const found = yield* grown(problem, count, chi, partOf(stretch, 0, 2), kicks.isList ? name : '');
     moments.push(found);
     // The frames are not unitary, so what they drop does not bound the error. A second run with fewer states tells it.
-    const isFlat = found.dropped > FLAT;
+    const { isFlat } = found;
     const rough =
       isFlat || found.dropped < NOTHING
         ? found
         : yield* grown(problem, count, Math.floor(0.7 * chi) || 2, partOf(stretch, 1, 2));
     const error = Math.max(
+      found.jitter,
       Math.abs(decayRate(found.curvature - rough.curvature)),
       Math.abs(found.log.re - rough.log.re) / lattice.count,
     );
@@ -102,7 +114,7 @@ export function* kickedCtmrg(problem: KickedProblem): Solving<Outcome> {
       : isFlat
         ? `with ${name} the corner spectrum does not decay: an eigenvalue of ${found.dropped.toPrecision(2)} times the first was dropped. Raise chi; if it stays flat, these couplings are past the region that corners can renormalise, so move J or h towards 0, or use exact on a small diamond`
         : `with ${name} the corner spectrum decays too slowly: a chi lower by 30% moves the decay rate by ${error.toPrecision(2)}; raise chi`;
-    const isSound = !isFlat && error <= COARSE;
+    const isSound = !isFlat && !isZero && error <= COARSE;
     if (!isSound) warnings.push({ code: isZero ? 'zero-trace' : isFlat ? 'flat-spectrum' : 'chi-limited', message });
     statuses.push(!isSound ? 'unconverged' : error < FINE ? 'converged' : 'finished');
   }

@@ -2,7 +2,7 @@
 import type { KickedIsing } from '../../../language/classical/kicked-ising';
 import type { Problem } from '../../../language/method';
 import { type Complex, complex, log } from '../../../linalg/complex';
-import { DiamondLattice } from '../../../model/lattice';
+import { combinations, DiamondLattice } from '../../../model/lattice';
 import { asPart, type Progressing } from '../../../networks/progress';
 import { reporting } from '../../coarse-graining/levels';
 import type { Outcome, Solving } from '../../solver';
@@ -17,7 +17,10 @@ function kickAll(state: Float64Array, [a, b, c, d]: readonly Complex[]): void {
   for (let gap = 2; gap < state.length; gap *= 2) {
     for (let start = 0; start < state.length; start += 2 * gap) {
       for (let up = start, down = start + gap; up < start + gap; up += 2, down += 2) {
-        const [ur, ui, dr, di] = [state[up], state[up + 1], state[down], state[down + 1]];
+        const ur = state[up];
+        const ui = state[up + 1];
+        const dr = state[down];
+        const di = state[down + 1];
         state[up] = a.re * ur - a.im * ui + b.re * dr - b.im * di;
         state[up + 1] = a.re * ui + a.im * ur + b.re * di + b.im * dr;
         state[down] = c.re * ur - c.im * ui + d.re * dr - d.im * di;
@@ -25,6 +28,25 @@ function kickAll(state: Float64Array, [a, b, c, d]: readonly Complex[]): void {
       }
     }
   }
+}
+
+/** One basis state of each set that turning and mirroring the diamond make of it, with the size of that set. */
+function orbitsOf(lattice: DiamondLattice): Map<number, number> {
+  const cells = Array.from({ length: lattice.count }, (_, site) => lattice.position(site));
+  const flips = [(x: number): number => x, (x: number): number => 2 * lattice.reach - 1 - x];
+  const images = combinations([flips, flips]).flatMap(([f, g]) =>
+    [0, 1].map((axis) =>
+      cells.map((cell) => cells.findIndex(([x, y]) => x === f(cell[axis]) && y === g(cell[1 - axis]))),
+    ),
+  );
+  const orbits = new Map<number, number>();
+  for (let spins = 0; spins < 2 ** lattice.count; spins++) {
+    const least = Math.min(
+      ...images.map((image) => image.reduce((sum, to, site) => sum | (((spins >> site) & 1) << to), 0)),
+    );
+    orbits.set(least, (orbits.get(least) ?? 0) + 1);
+  }
+  return orbits;
 }
 
 /** The logarithm of tr U^k / 2^sites for k from 1 to `most`, by kicking each basis state. */
@@ -37,7 +59,7 @@ function* logsByStates({ couplings }: KickedIsing, size: number, most: number): 
   const [cos, sin] = [angles.map(Math.cos), angles.map(Math.sin)];
   const sums = Array.from({ length: most }, () => [0, 0]);
   const state = new Float64Array(2 * count);
-  for (let first = 0; first < count; first++) {
+  for (const [first, copies] of orbitsOf(lattice)) {
     state.fill(0)[2 * first] = 1;
     for (const sum of sums) {
       kickAll(state, kick);
@@ -46,8 +68,8 @@ function* logsByStates({ couplings }: KickedIsing, size: number, most: number): 
         state[2 * n] = cos[n] * re - sin[n] * state[2 * n + 1];
         state[2 * n + 1] = cos[n] * state[2 * n + 1] + sin[n] * re;
       }
-      sum[0] += state[2 * first];
-      sum[1] += state[2 * first + 1];
+      sum[0] += copies * state[2 * first];
+      sum[1] += copies * state[2 * first + 1];
     }
     yield first / count;
   }

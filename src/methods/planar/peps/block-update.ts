@@ -16,7 +16,7 @@ export interface BlockUpdate {
 }
 
 export interface Cooled {
-  /** The sum over bonds, each just before its gate. */
+  /** The sum over bonds, each as its update saw it. */
   readonly energy: number;
   /** The largest among the bonds. */
   readonly discardedWeight: number;
