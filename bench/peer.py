@@ -1,6 +1,6 @@
-"""Run one benchmark workload in TeNPy (numpy for `hotrg`); print its solver time, result and peak memory as JSON.
+"""Run one benchmark workload in TeNPy (numpy for `hotrg`, quimb for `boundary-*`); print its solver time, result and peak memory as JSON.
 
-Usage: python peer.py WORKLOAD [SIZE]        Needs: pip install physics-tenpy
+Usage: python peer.py WORKLOAD [SIZE]        Needs: pip install physics-tenpy quimb
 Each workload matches the .tn file of the same name. SIZE overrides its param L (chi for `hotrg` and `idmrg`).
 Set OMP_NUM_THREADS=1 and OPENBLAS_NUM_THREADS=1 for a one-thread comparison.
 """
@@ -131,13 +131,43 @@ def idmrg(chi=400):
     return seconds, float(model.H_MPO.expectation_value(psi))
 
 
+def boundary(weights, size, chi):
+    """log Z per site of an open square with these weights on each bond. quimb's defaults are its fastest settings."""
+    import quimb.tensor as qtn
+
+    root = np.real(scipy.linalg.sqrtm(weights))
+
+    def site(shape):
+        legs = "abcd"[: len(shape)]
+        return np.einsum(",".join(f"s{leg}" for leg in legs) + f"->{legs}", *[root] * len(shape))
+
+    def contracted(side):
+        network = qtn.TN2D_from_fill_fn(site, side, side, len(weights))
+        start = time.perf_counter()
+        mantissa, exponent = network.contract_boundary(
+            max_bond=chi, equalize_norms=1.0, strip_exponent=True, final_contract_opts={"optimize": "greedy"}
+        )
+        return time.perf_counter() - start, float((np.log(abs(mantissa)) + exponent * np.log(10)) / side**2)
+
+    contracted(8)  # quimb compiles its kernels on first use.
+    return contracted(size)
+
+
+def boundary_ising(size=64):
+    return boundary(np.exp(np.log(1 + np.sqrt(2)) / 2 * (2 * np.eye(2) - 1)), size, 32)
+
+
+def boundary_potts(size=32):
+    return boundary(np.exp(np.log(3) * np.eye(4)), size, 48)
+
+
 if __name__ == "__main__":
     from tenpy.tools import optimization
 
     optimization.set_level(3)
     logging.disable(logging.WARNING)
     warnings.simplefilter("ignore")
-    workloads = [heisenberg, spin1, ising_dense, hubbard, cylinder, quench, hotrg, idmrg]
+    workloads = [heisenberg, spin1, ising_dense, hubbard, cylinder, quench, hotrg, idmrg, boundary_ising, boundary_potts]
     run = {w.__name__.replace("_", "-"): w for w in workloads}[sys.argv[1]]
     seconds, value = run(*map(int, sys.argv[2:]))
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)

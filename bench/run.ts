@@ -1,4 +1,4 @@
-// Times the workloads beside TeNPy (numpy for hotrg), one thread each: npm run bench -- [--repeats N] [--wasm] [WORKLOAD...]
+// Times the workloads beside TeNPy (numpy for hotrg, quimb for boundary-*), one thread each: npm run bench -- [--repeats N] [--wasm] [WORKLOAD...]
 import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
@@ -10,7 +10,7 @@ import { readExperiment } from '../src/run/read';
 import type { Check, Result } from '../src/run/result';
 
 const DMRG = ['heisenberg', 'spin1', 'ising-dense', 'hubbard', 'cylinder'];
-const WORKLOADS = [...DMRG, 'quench', 'idmrg', 'hotrg'];
+const WORKLOADS = [...DMRG, 'quench', 'idmrg', 'hotrg', 'boundary-ising', 'boundary-potts'];
 const TN = join(__dirname, '../dist/tn.js');
 const PYTHON = process.env.PYTHON ?? 'python3';
 
@@ -66,7 +66,7 @@ function ours(workload: string, backend: string): Timing {
 }
 
 function peer(workload: string): Timing {
-  const advice = 'The peer needs `pip install physics-tenpy`; set PYTHON to choose the interpreter.';
+  const advice = 'The peer needs `pip install physics-tenpy quimb`; set PYTHON to choose the interpreter.';
   const { stdout } = output(PYTHON, [join(__dirname, 'peer.py'), workload], advice);
   const { value, ...cost } = JSON.parse(stdout) as Omit<Timing, 'verdict'> & { value: number };
   // The peer gives the one number that the workload's first test selects.

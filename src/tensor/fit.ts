@@ -5,10 +5,11 @@ import { norm } from '../linalg/operator';
 import { matrixProduct } from '../linalg/product';
 import { operand, Program } from '../linalg/program';
 import { Random } from '../linalg/random';
-import { svd } from '../linalg/svd';
+
 import { arrange } from './arrange';
 import { RecentCache } from './cache';
-import { columnsOf, dimOf, plain, wholeMultiplets } from './plain';
+import { frameBySvd, leadingFrame } from './leading-frame';
+import { dimOf, plain } from './plain';
 import type { Tensor } from './tensor';
 
 /** One site as a sweep meets it. The state is [back, down, ahead], and the operator [out, ahead, back, down]. */
@@ -22,13 +23,29 @@ interface Site {
   readonly outer: number;
 }
 
+const LARGEST_GATHERED = 4096;
+const gathers = new RecentCache<Int32Array>(256);
+
+/** The entries with the legs in this order. It spares small tensors the cost of a new layout. */
+function inOrder(tensor: Tensor, order: readonly string[], complex: boolean): Float64Array {
+  const { names, layout, data } = tensor.promoted(complex);
+  const places = order.map((name) => names.indexOf(name));
+  if (places.every((place, n) => place === n)) return data;
+  if (data.length > LARGEST_GATHERED) return arrange(tensor.promoted(complex), order, []).data;
+  const sources = gathers.get(`${layout.id} ${places} ${complex}`, () =>
+    Int32Array.from(arrange(tensor.promoted(complex).withData(data.map((_, at) => at)), order, []).data),
+  );
+  const result = new Float64Array(data.length);
+  for (let at = 0; at < result.length; at++) result[at] = data[sources[at]];
+  return result;
+}
+
 function siteOf(state: Tensor, operator: Tensor, isForward: boolean, complex: boolean): Site {
   const [prev, next, left, right] = isForward ? ['prev', 'next', 'left', 'right'] : ['next', 'prev', 'right', 'left'];
-  const entries = (tensor: Tensor, order: string[]): Float64Array =>
-    (tensor.names.every((name, n) => name === order[n]) ? tensor : arrange(tensor, order, [])).promoted(complex).data;
+
   return {
-    state: entries(state, [prev, 'leg', next]),
-    operator: entries(operator, ['down', right, left, 'up']),
+    state: inOrder(state, [prev, 'leg', next], complex),
+    operator: inOrder(operator, ['down', right, left, 'up'], complex),
     stateBonds: [dimOf(state, prev), dimOf(state, next)],
     operatorBonds: [dimOf(operator, left), dimOf(operator, right)],
     inner: dimOf(operator, 'up'),
@@ -37,11 +54,18 @@ function siteOf(state: Tensor, operator: Tensor, isForward: boolean, complex: bo
 }
 
 const programs = new RecentCache<Program>(256);
-let scratch = new Float64Array(0);
+const scratches = [new Float64Array(0), new Float64Array(0)];
+
+function scratch(which: number, length: number): Float64Array {
+  if (scratches[which].length < length) scratches[which] = new Float64Array(2 * length);
+  return scratches[which].subarray(0, length);
+}
+
+const kept = (matrix: Matrix): Matrix => ({ ...matrix, data: matrix.data.slice() });
 
 /**
  * An environment has a row for each state of the new bond, and a column for each pair of the operator's and the
- * state's. This takes it over one site, whose outer leg joins the rows.
+ * state's. This takes it over one site, whose outer leg joins the rows. The next call overwrites the result, unless it is `kept`.
  */
 function enlarged({ rows, complex, data }: Matrix, site: Site): Matrix {
   const { stateBonds, operatorBonds, inner, outer } = site;
@@ -54,11 +78,11 @@ function enlarged({ rows, complex, data }: Matrix, site: Site): Matrix {
       steps.multiply(m, b, k, operand(2, 0, k), operand(3, row * k * b, b), operand(4, row * m * b, b));
     return steps;
   });
-  const length = rows * v * inner * b * widthOf(complex);
-  if (scratch.length < length) scratch = new Float64Array(2 * length);
-  const result = zeros(rows * outer, w * b, complex);
-  kernels().execute(program, [data, site.state, site.operator, scratch.subarray(0, length), result.data], complex);
-  return result;
+  const [halfway, result] = [v * inner, outer * w].map((legs, which) =>
+    scratch(which, rows * legs * b * widthOf(complex)),
+  );
+  kernels().execute(program, [data, site.state, site.operator, halfway, result], complex);
+  return { rows: rows * outer, cols: w * b, complex, data: result };
 }
 
 function identity(size: number, complex: boolean): Matrix {
@@ -80,19 +104,16 @@ let noise: Float64Array = new Float64Array(0);
 /** Sketches of neighbouring sites begin this far apart in the noise, for this many sites. */
 const [STRIDE, SKETCHES] = [101, 32];
 
-/** Random combinations of the rows. They depend on the shape and the site alone, so a fit is a smooth function. */
+/** Random combinations of the rows. They depend on the shape and the site alone, so any thread makes the same. */
 function sketched(matrix: Matrix, count: number, site: number): Matrix {
   const { rows, cols, complex } = matrix;
   if (cols <= Math.min(rows, count)) return identity(cols, complex);
-  if (rows <= count) return matrix;
+  if (rows <= count) return kept(matrix);
   const start = (site % SKETCHES) * STRIDE;
   const end = start + rows * count * widthOf(complex);
   if (noise.length < end) noise = new Random('sketch').fill(new Float64Array(2 * end));
   return matrixProduct({ rows: count, cols: rows, complex, data: noise.subarray(start, end) }, 'N', matrix, 'N');
 }
-
-/** Singular values below this share of the largest are rounding error. */
-const FLOOR = 1e-14;
 
 export interface Fit {
   /** Right-orthonormal, with norm 1. */
@@ -126,7 +147,7 @@ export function fitProduct(state: readonly Tensor[], operator: readonly Tensor[]
     const block = enlarged(lefts[n], forward[n]);
     const isWhole = block.rows <= rights[n].rows;
     lefts.push(
-      isWhole ? block : matrixProduct(kernels().qr(matrixProduct(block, 'N', rights[n], 'T')).q, 'C', block, 'N'),
+      isWhole ? kept(block) : matrixProduct(kernels().qr(matrixProduct(block, 'N', rights[n], 'T')).q, 'C', block, 'N'),
     );
     normalise(lefts[n + 1]);
   }
@@ -138,17 +159,17 @@ export function fitProduct(state: readonly Tensor[], operator: readonly Tensor[]
     const dims = { next: right.rows, leg: backward[n].outer };
     if (n === 0) {
       fit.log += normalise(block);
-      fit.tensors.push(plain(dims, { prev: 1 }, block));
+      fit.tensors.push(plain(dims, { prev: 1 }, kept(block)));
       break;
     }
-    const { u, s } = svd(matrixProduct(block, 'N', lefts[n], 'T'));
-    const { count, discardedWeight } = wholeMultiplets(s, chi, FLOOR);
-    const isometry = columnsOf(u, count);
+    const seen = matrixProduct(block, 'N', lefts[n], 'T');
+    const middle = n === (last + 1) >> 1 ? frameBySvd(seen, chi) : undefined;
+    const { isometry, discardedWeight } = middle ?? leadingFrame(seen, chi);
     right = matrixProduct(isometry, 'C', block, 'N');
     fit.log += normalise(right);
     fit.discardedWeight = Math.max(fit.discardedWeight, discardedWeight);
-    if (n === (last + 1) >> 1) fit.spectrum = s.slice(0, count);
-    fit.tensors.push(plain(dims, { prev: count }, isometry));
+    if (middle) fit.spectrum = middle.spectrum;
+    fit.tensors.push(plain(dims, { prev: isometry.cols }, isometry));
   }
   fit.tensors.reverse();
   return fit;

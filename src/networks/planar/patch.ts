@@ -126,9 +126,11 @@ export function* walk<S extends Stop>(
   for (const stop of stops.toSorted((a, b) => a.x - b.x)) byRow[stop.y].push(stop);
   const [first, last] = [byRow.findIndex(({ length }) => length > 0), byRow.findLastIndex(({ length }) => length > 0)];
   const bottoms = [sheet.start('bottom')];
+  const total = rows.length - first + last + byRow.filter(({ length }) => length > 0).length;
+  let done = 0;
   for (let y = rows.length - 1; y > first && first >= 0; y--) {
     bottoms.push(sheet.absorbed(bottoms.at(-1)!, rows[y], 'bottom'));
-    yield (0.4 * bottoms.length) / rows.length;
+    yield ++done / total;
   }
 
   const found = { logs: [] as number[], discardedWeight: bottoms.at(-1)!.discardedWeight };
@@ -137,6 +139,7 @@ export function* walk<S extends Stop>(
   for (let y = 0; y <= last; y++) {
     if (y > 0) top = sheet.absorbed(top, rows[y - 1], 'top');
     if (y === (first + last + 1) >> 1) ({ spectrum } = top);
+    yield ++done / total;
     if (byRow[y].length === 0) continue;
     const [row, bottom] = [rows[y], bottoms[rows.length - 1 - y]];
     const { ends, log } = sheet.rightEnds(top, row, bottom);
@@ -149,7 +152,7 @@ export function* walk<S extends Stop>(
       const [above, below] = [top.tensors.slice(from, to), bottom.tensors.slice(from, to)];
       visit(stop, { left, above, below, right: ends[to] })?.forEach((site, n) => (row[from + n] = site));
     }
-    yield 0.4 + (0.6 * (y + 1)) / (last + 1);
+    yield ++done / total;
   }
   return { ...found, spectrum, discardedWeight: Math.max(found.discardedWeight, top.discardedWeight) };
 }
@@ -194,15 +197,7 @@ export function* readings(
   };
 }
 
-/** log |patch|, from one pass. */
+/** log |patch|, from two boundaries that meet in the middle. */
 export function* contracted(patch: Patch, chi: number): Progressing<Walk> {
-  const sheet = new Rows(patch, chi);
-  const last = sheet.rows.length - 1;
-  let top = sheet.start('top');
-  for (let y = 0; y < last; y++) {
-    top = sheet.absorbed(top, sheet.rows[y], 'top');
-    yield (y + 1) / last;
-  }
-  const { log } = sheet.rightEnds(top, sheet.rows[last], sheet.start('bottom'));
-  return { logs: [log], discardedWeight: top.discardedWeight, spectrum: top.spectrum };
+  return yield* walk(patch, [{ x: 0, y: patch.rows.length >> 1, length: 1 }], chi, () => {});
 }

@@ -29,8 +29,8 @@ const KEYS = {
   chi: key(integer({ min: 1, max: 1024 }), 'The most states of a boundary or corner. By default 2*bond^2 + 10.'),
   tolerance: key(
     real({ above: 0, max: 0.1 }),
-    'A step size is done once the energy per site moves by less than this in a unit of time, for couplings of size 1.',
-    '2e-5',
+    'A step size is done once the energy per site, over the size of the couplings, seems to have less than this to go.',
+    '3e-5',
   ),
   max_steps: key(integer({ min: 1 }), 'The most steps of each size.', '2000'),
   steps: key(integer({ min: 1 }), 'Take exactly this many steps of each size.'),

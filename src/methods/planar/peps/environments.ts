@@ -78,8 +78,8 @@ export function simpleStepper(peps: Peps): Stepper {
   };
 }
 
-/** Messages are passed until they move by less than this, or for so many rounds, as in the paper. */
-const [MESSAGE_TOLERANCE, MOST_ROUNDS] = [1e-5, 10];
+/** Messages are passed until they move by less than this, or for so many rounds. The next step goes on from there. */
+const [MESSAGE_TOLERANCE, MOST_ROUNDS] = [3e-4, 10];
 
 /** Each partition keeps its messages from step to step. With one block that covers the lattice, this is the full update. */
 export function blockStepper(

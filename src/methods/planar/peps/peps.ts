@@ -19,10 +19,19 @@ import { pepsValues, settledCorners } from './values';
 const UNIT_COUPLINGS = 3;
 
 /** In those units: the default steps, the time over which the energy's drift is taken, and a last step that is too long. */
-const [STEPS, WINDOW, LONG_STEP] = [[0.1, 0.03, 0.01], 0.3, 0.3];
+const [STEPS, WINDOW, LONG_STEP] = [[0.1, 0.03, 0.01], 0.2, 0.3];
 
-/** An earlier step size only prepares for the next, so it may stop at this many times the drift. */
-const EARLY = 3;
+/** The energy is taken to relax at a rate between these. A faster one may hide a slow one. */
+const [SLOWEST, FASTEST] = [0.1, 1];
+
+/** How far the energy has still to go, if its drift dies away as it has in the last two windows of `window` steps. */
+function remainingOf(energies: readonly number[], window: number, dt: number): number {
+  if (energies.length <= 2 * window) return Infinity;
+  const [before, now] = [energies.slice(-2 * window - 1, -window), energies.slice(-window - 1)].map(
+    (part) => (Math.max(...part) - Math.min(...part)) / (window * dt),
+  );
+  return now > 0 ? now / Math.min(Math.max(Math.log(before / now) / (window * dt), SLOWEST), FASTEST) : 0;
+}
 
 /** Messages that still move by more than this in the last step have not settled. */
 const UNSETTLED = 1e-3;
@@ -58,16 +67,16 @@ export function* peps(problem: PepsProblem, { threads = ONE_THREAD }: Context): 
   const state = firstPeps(problem, shape, hamiltonians);
   let taken = 0;
 
-  /** Until the energy's drift, in units of the couplings, is below the tolerance. */
+  /** Until the energy, in units of the couplings, has less than the tolerance to go. */
   function* cool(
     stepper: Stepper,
     dt: number,
     tolerance: number,
     stage: string,
     stretch: Stretch,
-  ): Solving<Stepped & { drift: number }> {
+  ): Solving<Stepped & { remaining: number }> {
     const steps = hamiltonians.map((hamiltonian) => ({ hamiltonian, gate: exponential(hamiltonian, complex(-dt)) }));
-    const window = Math.max(3, Math.ceil(WINDOW / (dt * scale)));
+    const window = Math.max(2, Math.ceil(WINDOW / (dt * scale)));
     const energies: number[] = [];
     for (let share = 0; ;) {
       const at = within(stretch, share);
@@ -80,15 +89,15 @@ export function* peps(problem: PepsProblem, { threads = ONE_THREAD }: Context): 
       );
       const { energy, discardedWeight, spectrum, round } = stepped;
       const number = energies.push((energy + offset) / count);
-      const recent = energies.slice(-window - 1);
-      const drift =
-        number > window ? (Math.max(...recent) - Math.min(...recent)) / (window * dt * scale ** 2) : Infinity;
-      const isLast = settings.steps ? number === settings.steps : drift < tolerance || number === settings.max_steps;
-      share = settings.steps ? number / settings.steps : Math.max(share, shareSettled(drift, tolerance));
+      const remaining = remainingOf(energies, window, dt * scale) / scale;
+      const isLast = settings.steps
+        ? number === settings.steps
+        : remaining < tolerance || number === settings.max_steps;
+      share = settings.steps ? number / settings.steps : Math.max(share, shareSettled(remaining, tolerance));
       const iteration = { stage, number: ++taken, estimate: energies.at(-1)!, discardedWeight };
       if (isLast || isShown(number))
         yield sweepEvent({ ...iteration, residual: round?.change, residuals: round?.changes }, spectrum);
-      if (isLast) return { ...stepped, drift };
+      if (isLast) return { ...stepped, remaining };
     }
   }
 
@@ -99,15 +108,20 @@ export function* peps(problem: PepsProblem, { threads = ONE_THREAD }: Context): 
     yield* cool(stepper, dts[0], 10 * settings.tolerance, 'simple update', [0, 0.05]);
   if (blocking) stepper = blockStepper(state, blocking, message_chi, chi, threads);
   if (environment === 'ctmrg') stepper = cornerStepper(state, (yield* settledCorners(state, chi, 0.05)).corners, chi);
-  let last!: Stepped & { drift: number };
+  let last!: Stepped & { remaining: number };
   for (const [n, dt] of dts.entries()) {
-    const tolerance = settings.tolerance * (n < dts.length - 1 ? EARLY : 1);
-    last = yield* cool(stepper, dt, tolerance, `dt ${Number(dt.toPrecision(3))}`, partOf([0.05, 1], n, dts.length));
+    last = yield* cool(
+      stepper,
+      dt,
+      settings.tolerance,
+      `dt ${Number(dt.toPrecision(3))}`,
+      partOf([0.05, 1], n, dts.length),
+    );
   }
 
   yield { type: 'measuring' };
   const { values, warnings: doubts } = yield* pepsValues(problem, state, hamiltonians, chi);
-  if (!settings.steps && !(last.drift < settings.tolerance)) {
+  if (!settings.steps && !(last.remaining < settings.tolerance)) {
     const message = `the energy had not settled after ${settings.max_steps} steps of the last size; raise max_steps, or begin dt with a longer step`;
     doubts.push({ code: 'not-settled', message });
   }
