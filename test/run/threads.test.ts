@@ -1,0 +1,60 @@
+import assert from 'node:assert/strict';
+import { join } from 'node:path';
+import { READ_BLOCK } from '../../src/methods/planar/block-jobs';
+import { blankBorder } from '../../src/networks/planar/patch';
+import { SIDES } from '../../src/networks/planar/plane';
+import { finished } from '../../src/networks/progress';
+import { drive } from '../../src/run/drive';
+import { ThreadPool } from '../../src/run/thread-pool';
+import { unit } from '../../src/tensor/plain';
+import { onEachBackend } from '../support/backends';
+import { experimentOf } from '../support/run';
+
+const SCRIPT = join(__dirname, '../../dist/thread.js');
+
+const FILES = {
+  'block-bp': `lattice: {kind: square, size: 6}
+model: {kind: ising, J: "normal(0, 1)", h: 0.2}
+beta: 0.4
+method: {kind: block-bp, block: 2, derivatives: false}
+measure: {spin: {sites: s(i)}}`,
+  peps: 'lattice: {kind: square, size: 4}\nmodel: heisenberg\nmethod: {kind: peps, block: 2, dt: 0.1, steps: 2}',
+};
+
+async function resultOn(threads: ThreadPool, text: string) {
+  try {
+    return (await drive(experimentOf(text), { file: 'test.tn', save: false, threads })).result;
+  } finally {
+    await threads.close();
+  }
+}
+
+onEachBackend('threads', () => {
+  for (const [name, text] of Object.entries(FILES))
+    it(`leave every digit of ${name} as it is`, async () => {
+      const [one, three] = [await resultOn(new ThreadPool(1), text), await resultOn(new ThreadPool(3, SCRIPT), text)];
+      assert.notEqual(one.status, 'failed');
+      assert.deepEqual(three.values, one.values);
+    });
+});
+
+describe('a thread pool', () => {
+  it('fails the run if its threads cannot start', async () => {
+    const { status, warnings } = await resultOn(new ThreadPool(2, join(__dirname, 'missing.js')), FILES.peps);
+    assert.equal(status, 'failed');
+    assert.match(warnings[0].message, /a thread failed/);
+  });
+
+  it('passes on the error of a job in another thread', async () => {
+    const inputs = [1, 0].map((weight) => {
+      const rows = [[unit(...SIDES).scaled(weight)], [unit(...SIDES)]];
+      return { patch: { rows, borders: [2, 1, 2, 1].map(blankBorder) }, chi: 1, probes: [] };
+    });
+    const pool = new ThreadPool(2, SCRIPT);
+    try {
+      assert.throws(() => finished(pool.map(READ_BLOCK, inputs)), /cancel to zero/);
+    } finally {
+      await pool.close();
+    }
+  });
+});
