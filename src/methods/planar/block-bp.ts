@@ -62,7 +62,7 @@ export function* blockBp(
     iteration: 'iteration',
     quantity: 'log Z per site',
     residual: 'change of the messages',
-    spectrum: 'Schmidt values of a message',
+    spectrum: 'message spectrum',
     diagram: gridOf(plane, blocksOf(assignments[0].partition, center)),
   };
 

@@ -50,7 +50,7 @@ export function* boundaryMps(problem: Problem<ClassicalProblem, BoundarySettings
   const { model, beta, measures, settings } = problem;
   const { chi, derivatives } = settings;
   const plane = new ClassicalPlane(model, beta);
-  const names = { iteration: 'pass', quantity: 'log Z per site', spectrum: 'Schmidt values of the boundary' };
+  const names = { iteration: 'pass', quantity: 'log Z per site', spectrum: 'boundary spectrum' };
   yield { type: 'network', ...names, diagram: gridOf(plane) };
 
   const work = derivatives || measures.length > 0 ? measured(plane, chi) : summed(plane, chi);

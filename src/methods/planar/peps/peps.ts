@@ -57,7 +57,7 @@ export function* peps(problem: PepsProblem, { threads = ONE_THREAD }: Context): 
     iteration: 'step',
     quantity: 'energy per site',
     residual: 'change of the messages',
-    spectrum: environment === 'ctmrg' ? 'corner spectrum' : 'Schmidt values of a bond or message',
+    spectrum: environment === 'ctmrg' ? 'corner spectrum' : 'bond spectrum',
     diagram: gridOf(shape, environment === 'ctmrg' ? { corners: 'square' } : blocks),
   };
 
