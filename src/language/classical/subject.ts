@@ -35,7 +35,7 @@ function cellLister(lattice: Lattice, at: Span, method: string): Lister {
     refuse(
       at,
       'unsuited-method',
-      `${method} cannot solve a lattice with an open edge; make every boundary periodic, or use exact`,
+      `${method} cannot solve a lattice with an open edge; make every boundary periodic, or use exact, or boundary-mps on a square`,
     );
   return (varying) => {
     if (!varying)

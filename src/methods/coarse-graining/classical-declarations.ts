@@ -100,6 +100,12 @@ export const CLASSICAL_EXACT: MethodDeclaration<typeof EXACT_KEYS, ClassicalProb
   memory: ({ model }) => 8 * transferCost(model, MOST_TERMS).entries,
   objection({ model }) {
     if (transferCost(model, MOST_TERMS).terms <= MOST_TERMS) return undefined;
+    const { kind, boundary } = model.lattice;
+    if (kind === 'square' && !boundary.includes('periodic'))
+      return {
+        message: 'this lattice is too wide for an exact transfer matrix; make it narrower, or use boundary-mps',
+        instead: 'boundary-mps',
+      };
     return {
       message:
         'this lattice is too wide for an exact transfer matrix; make it narrower, or use hotrg on a periodic one',

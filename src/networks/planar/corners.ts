@@ -18,7 +18,7 @@ export interface Scaled {
   readonly log: number;
 }
 
-export function scaledOf(tensor: Tensor, log = 0): Scaled {
+function scaledOf(tensor: Tensor, log = 0): Scaled {
   const size = tensor.norm();
   if (!(size > 0)) throw new Error('the weights cancel to zero in double precision; raise the temperature or chi');
   return { tensor: tensor.scaled(1 / size), log: log + Math.log(size) };

@@ -85,6 +85,15 @@ describe('corner transfer matrices', () => {
     assertClose(logZ(hot), logZ(Math.log1p(q / v)) + Math.log((v * v) / q), 3e-4);
   });
 
+  it("give Baxter's entropy of hard squares", () => {
+    const model = '{site: {kind: classical, values: [0, 1]}, hamiltonian: [{bonds: 1000*s(i)*s(j)}]}';
+    assertClose(
+      solve(endless(model, 1, '{kind: ctmrg, chi: 16}')).values.log_z_per_site,
+      Math.log(1.5030480824753323),
+      1e-11,
+    );
+  });
+
   it('are unconverged at the critical point, though the corners settle', () => {
     const result = solve(endless('ising', Math.log(1 + Math.SQRT2) / 2, '{kind: ctmrg, chi: 4, derivatives: false}'));
     assert.deepEqual([result.status, codesOf(result)], ['unconverged', ['chi-limited']]);

@@ -52,6 +52,11 @@ describe('a PEPS', () => {
     assert.match(warnings[0].message, /raise max_steps/);
   });
 
+  it('is unconverged if it stays in the excited state that it starts from', () => {
+    const { status, warnings } = solve(file('size: 3', 'heisenberg', '{kind: peps, environment: bp}', 'state: up'));
+    assert.deepEqual([status, warnings[0].code], ['unconverged', 'stuck']);
+  });
+
   it('refuses what it cannot solve, at the line at fault', () => {
     const refusals = [
       [file('size: 4', '{kind: heisenberg, J2: 0.5}', 'peps'), 2, /reaches further/],

@@ -33,6 +33,9 @@ function remainingOf(energies: readonly number[], window: number, dt: number): n
   return now > 0 ? now / Math.min(Math.max(Math.log(before / now) / (window * dt), SLOWEST), FASTEST) : 0;
 }
 
+/** An energy this far above the mean field's is more than the error of a step. */
+const STUCK = 1e-3;
+
 /** Messages that still move by more than this in the last step have not settled. */
 const UNSETTLED = 1e-3;
 
@@ -64,7 +67,7 @@ export function* peps(problem: PepsProblem, { threads = ONE_THREAD }: Context): 
   const { largest, offset } = energyScales(system);
   const scale = largest / UNIT_COUPLINGS;
   const hamiltonians = bondHamiltonians(system, shape);
-  const state = firstPeps(problem, shape, hamiltonians);
+  const { state, bound } = firstPeps(problem, shape, hamiltonians);
   let taken = 0;
 
   /** Until the energy, in units of the couplings, has less than the tolerance to go. */
@@ -124,6 +127,11 @@ export function* peps(problem: PepsProblem, { threads = ONE_THREAD }: Context): 
   if (!settings.steps && !(last.remaining < settings.tolerance)) {
     const message = `the energy had not settled after ${settings.max_steps} steps of the last size; raise max_steps, or begin dt with a longer step`;
     doubts.push({ code: 'not-settled', message });
+  }
+  const excess = (values.energy_per_site.re as number) - (bound + offset) / count;
+  if (!settings.steps && excess > STUCK * scale) {
+    const message = `the energy per site is ${excess.toPrecision(2)} above that of the best product state, so this is not the ground state; leave out state, or end dt with a shorter step`;
+    doubts.push({ code: 'stuck', message });
   }
   if (last.unsettled! > UNSETTLED) {
     const message = `the messages did not settle, and still moved by ${last.unsettled!.toPrecision(2)} in the last step; raise block or message_chi, or lower dt`;

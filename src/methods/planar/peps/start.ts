@@ -62,7 +62,12 @@ function relax(states: Tensor[], links: readonly Link[]): number {
  * The lowest product state that repeats after two sites. A random one would cool into domains, whose walls are slow to
  * leave. Of equivalent states it prefers a real one along z, with site 0 up.
  */
-function meanField(shape: Shape, dims: readonly number[], hamiltonians: readonly Tensor[], random: Random): Tensor[] {
+function meanField(
+  shape: Shape,
+  dims: readonly number[],
+  hamiltonians: readonly Tensor[],
+  random: Random,
+): { states: Tensor[]; energy: number } {
   const periods = shape.size.map((side) => (shape.infinite && side % 2 === 1 ? side : 2));
   const names = sitesOf(shape).map(
     (site) => `${placeOf(shape, site).map((x, axis) => x % periods[axis])} ${dims[site]}`,
@@ -93,19 +98,21 @@ function meanField(shape: Shape, dims: readonly number[], hamiltonians: readonly
   const best = equals.reduce((top, states) =>
     states[0].complex === top[0].complex && upness(states) > upness(top) + 1e-3 ? states : top,
   );
-  return kindOf.map((kind) => best[kind]);
+  return { states: kindOf.map((kind) => best[kind]), energy: lowest };
 }
 
+/** With the mean-field energy, which the ground state's cannot exceed. */
 export function firstPeps(
   { system, start, settings, randomKeys }: PepsProblem,
   shape: Shape,
   hamiltonians: readonly Tensor[],
-): Peps {
+): { state: Peps; bound: number } {
   const random = new Random('peps', ...randomKeys);
   const dims = system.sites.map(({ dim }) => dim);
   const origin = start?.origin;
+  const best = meanField(shape, dims, hamiltonians, random);
   const states = !origin
-    ? meanField(shape, dims, hamiltonians, random)
+    ? best.states
     : dims.map((dim, site) =>
         origin.kind === 'product' ? basisState(dim, origin.states[site]) : randomState(dim, false, random),
       );
@@ -119,5 +126,5 @@ export function firstPeps(
     ket.data.set(state.promoted(isComplex).data);
     return ket;
   });
-  return new Peps(shape, kets);
+  return { state: new Peps(shape, kets), bound: best.energy };
 }
