@@ -68,7 +68,7 @@ function readCell({ sections }: ParsedFile, params: Params, method: MethodDeclar
 }
 
 /** Only the first cell's couplings are read, so it deserves a word if the next cell's would differ. */
-function checkRepeats(
+export function checkRepeats(
   { sections, report }: ParsedFile,
   params: Params,
   { lattice, hamiltonian, sites }: QuantumSystem,
@@ -100,6 +100,16 @@ function checkStart(node: Node, { origin, apply }: StartState, lattice: Lattice)
     unfit(`neel does not repeat after ${lattice.size[0]}; make the lattice's size even`);
   if (product.kind === 'list' && lattice.count % product.items.length !== 0)
     unfit(`a list of ${product.items.length} states does not fill a cell of ${lattice.count} sites; change the size`);
+}
+
+/** The cell of a method that takes an infinite chain with a cell of one or two sites. */
+export function readChainCell(file: ParsedFile, params: Params, method: MethodDeclaration): RegularLattice {
+  const node = file.sections.get('lattice')!.value;
+  const cell = readCell(file, params, method, 2);
+  if (cell.kind !== 'chain') refuse(spanOf(node, 'kind'), 'unsuited-method', `${method.kind} takes only a chain`);
+  if (cell.count > 2)
+    refuse(spanOf(node, 'size'), 'unsuited-method', `${method.kind} takes a cell of one or two sites`);
+  return cell;
 }
 
 function read(file: ParsedFile, params: Params, method: MethodDeclaration, settings: Settings<Keys>): InfiniteProblem {

@@ -72,7 +72,7 @@ export function readStart(
 
 export function readMeasures(
   entries: readonly Entry[],
-  system: QuantumSystem,
+  system: Pick<QuantumSystem, 'lattice' | 'sites'>,
   params: Params,
   report: Report,
   levels = 1,

@@ -33,6 +33,11 @@ export class LocalOperator {
     return LocalOperator.diagonal(Array<Complex>(dim).fill(ONE));
   }
 
+  /** |to><from| */
+  static unit(dim: number, to: number, from: number): LocalOperator {
+    return new LocalOperator(dim, [{ to, from, value: ONE }]);
+  }
+
   /** A linear combination of operators that are all odd or all even. */
   static sum(parts: readonly (readonly [Complex, LocalOperator])[]): LocalOperator {
     const { dim, odd } = parts[0][1];

@@ -104,6 +104,36 @@ export function withString(operator: LocalOperator, fermionSign: LocalOperator, 
   return oddToTheRight ? operator.times(fermionSign) : operator;
 }
 
+const evenOperators = new WeakMap<LocalOperator, LocalOperator>();
+
+/** A term as plain matrices that commute between sites: its sign strings are written out, on sites from `first` on. */
+export function withStrings(
+  { coefficient, factors }: Term,
+  fermionSign: (site: number) => LocalOperator,
+  first = 0,
+): Term {
+  const plain: Factor[] = [];
+  let [odd, next] = [oddCount(factors), first];
+  for (const { site, operator } of factors) {
+    for (; odd % 2 === 1 && next < site; next++) plain.push({ site: next, operator: fermionSign(next) });
+    [odd, next] = [odd - Number(operator.odd), site + 1];
+    const signed = withString(operator, fermionSign(site), odd % 2 === 1);
+    if (!evenOperators.has(signed))
+      evenOperators.set(signed, signed.odd ? new LocalOperator(signed.dim, signed.entries) : signed);
+    plain.push({ site, operator: evenOperators.get(signed)! });
+  }
+  return { coefficient, factors: plain };
+}
+
+/** The terms of a nearest-neighbour sum on the bond after a site: its own, and half of those on each of its sites. */
+export function onBond(sum: OperatorSum, site: number): OperatorSum {
+  return sum.flatMap((term) => {
+    const { length } = term.factors;
+    if (length === 0 || term.factors.some((factor) => factor.site !== site && factor.site !== site + 1)) return [];
+    return length === 1 ? scaledSum([term], { re: 0.5, im: 0 }) : [term];
+  });
+}
+
 /** With each site renumbered by a function that keeps their order. */
 export const renumbered = ({ coefficient, factors }: Term, number: (site: number) => number): Term => ({
   coefficient,

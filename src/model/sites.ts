@@ -148,6 +148,18 @@ export function bosonSite(max: number): Site {
   });
 }
 
+/** The site of a stochastic process: empty, or holding one particle of some species. */
+export function speciesSite(states: number): Site {
+  const values = [...Array(states).keys()];
+  const count = values.map((state) => Math.min(state, 1));
+  return define(`species (${states} states)`, Array<number>(states).fill(0), () => ({
+    stateNames: { empty: 0 },
+    stateValues: values,
+    operators: { s: diagonal(values), n: diagonal(count) },
+    charges: { N: count, parity: count },
+  }));
+}
+
 /** A site with one state, which adds nothing to a system. */
 export const INERT_SITE = define('inert', [0], () => ({ stateNames: {}, stateValues: [], operators: {}, charges: {} }));
 

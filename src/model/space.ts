@@ -72,6 +72,22 @@ export class Space {
     }
   }
 
+  /** The charges at each bond on all paths to the total through states whose weight is not 0; undefined if none. */
+  paths(weights: readonly (readonly number[])[]): Charge[][] | undefined {
+    const { symmetry } = this;
+    const steps = this.at.map(({ charges }, i) => [...new Set(charges.filter((_, state) => weights[i][state] !== 0))]);
+    const onward = (left: Charge, i: number): Charge[] => steps[i].map((step) => symmetry.fuse(left, step));
+    const bonds = [[NEUTRAL]];
+    steps.forEach((_, i) => bonds.push([...new Set(bonds[i].flatMap((left) => onward(left, i)))]));
+    if (!bonds.at(-1)!.includes(this.total)) return undefined;
+    bonds[steps.length] = [this.total];
+    for (let i = steps.length - 1; i >= 0; i--) {
+      const ahead = new Set(bonds[i + 1]);
+      bonds[i] = bonds[i].filter((left) => onward(left, i).some((right) => ahead.has(right)));
+    }
+    return bonds;
+  }
+
   /** The number of states, or a lower bound on it that is at least `enough`. */
   dimension(enough = Infinity): number {
     const count = (width: number): number => this.search(width).corridor.at(-1)!.get(this.total) ?? 0;

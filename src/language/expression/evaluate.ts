@@ -3,6 +3,7 @@ import type { Random } from '../../linalg/random';
 import { applyFunction } from '../../model/local-function';
 import { asLocal, onSite, type OperatorSum } from '../../model/operator-sum';
 import { repeating, type Site } from '../../model/sites';
+import { whereTrue } from '../../model/stochastic';
 import { InputError, refuse, refuseUnknown, type Span } from '../diagnostic';
 import { type Scalar, spanWithin } from '../yaml';
 import { CONSTANTS, FUNCTION_NAMES, REAL_FUNCTIONS, UNARY_FUNCTIONS } from './functions';
@@ -38,6 +39,8 @@ export interface Stage {
   readonly wraps: boolean;
   /** Whether the sites are a cell, and their numbers run on for ever. */
   readonly endless?: boolean;
+  /** In a jump operator, the root of a negative number would pass for that of a positive rate. */
+  readonly rootsAreRates?: boolean;
 }
 
 /** A quotient such as 0.3/0.1 may miss a whole number by this much, relatively, and still be one. */
@@ -148,8 +151,19 @@ class Evaluator {
       case 'power':
         return this.power(expression.base, expression.exponent);
       case 'compare':
-        return complex(Number(COMPARE[expression.op](this.real(expression.left), this.real(expression.right))));
+        return this.compare(expression);
     }
+  }
+
+  /** On the sites of a stochastic process every operator is a number in each state, and so can be compared. */
+  private compare({ op, left, right }: Extract<Expression, { type: 'compare' }>): Value {
+    if (!this.stage?.sites[0].operators.s) return complex(Number(COMPARE[op](this.real(left), this.real(right))));
+    const a = this.algebraic(left);
+    const b = this.algebraic(right);
+    if (a === OUTSIDE || b === OUTSIDE) return OUTSIDE;
+    const terms = whereTrue(termsOf(a), termsOf(b), COMPARE[op]);
+    if (!terms) throw new Meaningless('a comparison takes real values, and spans only a few sites');
+    return isNumber(a) && isNumber(b) ? complex(terms.length) : new Operator(terms);
   }
 
   private name(name: string, at: Located): Value {
@@ -237,6 +251,8 @@ class Evaluator {
     if (unary) {
       expect(1, `${name}(x)`);
       const argument = this.algebraic(args[0]);
+      if (name === 'sqrt' && this.stage?.rootsAreRates && isNumber(argument) && argument.im === 0 && argument.re < 0)
+        throw new Meaningless(`a rate cannot be negative, but this is the root of ${argument.re}`);
       return argument === OUTSIDE ? OUTSIDE : this.map(argument, unary, name === 'exp');
     }
     if (real) {

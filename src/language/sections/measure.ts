@@ -30,7 +30,7 @@ export const MEASURE_SHAPE: Shape = {
 
 function membersOf(
   form: (typeof FORMS)[number],
-  { lattice }: QuantumSystem,
+  { lattice }: Pick<QuantumSystem, 'lattice'>,
   upto: number | undefined,
   at: Span,
 ): { axes: Measure['axes']; members: Member[] } {
@@ -64,7 +64,7 @@ export function measureEntries({ sections, report }: ParsedFile, method: MethodD
 
 export function readMeasure(
   { key: name, value }: Entry,
-  system: QuantumSystem,
+  system: Pick<QuantumSystem, 'lattice' | 'sites'>,
   levels: number,
   scope: Scope,
   form: NormalForm,

@@ -21,6 +21,7 @@ import {
   type Shape,
   unread,
 } from '../fields';
+import type { ParsedFile } from '../method';
 import type { Params } from '../params';
 import { type Preset, PRESETS } from '../presets';
 import { entryOf, type Node, type Scalar, scalar } from '../yaml';
@@ -33,9 +34,14 @@ export const DOMAIN_KEYS: Keys = Object.fromEntries(
   ]),
 );
 
+export const LINES_SHAPE: Shape = {
+  type: 'list',
+  of: either(operatorText.shape, { type: 'record', keys: DOMAIN_KEYS }),
+};
+
 const SHARED_KEYS = {
   hamiltonian: key(
-    unread({ type: 'list', of: either(operatorText.shape, { type: 'record', keys: DOMAIN_KEYS }) }),
+    unread(LINES_SHAPE),
     'Terms, one to a line: an expression, or a sum over sites, bonds, bonds2 or pairs.',
   ),
   except: key(
@@ -59,13 +65,38 @@ function presetKeys({ site, couplings }: Preset): Keys {
   };
 }
 
-export const MODEL_SHAPE: Shape = {
+/** For a subject that reads some keys of the model for itself. */
+export const modelShapeWith = (extra: Keys): Shape => ({
   type: 'kinds',
   kinds: Object.fromEntries(
-    Object.entries(PRESETS).map(([kind, preset]) => [kind, { help: preset.help, keys: presetKeys(preset) }]),
+    Object.entries(PRESETS).map(([kind, preset]) => [
+      kind,
+      { help: preset.help, keys: { ...presetKeys(preset), ...extra } },
+    ]),
   ),
-  without: OWN_KEYS,
+  without: { ...OWN_KEYS, ...extra },
+});
+
+export const MODEL_SHAPE = modelShapeWith({});
+
+/** Those keys, and what any other method says to them. */
+const SPECIAL_KEYS = {
+  jumps: 'jumps need steady-dmrg or exact, which find the steady state; they take no time, state or temperature',
+  impurity: 'an impurity needs tmrg on an infinite chain; on a finite lattice write its terms under hamiltonian',
 };
+
+/** The file without one of those keys, and its value. */
+export function partedFrom(file: ParsedFile, name: keyof typeof SPECIAL_KEYS): [ParsedFile, Node | undefined] {
+  const model = file.sections.get('model')!;
+  const entry = entryOf(model.value, name);
+  if (!entry || model.value.kind !== 'map') return [file, undefined];
+  const entries = model.value.entries.filter((other) => other !== entry);
+  // Jumps alone make a model.
+  if (name === 'jumps' && !entryOf(model.value, 'hamiltonian'))
+    entries.push({ key: scalar('hamiltonian', entry.key.span), value: scalar('0', entry.key.span) });
+  const sections = new Map(file.sections).set('model', { ...model, value: { ...model.value, entries } });
+  return [{ ...file, sections }, entry.value];
+}
 
 /** A line of the Hamiltonian, as written or as a preset supplies it. */
 export interface Line {
@@ -82,7 +113,7 @@ export interface Model {
   readonly endless?: boolean;
 }
 
-function readLines(node: Node | undefined): Line[] {
+export function readLines(node: Node | undefined): Line[] {
   if (!node || isBlank(node)) return [];
   return (node.kind === 'list' ? node.items : [node]).flatMap((item): Line[] =>
     item.kind === 'map'
@@ -140,6 +171,10 @@ function ownModel(node: Node, scope: Scope): { site: Site; lines: Line[] } {
 }
 
 export function readModel(node: Node, lattice: Lattice, scope: Scope): Model {
+  for (const [name, message] of Object.entries(SPECIAL_KEYS)) {
+    const entry = entryOf(node, name);
+    if (entry) refuse(entry.key.span, 'unused-key', message);
+  }
   const { site, lines } =
     node.kind !== 'map' || entryOf(node, 'kind') ? presetModel(node, scope) : ownModel(node, scope);
   const sites = Array<Site>(lattice.count).fill(site);

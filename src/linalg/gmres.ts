@@ -1,0 +1,51 @@
+import { kernels } from './backend';
+import { combined, norm } from './operator';
+
+/** A new direction this much smaller than the vector it came from is rounding error. */
+const CLOSED = 1e-13;
+
+/**
+ * One cycle of GMRES (Saad and Schultz, "GMRES: a generalized minimal residual algorithm for solving nonsymmetric
+ * linear systems") for a real-linear map A: the x in the Krylov space of b that makes |b - A x| least, and that norm.
+ * It ends after `steps` products, or at the residual `goal`. A may be singular if b is in its range.
+ */
+export function gmres(
+  apply: (x: Float64Array) => Float64Array,
+  b: Float64Array,
+  steps: number,
+  goal: number,
+): { x: Float64Array; residual: number } {
+  const blas = kernels();
+  const rotated = [norm(b)];
+  if (!(rotated[0] > goal)) return { x: new Float64Array(b.length), residual: rotated[0] };
+  const basis = [combined([1 / rotated[0]], [b])];
+  const triangle: number[][] = [];
+  const turns: [cos: number, sin: number][] = [];
+  for (let k = 0, size = 0; k < steps && Math.abs(rotated[k]) > goal; k++) {
+    const next = apply(basis[k]);
+    size = Math.max(size, norm(next));
+    const column = basis.map((vector) => {
+      const overlap = blas.dot(vector, next);
+      blas.axpy(-overlap, vector, next);
+      return overlap;
+    });
+    const length = norm(next);
+    turns.forEach(([cos, sin], j) => {
+      [column[j], column[j + 1]] = [cos * column[j] + sin * column[j + 1], cos * column[j + 1] - sin * column[j]];
+    });
+    const pivot = Math.hypot(column[k], length);
+    if (!(pivot > CLOSED * size)) break;
+    turns.push([column[k] / pivot, length / pivot]);
+    triangle.push(column.with(k, pivot));
+    [rotated[k], rotated[k + 1]] = [turns[k][0] * rotated[k], -turns[k][1] * rotated[k]];
+    if (length <= CLOSED * size) break;
+    blas.scale(1 / length, next);
+    basis.push(next);
+  }
+  const weights = rotated.slice(0, triangle.length);
+  for (let k = weights.length - 1; k >= 0; k--) {
+    weights[k] /= triangle[k][k];
+    for (let j = 0; j < k; j++) weights[j] -= triangle[k][j] * weights[k];
+  }
+  return { x: combined(weights, basis), residual: Math.abs(rotated[triangle.length]) };
+}

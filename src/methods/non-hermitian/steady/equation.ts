@@ -1,0 +1,86 @@
+// What a master equation and a Lindblad equation have in common: a generator, and the state that it annihilates.
+import type { OpenProblem } from '../../../language/open';
+import type { StochasticProblem } from '../../../language/stochastic/subject';
+import type { Complex } from '../../../linalg/complex';
+import { type Layout, liouvillianOf, onKets, plainMatrices } from '../../../model/liouvillian';
+import { adjoint, type OperatorSum, product } from '../../../model/operator-sum';
+import { unfixedQuantities } from '../../../model/sector';
+import type { Site } from '../../../model/sites';
+import { Space } from '../../../model/space';
+import {
+  currentOf,
+  freeQuantities,
+  generatorOf,
+  largestRate,
+  occupations,
+  sublatticeGates,
+} from '../../../model/stochastic';
+import { energyScales } from '../../../model/system';
+import type { Holding } from '../../../networks/distribution';
+import type { Value } from '../../solver';
+import { measuredIn, single } from '../../values';
+
+/** The means of sums of plain matrices on the physical sites. */
+export type Means = (sums: readonly OperatorSum[]) => Complex[];
+
+export interface Equation {
+  readonly holding: Holding;
+  /** The physical sites, and the space of the state. */
+  readonly sites: readonly Site[];
+  readonly space: Space;
+  /** The generator is this sum, or if there are `gates`, their product less the identity. */
+  readonly terms: OperatorSum;
+  readonly gates?: readonly OperatorSum[];
+  /** The rates and couplings on one site. */
+  readonly scale: number;
+  /** What it conserves and the sector leaves free. */
+  readonly free: readonly string[];
+  /** A physical operator as one on the state. */
+  lifted(sum: OperatorSum): OperatorSum;
+  /** `purity` is the state's squared norm over its squared sum or trace. */
+  values(means: Means, purity: number): Record<string, Value>;
+}
+
+export function masterEquation({ process, measures }: StochasticProblem): Equation {
+  const { sites, sector, update, hasCurrent } = process;
+  return {
+    holding: 'probabilities',
+    sites,
+    space: new Space(sites, sector),
+    terms: generatorOf(process),
+    gates: update === 'sublattice' ? sublatticeGates(process) : undefined,
+    scale: largestRate(process),
+    free: freeQuantities(process),
+    lifted: (sum) => sum,
+    values: (means) => ({
+      density: { dims: ['site'], re: means(occupations(sites)).map(({ re }) => re) },
+      ...(hasCurrent ? { current: single(means([currentOf(process)])[0].re) } : {}),
+      ...measuredIn(measures, means),
+    }),
+  };
+}
+
+export function lindbladEquation({ system, measures }: OpenProblem, layout: Layout): Equation {
+  const { sites, hamiltonian, jumps, sector } = system;
+  const decay = jumps.flatMap((jump) => product(adjoint(jump), jump));
+  return {
+    holding: layout,
+    sites,
+    ...liouvillianOf(system, layout),
+    scale: energyScales({ sites, hamiltonian: hamiltonian.concat(decay) }).largest,
+    free: unfixedQuantities(hamiltonian.concat(...jumps), sites, sector).map(({ name }) => name),
+    lifted: (sum) => onKets(sum, layout),
+    values: (means, purity) => ({
+      purity: single(purity),
+      ...measuredIn(measures, (sums) => means(sums.map((sum) => plainMatrices(sum, sites)))),
+    }),
+  };
+}
+
+/** For each site of the space, the weight of each of its states in a product with these probabilities. */
+export function diagonalWeights({ sites, holding }: Equation, weight: (site: number, state: number) => number): number[][] {
+  return sites.map(({ dim }, site) => {
+    const own = Array.from({ length: dim }, (_, state) => weight(site, state));
+    return holding === 'probabilities' ? own : own.flatMap((value, ket) => own.map((_, bra) => (ket === bra ? value : 0)));
+  });
+}

@@ -1,0 +1,77 @@
+// The steady state of a small system. Every Krylov vector is a change that time could make, so the state that GMRES
+// reaches is the one that its start would relax to.
+import type { Problem } from '../../../language/method';
+import type { OpenProblem } from '../../../language/open';
+import type { StochasticProblem } from '../../../language/stochastic/subject';
+import { kernels } from '../../../linalg/backend';
+import { gmres } from '../../../linalg/gmres';
+import { norm, timesI } from '../../../linalg/operator';
+import { Random } from '../../../linalg/random';
+import type { Outcome, Solving, Warning } from '../../solver';
+import { single } from '../../values';
+import { type ExactSteadySettings, krylovVectors } from './declarations';
+import { type Equation, lindbladEquation, masterEquation } from './equation';
+import { conservedFaults, distance, DISTINCT, localStates, secondState, stateFaults } from './soundness';
+import { Vectors } from './vectors';
+
+/** Relaxes `x` in place, and returns its residual. */
+function* settle(vectors: Vectors, x: Float64Array, goal: number, cycles: number, stage: string): Solving<number> {
+  let first: number | undefined;
+  for (let number = 0; ; number++) {
+    const change = vectors.apply(x);
+    const residual = norm(change) / norm(x);
+    first ??= residual;
+    if (number > 0)
+      yield { type: 'sweep', stage, number, estimate: residual, discardedWeight: 0, chi: undefined, cutoff: 0, bonds: [] };
+    if (!(residual > goal) || number === cycles) return residual;
+    const fraction = Math.max(0, Math.log(first / residual) / Math.log(first / goal));
+    yield { type: 'step', stage, activity: `restart ${number + 1}`, fraction, estimate: residual };
+    kernels().axpy(-1, gmres(vectors.apply, change, krylovVectors(x.length), 0.5 * goal * norm(x)).x, x);
+  }
+}
+
+export function* exactSteadyState(
+  equation: Equation,
+  { tolerance, max_sweeps: cycles }: ExactSteadySettings,
+  random: Random,
+): Solving<Outcome> {
+  const vectors = new Vectors(equation);
+  const goal = tolerance * equation.scale;
+  const state = vectors.product(() => 1);
+  const residual = yield* settle(vectors, state, goal, cycles, '');
+  const [means, purity, look] = [vectors.meansIn(state), vectors.purityOf(state), localStates(equation)];
+  const warnings: Warning[] = conservedFaults(equation);
+  if (!(residual <= goal)) {
+    const message = `the residual is still ${residual.toExponential(1)} after ${cycles} restarts; raise max_sweeps`;
+    warnings.push({ code: 'not-converged', message });
+  } else if (warnings.length === 0) {
+    // A random vector has a part along every steady state.
+    const other = random.fill(new Float64Array(state.length));
+    yield* settle(vectors, other, 1e3 * goal, cycles, 'second start');
+    const apart = distance(look(means), look(vectors.meansIn(other)));
+    const outside = other.slice();
+    for (const along of equation.holding === 'probabilities' ? [state] : [state, timesI(state)])
+      kernels().axpy(-kernels().dot(along, other) / kernels().dot(along, along), along, outside);
+    const isSteady = norm(vectors.apply(other)) <= 1e3 * goal * norm(other);
+    if (isSteady && norm(outside) > DISTINCT * norm(other)) warnings.push(secondState(apart));
+  }
+  yield { type: 'measuring' };
+  warnings.push(...stateFaults(equation, look(means), purity, 'lower tolerance'));
+  return {
+    status: warnings.length > 0 ? 'unconverged' : 'converged',
+    warnings,
+    values: { ...equation.values(means, purity), residual: single(residual) },
+  };
+}
+
+function* announced(equation: Equation, problem: Problem<OpenProblem | StochasticProblem, ExactSteadySettings>): Solving<Outcome> {
+  const diagram = { shape: 'vector', sites: equation.sites.length } as const;
+  yield { type: 'network', iteration: 'restart', quantity: 'residual', diagram };
+  return yield* exactSteadyState(equation, problem.settings, new Random(...problem.randomKeys, 'second start'));
+}
+
+export const stochasticExact = (problem: Problem<StochasticProblem, ExactSteadySettings>): Solving<Outcome> =>
+  announced(masterEquation(problem), problem);
+
+export const lindbladExact = (problem: Problem<OpenProblem, ExactSteadySettings>): Solving<Outcome> =>
+  announced(lindbladEquation(problem, 'interleaved'), problem);

@@ -1,0 +1,89 @@
+// Whether what was found is a state at all, and the only one.
+import { kernels } from '../../../linalg/backend';
+import { type Complex, minus, modulus, ONE } from '../../../linalg/complex';
+import { transposed } from '../../../linalg/matrix';
+import { combinations } from '../../../model/lattice';
+import { LocalOperator } from '../../../model/local-operator';
+import type { OperatorSum } from '../../../model/operator-sum';
+import type { Warning } from '../../solver';
+import type { Equation, Means } from './equation';
+
+/** Two neighbours are looked at together if their state has at most this many entries. */
+const MOST_ENTRIES = 81;
+
+/** A local probability this far below 0 is more than the error of a converged state. */
+const NEGATIVE = 1e-5;
+
+/** The purity of a state is at most 1. Beyond this its trace is rounding error. */
+const TRACELESS = 1e12;
+
+/** Two stationary states whose local probabilities differ by this much are not the same. */
+export const DISTINCT = 1e-3;
+
+/** For each group of sites, its probabilities or the entries of its density matrix. */
+export type LocalStates = readonly (readonly Complex[])[];
+
+/** Makes the states of each pair of neighbours, or of each site if those are large. */
+export function localStates({ sites, holding }: Equation): (means: Means) => LocalStates {
+  const isDiagonal = holding === 'probabilities';
+  const largest = sites.reduce((most, { dim }) => Math.max(most, dim), 1);
+  const width = sites.length > 1 && largest ** (isDiagonal ? 2 : 4) <= MOST_ENTRIES ? 2 : 1;
+  const units = new Map(
+    [...new Set(sites)].map((site) => {
+      const states = [...Array(site.dim).keys()];
+      return [site, states.map((to) => states.map((from) => LocalOperator.unit(site.dim, to, from)))];
+    }),
+  );
+  const groups = sites.slice(width - 1).map((_, first) => {
+    const own = sites.slice(first, first + width);
+    const states = combinations(own.map(({ dim }) => [...Array(dim).keys()]));
+    const entry = (row: number[], col: number[]): OperatorSum => [
+      { coefficient: ONE, factors: own.map((site, k) => ({ site: first + k, operator: units.get(site)![col[k]][row[k]] })) },
+    ];
+    return states.flatMap((row) => (isDiagonal ? [row] : states).map((col) => entry(row, col)));
+  });
+  return (means) => groups.map(means);
+}
+
+export const distance = (a: LocalStates, b: LocalStates): number =>
+  a.reduce((most, group, g) => Math.max(most, ...group.map((entry, k) => modulus(minus(entry, b[g][k])))), 0);
+
+/** The lowest eigenvalue of the Hermitian part, less the size of the rest. */
+function leastWeight(entries: readonly Complex[]): number {
+  const side = Math.sqrt(entries.length);
+  const matrix = { rows: side, cols: side, complex: true, data: Float64Array.from(entries.flatMap(({ re, im }) => [re, im])) };
+  const adjoint = transposed(matrix, true).data;
+  const skew = matrix.data.reduce((most, value, at) => Math.max(most, Math.abs(value - adjoint[at]) / 2), 0);
+  return kernels().eigenvalues({ ...matrix, data: matrix.data.map((value, at) => (value + adjoint[at]) / 2) })[0] - skew;
+}
+
+export const notUnique = (evidence: string, advice: string): Warning => ({
+  code: 'not-unique',
+  message: `the steady state is not unique: ${evidence}, so these values depend on the start; ${advice}`,
+});
+
+export function conservedFaults({ free }: Equation): Warning[] {
+  if (free.length === 0) return [];
+  return [notUnique(`nothing changes ${free.join(' or ')}`, 'fix it in sector, or add a process that changes it')];
+}
+
+export const secondState = (apart: number): Warning =>
+  notUnique(
+    `another start ends at a state that is as steady, and whose local probabilities differ by ${apart.toPrecision(2)}`,
+    'add a weak process that connects them',
+  );
+
+export function stateFaults({ holding }: Equation, local: LocalStates, purity: number, advice: string): Warning[] {
+  const isDiagonal = holding === 'probabilities';
+  if (!local.flat().every((entry) => Number.isFinite(modulus(entry))) || !(isDiagonal || purity < TRACELESS)) {
+    const message = `the state that was found is not normalisable: its ${isDiagonal ? 'sum' : 'trace'} vanishes; ${advice}`;
+    return [{ code: 'not-normalisable', message }];
+  }
+  const weights = local.map((group) => (isDiagonal ? Math.min(...group.map(({ re }) => re)) : leastWeight(group)));
+  const least = weights.reduce((a, b) => Math.min(a, b));
+  const evidence =
+    least < -NEGATIVE
+      ? `at site ${weights.indexOf(least)} it has a probability of ${least.toPrecision(2)}`
+      : !isDiagonal && purity > 1 + NEGATIVE && `its purity is ${purity.toPrecision(6)}`;
+  return evidence ? [{ code: 'not-positive', message: `the state that was found is not positive: ${evidence}; ${advice}` }] : [];
+}

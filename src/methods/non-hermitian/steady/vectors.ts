@@ -1,0 +1,56 @@
+// A distribution or a density matrix with all its entries.
+import { kernels } from '../../../linalg/backend';
+import { modulus, over } from '../../../linalg/complex';
+import { interleaved } from '../../../linalg/matrix';
+import { imageOf, innerProduct } from '../../../linalg/operator';
+import { isComplexSum } from '../../../model/operator-sum';
+import { productOfWeights } from '../../../networks/distribution';
+import { sparseOperator } from '../../../networks/sparse-operator';
+import { SectorBasis } from '../../../networks/state-vector';
+import { mpsAsVector } from '../../../networks/to-vector';
+import { diagonalWeights, type Equation, type Means } from './equation';
+
+export class Vectors {
+  /** The generator on a vector. */
+  readonly apply: (x: Float64Array) => Float64Array;
+  private readonly basis: SectorBasis;
+  private readonly complex: boolean;
+  /** The left eigenvector, which sums or traces. */
+  private readonly flat: Float64Array;
+
+  constructor(private readonly equation: Equation) {
+    const { space, terms, gates, holding } = equation;
+    this.basis = new SectorBasis(space);
+    this.complex = holding !== 'probabilities';
+    const factors = (gates ?? [terms]).map((sum) => sparseOperator(this.basis, sum, this.complex));
+    this.apply = (x): Float64Array => {
+      const image = factors.reduce<Float64Array>((sofar, factor) => imageOf(factor, sofar), x.slice());
+      if (gates) kernels().axpy(-1, x, image);
+      return image;
+    };
+    const even = this.product(() => 1);
+    const largest = even.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+    this.flat = even.map((value) => Math.round(Math.abs(value) / largest));
+  }
+
+  /** Independent sites, in the sector. */
+  product(weight: (site: number, state: number) => number): Float64Array {
+    const { data } = mpsAsVector(productOfWeights(this.equation.space, diagonalWeights(this.equation, weight)));
+    return this.complex ? interleaved(data) : data;
+  }
+
+  meansIn(x: Float64Array): Means {
+    const total = innerProduct(this.flat, x, this.complex);
+    return (sums) =>
+      sums.map((sum) => {
+        const widened = !this.complex && isComplexSum(sum);
+        const [flat, state] = [this.flat, x].map((vector) => (widened ? interleaved(vector) : vector));
+        const operator = sparseOperator(this.basis, this.equation.lifted(sum), this.complex || widened);
+        return over(innerProduct(flat, imageOf(operator, state), operator.complex), total);
+      });
+  }
+
+  purityOf(x: Float64Array): number {
+    return kernels().dot(x, x) / modulus(innerProduct(this.flat, x, this.complex)) ** 2;
+  }
+}
