@@ -5,7 +5,7 @@ import { combinations, type Lattice } from './lattice';
 import { LocalOperator } from './local-operator';
 import { NormalForm } from './normal-form';
 import { constant, onSite, type OperatorSum, scaledSum, type Term } from './operator-sum';
-import { type Sector, unfixedQuantities } from './sector';
+import { type Sector, totalIn, unfixedQuantities } from './sector';
 import type { Site } from './sites';
 
 /** The most states of the sites in one comparison. */
@@ -65,10 +65,12 @@ export function largestRate({ moves, sites }: Process): number {
 
 const isInFirstHalf = ({ sites }: Move): boolean => sites.length === 1 || sites[0] % 2 === 1;
 
+export const halvesOf = (moves: readonly Move[]): Move[][] => [moves.filter(isInFirstHalf), moves.filter((move) => !isInFirstHalf(move))];
+
 /** One sublattice step, as stochastic matrices on one or two sites in the order in which they act. */
 export function sublatticeGates({ moves, sites }: Process): OperatorSum[] {
   const links = new Map<string, Move[]>();
-  for (const move of [...moves.filter(isInFirstHalf), ...moves.filter((one) => !isInFirstHalf(one))])
+  for (const move of halvesOf(moves).flat())
     links.set(move.sites.join(), [...(links.get(move.sites.join()) ?? []), move]);
   return [...links.values()].map((own) => [...constant(ONE), ...rateOperator(own, sites[0])]);
 }
@@ -102,6 +104,15 @@ export function freeQuantities(process: Process): string[] {
   const conserved = species - singularValues(matrix).filter((value) => value > 1e-9).length;
   const keepsAll = named.includes('N') || sector.some(({ quantity }) => quantity.name === 'N');
   return conserved > Number(keepsAll) ? [...named, 'a count of the species'] : named;
+}
+
+/** The states s for which no move leaves the configuration with s on every site, and the sector has it. */
+export function absorbingStates({ moves, sites, sector }: Process): number[] {
+  return sites[0].stateValues.filter(
+    (state) =>
+      !moves.some(({ from }) => from.every((own) => own === state)) &&
+      sector.every(({ quantity, total }) => totalIn(quantity, Array<number>(sites.length).fill(state), sites) === total),
+  );
 }
 
 /** The states in which a test of two diagonal sums holds, as a sum of indicators; undefined if they cannot be tried. */

@@ -48,7 +48,7 @@ function readStart(node: Node, { lattice, sites }: Process, scope: Scope, report
   const density = node.kind === 'map' ? readKeys(node, START_KEYS, scope).density : undefined;
   if (!density) refuse(node.span, 'missing-key', 'a process starts from {density: 0.5}, or from a list of states');
   const scopeAt = memberScopes(scope, report);
-  return DOMAINS.sites.members(lattice, node.span).map((member) => {
+  return DOMAINS.sites.members(lattice).map((member) => {
     const given = DENSITIES.read(density, scopeAt(member));
     if (given.length !== 1 && given.length !== dim - 1)
       refuse(density.span, 'wrong-type', `give one density, or one for each of the ${dim - 1} species`);

@@ -8,6 +8,7 @@ import { unfixedQuantities } from '../../../model/sector';
 import type { Site } from '../../../model/sites';
 import { Space } from '../../../model/space';
 import {
+  absorbingStates,
   currentOf,
   freeQuantities,
   generatorOf,
@@ -35,6 +36,8 @@ export interface Equation {
   readonly scale: number;
   /** What it conserves and the sector leaves free. */
   readonly free: readonly string[];
+  /** States of a site that, once on every site, stay for ever. */
+  readonly absorbing: readonly number[];
   /** A physical operator as one on the state. */
   lifted(sum: OperatorSum): OperatorSum;
   /** `purity` is the state's squared norm over its squared sum or trace. */
@@ -51,6 +54,7 @@ export function masterEquation({ process, measures }: StochasticProblem): Equati
     gates: update === 'sublattice' ? sublatticeGates(process) : undefined,
     scale: largestRate(process),
     free: freeQuantities(process),
+    absorbing: absorbingStates(process),
     lifted: (sum) => sum,
     values: (means) => ({
       density: { dims: ['site'], re: means(occupations(sites)).map(({ re }) => re) },
@@ -69,6 +73,7 @@ export function lindbladEquation({ system, measures }: OpenProblem, layout: Layo
     ...liouvillianOf(system, layout),
     scale: energyScales({ sites, hamiltonian: hamiltonian.concat(decay) }).largest,
     free: unfixedQuantities(hamiltonian.concat(...jumps), sites, sector).map(({ name }) => name),
+    absorbing: [],
     lifted: (sum) => onKets(sum, layout),
     values: (means, purity) => ({
       purity: single(purity),

@@ -11,7 +11,7 @@ import type { Outcome, Solving, Warning } from '../../solver';
 import { single } from '../../values';
 import { type ExactSteadySettings, krylovVectors } from './declarations';
 import { type Equation, lindbladEquation, masterEquation } from './equation';
-import { conservedFaults, distance, DISTINCT, localStates, secondState, stateFaults } from './soundness';
+import { distance, DISTINCT, evidentRivals, localStates, secondState, stateFaults } from './soundness';
 import { Vectors } from './vectors';
 
 /** Relaxes `x` in place, and returns its residual. */
@@ -40,7 +40,7 @@ export function* exactSteadyState(
   const state = vectors.product(() => 1);
   const residual = yield* settle(vectors, state, goal, cycles, '');
   const [means, purity, look] = [vectors.meansIn(state), vectors.purityOf(state), localStates(equation)];
-  const warnings: Warning[] = conservedFaults(equation);
+  const warnings: Warning[] = evidentRivals(equation, means);
   if (!(residual <= goal)) {
     const message = `the residual is still ${residual.toExponential(1)} after ${cycles} restarts; raise max_sweeps`;
     warnings.push({ code: 'not-converged', message });

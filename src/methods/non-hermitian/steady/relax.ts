@@ -24,7 +24,7 @@ export interface Relaxer {
 }
 
 export interface Relaxed {
-  readonly state: Mps;
+  readonly means: Means;
   readonly residual: number;
   readonly purity: number;
   readonly local: LocalStates;
@@ -88,7 +88,7 @@ export function* relax(equation: Equation, relaxer: Relaxer, settings: SteadySet
     const tables = (): Tables => ({ values: { ...equation.values(means, purity), ...own } });
     const hasStalled =
       sweepsAtChi >= MOST_SWEEPS_AT_ONE_CHI || left <= tolerance || (last !== undefined && sweepsAtChi > 1 && residual ** 2 > STALLED * last.residual ** 2);
-    [last, lastChange] = [{ state, residual, purity, local, bonds, sweeps: number, left, isSettled, drift, tables }, change];
+    [last, lastChange] = [{ means, residual, purity, local, bonds, sweeps: number, left, isSettled, drift, tables }, change];
     if (stage === '') {
       yield { type: 'sweep', stage, number, estimate: residual, discardedWeight, chi: largestBond(state), cutoff, bonds };
       yield { type: 'tables', tables };

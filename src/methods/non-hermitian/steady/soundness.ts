@@ -5,6 +5,7 @@ import { transposed } from '../../../linalg/matrix';
 import { combinations } from '../../../model/lattice';
 import { LocalOperator } from '../../../model/local-operator';
 import type { OperatorSum } from '../../../model/operator-sum';
+import { indicator } from '../../../model/stochastic';
 import type { Warning } from '../../solver';
 import type { Equation, Means } from './equation';
 
@@ -57,14 +58,21 @@ function leastWeight(entries: readonly Complex[]): number {
   return kernels().eigenvalues({ ...matrix, data: matrix.data.map((value, at) => (value + adjoint[at]) / 2) })[0] - skew;
 }
 
-export const notUnique = (evidence: string, advice: string): Warning => ({
+const notUnique = (evidence: string, advice: string): Warning => ({
   code: 'not-unique',
   message: `the steady state is not unique: ${evidence}, so these values depend on the start; ${advice}`,
 });
 
-export function conservedFaults({ free }: Equation): Warning[] {
-  if (free.length === 0) return [];
-  return [notUnique(`nothing changes ${free.join(' or ')}`, 'fix it in sector, or add a process that changes it')];
+/** The other steady states that the equation itself shows. */
+export function evidentRivals({ free, absorbing, sites }: Equation, means: Means): Warning[] {
+  if (free.length > 0)
+    return [notUnique(`nothing changes ${free.join(' or ')}`, 'fix it in sector, or add a process that changes it')];
+  const rival = absorbing.find((state) =>
+    means(sites.map(({ dim }, site) => [indicator(dim, [site], [state])])).some(({ re }) => re < 1 - DISTINCT),
+  );
+  if (rival === undefined) return [];
+  const message = `the steady state is not unique, or this one is only long-lived: nothing leaves the configuration with ${rival} on every site; add a weak move that does`;
+  return [{ code: 'not-unique', message }];
 }
 
 export const secondState = (apart: number): Warning =>

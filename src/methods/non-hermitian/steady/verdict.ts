@@ -5,7 +5,7 @@ import type { SteadySettings } from './declarations';
 import type { Equation } from './equation';
 import { exactSteadyState } from './exact';
 import { relax, type Relaxed, type Relaxer, TINY_RESIDUAL } from './relax';
-import { conservedFaults, distance, DISTINCT, secondState, stateFaults } from './soundness';
+import { distance, DISTINCT, evidentRivals, secondState, stateFaults } from './soundness';
 
 /** Local probabilities that the last rise of chi has moved by more than this are not converged. */
 const DOUBTFUL_DRIFT = 1e-3;
@@ -49,6 +49,8 @@ function sweepFaults({ isSettled, left, sweeps, drift, residual }: Relaxed, { sc
   return warnings;
 }
 
+const isRival = ({ code }: Warning): boolean => code === 'not-unique';
+
 /** Sweeps, and then all that can be checked of what they found. */
 export function* steadyState(search: SteadySearch, settings: SteadySettings, randomKeys: readonly number[]): Solving<Outcome> {
   const { equation, mpo } = search;
@@ -56,7 +58,7 @@ export function* steadyState(search: SteadySearch, settings: SteadySettings, ran
   yield { type: 'network', iteration: 'sweep', quantity: 'residual', diagram };
   const found = yield* relax(equation, search.relaxer(), settings, '');
   yield { type: 'measuring' };
-  const faults = [...conservedFaults(equation), ...stateFaults(equation, found.local, found.purity, 'raise chi')];
+  const faults = [...evidentRivals(equation, found.means), ...stateFaults(equation, found.local, found.purity, 'raise chi')];
 
   const random = new Random(...randomKeys, 'second start');
   let reference: Tables['reference'];
@@ -67,13 +69,13 @@ export function* steadyState(search: SteadySearch, settings: SteadySettings, ran
     const { status, values, warnings } = next.value;
     const known = Object.entries(values).filter(([name]) => name !== 'residual' && status === 'converged');
     reference = Object.fromEntries(known.map(([name, value]) => [name, { source: 'exact', value }]));
-    if (equation.free.length === 0) faults.push(...warnings.filter(({ code }) => code === 'not-unique'));
-  } else if (faults.length === 0) {
+    if (!faults.some(isRival)) faults.push(...warnings.filter(isRival));
+  } else if (faults.length === 0 && found.residual <= TINY_RESIDUAL * equation.scale) {
     const chi = [Math.min(SECOND_START.chi, settings.chi.at(-1)!)];
     const brief = { ...settings, chi, warmup: chi[0], sweeps: undefined, max_sweeps: SECOND_START.sweeps };
     const other = yield* relax(equation, search.relaxer(random), brief, 'second start');
     const apart = distance(found.local, other.local);
-    const areSteady = [found, other].every(({ residual }) => residual <= TINY_RESIDUAL * equation.scale);
+    const areSteady = other.residual <= TINY_RESIDUAL * equation.scale;
     if (areSteady && !(apart <= DISTINCT)) faults.push(secondState(apart));
   }
   yield { type: 'state', bonds: found.bonds };
