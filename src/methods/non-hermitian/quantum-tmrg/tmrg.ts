@@ -1,0 +1,80 @@
+import { complex } from '../../../linalg/complex';
+import { Random } from '../../../linalg/random';
+import { energyScales } from '../../../model/system';
+import { type Outcome, type Solving, type Warning, worstOf } from '../../solver';
+import { single } from '../../values';
+import { Cooling } from './cooling';
+import { type ChainProblem, coolingSteps, SLICES_IN_STEP } from './declaration';
+import { Plaquettes } from './plaquettes';
+import { largestCut, largestDiscarded, sweepOf, told } from './progress';
+import { correlate } from './real-time';
+import { exactReference } from './reference';
+import { atInfiniteTemperature, grown } from './superblock';
+
+/** The weight that all steps together may drop before it is worth a word, and before the values are not to be used. */
+const NOTABLE_WEIGHT = 1e-5;
+const DOUBTFUL_WEIGHT = 1e-3;
+
+/** Above this step times the couplings on one site, the Trotter error passes about a hundredth. */
+const COARSE_STEP = 1;
+
+/** A specific heat below minus this is no error of the finite difference. */
+const NEGATIVE_HEAT = 1e-3;
+
+/** The transfer-matrix DMRG of an infinite quantum chain: each step lengthens imaginary time by a slice. */
+export function* quantumTmrg(problem: ChainProblem): Solving<Outcome> {
+  const { system, settings, beta, correlations } = problem;
+  const { mapping, cutoff, chi } = settings;
+  yield { type: 'network', iteration: 'step', quantity: 'energy per site', diagram: { shape: 'mps', sites: 2, mpoDims: [], infinite: true } };
+  const plaquettes = new Plaquettes(problem);
+  const cooling = new Cooling(problem, new Random(...problem.randomKeys, 'tmrg'));
+  const steps = coolingSteps(problem);
+  const betaAt = (step: number): number => (step === steps ? beta : Number(((beta * step) / steps).toPrecision(14)));
+  const slice = complex(-beta / (2 * steps));
+  const progress = (step: number): Parameters<typeof told>[1] => ({
+    stage: 'cooling',
+    activity: `step ${step} of ${steps}`,
+    fraction: ((correlations.length > 0 ? 0.2 : 1) * step) / (steps + 2),
+    estimate: cooling.energies.at(-1) ?? NaN,
+  });
+
+  const withTangents = plaquettes.spin.length > 0 && !plaquettes.conservesSpin;
+  let chain = yield* told(atInfiniteTemperature(plaquettes, mapping, withTangents), progress(0));
+  cooling.add(chain, 0);
+  let [lost, largest] = [0, 0];
+  let doubtful: number | undefined;
+  for (let step = 1; step <= steps; step++) {
+    chain = yield* told(grown(chain, slice, settings), progress(step));
+    cooling.add(chain, betaAt(step));
+    [lost, largest] = [lost + largestDiscarded(chain), Math.max(largest, largestDiscarded(chain))];
+    if (lost > DOUBTFUL_WEIGHT || !chain.vectors.converged || cooling.specificHeat(step - 1) < -NEGATIVE_HEAT) doubtful ??= betaAt(step);
+    yield sweepOf(chain, { stage: 'cooling', number: step, label: `beta ${betaAt(step)}`, estimate: cooling.energies[step], cutoff });
+    yield { type: 'tables', tables: () => cooling.tables(false) };
+  }
+  if (steps > 0) cooling.addEnergy(yield* told(grown(chain, slice, settings), progress(steps)), betaAt(steps + 1));
+
+  const warnings: Warning[] = [];
+  const dropped = `chi = ${chi} has dropped a weight of ${lost.toExponential(1)}`;
+  if (doubtful !== undefined) {
+    const cause = chain.vectors.converged ? dropped : 'the leading eigenvectors of the transfer matrix were not found';
+    const message = `tmrg breaks down from temperature ${(1 / doubtful).toPrecision(3)} on: ${cause}; raise chi, or the temperature`;
+    warnings.push({ code: 'breakdown', message });
+  } else if (lost > NOTABLE_WEIGHT) {
+    warnings.push({ code: 'chi-limited', message: `${dropped}; raise chi to see whether the values change` });
+  }
+  const dtau = (beta * SLICES_IN_STEP[mapping]) / (2 * steps);
+  if (dtau * energyScales(system).largest > COARSE_STEP)
+    warnings.push({ code: 'coarse-step', message: `a step of ${dtau.toPrecision(3)} is long beside the couplings; lower dtau` });
+
+  const own = { discarded_weight: single(largest), chi: single(largestCut(chain)) };
+  const thermal = { values: { ...cooling.tables(true).values, ...own } };
+  const inTime = correlations.length > 0 ? yield* correlate(problem, chain, cooling.energies[steps], thermal) : undefined;
+  yield { type: 'measuring' };
+  return {
+    status: worstOf([doubtful === undefined ? 'finished' : 'unconverged', inTime?.status ?? 'finished']),
+    warnings: [...warnings, ...(inTime?.warnings ?? [])],
+    axes: inTime?.axes,
+    values: { ...thermal.values, ...inTime?.values },
+    reference: exactReference(system, cooling.betas.slice(1, steps + 1)),
+  };
+}

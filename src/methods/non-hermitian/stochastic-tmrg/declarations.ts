@@ -1,0 +1,84 @@
+import { integer, key, real, type Settings, word } from '../../../language/fields';
+import type { MethodDeclaration, Problem } from '../../../language/method';
+import { type DecayProblem, STOCHASTIC_CHAIN, STOCHASTIC_DECAY } from '../../../language/stochastic/subject';
+import { entryOf } from '../../../language/yaml';
+import { largestRate } from '../../../model/stochastic';
+import { type Stretch, stretchesOf } from '../../dynamics/clock';
+import { badTimes, TIME_KEYS, type TimeSettings, TRUSTED_UNTIL } from '../../dynamics/keys';
+import { TMRG_CHI } from '../quantum-tmrg/declaration';
+import { spaceOf, tooManyEntries } from '../steady/declarations';
+
+/** The exact future has at most this many histories. */
+export const MOST_FUTURES = 4096;
+
+const KEYS = {
+  ...TIME_KEYS,
+  chi: TMRG_CHI,
+  cutoff: key(real({ min: 0, below: 1 }), 'The largest weight that may be dropped at one cut.', '1e-30'),
+  density_matrix: key(
+    word(
+      {
+        symmetric: 'The sum of those of the left and the right eigenvector.',
+        right: 'That of the right eigenvector alone.',
+        asymmetric: 'The product of the two eigenvectors. It has rank one, and fails.',
+        mixed: 'That of the sum of the two eigenvectors.',
+      },
+      'density matrix',
+    ),
+    'What chooses the states of a block.',
+    'symmetric',
+  ),
+  lookahead: key(integer({ min: 1 }), 'Keeps this many future slices exact, and renormalises only the past.'),
+};
+
+export type DecaySettings = Settings<typeof KEYS>;
+export type ProcessProblem = Problem<DecayProblem, DecaySettings>;
+
+/** A sublattice step takes one unit of time. */
+export function stretchesFor({ process, settings }: Problem<DecayProblem, TimeSettings>): Stretch[] {
+  return stretchesOf(process.update === 'sublattice' ? { ...settings, dt: settings.dt ?? 1 } : settings, largestRate(process));
+}
+
+const DENSITY = { density: 'The mean of n over the sites, at each time.' };
+
+const STOCHASTIC_TMRG: MethodDeclaration<typeof KEYS, DecayProblem> = {
+  kind: 'tmrg',
+  id: 'stochastic-tmrg',
+  help: 'A stochastic process on an infinite chain in time, by DMRG on its transfer matrix along space.',
+  papers: ['Enss and Schollwöck, "On the choice of the density matrix in the stochastic TMRG"'],
+  subject: STOCHASTIC_CHAIN,
+  keys: KEYS,
+  boundaries: ['infinite'],
+  trusted: { axis: 'time', until: 'trusted_until' },
+  values: { ...DENSITY, trusted_until: TRUSTED_UNTIL },
+  withheld: () => [],
+  objection(problem) {
+    const { process, settings } = problem;
+    if (process.sites[0].dim ** (settings.lookahead ?? 0) > MOST_FUTURES)
+      return { key: 'lookahead', message: `this makes over ${MOST_FUTURES} histories of the future; lower lookahead` };
+    const fault = badTimes({ ...settings, dt: settings.dt ?? 1 / largestRate(process) });
+    if (fault || new Set(stretchesFor(problem).map(({ dt }) => dt.toPrecision(9))).size <= 1) return fault;
+    return { key: 'time', message: 'tmrg takes equal steps; make time and every multiples of dt' };
+  },
+};
+
+const EXACT_DECAY: MethodDeclaration<typeof TIME_KEYS, DecayProblem> = {
+  kind: 'exact',
+  id: 'stochastic-exact-in-time',
+  help: 'A small stochastic process in time, from its whole master equation.',
+  papers: [],
+  subject: STOCHASTIC_DECAY,
+  keys: TIME_KEYS,
+  boundaries: ['open', 'periodic'],
+  values: DENSITY,
+  applies: (sections) => sections.has('state') || Object.keys(TIME_KEYS).some((name) => entryOf(sections.get('method')?.value, name)),
+  withheld: () => [],
+  objection(problem) {
+    const { process, settings } = problem;
+    const fault = tooManyEntries(spaceOf(process), 'tmrg') ?? badTimes({ ...settings, dt: settings.dt ?? 1 / largestRate(process) });
+    if (fault || process.update === 'continuous' || stretchesFor(problem).every(({ to }) => Number.isInteger(to))) return fault;
+    return { key: 'time', message: 'with update: sublattice, time, dt and every count whole steps' };
+  },
+};
+
+export const DECAY_METHODS: readonly MethodDeclaration[] = [STOCHASTIC_TMRG, EXACT_DECAY];

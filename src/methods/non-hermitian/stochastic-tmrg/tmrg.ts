@@ -1,0 +1,89 @@
+import { Space } from '../../../model/space';
+import { occupations } from '../../../model/stochastic';
+import { sortedValues } from '../../../tensor/truncate';
+import { bondView } from '../../bond-view';
+import type { Outcome, Solving, Warning } from '../../solver';
+import { single } from '../../values';
+import type { Means } from '../steady/equation';
+import { Circuit } from './circuit';
+import { type DecaySettings, type ProcessProblem, stretchesFor } from './declarations';
+import { historyOf, valuesFrom } from './exact';
+import { atStart, conventional, lookingAhead } from './growth';
+import { meansAt, type Moment } from './moment';
+import { annihilationReference } from './reference';
+
+/** The densities are doubtful once they differ from those of the check by this share. */
+const DOUBTFUL = 1e-3;
+
+/** A density this far outside 0 to 1 is no rounding error. */
+const UNPHYSICAL = 1e-6;
+
+/** The check has this many histories of the future, at most. */
+const CHECKED_FUTURES = 256;
+
+const grow = (circuit: Circuit, settings: DecaySettings): Generator<Moment, never, void> =>
+  settings.lookahead ? lookingAhead(circuit, settings, settings.lookahead) : conventional(circuit, settings);
+
+/**
+ * The eigenvectors become almost orthogonal as time grows, so a tiny discarded weight says little of the error. It is
+ * judged by a second run beside the first, with the best density matrix and more states.
+ */
+function checkFor(settings: DecaySettings, dim: number): DecaySettings {
+  const lookahead = Math.max(2, Math.floor(Math.log(CHECKED_FUTURES + 1) / Math.log(dim)));
+  return { ...settings, density_matrix: 'symmetric', chi: Math.ceil(1.5 * settings.chi) + 4, cutoff: 0, lookahead: lookahead === settings.lookahead ? lookahead - 1 : lookahead };
+}
+
+function doubt(trusted: number, lost: number | undefined, { density_matrix: choice, chi, lookahead }: DecaySettings): Warning {
+  const advice =
+    choice !== 'symmetric'
+      ? `the ${choice} density matrix ${choice === 'asymmetric' ? 'keeps one state' : 'keeps the wrong states'}; use symmetric`
+      : `${lookahead ? 'raise lookahead' : 'set lookahead: 6'}, or raise chi above ${chi}; a longer dt also reaches further`;
+  const end = lost === undefined ? '' : `, and from time ${lost} on there are none`;
+  return { code: 'breakdown', message: `the values after time ${trusted} are doubtful${end}: ${advice}` };
+}
+
+export function* stochasticTmrg(problem: ProcessProblem): Solving<Outcome> {
+  const { process, settings } = problem;
+  const { sites } = process;
+  yield { type: 'network', iteration: 'measurement', quantity: 'density', diagram: { shape: 'mps', sites: 2, mpoDims: [], infinite: true } };
+  const stretches = stretchesFor(problem);
+  const circuit = new Circuit(problem, stretches[0]?.dt ?? 0);
+  const runs = [settings, checkFor(settings, sites[0].dim)].map((own) => grow(circuit, own));
+  const [history, space, cell] = [historyOf(problem), new Space([sites[0], sites[0]], []), occupations([sites[0], sites[0]])];
+  history.add(0, { values: valuesFrom(problem, meansAt(atStart(circuit), circuit)), correlations: [] });
+
+  let [trusted, isTrusted, estimate] = [0, true, NaN];
+  let lost: number | undefined;
+  for (const [k, { to, steps }] of stretches.entries()) {
+    let moments: Moment[] = [];
+    for (let step = 0; step < steps && lost === undefined; step++) {
+      yield { type: 'step', stage: '', activity: `time ${to}`, fraction: (k + step / steps) / stretches.length, estimate };
+      moments = runs.slice(0, isTrusted ? 2 : 1).map((run) => run.next().value);
+    }
+    const [means, check] = moments.map((moment) => meansAt(moment, circuit));
+    const densities = means?.(cell).map(({ re }) => re) ?? [NaN];
+    if (!densities.every((density) => density > -UNPHYSICAL && density < 1 + UNPHYSICAL)) lost ??= to;
+    isTrusted &&= lost === undefined && check(cell).every(({ re }, site) => Math.abs(re - densities[site]) <= DOUBTFUL * Math.max(re, UNPHYSICAL));
+    if (isTrusted) trusted = to;
+    const values = valuesFrom(problem, lost === undefined ? means : (sums): ReturnType<Means> => sums.map(() => ({ re: NaN, im: NaN })));
+    history.add(to, { values, correlations: [] });
+    if (lost !== undefined) continue;
+    estimate = values.density.re as number;
+    const { cuts } = moments[0];
+    const bonds = cuts.map(({ spectrum, discardedWeight }, cut) => {
+      const norm = Math.hypot(...sortedValues(spectrum));
+      return bondView(space, cut, spectrum.map(({ charge, values: own }) => ({ charge, values: own.map((value) => value / norm) })), discardedWeight);
+    });
+    const [discardedWeight, chi] = [Math.max(0, ...cuts.map((cut) => cut.discardedWeight)), Math.max(1, ...bonds.map(({ dim }) => dim))];
+    yield { type: 'sweep', stage: '', number: k + 1, label: `time ${to}`, estimate, discardedWeight, chi, cutoff: settings.cutoff, bonds };
+    yield { type: 'tables', tables: () => history.tables() };
+  }
+  const { axes, values } = history.tables();
+  return {
+    status: isTrusted ? 'finished' : 'unconverged',
+    warnings: isTrusted ? [] : [doubt(trusted, lost, settings)],
+    axes,
+    values: { ...values, trusted_until: single(trusted) },
+    reference: annihilationReference(problem, history.times),
+  };
+}
