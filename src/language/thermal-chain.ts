@@ -30,6 +30,10 @@ const IMPURITY_KEY = key(
 
 export const coolingName = (name: string): string => `cooling_${name}`;
 
+/** The axis of the values on the way down, and the value that has the temperature of each step. */
+export const COOLING_AXIS = 'cooling_step';
+export const COOLING_TEMPERATURE = coolingName('temperature');
+
 function readImpurity(node: Node, { lattice, sites }: QuantumSystem, params: Params): OperatorSum {
   const lines = readLines(node);
   const terms = lines.map(({ domain, source }, place) => {

@@ -1,6 +1,6 @@
 import { complex } from '../../linalg/complex';
 import type { Lattice } from '../../model/lattice';
-import type { Site } from '../../model/sites';
+import { type Site, speciesSite } from '../../model/sites';
 import { Report } from '../diagnostic';
 import { DOMAINS } from '../domains';
 import { fileKeys } from '../file-keys';
@@ -10,6 +10,8 @@ import { PRESETS } from '../presets';
 import { readLattice } from '../sections/lattice';
 import { readScan, type Scan } from '../sections/scan';
 import { siteField } from '../sections/site';
+import { isStochastic } from '../stochastic/model';
+import { STOCHASTIC_PRESETS } from '../stochastic/presets';
 import { type Entry, entryOf, kindText, type Node, parseLoosely, parseYaml } from '../yaml';
 import { type Place, placesIn } from './places';
 
@@ -69,6 +71,7 @@ export class Sketch {
   /** The kinds of site in use, or others with the same operators. */
   get sites(): Site[] {
     const model = this.section('model');
+    if (isStochastic(model)) return [speciesSite(2)];
     const preset = Object.hasOwn(PRESETS, kindText(model)) ? PRESETS[kindText(model)].site : undefined;
     const alike =
       preset === 'spin'
@@ -88,19 +91,28 @@ export class Sketch {
   }
 
   /** The variables that a sum gives to the expression at a place. */
-  variablesAt({ path }: Place): readonly string[] {
+  variablesAt({ path, scalar }: Place): readonly string[] {
     const [section, ...rest] = path;
     const last = rest.at(-1) ?? '';
     const ofDomain = (name: string): readonly string[] =>
       Object.entries(DOMAINS).find(([domain]) => domain === name)?.[1].variables ?? [];
+    if (path.join() === 'state,density') return ofDomain('sites');
+    if (path.join() === 'model,moves,rate') return ofDomain(kindText(entryOf(this.moveAround(scalar), 'at')?.value));
     if (section !== 'model' && section !== 'measure') return [];
     if (rest.length > 1) return FORM_VARIABLES.get(last) ?? ofDomain(last);
     const kind = kindText(this.section('model'));
+    if (Object.hasOwn(STOCHASTIC_PRESETS, kind))
+      return section === 'model' && STOCHASTIC_PRESETS[kind].rates[last]?.at === 'bonds' ? ofDomain('bonds') : [];
     const lines =
       section === 'model' && Object.hasOwn(PRESETS, kind) && Object.hasOwn(PRESETS[kind].couplings, last)
         ? PRESETS[kind].lines
         : [];
     return ofDomain(lines.find(([, text]) => text.split(/\W+/).includes(last))?.[0] ?? '');
+  }
+
+  private moveAround(rate: Node): Node | undefined {
+    const moves = entryOf(this.section('model'), 'moves')?.value;
+    return (moves?.kind === 'list' ? moves.items : [moves]).find((move) => entryOf(move, 'rate')?.value === rate);
   }
 
   /** The keys of the model that it leaves out, and so takes from params of their names. */

@@ -15,6 +15,7 @@ const SPIN = {
 
 const PARTICLES = {
   n: 'The number of particles on the site.',
+  s: 'The state of a classical site; in a stochastic process 0 is empty.',
   n_up: 'The number of up electrons on the site.',
   n_dn: 'The number of down electrons on the site.',
   c: 'Removes a fermion.',

@@ -29,7 +29,7 @@ const MOVE_KEYS = {
 
 export const MOVES_SHAPE: Shape = { type: 'list', of: { type: 'record', keys: MOVE_KEYS } };
 
-export const domainNamed = (node: Node | undefined): DomainName | undefined =>
+const domainNamed = (node: Node | undefined): DomainName | undefined =>
   (Object.keys(DOMAINS) as DomainName[]).find((name) => name === kindText(node));
 
 export function readRate(node: Node, scope: Scope, isProbability = false): number {

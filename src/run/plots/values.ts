@@ -1,4 +1,5 @@
 import type { Geometry } from '../../language/editing/preview';
+import { COOLING_AXIS, COOLING_TEMPERATURE } from '../../language/thermal-chain';
 import { formatNumber, MEASURES_OF_ERROR } from '../describe';
 import { partsOf } from '../result';
 import { Grid, type Labelled } from './grid';
@@ -74,6 +75,23 @@ function arrange(grids: readonly Grid[], geometry: Geometry | undefined, choices
   return { view, along: isFamily && family === last ? before! : last, second: isFamily ? family : undefined };
 }
 
+/** The steps of a cooling are drawn at their temperatures, which may differ between the points of a scan. */
+function seriesOf(grid: Grid, along: number, indices: readonly number[], part: number, label: string): Series[] {
+  const series = grid.series(along, indices, part, label);
+  if (grid.dims[along] !== COOLING_AXIS) return series;
+  const isMean = grid.run.result.dims[COOLING_TEMPERATURE].length > along + 1;
+  const temperatures = new Grid(grid.run, COOLING_TEMPERATURE + (isMean ? '_mean' : '')).along(along, indices.slice(0, along + 1), 0);
+  const reached = <T>(list: readonly T[]): T[] => list.filter((_, step) => temperatures[step] !== null).reverse();
+  const x = reached(temperatures) as number[];
+  return series.map(({ y, error, style, ...own }) => ({
+    ...own,
+    style: style === 'points' ? 'line' : style,
+    x,
+    y: reached(y),
+    error: error && reached(error),
+  }));
+}
+
 function curves(
   grids: readonly Grid[],
   { along, second }: Arrangement,
@@ -86,9 +104,9 @@ function curves(
     const own = indices.map((i, depth) =>
       depth === along || depth === second ? 0 : grid.coordinates[depth].indexOf(coordinates[depth][i]),
     );
-    if (second === undefined) return grid.series(along, own, part, '');
+    if (second === undefined) return seriesOf(grid, along, own, part, '');
     return grid.coordinates[second].flatMap((x, i) =>
-      grid.series(along, own.with(second, i), part, `${dims[second]} = ${formatNumber(x, 6)}`),
+      seriesOf(grid, along, own.with(second, i), part, `${dims[second]} = ${formatNumber(x, 6)}`),
     );
   });
   const members = second === undefined ? [indices] : coordinates[second].map((_, i) => indices.with(second, i));
@@ -135,17 +153,18 @@ function figureOf(grids: readonly Grid[], geometry: Geometry | undefined, select
   const series = curves(grids, arrangement, indices, part);
   const { label, whole } = grid.axis(along);
   const log = isLogarithmic(name) && series.some(({ y }) => y.some((value) => value !== null && value > 0));
-  return figure({ kind: 'lines', title, x: { label, whole }, y: { label: quantity, log }, series });
+  const x = label === COOLING_AXIS ? { label: 'temperature', log: true } : { label, whole };
+  return figure({ kind: 'lines', title, x, y: { label: quantity, log }, series });
 }
 
 export const isMeasured = (name: string, measures: readonly string[]): boolean =>
-  measures.includes(name) || measures.includes(name.replace(/(_spectrum)?(_mean)?$/, ''));
+  measures.includes(name) || measures.includes(name.replace(/^cooling_/, '').replace(/(_spectrum)?(_mean)?$/, ''));
 
 /** The names to show, with the file's own measures first. Single samples give way to their mean. */
 export function shownNames(runs: readonly Labelled[], measures: readonly string[]): string[] {
   const all = new Set(runs.flatMap(({ result }) => Object.keys(result.values)));
   const rank = (name: string): number => Number(!isMeasured(name, measures));
-  return [...all].filter((name) => !all.has(`${name}_mean`)).sort((a, b) => rank(a) - rank(b));
+  return [...all].filter((name) => !all.has(`${name}_mean`) && name.replace(/_mean$/, '') !== COOLING_TEMPERATURE).sort((a, b) => rank(a) - rank(b));
 }
 
 /** A figure of a value that has axes. Runs in which it has the same axes are overlaid. */

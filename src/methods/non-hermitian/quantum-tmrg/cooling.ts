@@ -1,15 +1,13 @@
-import { coolingName, type ThermalChainProblem } from '../../../language/thermal-chain';
+import { COOLING_AXIS, COOLING_TEMPERATURE, coolingName, type ThermalChainProblem } from '../../../language/thermal-chain';
 import { type Complex, plus, scaled } from '../../../linalg/complex';
 import type { Random } from '../../../linalg/random';
 import { type OperatorSum, renumbered } from '../../../model/operator-sum';
 import { energyScales } from '../../../model/system';
-import type { Tables, Value } from '../../solver';
-import { measuredIn, single } from '../../values';
+import type { Table, Tables, Value } from '../../solver';
+import { measuredIn, single, stackedAlong } from '../../values';
 import { BULK, Readings, susceptibility } from './readings';
 import type { Superblock } from './superblock';
 import { correlationLength } from './transfer';
-
-export const COOLING_AXIS = 'cooling_step';
 
 /** The Trotter error of the checkerboard differs between even and odd sites, so a uniform chain takes their mean. */
 export function shiftsOf({ plaquettes }: Superblock): number[] {
@@ -20,6 +18,9 @@ export const shifted = (sum: OperatorSum, shift: number): OperatorSum =>
   sum.map((term) => renumbered(term, (site) => site + shift));
 
 export const averaged = (values: readonly Complex[]): Complex => scaled(values.reduce(plus), 1 / values.length);
+
+/** A curve without its point at infinite temperature. */
+const cooled = (curve: Table): Table => (curve as readonly Table[]).slice(1);
 
 /** The values at each temperature on the way down. */
 export class Cooling {
@@ -74,12 +75,10 @@ export class Cooling {
   /** The curves so far, and with `isDone` the values at their end. */
   tables(isDone: boolean): Tables {
     const rows = this.rows.map((row, step): Record<string, Value> => ({ ...row, specific_heat: single(this.specificHeat(step)) }));
-    const curves = Object.entries(rows[0]).map(([name, { dims, im }]) => {
-      const all = rows.slice(1).map((row) => row[name]);
-      const imaginary = im === undefined ? {} : { im: all.map((value) => value.im!) };
-      return [coolingName(name), { dims: [COOLING_AXIS, ...dims], re: all.map(({ re }) => re), ...imaginary }] as const;
-    });
+    const curves = Object.entries(stackedAlong(COOLING_AXIS, rows)).map(
+      ([name, { dims, re, im }]): [string, Value] => [coolingName(name), { dims, re: cooled(re), ...(im ? { im: cooled(im) } : {}) }],
+    );
     const temperatures = { dims: [COOLING_AXIS], re: this.betas.slice(1, rows.length).map((beta) => 1 / beta) };
-    return { values: { ...(isDone ? rows.at(-1) : {}), ...Object.fromEntries(curves), cooling_temperature: temperatures } };
+    return { values: { ...(isDone ? rows.at(-1) : {}), ...Object.fromEntries(curves), [COOLING_TEMPERATURE]: temperatures } };
   }
 }

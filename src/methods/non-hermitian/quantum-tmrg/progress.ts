@@ -13,7 +13,7 @@ export function* told<T>(work: Generator<void, T, void>, step: Omit<StepEvent, '
   }
 }
 
-export const largestDiscarded = ({ cuts }: Superblock): number => Math.max(...cuts.map((cut) => cut.discardedWeight));
+export const largestDiscarded = ({ cuts, impurityLoss }: Superblock): number => Math.max(impurityLoss, ...cuts.map((cut) => cut.discardedWeight));
 
 export const largestCut = ({ cuts }: Superblock): number => Math.max(...cuts.map(({ spectrum }) => sortedValues(spectrum).length));
 

@@ -11,7 +11,8 @@ import { arrange } from '../../../tensor/arrange';
 import { contract } from '../../../tensor/contract';
 import { timesNumber } from '../../../tensor/operations';
 import { Tensor } from '../../../tensor/tensor';
-import { blockAt, type Strip, type Superblock } from './superblock';
+import type { Strip } from './strip';
+import { blockAt, type Superblock } from './superblock';
 import { across, joined, type Transfer } from './transfer';
 
 export const BULK: Strip = new Map();

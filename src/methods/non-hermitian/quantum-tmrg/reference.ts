@@ -1,15 +1,14 @@
 // The thermodynamics of an infinite chain from exact open ones, at the temperatures where they are long enough.
+import { COOLING_AXIS, coolingName } from '../../../language/thermal-chain';
 import { Eigenbasis } from '../../../linalg/eigenbasis';
 import { isComplexSum, tiled } from '../../../model/operator-sum';
 import { repeating } from '../../../model/sites';
 import { Space } from '../../../model/space';
 import type { QuantumSystem } from '../../../model/system';
-import { coolingName } from '../../../language/thermal-chain';
 import { sparseOperator } from '../../../networks/sparse-operator';
 import { SectorBasis } from '../../../networks/state-vector';
 import type { Tables } from '../../solver';
 import { single } from '../../values';
-import { COOLING_AXIS } from './cooling';
 
 /** The longest chain has at most this many states, and is diagonalised in a fraction of a second. */
 const MOST_STATES = 256;

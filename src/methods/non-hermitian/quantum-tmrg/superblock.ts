@@ -18,10 +18,11 @@ import type { Cut } from '../../../tensor/split';
 import { Tensor } from '../../../tensor/tensor';
 import type { Truncation } from '../../../tensor/truncate';
 import type { Plaquettes } from './plaquettes';
+import { renormalisedStrip, spanned, type Strip, weightOf } from './strip';
 import { type Eigenvectors, leadingEigenvectors, truncation } from './transfer';
 
-/** The blocks of the columns that differ from the bulk's. They are renormalised in the bases of the bulk. */
-export type Strip = ReadonlyMap<number, Tensor>;
+/** The columns on each side of an impurity that have bases of their own. */
+const MARGIN = 4;
 
 /**
  * The system blocks of an infinite chain after some slices, scaled to a leading eigenvalue of 1. Each has the legs
@@ -39,6 +40,8 @@ export interface Superblock {
   readonly cuts: readonly Cut[];
   /** The impurity first, and then the chain with each operator that has acted at time 0. */
   readonly strips: readonly Strip[];
+  /** The share by which the last truncation changed the partition function of the impurity. */
+  readonly impurityLoss: number;
   /** The derivatives of the blocks by a uniform field, if they are wanted. */
   readonly tangents: readonly Tensor[] | undefined;
 }
@@ -56,6 +59,7 @@ export function* atInfiniteTemperature(plaquettes: Plaquettes, mapping: Mapping,
   });
   const vectors = yield* leadingEigenvectors(bare, Tensor.identity('ket', 'bra', bare[0].leg('left')));
   const blocks = bare.map((block, column) => block.scaled(vectors.factors[column] ** -0.5));
+  const near = plaquettes.changed.flatMap((column) => [column - MARGIN, column + MARGIN]);
   const spectrum = [{ charge: bare[0].charge, values: Float64Array.of(1) }];
   return {
     mapping,
@@ -65,7 +69,8 @@ export function* atInfiniteTemperature(plaquettes: Plaquettes, mapping: Mapping,
     vectors,
     logZ: Math.log(vectors.factors[0] * vectors.factors[1]) / 2,
     cuts: blocks.map(() => ({ spectrum, discardedWeight: 0, capped: false })),
-    strips: [new Map(plaquettes.changed.map((column) => [column, blocks[modulo2(column)]]))],
+    strips: [new Map(spanned(near).map((column) => [column, blocks[modulo2(column)]]))],
+    impurityLoss: 0,
     tangents: withTangents ? blocks.map((block) => block.scaled(0)) : undefined,
   };
 }
@@ -89,6 +94,10 @@ export function* grown(chain: Superblock, factor: Complex, limit: Truncation): G
 
   const sliceAt = (column: number): Tensor =>
     plaquettes.changed.includes(column) ? asSlice(plaquettes.gate(column, factor, true), column) : slices[modulo2(column)];
+  const largeStrips = chain.strips.map(
+    (strip): Strip => new Map(spanned([...strip.keys()]).map((column) => [column, enlarged(blockAt(chain, strip, column), sliceAt(column))])),
+  );
+  const strips = largeStrips.map((strip) => renormalisedStrip(strip, whole, cuts, limit));
   const tangent = (old: Tensor, column: number): Tensor => {
     const sum = enlarged(old, slices[column]);
     sum.add(ONE, enlarged(chain.blocks[column], asSlice(plaquettes.fieldDerivative(column, -factor.re), column)));
@@ -101,9 +110,8 @@ export function* grown(chain: Superblock, factor: Complex, limit: Truncation): G
     vectors: { ...vectors, converged: vectors.converged && whole.converged && chain.vectors.converged },
     logZ: chain.logZ + Math.log(vectors.factors[0] * vectors.factors[1]) / 2,
     cuts,
-    strips: chain.strips.map(
-      (strip) => new Map([...strip].map(([column, block]) => [column, scaled(kept(enlarged(block, sliceAt(column)), column), column)])),
-    ),
+    strips: strips.map((strip) => new Map([...strip].map(([column, block]) => [column, scaled(block, column)]))),
+    impurityLoss: Math.abs(weightOf(strips[0], vectors) / weightOf(largeStrips[0], whole) - 1),
     tangents: chain.tangents?.map(tangent),
   };
 }

@@ -1,7 +1,7 @@
 // What a master equation and a Lindblad equation have in common: a generator, and the state that it annihilates.
 import type { OpenProblem } from '../../../language/open';
 import type { StochasticProblem } from '../../../language/stochastic/subject';
-import type { Complex } from '../../../linalg/complex';
+import { type Complex, conjugate, plus, scaled } from '../../../linalg/complex';
 import { type Layout, liouvillianOf, onKets, plainMatrices } from '../../../model/liouvillian';
 import { adjoint, type OperatorSum, product } from '../../../model/operator-sum';
 import { unfixedQuantities } from '../../../model/sector';
@@ -77,7 +77,11 @@ export function lindbladEquation({ system, measures }: OpenProblem, layout: Layo
     lifted: (sum) => onKets(sum, layout),
     values: (means, purity) => ({
       purity: single(purity),
-      ...measuredIn(measures, (sums) => means(sums.map((sum) => plainMatrices(sum, sites)))),
+      // Truncation may leave the state a part that is not Hermitian, which is all error.
+      ...measuredIn(measures, (sums) => {
+        const [own, mirrored] = [sums, sums.map(adjoint)].map((all) => means(all.map((sum) => plainMatrices(sum, sites))));
+        return own.map((mean, k) => scaled(plus(mean, conjugate(mirrored[k])), 0.5));
+      }),
     }),
   };
 }

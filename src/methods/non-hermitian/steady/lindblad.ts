@@ -13,10 +13,15 @@ import { Sweeper } from '../../ground-states/dmrg/sweeper';
 import type { Outcome, Solving } from '../../solver';
 import type { LindbladSettings } from './declarations';
 import { diagonalWeights, type Equation, lindbladEquation } from './equation';
+import { OverRelaxed } from './over-relaxed';
 import type { BondUpdate, Relaxer } from './relax';
 import { steadyState } from './verdict';
 
 const KRYLOV_STEPS = Number(process.env.KS ?? 40);
+const GROWING_SWEEPS = Number(process.env.GS ?? 1);
+const GROWTH_EVERY = 5;
+const ROUNDING = 1e-14;
+const OVER_RELAXATION = Number(process.env.OM ?? 1.7);
 const NOISE = Number(process.env.NZ ?? 1e-4);
 
 /** The even mixture is no product in the split layout, which starts from one configuration. */
@@ -28,17 +33,26 @@ function firstState(equation: Equation): Mps {
 
 function relaxerOf(equation: Equation, generator: Mpo, square: Mpo, cutoff: number, random?: Random): Relaxer {
   const { space, scale } = equation;
-  const start = random ? randomState(space, 4, random, true) : firstState(equation);
-  const sweeper = new Sweeper(square, start, [], 0, new Random());
+  let sweeper: Sweeper | OverRelaxed = new Sweeper(square, random ? randomState(space, 4, random, true) : firstState(equation), [], 0, new Random());
   let residual = scale;
+  /** Of the last two-site step at each cut. */
+  const losses: BondUpdate[] = [];
   return {
     get state(): Mps {
       return sweeper.state;
     },
     raised: (chi) => chi + Math.max(2, Math.floor(chi / 4)),
-    *sweep(chi, isFresh): Generator<BondUpdate, number, void> {
-      const noise = isFresh ? NOISE * Math.min(1, (residual / scale) ** 2) : 0;
-      yield* sweeper.sweep({ chi, cutoff, noise, shake: 0, krylovSteps: KRYLOV_STEPS, residual: () => 1e-14 * scale ** 2 });
+    *sweep(chi, age): Generator<BondUpdate, number, void> {
+      const noise = age === 0 ? NOISE * Math.min(1, (residual / scale) ** 2) : 0;
+      const plan = { chi, cutoff, noise, shake: 0, krylovSteps: KRYLOV_STEPS, residual: (): number => ROUNDING * scale ** 2 };
+      const mayGrow = !losses.some(({ capped }) => capped) && age % GROWTH_EVERY === 0;
+      if (age < GROWING_SWEEPS || mayGrow || equation.holding === 'split') {
+        if (!(sweeper instanceof Sweeper)) sweeper = new Sweeper(square, sweeper.state, [], 0, new Random());
+        for (const update of sweeper.sweep(plan)) yield (losses[update.cut] = update);
+      } else {
+        if (sweeper instanceof Sweeper) sweeper = new OverRelaxed(square, sweeper.state);
+        for (const update of sweeper.sweep(plan, OVER_RELAXATION)) yield { ...losses[update.cut], ...update };
+      }
       return (residual = imageNorm(generator, sweeper.state));
     },
   };

@@ -8,7 +8,7 @@ import type { Solving, Tables } from '../../solver';
 import { single } from '../../values';
 import type { SteadySettings } from './declarations';
 import type { Equation, Means } from './equation';
-import { distance, type LocalStates, localStates } from './soundness';
+import { distance, DISTINCT, type LocalStates, localStates } from './soundness';
 
 export interface BondUpdate extends Cut {
   readonly cut: number;
@@ -19,8 +19,8 @@ export interface Relaxer {
   readonly state: Mps;
   /** The next chi of the warm-up, if the file gives no step. */
   raised(chi: number): number;
-  /** There and back; returns the residual. `isFresh` if chi has just risen. */
-  sweep(chi: number, isFresh: boolean): Generator<BondUpdate, number, void>;
+  /** There and back; returns the residual. `age` counts the sweeps since chi last rose. */
+  sweep(chi: number, age: number): Generator<BondUpdate, number, void>;
 }
 
 export interface Relaxed {
@@ -39,7 +39,8 @@ export interface Relaxed {
 }
 
 /** chi rises once a sweep leaves this share of the squared residual, as in Casagrande, Poletti and Landi. */
-const STALLED = 0.9;
+const STALLED = Number(process.env.ST ?? 0.9);
+const FEWEST = Number(process.env.FW ?? 1);
 const MOST_SWEEPS_AT_ONE_CHI = 30;
 
 /** Sweeps need not resolve more than this share of what the last rise of chi has changed. */
@@ -61,7 +62,7 @@ export function* relax(equation: Equation, relaxer: Relaxer, settings: SteadySet
     let [dims, capped] = [bondDims(relaxer.state.tensors), false];
     const bonds: BondView[] = [];
     const fraction = sweeps ? (number - 1) / sweeps : 0.9 * (chi / cap) ** 2 * (1 - 0.5 ** (sweepsAtChi + 1));
-    const sweep = relaxer.sweep(chi, sweepsAtChi++ === 0);
+    const sweep = relaxer.sweep(chi, sweepsAtChi++);
     let next = sweep.next();
     for (; !next.done; next = sweep.next()) {
       const { cut, heading, spectrum, discardedWeight } = next.value;
@@ -82,12 +83,12 @@ export function* relax(equation: Equation, relaxer: Relaxer, settings: SteadySet
     const smaller = steps.findLast((step) => step.chi <= 0.8 * chi) ?? steps[0];
     const isTiny = residual <= TINY_RESIDUAL * equation.scale;
     const drift = capped && !isTiny ? { since: smaller?.chi ?? chi, by: smaller ? distance(local, smaller.local) : Infinity } : undefined;
-    const isSettled = left <= Math.max(tolerance, smaller && drift ? SHARE_OF_DRIFT * drift.by : 0);
+    const isSettled = left <= Math.max(tolerance, smaller && drift ? SHARE_OF_DRIFT * Math.min(drift.by, DISTINCT * 10) : 0);
     const discardedWeight = bonds.reduce((largest, bond) => Math.max(largest, bond.discardedWeight), 0);
     const own = { residual: single(residual), discarded_weight: single(discardedWeight), chi: single(largestBond(state)) };
     const tables = (): Tables => ({ values: { ...equation.values(means, purity), ...own } });
     const hasStalled =
-      sweepsAtChi >= MOST_SWEEPS_AT_ONE_CHI || left <= tolerance || (last !== undefined && sweepsAtChi > 1 && residual ** 2 > STALLED * last.residual ** 2);
+      sweepsAtChi >= MOST_SWEEPS_AT_ONE_CHI || left <= tolerance || (last !== undefined && sweepsAtChi > FEWEST && residual ** 2 > STALLED * last.residual ** 2);
     [last, lastChange] = [{ means, residual, purity, local, bonds, sweeps: number, left, isSettled, drift, tables }, change];
     if (stage === '') {
       yield { type: 'sweep', stage, number, estimate: residual, discardedWeight, chi: largestBond(state), cutoff, bonds };

@@ -1,7 +1,6 @@
 // Whether what was found is a state at all, and the only one.
 import { kernels } from '../../../linalg/backend';
-import { type Complex, minus, modulus, ONE } from '../../../linalg/complex';
-import { transposed } from '../../../linalg/matrix';
+import { type Complex, conjugate, minus, modulus, ONE, plus, scaled } from '../../../linalg/complex';
 import { combinations } from '../../../model/lattice';
 import { LocalOperator } from '../../../model/local-operator';
 import type { OperatorSum } from '../../../model/operator-sum';
@@ -24,6 +23,11 @@ export const DISTINCT = 1e-3;
 /** For each group of sites, its probabilities or the entries of its density matrix. */
 export type LocalStates = readonly (readonly Complex[])[];
 
+function hermitianPart(entries: readonly Complex[]): Complex[] {
+  const side = Math.sqrt(entries.length);
+  return entries.map((entry, at) => scaled(plus(entry, conjugate(entries[(at % side) * side + Math.floor(at / side)])), 0.5));
+}
+
 /** Makes the states of each pair of neighbours, or of each site if those are large. */
 export function localStates({ sites, holding }: Equation): (means: Means) => LocalStates {
   const isDiagonal = holding === 'probabilities';
@@ -43,19 +47,16 @@ export function localStates({ sites, holding }: Equation): (means: Means) => Loc
     ];
     return states.flatMap((row) => (isDiagonal ? [row] : states).map((col) => entry(row, col)));
   });
-  return (means) => groups.map(means);
+  return (means) => groups.map((group) => (isDiagonal ? means(group) : hermitianPart(means(group))));
 }
 
 export const distance = (a: LocalStates, b: LocalStates): number =>
   a.reduce((most, group, g) => Math.max(most, ...group.map((entry, k) => modulus(minus(entry, b[g][k])))), 0);
 
-/** The lowest eigenvalue of the Hermitian part, less the size of the rest. */
-function leastWeight(entries: readonly Complex[]): number {
+function leastEigenvalue(entries: readonly Complex[]): number {
   const side = Math.sqrt(entries.length);
-  const matrix = { rows: side, cols: side, complex: true, data: Float64Array.from(entries.flatMap(({ re, im }) => [re, im])) };
-  const adjoint = transposed(matrix, true).data;
-  const skew = matrix.data.reduce((most, value, at) => Math.max(most, Math.abs(value - adjoint[at]) / 2), 0);
-  return kernels().eigenvalues({ ...matrix, data: matrix.data.map((value, at) => (value + adjoint[at]) / 2) })[0] - skew;
+  const data = Float64Array.from(entries.flatMap(({ re, im }) => [re, im]));
+  return kernels().eigenvalues({ rows: side, cols: side, complex: true, data })[0];
 }
 
 const notUnique = (evidence: string, advice: string): Warning => ({
@@ -87,7 +88,7 @@ export function stateFaults({ holding }: Equation, local: LocalStates, purity: n
     const message = `the state that was found is not normalisable: its ${isDiagonal ? 'sum' : 'trace'} vanishes; ${advice}`;
     return [{ code: 'not-normalisable', message }];
   }
-  const weights = local.map((group) => (isDiagonal ? Math.min(...group.map(({ re }) => re)) : leastWeight(group)));
+  const weights = local.map((group) => (isDiagonal ? Math.min(...group.map(({ re }) => re)) : leastEigenvalue(group)));
   const least = weights.reduce((a, b) => Math.min(a, b));
   const evidence =
     least < -NEGATIVE

@@ -9,12 +9,15 @@ import { TMRG_CHI } from '../quantum-tmrg/declaration';
 import { spaceOf, tooManyEntries } from '../steady/declarations';
 
 /** The exact future has at most this many histories. */
-export const MOST_FUTURES = 4096;
+const MOST_FUTURES = 4096;
+
+/** A state that weighs less is rounding error. To keep it gives the transfer matrix false eigenvalues. */
+export const NOISE_WEIGHT = 1e-26;
 
 const KEYS = {
   ...TIME_KEYS,
-  chi: TMRG_CHI,
-  cutoff: key(real({ min: 0, below: 1 }), 'The largest weight that may be dropped at one cut.', '1e-30'),
+  chi: key(TMRG_CHI, TMRG_CHI.help, '32'),
+  cutoff: key(real({ min: 0, below: 1 }), 'The largest weight that may be dropped at one cut.', String(NOISE_WEIGHT)),
   density_matrix: key(
     word(
       {

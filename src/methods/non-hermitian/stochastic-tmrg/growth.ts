@@ -12,7 +12,7 @@ import { across, type Column, FINAL_LEGS, type Moment } from './moment';
 
 /** An eigenvector has settled when a power changes it by less. Without truncation, one power for each slice is exact. */
 const SETTLED = 1e-14;
-const SPARE_POWERS = 30;
+const SPARE_POWERS = 10;
 
 const COLUMNS = [0, 1];
 
@@ -50,16 +50,19 @@ export function* conventional(circuit: Circuit, settings: DecaySettings): Genera
     future = future.map((block, column) => enlarged(block, circuit.slice(column, level + 1)));
     const columns = COLUMNS.map((column): Column => ({ past: past[column], future: future[column] }));
     const closed = columns.with(0, { past: past[0], future: contract(future[0], flat) });
-    // All other eigenvalues vanish, but in Jordan blocks, which powers remove and a Krylov space magnifies.
+    // All other eigenvalues vanish, in Jordan blocks. Rounding can lift one above 1, so the steadiest power is taken.
     const eigenvectors = (side: Side): Tensor[] => {
       const [first, second] = side === 'left' ? closed : closed.toReversed();
       const widened = withIdle(withIdle(guesses[side], 'l', circuit), 'r', circuit);
       let vector = fuse(fuse(widened, ['future', 'r'], 'future'), ['past', 'l'], 'past').normalised();
-      for (let power = 0, change = Infinity; power < 2 * level + SPARE_POWERS && change > SETTLED; power++) {
+      let [best, least] = [vector, Infinity];
+      for (let power = 0; power < level + SPARE_POWERS && least > SETTLED; power++) {
         const next = across(across(vector, side, first), side, second).normalised();
-        [vector, change] = [next, addTo(copyOf(next), vector, -1).norm()];
+        const change = addTo(copyOf(next), vector, -1).norm();
+        if (change < least) [best, least] = [next, change];
+        vector = next;
       }
-      return [vector, across(vector, side, first)];
+      return [best, across(best, side, first)];
     };
     const [left, right] = [eigenvectors('left'), eigenvectors('right')];
     const [before, after] = ['past', 'future'].map((leg) => COLUMNS.map((cut) => basisFor(left[cut], right[cut], leg, settings)));

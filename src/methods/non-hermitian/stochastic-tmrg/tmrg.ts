@@ -6,38 +6,42 @@ import type { Outcome, Solving, Warning } from '../../solver';
 import { single } from '../../values';
 import type { Means } from '../steady/equation';
 import { Circuit } from './circuit';
-import { type DecaySettings, type ProcessProblem, stretchesFor } from './declarations';
+import { type DecaySettings, NOISE_WEIGHT, type ProcessProblem, stretchesFor } from './declarations';
 import { historyOf, valuesFrom } from './exact';
 import { atStart, conventional, lookingAhead } from './growth';
 import { meansAt, type Moment } from './moment';
 import { annihilationReference } from './reference';
 
-/** The densities are doubtful once they differ from those of the check by this share. */
+/** The densities are doubtful once they differ from those of every check by this share. */
 const DOUBTFUL = 1e-3;
 
 /** A density this far outside 0 to 1 is no rounding error. */
 const UNPHYSICAL = 1e-6;
 
-/** The check has this many histories of the future, at most. */
-const CHECKED_FUTURES = 256;
+/** A run with this many states lasts long before rounding error takes over. */
+const STURDY_CHI = 24;
 
-const grow = (circuit: Circuit, settings: DecaySettings): Generator<Moment, never, void> =>
-  settings.lookahead ? lookingAhead(circuit, settings, settings.lookahead) : conventional(circuit, settings);
+/** The asymmetric density matrix says nothing of the future, which then stays exact: by default for one step. */
+function grow(circuit: Circuit, settings: DecaySettings): Generator<Moment, never, void> {
+  const lookahead = settings.lookahead ?? (settings.density_matrix === 'asymmetric' ? 2 : undefined);
+  return lookahead ? lookingAhead(circuit, settings, lookahead) : conventional(circuit, settings);
+}
 
 /**
- * The eigenvectors become almost orthogonal as time grows, so a tiny discarded weight says little of the error. It is
- * judged by a second run beside the first, with the best density matrix and more states.
+ * The eigenvectors become almost orthogonal as time grows, so a tiny discarded weight says little of the error. A run
+ * is trusted while one of these agrees with it. They keep fewer states, since those that weigh least are the first to
+ * be swamped by rounding error.
  */
-function checkFor(settings: DecaySettings, dim: number): DecaySettings {
-  const lookahead = Math.max(2, Math.floor(Math.log(CHECKED_FUTURES + 1) / Math.log(dim)));
-  return { ...settings, density_matrix: 'symmetric', chi: Math.ceil(1.5 * settings.chi) + 4, cutoff: 0, lookahead: lookahead === settings.lookahead ? lookahead - 1 : lookahead };
+function checksFor(settings: DecaySettings): DecaySettings[] {
+  const sizes = [0.75 * settings.chi, Math.min(0.5 * settings.chi, STURDY_CHI)].map((chi) => Math.max(1, Math.floor(chi)));
+  return sizes.map((chi) => ({ ...settings, density_matrix: 'symmetric', chi, cutoff: 1e3 * NOISE_WEIGHT, lookahead: undefined }));
 }
 
 function doubt(trusted: number, lost: number | undefined, { density_matrix: choice, chi, lookahead }: DecaySettings): Warning {
   const advice =
     choice !== 'symmetric'
       ? `the ${choice} density matrix ${choice === 'asymmetric' ? 'keeps one state' : 'keeps the wrong states'}; use symmetric`
-      : `${lookahead ? 'raise lookahead' : 'set lookahead: 6'}, or raise chi above ${chi}; a longer dt also reaches further`;
+      : `a longer dt reaches further; so may ${chi > STURDY_CHI + 8 ? 'a smaller chi, which keeps less rounding error' : lookahead ? 'another lookahead, or none' : 'a larger chi'}`;
   const end = lost === undefined ? '' : `, and from time ${lost} on there are none`;
   return { code: 'breakdown', message: `the values after time ${trusted} are doubtful${end}: ${advice}` };
 }
@@ -48,7 +52,7 @@ export function* stochasticTmrg(problem: ProcessProblem): Solving<Outcome> {
   yield { type: 'network', iteration: 'measurement', quantity: 'density', diagram: { shape: 'mps', sites: 2, mpoDims: [], infinite: true } };
   const stretches = stretchesFor(problem);
   const circuit = new Circuit(problem, stretches[0]?.dt ?? 0);
-  const runs = [settings, checkFor(settings, sites[0].dim)].map((own) => grow(circuit, own));
+  const runs = [settings, ...checksFor(settings)].map((own) => grow(circuit, own));
   const [history, space, cell] = [historyOf(problem), new Space([sites[0], sites[0]], []), occupations([sites[0], sites[0]])];
   history.add(0, { values: valuesFrom(problem, meansAt(atStart(circuit), circuit)), correlations: [] });
 
@@ -58,12 +62,13 @@ export function* stochasticTmrg(problem: ProcessProblem): Solving<Outcome> {
     let moments: Moment[] = [];
     for (let step = 0; step < steps && lost === undefined; step++) {
       yield { type: 'step', stage: '', activity: `time ${to}`, fraction: (k + step / steps) / stretches.length, estimate };
-      moments = runs.slice(0, isTrusted ? 2 : 1).map((run) => run.next().value);
+      moments = runs.slice(0, isTrusted ? undefined : 1).map((run) => run.next().value);
     }
-    const [means, check] = moments.map((moment) => meansAt(moment, circuit));
+    const [means, ...checks] = moments.map((moment) => meansAt(moment, circuit));
     const densities = means?.(cell).map(({ re }) => re) ?? [NaN];
     if (!densities.every((density) => density > -UNPHYSICAL && density < 1 + UNPHYSICAL)) lost ??= to;
-    isTrusted &&= lost === undefined && check(cell).every(({ re }, site) => Math.abs(re - densities[site]) <= DOUBTFUL * Math.max(re, UNPHYSICAL));
+    const agrees = (check: Means): boolean => check(cell).every(({ re }, site) => Math.abs(re - densities[site]) <= DOUBTFUL * Math.max(re, UNPHYSICAL));
+    isTrusted &&= lost === undefined && checks.some(agrees);
     if (isTrusted) trusted = to;
     const values = valuesFrom(problem, lost === undefined ? means : (sums): ReturnType<Means> => sums.map(() => ({ re: NaN, im: NaN })));
     history.add(to, { values, correlations: [] });
