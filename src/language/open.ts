@@ -32,7 +32,9 @@ function readJumps({ domain, source }: Line, system: QuantumSystem, scope: Scope
   const [scopeAt, form] = [memberScopes(scope, report), new NormalForm(sites)];
   const stage = { ...stageOf(lattice, sites), rootsAreRates: true };
   const jumps = (domain ? DOMAINS[domain].members(lattice, source.span) : [{}])
-    .map((member) => [...form.of(evaluateOperator(source, scopeAt(member), stage, domain !== undefined) ?? []).values()])
+    .map((member) => [
+      ...form.of(evaluateOperator(source, scopeAt(member), stage, domain !== undefined) ?? []).values(),
+    ])
     .filter(({ length }) => length > 0);
   for (const jump of jumps) {
     if (new Set(jump.map(({ factors }) => oddCount(factors) % 2)).size > 1)
@@ -63,6 +65,9 @@ export const OPEN: Subject<OpenProblem> = {
       const scope = params.scope(`jump ${place}`);
       return report.attempt(() => readJumps(line, closed, scope, report)) ?? [];
     });
-    return { system: { ...closed, jumps }, measures: readMeasures(measureEntries(file, method), closed, params, report) };
+    return {
+      system: { ...closed, jumps },
+      measures: readMeasures(measureEntries(file, method), closed, params, report),
+    };
   },
 };

@@ -57,12 +57,14 @@ function read(whole: ParsedFile, params: Params, method: MethodDeclaration): The
   const refuseMeasure = (name: string, code: string, message: string): never =>
     refuse(entryOf(sections.get('measure')!.value, name)!.key.span, code, message);
   const odd = correlations.find(({ after }) => oddCount(after[0].factors) % 2 === 1);
-  if (odd) refuseMeasure(odd.name, 'odd-term', 'tmrg cannot correlate odd numbers of fermion operators; use purification');
+  if (odd)
+    refuseMeasure(odd.name, 'odd-term', 'tmrg cannot correlate odd numbers of fermion operators; use purification');
   const cooling = observables.map(({ name }) => ({ name: coolingName(name) }));
   const clash = measures.find(({ name }) => cooling.some((other) => other.name === name));
   if (clash) refuseMeasure(clash.name, 'bad-name', `tmrg already gives "${clash.name}"; choose another name`);
   const taken = observables.find(({ name }) => Object.hasOwn(method.values, coolingName(name)));
-  if (taken) refuseMeasure(taken.name, 'bad-name', `tmrg already gives "${coolingName(taken.name)}"; choose another name`);
+  if (taken)
+    refuseMeasure(taken.name, 'bad-name', `tmrg already gives "${coolingName(taken.name)}"; choose another name`);
   return {
     system,
     impurity: impurity && readImpurity(impurity, system, params),
@@ -77,6 +79,12 @@ const { lattice, model, beta, temperature, measure } = THERMAL.keys;
 
 export const THERMAL_CHAIN: Subject<ThermalChainProblem> = {
   ...INFINITE,
-  keys: { lattice, model: key(unread(modelShapeWith({ impurity: IMPURITY_KEY })), model.help), beta, temperature, measure },
+  keys: {
+    lattice,
+    model: key(unread(modelShapeWith({ impurity: IMPURITY_KEY })), model.help),
+    beta,
+    temperature,
+    measure,
+  },
   read,
 };

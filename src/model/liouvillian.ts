@@ -31,7 +31,8 @@ const ofKet = (name: string): string => `ket ${name}`;
 function siteHolding(site: Site, part: 'ket' | 'bra' | 'both'): Site {
   const base = part === 'both' ? withAncilla(site) : site;
   const charges = Object.entries(site.charges).flatMap(([name, own]) => {
-    const pairs = part === 'both' ? own.flatMap((s) => own.map((a) => [s, a])) : own.map((q) => (part === 'ket' ? [q, 0] : [0, q]));
+    const pairs =
+      part === 'both' ? own.flatMap((s) => own.map((a) => [s, a])) : own.map((q) => (part === 'ket' ? [q, 0] : [0, q]));
     return [
       [name, pairs.map(([ket, bra]) => (name === 'parity' ? (ket + bra) % 2 : ket - bra))],
       [ofKet(name), pairs.map(([ket]) => ket)],
@@ -80,6 +81,20 @@ function onBras(count: number, layout: Layout): (sum: OperatorSum) => OperatorSu
 
 export const plainMatrices = (sum: OperatorSum, sites: readonly Site[]): OperatorSum =>
   sum.map((term) => withStrings(term, (site) => sites[site].fermionSign));
+
+/**
+ * The same without the balance of parity, unless a sector needs it. Unlike a charge, parity can swap two steady states,
+ * so that a search in the balanced space alone would see only their mean.
+ */
+export function withAnyParity(space: Space): Space {
+  const isFixed = space.sector.some(({ quantity }) => quantity.name === ofKet('parity'));
+  return isFixed
+    ? space
+    : new Space(
+        space.sites,
+        space.sector.filter(({ quantity }) => quantity.name !== 'parity'),
+      );
+}
 
 /** With K = -iH - Σ c†c/2, it is ρ → K ρ + ρ K† + Σ c ρ c†. It conserves ket charge less bra charge where it can. */
 export function liouvillianOf({ sites, hamiltonian, jumps, sector }: OpenSystem, layout: Layout): Liouvillian {

@@ -65,7 +65,10 @@ export function largestRate({ moves, sites }: Process): number {
 
 const isInFirstHalf = ({ sites }: Move): boolean => sites.length === 1 || sites[0] % 2 === 1;
 
-export const halvesOf = (moves: readonly Move[]): Move[][] => [moves.filter(isInFirstHalf), moves.filter((move) => !isInFirstHalf(move))];
+export const halvesOf = (moves: readonly Move[]): Move[][] => [
+  moves.filter(isInFirstHalf),
+  moves.filter((move) => !isInFirstHalf(move)),
+];
 
 /** One sublattice step, as stochastic matrices on one or two sites in the order in which they act. */
 export function sublatticeGates({ moves, sites }: Process): OperatorSum[] {
@@ -111,7 +114,9 @@ export function absorbingStates({ moves, sites, sector }: Process): number[] {
   return sites[0].stateValues.filter(
     (state) =>
       !moves.some(({ from }) => from.every((own) => own === state)) &&
-      sector.every(({ quantity, total }) => totalIn(quantity, Array<number>(sites.length).fill(state), sites) === total),
+      sector.every(
+        ({ quantity, total }) => totalIn(quantity, Array<number>(sites.length).fill(state), sites) === total,
+      ),
   );
 }
 

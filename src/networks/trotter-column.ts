@@ -34,7 +34,10 @@ export function holderOf(mapping: Mapping, site: number, level: number): { colum
 
 /** A gate as the slice of a column that holds these sites just before it. */
 export const sliceOf = (gate: Tensor, [first, second]: readonly boolean[]): Tensor =>
-  gate.as({ ...(first ? { in0: 'a', out0: 'l' } : { in0: 'l', out0: 'a' }), ...(second ? { in1: 'b', out1: 'r' } : { in1: 'r', out1: 'b' }) });
+  gate.as({
+    ...(first ? { in0: 'a', out0: 'l' } : { in0: 'l', out0: 'a' }),
+    ...(second ? { in1: 'b', out1: 'r' } : { in1: 'r', out1: 'b' }),
+  });
 
 /** A block of no slices, whose legs `left` and `right` have one state, times the tensors at its end. */
 export function emptyBlock({ symmetry }: Leg, ends: readonly Tensor[]): Tensor {

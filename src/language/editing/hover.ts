@@ -77,7 +77,9 @@ function wordHover(sketch: Sketch, place: Place): Hover | undefined {
 
 function operatorTex(sketch: Sketch, { shapes, path, scalar: source }: Place): string | undefined {
   if (!shapes.some(({ type }) => type === 'operator')) return undefined;
-  const tex = sketch.attempt(() => lineTex(path[0] === 'model' && path[1] !== 'jumps' ? path.at(-1) : undefined, parseExpression(source)));
+  const tex = sketch.attempt(() =>
+    lineTex(path[0] === 'model' && path[1] !== 'jumps' ? path.at(-1) : undefined, parseExpression(source)),
+  );
   return tex && path[0] === 'measure' ? `\\left\\langle ${tex} \\right\\rangle` : tex;
 }
 

@@ -22,7 +22,8 @@ export const speciesField: Field<Site> = {
     type: 'kinds',
     kinds: { species: { help: 'A site of a stochastic process. Observables s and n.', keys: SPECIES_KEYS } },
   },
-  read: (node, scope) => speciesSite(readKeys(readKind(node, 'site', ['species']).map, SPECIES_KEYS, scope, ['kind']).states),
+  read: (node, scope) =>
+    speciesSite(readKeys(readKind(node, 'site', ['species']).map, SPECIES_KEYS, scope, ['kind']).states),
 };
 
 const MOVES_KEY = key(unread(MOVES_SHAPE), 'The moves of a stochastic process, one to a line.');
@@ -42,7 +43,8 @@ const UPDATE_KEY = key(
 
 function presetKeys(kind: string): Keys {
   const rates = Object.entries(STOCHASTIC_PRESETS[kind].rates).map(
-    ([name, { help }]) => [name, key(unread({ type: 'number' }), `${help} If left out, the param ${name}, or else 0.`)] as const,
+    ([name, { help }]) =>
+      [name, key(unread({ type: 'number' }), `${help} If left out, the param ${name}, or else 0.`)] as const,
   );
   return { ...Object.fromEntries(rates), ...(kind === 'asep' ? { update: UPDATE_KEY } : {}), moves: MOVES_KEY };
 }
@@ -88,10 +90,21 @@ function readPreset(node: Node, lattice: Lattice, { sections, report }: ParsedFi
     const movesAt = (member: Member): Move[] => {
       const rate = readRate(source, scopeAt(member), update === 'sublattice');
       const { boundary } = lattice;
-      if (at !== 'bonds' && rate > 0 && boundary[0] !== 'open' && (update === 'sublattice' || boundary[0] === 'infinite'))
+      if (
+        at !== 'bonds' &&
+        rate > 0 &&
+        boundary[0] !== 'open' &&
+        (update === 'sublattice' || boundary[0] === 'infinite')
+      )
         refuse(source.span, 'unused-key', `${name} acts at an end, and this chain has none`);
       const sites = at === 'bonds' ? [member.i, member.j] : [end];
-      return arrows.map(([from, to, flow]) => ({ sites, from: [...from].map(Number), to: [...to].map(Number), rate, flow }));
+      return arrows.map(([from, to, flow]) => ({
+        sites,
+        from: [...from].map(Number),
+        to: [...to].map(Number),
+        rate,
+        flow,
+      }));
     };
     return report.attempt(() => ({ span: source.span, moves: members.flatMap(movesAt) })) ?? [];
   });
@@ -120,12 +133,24 @@ export function readProcess(file: ParsedFile, lattice: Lattice, params: Params):
   report.stopOnErrors();
   for (const { span, moves } of all) {
     for (const { quantity } of sector) {
-      const total = (states: readonly number[]): number => states.reduce((sum, s) => sum + chargeOf(site, quantity, s), 0);
+      const total = (states: readonly number[]): number =>
+        states.reduce((sum, s) => sum + chargeOf(site, quantity, s), 0);
       if (moves.some(({ from, to }) => reduced(quantity, total(to) - total(from)) !== 0))
-        refuse(span, 'breaks-sector', `this move does not conserve ${quantity.name}; take ${quantity.name} out of the sector`);
+        refuse(
+          span,
+          'breaks-sector',
+          `this move does not conserve ${quantity.name}; take ${quantity.name} out of the sector`,
+        );
     }
     if (lattice.boundary[0] === 'infinite' && moves.some(({ from }) => from.length > 2))
       refuse(span, 'unsuited-method', 'on an infinite chain a move takes one site, or two neighbours');
   }
-  return { lattice, sites, moves: all.flatMap(({ moves }) => moves), update, sector, hasCurrent: kindText(node) === 'asep' };
+  return {
+    lattice,
+    sites,
+    moves: all.flatMap(({ moves }) => moves),
+    update,
+    sector,
+    hasCurrent: kindText(node) === 'asep',
+  };
 }

@@ -24,7 +24,10 @@ const MOVE_KEYS = {
   ),
   from: key(STATES, 'The state of each site before the move.'),
   to: key(STATES, 'The state of each site after it.'),
-  rate: key(unread({ type: 'number' }), "How often it happens, for each unit of time. It may use the domain's variables."),
+  rate: key(
+    unread({ type: 'number' }),
+    "How often it happens, for each unit of time. It may use the domain's variables.",
+  ),
 };
 
 export const MOVES_SHAPE: Shape = { type: 'list', of: { type: 'record', keys: MOVE_KEYS } };
@@ -36,7 +39,11 @@ export function readRate(node: Node, scope: Scope, isProbability = false): numbe
   const rate = real().read(node, scope);
   if (isProbability && (rate < 0 || rate > 1)) {
     const fault = rate < 0 ? 'negative' : 'above 1';
-    refuse(node.span, 'out-of-range', `with update: sublattice a rate is a probability and cannot be ${fault}, but this is ${rate}`);
+    refuse(
+      node.span,
+      'out-of-range',
+      `with update: sublattice a rate is a probability and cannot be ${fault}, but this is ${rate}`,
+    );
   }
   return rate < 0 ? refuse(node.span, 'out-of-range', `a rate cannot be negative, but this is ${rate}`) : rate;
 }
@@ -88,7 +95,13 @@ function readMove(node: Node, lattice: Lattice, { dim }: Site, scope: Scope, rep
 }
 
 /** A line with a mistake is reported, and left out. */
-export function readMoves(node: Node | undefined, lattice: Lattice, site: Site, params: Params, report: Report): MoveLine[] {
+export function readMoves(
+  node: Node | undefined,
+  lattice: Lattice,
+  site: Site,
+  params: Params,
+  report: Report,
+): MoveLine[] {
   if (!node || isBlank(node)) return [];
   return (node.kind === 'list' ? node.items : [node]).flatMap(
     (item, place) => report.attempt(() => readMove(item, lattice, site, params.scope(`move ${place}`), report)) ?? [],

@@ -19,7 +19,10 @@ const MOST_STATES = 5000;
 /** The largest site whose pair, with ancillas, makes a gate that fits: it has the fourth power of this in rows. */
 const MOST_SITE_STATES = 9;
 
-export const THERMAL_TIME_KEYS = { ...TIME_KEYS, time: key(real({ min: 0 }), 'The last time of the two-time correlations.') };
+export const THERMAL_TIME_KEYS = {
+  ...TIME_KEYS,
+  time: key(real({ min: 0 }), 'The last time of the two-time correlations.'),
+};
 
 const PURIFICATION_KEYS = {
   dtau: key(
@@ -42,7 +45,10 @@ const THERMAL_VALUES = {
   specific_heat: 'beta^2 times the variance of the energy, over the number of sites.',
 };
 
-export function badCorrelations({ correlations, settings }: Problem<ThermalProblem, TimeSettings>): Objection | undefined {
+export function badCorrelations({
+  correlations,
+  settings,
+}: Problem<ThermalProblem, TimeSettings>): Objection | undefined {
   if (correlations.length > 0) return badTimes(settings);
   const message =
     'a thermal state does not change in time; add a measure such as {of: Sz(0), after: Sz(0)}, or take time out';

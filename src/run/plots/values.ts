@@ -80,7 +80,11 @@ function seriesOf(grid: Grid, along: number, indices: readonly number[], part: n
   const series = grid.series(along, indices, part, label);
   if (grid.dims[along] !== COOLING_AXIS) return series;
   const isMean = grid.run.result.dims[COOLING_TEMPERATURE].length > along + 1;
-  const temperatures = new Grid(grid.run, COOLING_TEMPERATURE + (isMean ? '_mean' : '')).along(along, indices.slice(0, along + 1), 0);
+  const temperatures = new Grid(grid.run, COOLING_TEMPERATURE + (isMean ? '_mean' : '')).along(
+    along,
+    indices.slice(0, along + 1),
+    0,
+  );
   const reached = <T>(list: readonly T[]): T[] => list.filter((_, step) => temperatures[step] !== null).reverse();
   const x = reached(temperatures) as number[];
   return series.map(({ y, error, style, ...own }) => ({
@@ -164,7 +168,9 @@ export const isMeasured = (name: string, measures: readonly string[]): boolean =
 export function shownNames(runs: readonly Labelled[], measures: readonly string[]): string[] {
   const all = new Set(runs.flatMap(({ result }) => Object.keys(result.values)));
   const rank = (name: string): number => Number(!isMeasured(name, measures));
-  return [...all].filter((name) => !all.has(`${name}_mean`) && name.replace(/_mean$/, '') !== COOLING_TEMPERATURE).sort((a, b) => rank(a) - rank(b));
+  return [...all]
+    .filter((name) => !all.has(`${name}_mean`) && name.replace(/_mean$/, '') !== COOLING_TEMPERATURE)
+    .sort((a, b) => rank(a) - rank(b));
 }
 
 /** A figure of a value that has axes. Runs in which it has the same axes are overlaid. */

@@ -41,7 +41,9 @@ measure: {n: {sites: n(i)}, flow: {bonds: I*cdag(j)*c(i) + hc}}`);
     });
 
     it('is named as not unique when a singlet is dark', () => {
-      const { warnings } = solve(`lattice: {kind: chain, size: 2}\nmodel: {site: spin-1/2, jumps: [Sm(0) + Sm(1)]}\nmethod: ${method}`);
+      const { warnings } = solve(
+        `lattice: {kind: chain, size: 2}\nmodel: {site: spin-1/2, jumps: [Sm(0) + Sm(1)]}\nmethod: ${method}`,
+      );
       assert.equal(warnings[0].code, 'not-unique');
     });
   });
@@ -52,7 +54,10 @@ describe('a Lindblad equation', () => {
     const { warnings } = solve(`lattice: {kind: chain, size: 7}
 model: {site: spin-1/2, jumps: [X(0), sites: (i > 0)*Sm(i)]}
 method: {kind: steady-dmrg, chi: 4}`);
-    assert.deepEqual(warnings.map(({ code }) => code), ['not-unique']);
+    assert.deepEqual(
+      warnings.map(({ code }) => code),
+      ['not-unique'],
+    );
   });
 
   it('is unconverged at too small a chi, and tells the residual of each sweep', () => {
@@ -66,7 +71,9 @@ method: {kind: steady-dmrg, chi: [2, 3, 4], sweeps: 5}`);
 
   it('names a state that is not positive, or has no trace', () => {
     const faults = (entries: number[], purity: number) =>
-      stateFaults({ holding: 'interleaved' } as Equation, [entries.map((x) => complex(x))], purity, '').map(({ code }) => code);
+      stateFaults({ holding: 'interleaved' } as Equation, [entries.map((x) => complex(x))], purity, '').map(
+        ({ code }) => code,
+      );
     assert.deepEqual(faults([0.5, 0.4, 0.4, 0.5], 0.82), []);
     assert.deepEqual(faults([0.5, 0.6, 0.6, 0.5], 0.9), ['not-positive']);
     assert.deepEqual(faults([0.5, 0, 0, 0.5], 1.1), ['not-positive']);
@@ -75,7 +82,12 @@ method: {kind: steady-dmrg, chi: [2, 3, 4], sweeps: 5}`);
 
   const refusals: [string, string, number, RegExp][] = [
     ['a negative rate', 'model:\n  kind: xxz\n  jumps:\n    - sqrt(-0.1)*Sm(0)\nmethod: steady-dmrg', 5, /negative/],
-    ['a jump out of the sector', 'model:\n  kind: xxz\n  jumps:\n    - Sm(0)\nsector: {Sz: 0}\nmethod: exact', 5, /conserve Sz/],
+    [
+      'a jump out of the sector',
+      'model:\n  kind: xxz\n  jumps:\n    - Sm(0)\nsector: {Sz: 0}\nmethod: exact',
+      5,
+      /conserve Sz/,
+    ],
     ['jumps for a ground state', 'model:\n  kind: xxz\n  jumps: [Sm(0)]\nmethod: dmrg', 4, /steady-dmrg/],
     ['a model with no jumps', 'model: xxz\nmethod: steady-dmrg', 2, /needs jumps/],
   ];

@@ -23,7 +23,11 @@ method: {kind: tmrg, dtau: 0.1, mapping: ${mapping}}`);
       assertClose(values.free_energy_per_site, 2 - Math.log(large) / beta, 1e-10);
       assertClose(values.correlation_length, 1 / Math.log(large / small), 1e-5);
       assertClose(values.magnetization, Math.sinh(beta * h) / (2 * root), 1e-10);
-      assertClose(values.susceptibility, (beta * Math.cosh(beta * h) * Math.exp(-4 * beta * J)) / (4 * root ** 3), 1e-8);
+      assertClose(
+        values.susceptibility,
+        (beta * Math.cosh(beta * h) * Math.exp(-4 * beta * J)) / (4 * root ** 3),
+        1e-8,
+      );
     });
 
     it('gives the susceptibility along a field that is not conserved', () => {
@@ -31,7 +35,8 @@ method: {kind: tmrg, dtau: 0.1, mapping: ${mapping}}`);
 model: {site: spin-1/2, hamiltonian: [bonds: -X(i)*X(j), sites: -0.8*Z(i)]}
 beta: 1.2
 method: {kind: tmrg, dtau: 0.02, chi: 12, mapping: ${mapping}}`);
-      const free = (g: number) => -overZone((k) => Math.log(2 * Math.cosh(1.2 * Math.sqrt(1 + g * g - 2 * g * Math.cos(k))))) / 1.2;
+      const free = (g: number) =>
+        -overZone((k) => Math.log(2 * Math.cosh(1.2 * Math.sqrt(1 + g * g - 2 * g * Math.cos(k))))) / 1.2;
       assertClose(values.free_energy_per_site, free(0.8), 5e-4);
       assertClose(values.susceptibility, -(free(0.801) - 2 * free(0.8) + free(0.799)) / 4e-6, 1e-4);
     });
@@ -84,7 +89,11 @@ measure: {loose: Sz(0), flip: {of: Sp(0), after: Sm(0)}}`);
     const up = fermi(-0.7);
     assertClose(values.loose, up - 0.5, 1e-8);
     const phases = [0, 0.25, 0.5].map((t) => -0.7 * t);
-    assertClose(values.flip, { re: phases.map((x) => up * Math.cos(x)), im: phases.map((x) => up * Math.sin(x)) }, 1e-5);
+    assertClose(
+      values.flip,
+      { re: phases.map((x) => up * Math.cos(x)), im: phases.map((x) => up * Math.sin(x)) },
+      1e-5,
+    );
   });
 
   it('keeps multiplets whole, so that an isotropic chain stays isotropic at a tiny chi', () => {
@@ -111,10 +120,19 @@ measure: {auto: {of: Sz(0), after: Sz(0)}}`);
   });
 
   it('draws the curves of a scan against their own temperatures', () => {
-    const result = solve(`${CHAIN}\nmodel: heisenberg\nmethod: {kind: tmrg, dtau: 0.3, chi: 8}\nscan: {beta: [0.5, 0.8]}`);
+    const result = solve(
+      `${CHAIN}\nmodel: heisenberg\nmethod: {kind: tmrg, dtau: 0.3, chi: 8}\nscan: {beta: [0.5, 0.8]}`,
+    );
     const { plot } = valueFigure([{ label: '', result }], 'cooling_susceptibility', undefined, {})!;
     assert.ok(plot.kind === 'lines' && plot.x.log);
-    assertClose(plot.series.map(({ x }) => x), [[2, 4], [1.25, 1.875, 3.75]], 1e-12);
+    assertClose(
+      plot.series.map(({ x }) => x),
+      [
+        [2, 4],
+        [1.25, 1.875, 3.75],
+      ],
+      1e-12,
+    );
   });
 
   const refusals: [string, string, number, RegExp][] = [

@@ -54,13 +54,19 @@ export class KrylovBasis {
 
   /** H on one vector, less its part along some others, and cut to `chi`. Undefined if nothing is left. */
   next(source: number, against: readonly number[]): Sum | undefined {
-    const at = (columns: Complex[][], i: number, j: number): Complex => (i <= j ? columns[j][i] : conjugate(columns[i][j]));
+    const at = (columns: Complex[][], i: number, j: number): Complex =>
+      i <= j ? columns[j][i] : conjugate(columns[i][j]);
     const gram = hermitianMatrix(
       against.map((j) => against.map((i) => at(this.overlaps, i, j))),
       true,
     );
     const data = Float64Array.from(against.flatMap((i) => Object.values(at(this.energies, i, source))));
-    const parts = matrixProduct(pseudoInverse(gram, DEPENDENT), 'N', { rows: against.length, cols: 1, complex: true, data }, 'N');
+    const parts = matrixProduct(
+      pseudoInverse(gram, DEPENDENT),
+      'N',
+      { rows: against.length, cols: 1, complex: true, data },
+      'N',
+    );
     const image = { weight: ONE, tensors: this.vectors[source].image.tensors };
     return sumOf(this.space, [image, ...this.summands(parts, 0, against, -1)], this.limit);
   }

@@ -50,7 +50,9 @@ const SCHEMES: Record<LanczosSettings['restart'], Scheme> = {
     const settled = (): boolean[] => cycles.levels.slice(0, states).map(({ isSettled }) => isSettled);
     // The start may be an eigenstate, and lie lowest only until the random vectors have caught up.
     for (let restart = 0; restart < max_restarts && (restart === 0 || settled().includes(false)); restart++) {
-      const [locked, active] = [true, false].map((isExact) => statesOf(cycles.levels.filter((level) => level.isExact === isExact)));
+      const [locked, active] = [true, false].map((isExact) =>
+        statesOf(cycles.levels.filter((level) => level.isExact === isExact)),
+      );
       yield* cycles.run(locked, active, carried, settled().filter(Boolean).length / (states + 1));
     }
     return settled();

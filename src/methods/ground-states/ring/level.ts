@@ -76,7 +76,9 @@ function judged(
   );
   const limit = { tolerance: 1e-4, most: 4 * rank + 8, expected: rank };
   const fits = (Math.max(...mpo.dims) * bondOf(ring)) ** 2 * Math.min(limit.most, bondOf(ring) ** 2) <= LARGEST_BUNDLE;
-  const square = fits ? ringValue({ bra: ring, operator: closed(squared(mpo)), ket: ring }, limit, random).re : undefined;
+  const square = fits
+    ? ringValue({ bra: ring, operator: closed(squared(mpo)), ket: ring }, limit, random).re
+    : undefined;
   const first: Matrix = { ...ring[0], data: ring[0].data.slice() };
   kernels().scale(1 / Math.sqrt(norm), first.data);
   return {
@@ -126,7 +128,10 @@ class Descent {
     };
     do {
       do yield* this.sweep();
-      while (this.energies.length < most && (sweeps !== undefined || !isSettled(judgement ? (judgement.variance ?? 0) : Infinity)));
+      while (
+        this.energies.length < most &&
+        (sweeps !== undefined || !isSettled(judgement ? (judgement.variance ?? 0) : Infinity))
+      );
       judgement = judged(this.search, this.sweeper, this.energy);
     } while (!isSettled(judgement.variance ?? 0) && this.energies.length < most);
 
@@ -134,7 +139,9 @@ class Descent {
     const { rank } = this.sweeper;
     const limit = { ...preciseAbout(rank), most: 4 * rank };
     const overlap = this.lower
-      .map((other) => modulus(ringValue({ bra: ring, operator: identityOn(sites), ket: other.ring }, limit, random)) ** 2)
+      .map(
+        (other) => modulus(ringValue({ bra: ring, operator: identityOn(sites), ket: other.ring }, limit, random)) ** 2,
+      )
       .reduce((a, b) => a + b, 0);
     return {
       ...judgement,
@@ -206,7 +213,16 @@ class Descent {
     }
     this.energies.push(energy);
     const estimate = typical * energy + offset;
-    if (process.env.DBG) console.log(stage, number, chi, sweeper.rank, sweeper.dropped.toExponential(0), estimate, Math.round(performance.now() / 1000));
+    if (process.env.DBG)
+      console.log(
+        stage,
+        number,
+        chi,
+        sweeper.rank,
+        sweeper.dropped.toExponential(0),
+        estimate,
+        Math.round(performance.now() / 1000),
+      );
     yield { type: 'sweep', stage, number, estimate, discardedWeight: 0, chi, cutoff: 0, bonds: [] };
   }
 }

@@ -1,4 +1,9 @@
-import { COOLING_AXIS, COOLING_TEMPERATURE, coolingName, type ThermalChainProblem } from '../../../language/thermal-chain';
+import {
+  COOLING_AXIS,
+  COOLING_TEMPERATURE,
+  coolingName,
+  type ThermalChainProblem,
+} from '../../../language/thermal-chain';
 import { type Complex, plus, scaled } from '../../../linalg/complex';
 import type { Random } from '../../../linalg/random';
 import { type OperatorSum, renumbered } from '../../../model/operator-sum';
@@ -52,13 +57,18 @@ export class Cooling {
       energy_per_site: this.energies.at(-1)!,
       correlation_length: correlationLength(chain.blocks, chain.vectors, this.random),
     };
-    if (spin.length > 0) [row.magnetization, row.susceptibility] = [readings.mean(spin, BULK).re / 2, susceptibility(chain, beta)];
+    if (spin.length > 0)
+      [row.magnetization, row.susceptibility] = [readings.mean(spin, BULK).re / 2, susceptibility(chain, beta)];
     if (impurity) {
-      const { offset } = energyScales({ sites: system.sites, hamiltonian: impurity.filter(({ factors }) => factors.length === 0) });
+      const { offset } = energyScales({
+        sites: system.sites,
+        hamiltonian: impurity.filter(({ factors }) => factors.length === 0),
+      });
       // At infinite temperature every other term of a normal form has the mean 0.
       row.impurity_free_energy = offset - (beta > 0 ? Math.log(readings.overlap(strip, strip).re) / beta : 0);
     }
-    const mean = (sum: OperatorSum): Complex => averaged(shiftsOf(chain).map((shift) => readings.mean(shifted(sum, shift), strip)));
+    const mean = (sum: OperatorSum): Complex =>
+      averaged(shiftsOf(chain).map((shift) => readings.mean(shifted(sum, shift), strip)));
     this.rows.push({
       ...Object.fromEntries(Object.entries(row).map(([name, value]) => [name, single(value)])),
       ...measuredIn(observables, (sums) => sums.map(mean)),
@@ -74,11 +84,17 @@ export class Cooling {
 
   /** The curves so far, and with `isDone` the values at their end. */
   tables(isDone: boolean): Tables {
-    const rows = this.rows.map((row, step): Record<string, Value> => ({ ...row, specific_heat: single(this.specificHeat(step)) }));
-    const curves = Object.entries(stackedAlong(COOLING_AXIS, rows)).map(
-      ([name, { dims, re, im }]): [string, Value] => [coolingName(name), { dims, re: cooled(re), ...(im ? { im: cooled(im) } : {}) }],
-    );
+    const rows = this.rows.map((row, step): Record<string, Value> => ({
+      ...row,
+      specific_heat: single(this.specificHeat(step)),
+    }));
+    const curves = Object.entries(stackedAlong(COOLING_AXIS, rows)).map(([name, { dims, re, im }]): [string, Value] => [
+      coolingName(name),
+      { dims, re: cooled(re), ...(im ? { im: cooled(im) } : {}) },
+    ]);
     const temperatures = { dims: [COOLING_AXIS], re: this.betas.slice(1, rows.length).map((beta) => 1 / beta) };
-    return { values: { ...(isDone ? rows.at(-1) : {}), ...Object.fromEntries(curves), [COOLING_TEMPERATURE]: temperatures } };
+    return {
+      values: { ...(isDone ? rows.at(-1) : {}), ...Object.fromEntries(curves), [COOLING_TEMPERATURE]: temperatures },
+    };
   }
 }

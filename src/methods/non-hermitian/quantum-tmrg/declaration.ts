@@ -22,7 +22,10 @@ export const SLICES_IN_STEP: Record<Mapping, number> = { checkerboard: 2, 'one-c
 export const TMRG_CHI = key(integer({ min: 1, max: 2048 }), 'The most states of a block.', '64');
 
 const KEYS = {
-  dtau: key(real({ above: 0 }), 'The longest step of imaginary time. By default a round number near 0.1 over the couplings on one site.'),
+  dtau: key(
+    real({ above: 0 }),
+    'The longest step of imaginary time. By default a round number near 0.1 over the couplings on one site.',
+  ),
   mapping: key(
     word(
       {
@@ -69,22 +72,33 @@ export const QUANTUM_TMRG: MethodDeclaration<typeof KEYS, ThermalChainProblem> =
   values: {
     ...CURVES,
     cooling_temperature: 'The temperature after each step on the way down.',
-    ...Object.fromEntries(Object.keys(CURVES).map((name) => [coolingName(name), `\`${name}\` at each of those temperatures.`])),
+    ...Object.fromEntries(
+      Object.keys(CURVES).map((name) => [coolingName(name), `\`${name}\` at each of those temperatures.`]),
+    ),
     discarded_weight: 'The largest weight dropped at one cut while cooling.',
     chi: 'The states of a block at the final temperature.',
     trusted_until: TRUSTED_UNTIL,
   },
   withheld({ system, impurity, correlations }) {
     const hasSpin = system.sites.some(({ operators }) => 'Sz' in operators);
-    const curves = [...(hasSpin ? [] : ['magnetization', 'susceptibility']), ...(impurity ? [] : ['impurity_free_energy'])];
+    const curves = [
+      ...(hasSpin ? [] : ['magnetization', 'susceptibility']),
+      ...(impurity ? [] : ['impurity_free_energy']),
+    ];
     return [...curves, ...curves.map(coolingName), ...(correlations.length > 0 ? [] : ['trusted_until'])];
   },
   objection(problem) {
     const { hamiltonian, sites } = problem.system;
     if (widestSpan(hamiltonian) > 2)
-      return { section: 'model', message: 'tmrg takes only nearest-neighbour terms; use purification on a finite chain' };
+      return {
+        section: 'model',
+        message: 'tmrg takes only nearest-neighbour terms; use purification on a finite chain',
+      };
     if (sites.some(({ dim }) => dim > MOST_SITE_STATES))
-      return { section: 'model', message: `tmrg takes sites of up to ${MOST_SITE_STATES} states; use purification on a finite chain` };
+      return {
+        section: 'model',
+        message: `tmrg takes sites of up to ${MOST_SITE_STATES} states; use purification on a finite chain`,
+      };
     if (coolingSteps(problem) > MOST_STEPS)
       return { key: 'dtau', message: `this makes over ${MOST_STEPS} steps; raise dtau, or the temperature` };
     return badCorrelations(problem);

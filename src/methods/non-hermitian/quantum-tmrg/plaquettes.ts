@@ -35,12 +35,19 @@ export class Plaquettes {
 
   constructor({ system: { sites, hamiltonian }, impurity = [], observables, correlations }: ThermalChainProblem) {
     const cell = [0, 1].map((site) => repeating(sites, site));
-    const asked = [...[...observables, ...correlations].flatMap(({ operators }) => operators), ...correlations.map(({ after }) => after)];
-    const keeps = (sum: OperatorSum): typeof conserved => quantitiesOf(sites).filter((quantity) => definiteChange(quantity, sum, sites) === 0);
+    const asked = [
+      ...[...observables, ...correlations].flatMap(({ operators }) => operators),
+      ...correlations.map(({ after }) => after),
+    ];
+    const keeps = (sum: OperatorSum): typeof conserved =>
+      quantitiesOf(sites).filter((quantity) => definiteChange(quantity, sum, sites) === 0);
     const conserved: ReturnType<typeof quantitiesOf> = keeps(hamiltonian.concat(impurity)).filter((quantity) =>
       asked.flat().every(({ factors }) => !Number.isNaN(changeIn(quantity, factors, sites))),
     );
-    this.space = new Space(cell, independent(conserved, cell).map((quantity) => ({ quantity, total: 0 })));
+    this.space = new Space(
+      cell,
+      independent(conserved, cell).map((quantity) => ({ quantity, total: 0 })),
+    );
     const terms = tiled(hamiltonian, sites.length, 3);
     this.bonds = [0, 1].map((bond) => onBond(terms, bond));
     this.impurity = impurity;
@@ -76,6 +83,8 @@ export class Plaquettes {
   private hamiltonian(column: number, withImpurity: boolean): Tensor {
     const bond = modulo2(column);
     const bulk = gateOf(this.bonds[bond], [bond, bond + 1], this.space);
-    return withImpurity ? sumOf(bulk, 1, gateOf(onBond(this.impurity, column), [column, column + 1], this.space)) : bulk;
+    return withImpurity
+      ? sumOf(bulk, 1, gateOf(onBond(this.impurity, column), [column, column + 1], this.space))
+      : bulk;
   }
 }

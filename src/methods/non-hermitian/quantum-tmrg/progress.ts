@@ -13,11 +13,18 @@ export function* told<T>(work: Generator<void, T, void>, step: Omit<StepEvent, '
   }
 }
 
-export const largestDiscarded = ({ cuts, impurityLoss }: Superblock): number => Math.max(impurityLoss, ...cuts.map((cut) => cut.discardedWeight));
+export const largestDiscarded = ({ cuts, impurityLoss }: Superblock): number =>
+  Math.max(impurityLoss, ...cuts.map((cut) => cut.discardedWeight));
 
-export const largestCut = ({ cuts }: Superblock): number => Math.max(...cuts.map(({ spectrum }) => sortedValues(spectrum).length));
+export const largestCut = ({ cuts }: Superblock): number =>
+  Math.max(...cuts.map(({ spectrum }) => sortedValues(spectrum).length));
 
-export function sweepOf(chain: Superblock, own: Pick<SweepEvent, 'stage' | 'number' | 'label' | 'estimate' | 'cutoff'>): SweepEvent {
-  const bonds = chain.cuts.map(({ spectrum, discardedWeight }, cut) => bondView(chain.plaquettes.space, cut, spectrum, discardedWeight));
+export function sweepOf(
+  chain: Superblock,
+  own: Pick<SweepEvent, 'stage' | 'number' | 'label' | 'estimate' | 'cutoff'>,
+): SweepEvent {
+  const bonds = chain.cuts.map(({ spectrum, discardedWeight }, cut) =>
+    bondView(chain.plaquettes.space, cut, spectrum, discardedWeight),
+  );
   return { type: 'sweep', ...own, discardedWeight: largestDiscarded(chain), chi: largestCut(chain), bonds };
 }

@@ -117,7 +117,9 @@ export function susceptibility(chain: Superblock, beta: number): number {
 
   /** One of the two stands in a column, and the other in any column to its left. */
   const ordered = (earlier: readonly Tensor[], later: readonly Tensor[]): number => {
-    const [sources, sinks] = [earlier, later].map((own) => own.map((block, column) => across('left', block, blocks[column])));
+    const [sources, sinks] = [earlier, later].map((own) =>
+      own.map((block, column) => across('left', block, blocks[column])),
+    );
     const within = sources[0](left[0]);
     const source = plain[1](within);
     source.add(ONE, sources[1](left[1]));
@@ -133,5 +135,7 @@ export function susceptibility(chain: Superblock, beta: number): number {
   };
   const together = changes.reduce((sum, change, column) => sum + meanWith(fluctuation(change, column), column).re, 0);
   // The environment's derivative adds as much as the system's, and the cell has two sites.
-  return together + (chain.tangents ? ordered(probes, changes) + ordered(changes, probes) : 2 * ordered(probes, changes));
+  return (
+    together + (chain.tangents ? ordered(probes, changes) + ordered(changes, probes) : 2 * ordered(probes, changes))
+  );
 }

@@ -15,7 +15,12 @@ import { grown, type Superblock } from './superblock';
 /** Correlations are doubtful once the bulk, or the chain after an operator, has lost this weight. */
 const DOUBTFUL_WEIGHT = 1e-3;
 
-export function* correlate(problem: ChainProblem, cooled: Superblock, energy: number, thermal: Tables): Solving<Outcome> {
+export function* correlate(
+  problem: ChainProblem,
+  cooled: Superblock,
+  energy: number,
+  thermal: Tables,
+): Solving<Outcome> {
   const { system, correlations, settings } = problem;
   const shifts = shiftsOf(cooled);
   const first = new Readings(cooled);
@@ -23,7 +28,10 @@ export function* correlate(problem: ChainProblem, cooled: Superblock, energy: nu
   const strips = [cooled.strips[0]];
   const companions = correlations.map(({ after }) =>
     shifts.map((shift) =>
-      shifted(after, shift).map((term) => ({ coefficient: term.coefficient, strip: strips.push(first.after(strips[0], term)) - 1 })),
+      shifted(after, shift).map((term) => ({
+        coefficient: term.coefficient,
+        strip: strips.push(first.after(strips[0], term)) - 1,
+      })),
     ),
   );
   let chain: Superblock = { ...cooled, strips, tangents: undefined };
@@ -38,11 +46,16 @@ export function* correlate(problem: ChainProblem, cooled: Superblock, energy: nu
       averaged(
         own.map((terms, k) =>
           terms
-            .map(({ coefficient, strip }) => times(coefficient, readings.mean(shifted(sum, shifts[k]), chain.strips[0], chain.strips[strip])))
+            .map(({ coefficient, strip }) =>
+              times(coefficient, readings.mean(shifted(sum, shifts[k]), chain.strips[0], chain.strips[strip])),
+            )
             .reduce(plus, ZERO),
         ),
       );
-    history.add(time, { values: {}, correlations: correlations.map(({ operators }, c) => operators.map((sum) => entry(sum, companions[c]))) });
+    history.add(time, {
+      values: {},
+      correlations: correlations.map(({ operators }, c) => operators.map((sum) => entry(sum, companions[c]))),
+    });
     return Math.max(...normsIn(readings).map((now, k) => Math.abs(now - norms[k]) / (norms[k] || 1)));
   };
   observe(0);
@@ -53,13 +66,21 @@ export function* correlate(problem: ChainProblem, cooled: Superblock, energy: nu
     const [label, slices] = [`time ${to}`, SLICES_IN_STEP[chain.mapping]];
     for (let slice = 0; slice < steps * slices; slice++) {
       const fraction = 0.2 + (0.8 * (k + slice / (steps * slices))) / stretches.length;
-      chain = yield* told(grown(chain, complex(0, -dt / slices), settings), { stage: 'real time', activity: label, fraction, estimate: energy });
+      chain = yield* told(grown(chain, complex(0, -dt / slices), settings), {
+        stage: 'real time',
+        activity: label,
+        fraction,
+        estimate: energy,
+      });
       lost += largestDiscarded(chain);
     }
     doubt = Math.max(doubt, lost, observe(to));
     if (doubt <= DOUBTFUL_WEIGHT && chain.vectors.converged) trusted = to;
     yield sweepOf(chain, { stage: 'real time', number: k + 1, label, estimate: energy, cutoff: settings.cutoff });
-    yield { type: 'tables', tables: () => ({ ...history.tables(), values: { ...thermal.values, ...history.tables().values } }) };
+    yield {
+      type: 'tables',
+      tables: () => ({ ...history.tables(), values: { ...thermal.values, ...history.tables().values } }),
+    };
   }
   const { axes, values } = history.finalTables();
   const isTrusted = trusted === (stretches.at(-1)?.to ?? 0);

@@ -22,7 +22,8 @@ const NAMES = ['free_energy_per_site', 'energy_per_site', 'specific_heat'];
 function thermodynamics(levels: Float64Array, beta: number): number[] {
   const weights = levels.map((level) => Math.exp(-beta * (level - levels[0])));
   const z = weights.reduce((a, b) => a + b);
-  const mean = (f: (level: number) => number): number => weights.reduce((sum, weight, n) => sum + weight * f(levels[n]), 0) / z;
+  const mean = (f: (level: number) => number): number =>
+    weights.reduce((sum, weight, n) => sum + weight * f(levels[n]), 0) / z;
   const energy = mean((level) => level);
   return [levels[0] - Math.log(z) / beta, energy, beta ** 2 * mean((level) => (level - energy) ** 2)];
 }
@@ -33,7 +34,9 @@ export function exactReference({ sites, hamiltonian }: QuantumSystem, betas: rea
   if (cells < 3 || betas.length === 0) return undefined;
   const spectra = [cells - 2, cells - 1, cells].map((count) => {
     const chain = Array.from({ length: 2 * count }, (_, site) => repeating(sites, site));
-    const terms = tiled(hamiltonian, sites.length, chain.length / sites.length).filter(({ factors }) => factors.every(({ site }) => site < chain.length));
+    const terms = tiled(hamiltonian, sites.length, chain.length / sites.length).filter(({ factors }) =>
+      factors.every(({ site }) => site < chain.length),
+    );
     return new Eigenbasis(sparseOperator(new SectorBasis(new Space(chain, [])), terms, isComplexSum(terms))).levels;
   });
   const rows = betas.map((beta) => {

@@ -28,13 +28,19 @@ export function weightOf(strip: Strip, { left, right, factors }: Eigenvectors): 
  * An enlarged strip with no gaps, renormalised. Its two ends take the bases of the bulk. Each cut within has a
  * density matrix of its own, since a change on both sides of a cut needs states that weigh nothing in the bulk.
  */
-export function renormalisedStrip(strip: Strip, bulk: Eigenvectors, bases: readonly Projectors[], limit: Truncation): Strip {
+export function renormalisedStrip(
+  strip: Strip,
+  bulk: Eigenvectors,
+  bases: readonly Projectors[],
+  limit: Truncation,
+): Strip {
   const columns = spanned([...strip.keys()]);
   if (columns.length === 0) return strip;
   const [first, last] = [columns[0], columns.at(-1)!];
   const [lefts, rights] = [[bulk.left[modulo2(first)]], [bulk.right[modulo2(last + 1)]]];
   for (const column of columns.slice(0, -1)) lefts.push(across('left', strip.get(column)!)(lefts.at(-1)!).normalised());
-  for (const column of columns.slice(1).reverse()) rights.unshift(across('right', strip.get(column)!)(rights[0]).normalised());
+  for (const column of columns.slice(1).reverse())
+    rights.unshift(across('right', strip.get(column)!)(rights[0]).normalised());
   const cuts = [
     bases[modulo2(first)],
     ...lefts.slice(1).map((left, k) => truncation(left, rights[k], limit)),

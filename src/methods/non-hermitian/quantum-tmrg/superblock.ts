@@ -49,7 +49,11 @@ export interface Superblock {
 export const blockAt = ({ blocks }: Superblock, strip: Strip, column: number): Tensor =>
   strip.get(column) ?? blocks[modulo2(column)];
 
-export function* atInfiniteTemperature(plaquettes: Plaquettes, mapping: Mapping, withTangents: boolean): Generator<void, Superblock, void> {
+export function* atInfiniteTemperature(
+  plaquettes: Plaquettes,
+  mapping: Mapping,
+  withTangents: boolean,
+): Generator<void, Superblock, void> {
   const legAt = (site: number): (typeof plaquettes.space.at)[number]['leg'] => repeating(plaquettes.space.at, site).leg;
   const bare = [0, 1].map((column) => {
     const ends = SITE_LEGS.flatMap((name, k) =>
@@ -86,16 +90,22 @@ export function* grown(chain: Superblock, factor: Complex, limit: Truncation): G
   const whole = yield* leadingEigenvectors(large, guess);
 
   const cuts = [0, 1].map((cut) => truncation(whole.left[cut], whole.right[cut], limit));
-  const kept = (block: Tensor, column: number): Tensor => projected(block, cuts[modulo2(column)], cuts[modulo2(column + 1)]);
+  const kept = (block: Tensor, column: number): Tensor =>
+    projected(block, cuts[modulo2(column)], cuts[modulo2(column + 1)]);
   const bare = large.map(kept);
   yield;
   const vectors = yield* leadingEigenvectors(bare, diagonalOn('ket', 'bra', bare[0].leg('left'), cuts[0].spectrum));
   const scaled = (block: Tensor, column: number): Tensor => block.scaled(vectors.factors[modulo2(column)] ** -0.5);
 
   const sliceAt = (column: number): Tensor =>
-    plaquettes.changed.includes(column) ? asSlice(plaquettes.gate(column, factor, true), column) : slices[modulo2(column)];
+    plaquettes.changed.includes(column)
+      ? asSlice(plaquettes.gate(column, factor, true), column)
+      : slices[modulo2(column)];
   const largeStrips = chain.strips.map(
-    (strip): Strip => new Map(spanned([...strip.keys()]).map((column) => [column, enlarged(blockAt(chain, strip, column), sliceAt(column))])),
+    (strip): Strip =>
+      new Map(
+        spanned([...strip.keys()]).map((column) => [column, enlarged(blockAt(chain, strip, column), sliceAt(column))]),
+      ),
   );
   const strips = largeStrips.map((strip) => renormalisedStrip(strip, whole, cuts, limit));
   const tangent = (old: Tensor, column: number): Tensor => {

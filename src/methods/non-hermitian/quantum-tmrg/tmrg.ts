@@ -25,7 +25,12 @@ const NEGATIVE_HEAT = 1e-3;
 export function* quantumTmrg(problem: ChainProblem): Solving<Outcome> {
   const { system, settings, beta, correlations } = problem;
   const { mapping, cutoff, chi } = settings;
-  yield { type: 'network', iteration: 'step', quantity: 'energy per site', diagram: { shape: 'mps', sites: 2, mpoDims: [], infinite: true } };
+  yield {
+    type: 'network',
+    iteration: 'step',
+    quantity: 'energy per site',
+    diagram: { shape: 'mps', sites: 2, mpoDims: [], infinite: true },
+  };
   const plaquettes = new Plaquettes(problem);
   const cooling = new Cooling(problem, new Random(...problem.randomKeys, 'tmrg'));
   const steps = coolingSteps(problem);
@@ -47,8 +52,15 @@ export function* quantumTmrg(problem: ChainProblem): Solving<Outcome> {
     chain = yield* told(grown(chain, slice, settings), progress(step));
     cooling.add(chain, betaAt(step));
     [lost, largest] = [lost + largestDiscarded(chain), Math.max(largest, largestDiscarded(chain))];
-    if (lost > DOUBTFUL_WEIGHT || !chain.vectors.converged || cooling.specificHeat(step - 1) < -NEGATIVE_HEAT) doubtful ??= betaAt(step);
-    yield sweepOf(chain, { stage: 'cooling', number: step, label: `beta ${betaAt(step)}`, estimate: cooling.energies[step], cutoff });
+    if (lost > DOUBTFUL_WEIGHT || !chain.vectors.converged || cooling.specificHeat(step - 1) < -NEGATIVE_HEAT)
+      doubtful ??= betaAt(step);
+    yield sweepOf(chain, {
+      stage: 'cooling',
+      number: step,
+      label: `beta ${betaAt(step)}`,
+      estimate: cooling.energies[step],
+      cutoff,
+    });
     yield { type: 'tables', tables: () => cooling.tables(false) };
   }
   if (steps > 0) cooling.addEnergy(yield* told(grown(chain, slice, settings), progress(steps)), betaAt(steps + 1));
@@ -64,11 +76,15 @@ export function* quantumTmrg(problem: ChainProblem): Solving<Outcome> {
   }
   const dtau = (beta * SLICES_IN_STEP[mapping]) / (2 * steps);
   if (dtau * energyScales(system).largest > COARSE_STEP)
-    warnings.push({ code: 'coarse-step', message: `a step of ${dtau.toPrecision(3)} is long beside the couplings; lower dtau` });
+    warnings.push({
+      code: 'coarse-step',
+      message: `a step of ${dtau.toPrecision(3)} is long beside the couplings; lower dtau`,
+    });
 
   const own = { discarded_weight: single(largest), chi: single(largestCut(chain)) };
   const thermal = { values: { ...cooling.tables(true).values, ...own } };
-  const inTime = correlations.length > 0 ? yield* correlate(problem, chain, cooling.energies[steps], thermal) : undefined;
+  const inTime =
+    correlations.length > 0 ? yield* correlate(problem, chain, cooling.energies[steps], thermal) : undefined;
   yield { type: 'measuring' };
   return {
     status: worstOf([doubtful === undefined ? 'finished' : 'unconverged', inTime?.status ?? 'finished']),

@@ -32,7 +32,9 @@ export function across(side: Side, system: Tensor, environment = system): Transf
   const far = opposite(side);
   const inTime = system.names.filter((name) => name !== side && name !== far);
   const ket = arrange(system, [side], [...inTime, far]).as({ [side]: 'ket', [far]: 'far' });
-  const bra = arrange(environment, [side, ...inTime]).conj().as({ [side]: 'bra', [far]: 'farBra' });
+  const bra = arrange(environment, [side, ...inTime])
+    .conj()
+    .as({ [side]: 'bra', [far]: 'farBra' });
   return (vector) => contract(vector, ket, bra).as({ far: 'ket', farBra: 'bra' });
 }
 
@@ -90,7 +92,10 @@ export function truncation(left: Tensor, right: Tensor, limit: Truncation): Proj
   while (chi > 0 && values[chi - 1] - values[chi] < MULTIPLET * values[chi - 1]) chi--;
   const { isometry, rest, spectrum, discardedWeight } = split(product, ['behind'], { chi: chi || most, cutoff: 0 });
   const over = (tensor: Tensor, power: number): Tensor =>
-    weighted(tensor, spectrum.map(({ charge, values: own }) => ({ charge, values: own.map((value) => value ** -power) })));
+    weighted(
+      tensor,
+      spectrum.map(({ charge, values: own }) => ({ charge, values: own.map((value) => value ** -power) })),
+    );
   return {
     ofLeft: over(contract(ahead, rest.conj()), 1.5),
     ofRight: over(contract(behind, isometry.conj()), 0.5),
@@ -107,8 +112,9 @@ export function correlationLength(blocks: readonly Tensor[], { left, right }: Ei
   const { symmetry } = bond;
   // Opposite charges have conjugate spectra, and those far from neutral decay fastest.
   const size = (charge: number): number => symmetry.components(charge).reduce((sum, q) => sum + Math.abs(q), 0);
-  const charges = [...new Set(bond.charges.flatMap((a) => bond.charges.map((b) => symmetry.rest(a, b))))]
-    .filter((charge) => charge <= symmetry.dual(charge) && size(charge) <= 4);
+  const charges = [...new Set(bond.charges.flatMap((a) => bond.charges.map((b) => symmetry.rest(a, b))))].filter(
+    (charge) => charge <= symmetry.dual(charge) && size(charge) <= 4,
+  );
   const sizes = charges.map((charge) => {
     const model = Tensor.zeros({ ket: bond }, { bra: bond.dual }, left[0].complex, charge);
     if (model.layout.size <= (charge === NEUTRAL ? 1 : 0)) return 0;

@@ -2,7 +2,7 @@ import { integer, key, oneOrMore, real, type Settings, word } from '../../../lan
 import type { MethodDeclaration, Objection } from '../../../language/method';
 import { hasJumps, OPEN, type OpenProblem } from '../../../language/open';
 import { STOCHASTIC, type StochasticProblem } from '../../../language/stochastic/subject';
-import { liouvillianOf } from '../../../model/liouvillian';
+import { liouvillianOf, withAnyParity } from '../../../model/liouvillian';
 import { Space } from '../../../model/space';
 import type { Process } from '../../../model/stochastic';
 
@@ -16,20 +16,31 @@ const MOST_TERMS = 2000;
 export const krylovVectors = (length: number): number => (length > 1e6 ? 30 : length > 4096 ? 100 : 400);
 
 const STEADY_KEYS = {
-  chi: key(oneOrMore(integer({ min: 1 })), 'The most states at a bond, or a list with a cap for each sweep in place of the warm-up.', '64'),
+  chi: key(
+    oneOrMore(integer({ min: 1 })),
+    'The most states at a bond, or a list with a cap for each sweep in place of the warm-up.',
+    '64',
+  ),
   cutoff: key(real({ min: 0, below: 1 }), 'The largest weight that may be dropped at one cut.', '1e-18'),
   warmup: key(integer({ min: 1 }), 'The chi of the first sweeps. It rises whenever the residual stops falling.', '2'),
   chi_step: key(integer({ min: 1 }), 'How much chi rises at a time; by default, by a share of itself.'),
-  tolerance: key(real({ min: 0 }), 'Stops once the probabilities of neighbouring sites have less than this left to move.', '1e-7'),
+  tolerance: key(
+    real({ min: 0 }),
+    'Stops once the probabilities of neighbouring sites have less than this left to move.',
+    '1e-7',
+  ),
   sweeps: key(integer({ min: 1 }), 'Runs exactly this many sweeps, each there and back.'),
-  max_sweeps: key(integer({ min: 1 }), 'Gives up after this many sweeps.', '400'),
+  max_sweeps: key(integer({ min: 1 }), 'Gives up after this many sweeps.', '240'),
 };
 
 const LINDBLAD_KEYS = {
   ...STEADY_KEYS,
   layout: key(
     word(
-      { interleaved: 'The ket and the bra of each site lie together.', split: 'All kets, then all bras. It needs a far larger chi.' },
+      {
+        interleaved: 'The ket and the bra of each site lie together.',
+        split: 'All kets, then all bras. It needs a far larger chi.',
+      },
       'layout',
     ),
     'The order of the legs of the density matrix.',
@@ -38,7 +49,11 @@ const LINDBLAD_KEYS = {
 };
 
 const EXACT_KEYS = {
-  tolerance: key(real({ above: 0 }), 'The largest residual of a steady state, in units of the rates on one site.', '1e-13'),
+  tolerance: key(
+    real({ above: 0 }),
+    'The largest residual of a steady state, in units of the rates on one site.',
+    '1e-13',
+  ),
   max_sweeps: key(integer({ min: 1 }), 'The most restarts of GMRES.', '2000'),
 };
 
@@ -46,7 +61,9 @@ export type SteadySettings = Settings<typeof STEADY_KEYS>;
 export type LindbladSettings = Settings<typeof LINDBLAD_KEYS>;
 export type ExactSteadySettings = Settings<typeof EXACT_KEYS>;
 
-const RESIDUAL = { residual: 'The norm of the generator on the state, over the norm of the state. It is 0 for a steady state.' };
+const RESIDUAL = {
+  residual: 'The norm of the generator on the state, over the norm of the state. It is 0 for a steady state.',
+};
 
 const STOCHASTIC_VALUES = {
   density: 'The mean of n at each site.',
@@ -61,7 +78,8 @@ const SWEEP_VALUES = {
   chi: 'The largest bond dimension.',
 };
 
-const GMRES_PAPER = 'Saad and Schultz, "GMRES: a generalized minimal residual algorithm for solving nonsymmetric linear systems"';
+const GMRES_PAPER =
+  'Saad and Schultz, "GMRES: a generalized minimal residual algorithm for solving nonsymmetric linear systems"';
 
 const withheldFor = ({ process }: StochasticProblem): string[] => (process.hasCurrent ? [] : ['current']);
 
@@ -70,7 +88,10 @@ const tooShort = (sites: number): Objection | undefined =>
 
 export function tooManyEntries(space: Space, instead: string): Objection | undefined {
   if (space.dimension(MOST_ENTRIES + 1) <= MOST_ENTRIES) return undefined;
-  return { message: `exact takes a state of at most ${MOST_ENTRIES} entries, and this one has more; use ${instead}`, instead };
+  return {
+    message: `exact takes a state of at most ${MOST_ENTRIES} entries, and this one has more; use ${instead}`,
+    instead,
+  };
 }
 
 export const spaceOf = ({ sites, sector }: Process): Space => new Space(sites, sector);
@@ -135,8 +156,13 @@ const LINDBLAD_EXACT: MethodDeclaration<typeof EXACT_KEYS, OpenProblem> = {
   values: LINDBLAD_VALUES,
   applies: hasJumps,
   withheld: () => [],
-  objection: ({ system }) => tooManyEntries(liouvillianOf(system, 'interleaved').space, 'steady-dmrg'),
-  memory: ({ system }) => bytesFor(2 * liouvillianOf(system, 'interleaved').space.dimension()),
+  objection: ({ system }) => tooManyEntries(withAnyParity(liouvillianOf(system, 'interleaved').space), 'steady-dmrg'),
+  memory: ({ system }) => bytesFor(2 * withAnyParity(liouvillianOf(system, 'interleaved').space).dimension()),
 };
 
-export const STEADY_METHODS: readonly MethodDeclaration[] = [STOCHASTIC_DMRG, LINDBLAD_DMRG, STOCHASTIC_EXACT, LINDBLAD_EXACT];
+export const STEADY_METHODS: readonly MethodDeclaration[] = [
+  STOCHASTIC_DMRG,
+  LINDBLAD_DMRG,
+  STOCHASTIC_EXACT,
+  LINDBLAD_EXACT,
+];

@@ -2,7 +2,7 @@
 import type { OpenProblem } from '../../../language/open';
 import type { StochasticProblem } from '../../../language/stochastic/subject';
 import { type Complex, conjugate, plus, scaled } from '../../../linalg/complex';
-import { type Layout, liouvillianOf, onKets, plainMatrices } from '../../../model/liouvillian';
+import { type Layout, liouvillianOf, onKets, plainMatrices, withAnyParity } from '../../../model/liouvillian';
 import { adjoint, type OperatorSum, product } from '../../../model/operator-sum';
 import { unfixedQuantities } from '../../../model/sector';
 import type { Site } from '../../../model/sites';
@@ -79,17 +79,28 @@ export function lindbladEquation({ system, measures }: OpenProblem, layout: Layo
       purity: single(purity),
       // Truncation may leave the state a part that is not Hermitian, which is all error.
       ...measuredIn(measures, (sums) => {
-        const [own, mirrored] = [sums, sums.map(adjoint)].map((all) => means(all.map((sum) => plainMatrices(sum, sites))));
+        const [own, mirrored] = [sums, sums.map(adjoint)].map((all) =>
+          means(all.map((sum) => plainMatrices(sum, sites))),
+        );
         return own.map((mean, k) => scaled(plus(mean, conjugate(mirrored[k])), 0.5));
       }),
     }),
   };
 }
 
+/** The same equation in a space that holds all its steady states. */
+export const unabridged = (equation: Equation): Equation =>
+  equation.holding === 'probabilities' ? equation : { ...equation, space: withAnyParity(equation.space) };
+
 /** For each site of the space, the weight of each of its states in a product with these probabilities. */
-export function diagonalWeights({ sites, holding }: Equation, weight: (site: number, state: number) => number): number[][] {
+export function diagonalWeights(
+  { sites, holding }: Equation,
+  weight: (site: number, state: number) => number,
+): number[][] {
   return sites.map(({ dim }, site) => {
     const own = Array.from({ length: dim }, (_, state) => weight(site, state));
-    return holding === 'probabilities' ? own : own.flatMap((value, ket) => own.map((_, bra) => (ket === bra ? value : 0)));
+    return holding === 'probabilities'
+      ? own
+      : own.flatMap((value, ket) => own.map((_, bra) => (ket === bra ? value : 0)));
   });
 }

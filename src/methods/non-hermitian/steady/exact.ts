@@ -10,7 +10,7 @@ import { Random } from '../../../linalg/random';
 import type { Outcome, Solving, Warning } from '../../solver';
 import { single } from '../../values';
 import { type ExactSteadySettings, krylovVectors } from './declarations';
-import { type Equation, lindbladEquation, masterEquation } from './equation';
+import { type Equation, lindbladEquation, masterEquation, unabridged } from './equation';
 import { distance, DISTINCT, evidentRivals, localStates, secondState, stateFaults } from './soundness';
 import { Vectors } from './vectors';
 
@@ -22,7 +22,16 @@ function* settle(vectors: Vectors, x: Float64Array, goal: number, cycles: number
     const residual = norm(change) / norm(x);
     first ??= residual;
     if (number > 0)
-      yield { type: 'sweep', stage, number, estimate: residual, discardedWeight: 0, chi: undefined, cutoff: 0, bonds: [] };
+      yield {
+        type: 'sweep',
+        stage,
+        number,
+        estimate: residual,
+        discardedWeight: 0,
+        chi: undefined,
+        cutoff: 0,
+        bonds: [],
+      };
     if (!(residual > goal) || number === cycles) return residual;
     const fraction = Math.max(0, Math.log(first / residual) / Math.log(first / goal));
     yield { type: 'step', stage, activity: `restart ${number + 1}`, fraction, estimate: residual };
@@ -64,7 +73,10 @@ export function* exactSteadyState(
   };
 }
 
-function* announced(equation: Equation, problem: Problem<OpenProblem | StochasticProblem, ExactSteadySettings>): Solving<Outcome> {
+function* announced(
+  equation: Equation,
+  problem: Problem<OpenProblem | StochasticProblem, ExactSteadySettings>,
+): Solving<Outcome> {
   const diagram = { shape: 'vector', sites: equation.sites.length } as const;
   yield { type: 'network', iteration: 'restart', quantity: 'residual', diagram };
   return yield* exactSteadyState(equation, problem.settings, new Random(...problem.randomKeys, 'second start'));
@@ -74,4 +86,4 @@ export const stochasticExact = (problem: Problem<StochasticProblem, ExactSteadyS
   announced(masterEquation(problem), problem);
 
 export const lindbladExact = (problem: Problem<OpenProblem, ExactSteadySettings>): Solving<Outcome> =>
-  announced(lindbladEquation(problem, 'interleaved'), problem);
+  announced(unabridged(lindbladEquation(problem, 'interleaved')), problem);

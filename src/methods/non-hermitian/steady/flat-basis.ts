@@ -52,4 +52,3 @@ export function basisWithFlat(
   }
   return { basis, capped, discardedWeight };
 }
-

@@ -27,10 +27,9 @@ import { basisWithFlat } from './flat-basis';
 import type { BondUpdate } from './relax';
 
 /** A local solve ends after this many products, or when its residual has fallen this far or to rounding error. */
-const KRYLOV_STEPS = Number(process.env.KS ?? 40);
-const RESIDUAL_REDUCTION = Number(process.env.RR ?? 0.01);
+const KRYLOV_STEPS = 40;
+const RESIDUAL_REDUCTION = 0.01;
 const ROUNDING = 1e-14;
-const DAMP = Number(process.env.DAMP ?? 0);
 
 /** Added to each marginal, so that a state that never occurs does not make the generator huge. */
 const LEAST_MARGINAL = 0.01;
@@ -104,7 +103,11 @@ export class FlatSweeper {
   private weightedEntries(site: number): MpoEntry[] {
     const weights = this.weights[site];
     return this.generator.entries[site].map(({ operator, ...channels }) => {
-      const own = operator.entries.map(({ to, from, value }) => ({ to, from, value: scaled(value, weights[from] / weights[to]) }));
+      const own = operator.entries.map(({ to, from, value }) => ({
+        to,
+        from,
+        value: scaled(value, weights[from] / weights[to]),
+      }));
       return { ...channels, operator: new LocalOperator(operator.dim, own) };
     });
   }
@@ -129,7 +132,12 @@ export class FlatSweeper {
     this.weights[site] = weights;
     this.entries[site] = this.weightedEntries(site);
     this.flat[site] = this.scaledAt(site, this.flat[site], 'site', ratios);
-    return this.scaledAt(site, state, leg, ratios.map((ratio) => 1 / ratio));
+    return this.scaledAt(
+      site,
+      state,
+      leg,
+      ratios.map((ratio) => 1 / ratio),
+    );
   }
 
   private update(cut: number, heading: Side, limit: Truncation): BondUpdate {
@@ -143,13 +151,7 @@ export class FlatSweeper {
       const generator = twoSidedOperator(joinedBlocks(enlarge('left'), enlarge('right')), state, workspace);
       const change = imageOf(generator, state.data);
       const goal = Math.max(RESIDUAL_REDUCTION * norm(change), ROUNDING * this.scale);
-      const shift = DAMP * norm(change);
-      const damped = (x: Float64Array): Float64Array => {
-        const image = imageOf(generator, x);
-        kernels().axpy(-shift, x, image);
-        return image;
-      };
-      kernels().axpy(-1, gmres(damped, change, KRYLOV_STEPS, goal).x, state.data);
+      kernels().axpy(-1, gmres((x) => imageOf(generator, x), change, KRYLOV_STEPS, goal).x, state.data);
     });
 
     const behind = opposite(heading);
@@ -161,6 +163,11 @@ export class FlatSweeper {
     placeFactors(this.tensors, sites, heading, { isometry: basis, rest });
     this.advance(behind, sites[behind], renormalise(block, basis));
     const spectrum = spectrumOf(rest, ['bond']);
-    return { cut, heading, ...loss, spectrum: behind === 'left' ? spectrum : withDualCharges(spectrum, basis.symmetry) };
+    return {
+      cut,
+      heading,
+      ...loss,
+      spectrum: behind === 'left' ? spectrum : withDualCharges(spectrum, basis.symmetry),
+    };
   }
 }

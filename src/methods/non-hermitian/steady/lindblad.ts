@@ -13,46 +13,39 @@ import { Sweeper } from '../../ground-states/dmrg/sweeper';
 import type { Outcome, Solving } from '../../solver';
 import type { LindbladSettings } from './declarations';
 import { diagonalWeights, type Equation, lindbladEquation } from './equation';
-import { OverRelaxed } from './over-relaxed';
 import type { BondUpdate, Relaxer } from './relax';
 import { steadyState } from './verdict';
 
-const KRYLOV_STEPS = Number(process.env.KS ?? 40);
-const GROWING_SWEEPS = Number(process.env.GS ?? 1);
-const GROWTH_EVERY = 5;
+/** L†L has the square of the gap of L, so a local search needs more steps than one for a ground state. */
+const KRYLOV_STEPS = 40;
+
+/** A local search ends at this residual, in units of the squared rates. */
 const ROUNDING = 1e-14;
-const OVER_RELAXATION = Number(process.env.OM ?? 1.7);
-const NOISE = Number(process.env.NZ ?? 1e-4);
 
-/** The even mixture is no product in the split layout, which starts from one configuration. */
-function firstState(equation: Equation): Mps {
-  const { space, sites, holding } = equation;
-  if (holding !== 'split') return productOfWeights(space, diagonalWeights(equation, () => 1));
-  return randomState(space, 2, new Random(sites.length), true);
-}
+/** The perturbation of the density matrix when chi rises, for a residual as large as the rates. */
+const NOISE = 1e-4;
 
+/** The even mixture is the start, except in the split layout, where it is the most entangled state of all. */
 function relaxerOf(equation: Equation, generator: Mpo, square: Mpo, cutoff: number, random?: Random): Relaxer {
-  const { space, scale } = equation;
-  let sweeper: Sweeper | OverRelaxed = new Sweeper(square, random ? randomState(space, 4, random, true) : firstState(equation), [], 0, new Random());
+  const { space, scale, holding } = equation;
+  const start =
+    random || holding === 'split'
+      ? randomState(space, 2, random ?? new Random(), true)
+      : productOfWeights(
+          space,
+          diagonalWeights(equation, () => 1),
+        );
+  const sweeper = new Sweeper(square, start, [], 0, new Random());
   let residual = scale;
-  /** Of the last two-site step at each cut. */
-  const losses: BondUpdate[] = [];
   return {
     get state(): Mps {
       return sweeper.state;
     },
     raised: (chi) => chi + Math.max(2, Math.floor(chi / 4)),
-    *sweep(chi, age): Generator<BondUpdate, number, void> {
-      const noise = age === 0 ? NOISE * Math.min(1, (residual / scale) ** 2) : 0;
-      const plan = { chi, cutoff, noise, shake: 0, krylovSteps: KRYLOV_STEPS, residual: (): number => ROUNDING * scale ** 2 };
-      const mayGrow = !losses.some(({ capped }) => capped) && age % GROWTH_EVERY === 0;
-      if (age < GROWING_SWEEPS || mayGrow || equation.holding === 'split') {
-        if (!(sweeper instanceof Sweeper)) sweeper = new Sweeper(square, sweeper.state, [], 0, new Random());
-        for (const update of sweeper.sweep(plan)) yield (losses[update.cut] = update);
-      } else {
-        if (sweeper instanceof Sweeper) sweeper = new OverRelaxed(square, sweeper.state);
-        for (const update of sweeper.sweep(plan, OVER_RELAXATION)) yield { ...losses[update.cut], ...update };
-      }
+    *sweep(chi, isFresh): Generator<BondUpdate, number, void> {
+      const noise = isFresh ? NOISE * Math.min(1, (residual / scale) ** 2) : 0;
+      const goal = ROUNDING * scale ** 2;
+      yield* sweeper.sweep({ chi, cutoff, noise, shake: 0, krylovSteps: KRYLOV_STEPS, residual: () => goal });
       return (residual = imageNorm(generator, sweeper.state));
     },
   };
@@ -64,6 +57,10 @@ export function lindbladDmrg(problem: Problem<OpenProblem, LindbladSettings>): S
   const { terms, space } = equation;
   const generator = buildMpo(terms, space.sites);
   const mpo = buildMpo([...new NormalForm(space.sites).of(product(adjoint(terms), terms)).values()], space.sites);
-  const relaxer = (random?: Random): Relaxer => relaxerOf(equation, generator, mpo, settings.cutoff, random);
-  return steadyState({ equation, mpo, whole: () => lindbladEquation(problem, 'interleaved'), relaxer }, settings, randomKeys);
+  const relaxer = (own: Equation, random?: Random): Relaxer => relaxerOf(own, generator, mpo, settings.cutoff, random);
+  return steadyState(
+    { equation, mpo, whole: () => lindbladEquation(problem, 'interleaved'), relaxer },
+    settings,
+    randomKeys,
+  );
 }

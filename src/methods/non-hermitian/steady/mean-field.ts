@@ -15,7 +15,9 @@ export function meanField(process: Process, start: readonly number[]): number[][
   for (let work = 0, change = Infinity; change > SETTLED && work < MOST_WORK; work += moves.length) {
     const before = marginals.flat();
     for (const group of groups) {
-      const flows = group.map(({ sites: at, from, rate }) => at.reduce((flow, site, k) => flow * marginals[site][from[k]], dt * rate));
+      const flows = group.map(({ sites: at, from, rate }) =>
+        at.reduce((flow, site, k) => flow * marginals[site][from[k]], dt * rate),
+      );
       group.forEach(({ sites: at, from, to }, move) =>
         at.forEach((site, k) => {
           marginals[site][from[k]] -= flows[move];

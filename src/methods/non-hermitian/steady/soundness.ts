@@ -25,7 +25,9 @@ export type LocalStates = readonly (readonly Complex[])[];
 
 function hermitianPart(entries: readonly Complex[]): Complex[] {
   const side = Math.sqrt(entries.length);
-  return entries.map((entry, at) => scaled(plus(entry, conjugate(entries[(at % side) * side + Math.floor(at / side)])), 0.5));
+  return entries.map((entry, at) =>
+    scaled(plus(entry, conjugate(entries[(at % side) * side + Math.floor(at / side)])), 0.5),
+  );
 }
 
 /** Makes the states of each pair of neighbours, or of each site if those are large. */
@@ -43,7 +45,10 @@ export function localStates({ sites, holding }: Equation): (means: Means) => Loc
     const own = sites.slice(first, first + width);
     const states = combinations(own.map(({ dim }) => [...Array(dim).keys()]));
     const entry = (row: number[], col: number[]): OperatorSum => [
-      { coefficient: ONE, factors: own.map((site, k) => ({ site: first + k, operator: units.get(site)![col[k]][row[k]] })) },
+      {
+        coefficient: ONE,
+        factors: own.map((site, k) => ({ site: first + k, operator: units.get(site)![col[k]][row[k]] })),
+      },
     ];
     return states.flatMap((row) => (isDiagonal ? [row] : states).map((col) => entry(row, col)));
   });
@@ -94,5 +99,7 @@ export function stateFaults({ holding }: Equation, local: LocalStates, purity: n
     least < -NEGATIVE
       ? `at site ${weights.indexOf(least)} it has a probability of ${least.toPrecision(2)}`
       : !isDiagonal && purity > 1 + NEGATIVE && `its purity is ${purity.toPrecision(6)}`;
-  return evidence ? [{ code: 'not-positive', message: `the state that was found is not positive: ${evidence}; ${advice}` }] : [];
+  return evidence
+    ? [{ code: 'not-positive', message: `the state that was found is not positive: ${evidence}; ${advice}` }]
+    : [];
 }

@@ -7,7 +7,7 @@ import { buildMpo } from '../../../networks/mpo-builder';
 import type { Mps } from '../../../networks/mps';
 import type { Outcome, Solving } from '../../solver';
 import type { SteadySettings } from './declarations';
-import { masterEquation } from './equation';
+import { type Equation, masterEquation } from './equation';
 import { FlatSweeper } from './flat-sweeper';
 import { meanField } from './mean-field';
 import type { Relaxer } from './relax';
@@ -29,7 +29,7 @@ export function stochasticDmrg(problem: Problem<StochasticProblem, SteadySetting
   const equation = masterEquation(problem);
   const { gates, terms, sites, space, scale } = equation;
   const mpo = gates ? circuitLessIdentity(gates, sites) : buildMpo(terms, sites);
-  const relaxer = (random?: Random): Relaxer => {
+  const relaxer = (_: Equation, random?: Random): Relaxer => {
     const sweeper = new FlatSweeper(mpo, space, meanField(process, firstGuess(process, random)), scale);
     return {
       get state(): Mps {

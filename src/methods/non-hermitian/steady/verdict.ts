@@ -2,9 +2,9 @@ import { Random } from '../../../linalg/random';
 import type { Mpo } from '../../../networks/mpo';
 import type { Outcome, Solving, Tables, Warning } from '../../solver';
 import type { SteadySettings } from './declarations';
-import type { Equation } from './equation';
+import { type Equation, unabridged } from './equation';
 import { exactSteadyState } from './exact';
-import { relax, type Relaxed, type Relaxer, TINY_RESIDUAL } from './relax';
+import { relax, type Relaxed, type Relaxer } from './relax';
 import { distance, DISTINCT, evidentRivals, secondState, stateFaults } from './soundness';
 
 /** Local probabilities that the last rise of chi has moved by more than this are not converged. */
@@ -12,6 +12,9 @@ const DOUBTFUL_DRIFT = 1e-3;
 
 /** Nor is a state whose residual is above this share of the rates. */
 const DOUBTFUL_RESIDUAL = 1e-2;
+
+/** A state whose residual is below this share counts as steady. */
+const STEADY_RESIDUAL = 1e-5;
 
 /** The search for a second steady state is kept this small. */
 const SECOND_START = { chi: 16, sweeps: 24 };
@@ -26,17 +29,21 @@ export interface SteadySearch {
   /** The same equation as `exact` takes it. */
   whole(): Equation;
   /** From the even mixture, or from a random start. */
-  relaxer(random?: Random): Relaxer;
+  relaxer(equation: Equation, random?: Random): Relaxer;
 }
 
-function sweepFaults({ isSettled, left, sweeps, drift, residual }: Relaxed, { scale }: Equation, settings: SteadySettings): Warning[] {
+function sweepFaults(
+  { isSettled, left, sweeps, drift, residual }: Relaxed,
+  { scale }: Equation,
+  settings: SteadySettings,
+): Warning[] {
   const warnings: Warning[] = [];
   const cap = settings.chi.at(-1)!;
   if (!isSettled && !settings.sweeps) {
     const message = `after ${sweeps} sweeps the local probabilities may still move by ${left.toExponential(1)}; raise max_sweeps`;
     warnings.push({ code: 'not-converged', message });
   }
-  if (residual > (drift ? DOUBTFUL_RESIDUAL : Math.max(100 * TINY_RESIDUAL, 100 * Math.sqrt(settings.cutoff))) * scale) {
+  if (residual > (drift ? DOUBTFUL_RESIDUAL : Math.max(STEADY_RESIDUAL, 100 * Math.sqrt(settings.cutoff))) * scale) {
     const message = `the state is not steady: its residual is ${residual.toExponential(1)}; ${drift ? `raise chi above ${cap}` : 'lower cutoff, or raise warmup'}`;
     warnings.push({ code: 'not-converged', message });
   }
@@ -44,7 +51,10 @@ function sweepFaults({ isSettled, left, sweeps, drift, residual }: Relaxed, { sc
     const moved = Number.isFinite(drift.by)
       ? `the local probabilities have moved by ${drift.by.toExponential(1)} since chi = ${drift.since}`
       : 'no smaller chi was tried to compare with';
-    warnings.push({ code: 'chi-limited', message: `chi = ${cap} limits the state, and ${moved}; raise chi to see whether the values change` });
+    warnings.push({
+      code: 'chi-limited',
+      message: `chi = ${cap} limits the state, and ${moved}; raise chi to see whether the values change`,
+    });
   }
   return warnings;
 }
@@ -52,30 +62,38 @@ function sweepFaults({ isSettled, left, sweeps, drift, residual }: Relaxed, { sc
 const isRival = ({ code }: Warning): boolean => code === 'not-unique';
 
 /** Sweeps, and then all that can be checked of what they found. */
-export function* steadyState(search: SteadySearch, settings: SteadySettings, randomKeys: readonly number[]): Solving<Outcome> {
+export function* steadyState(
+  search: SteadySearch,
+  settings: SteadySettings,
+  randomKeys: readonly number[],
+): Solving<Outcome> {
   const { equation, mpo } = search;
   const diagram = { shape: 'mps', sites: mpo.entries.length, mpoDims: mpo.dims.slice(1, -1) } as const;
   yield { type: 'network', iteration: 'sweep', quantity: 'residual', diagram };
-  const found = yield* relax(equation, search.relaxer(), settings, '');
+  const found = yield* relax(equation, search.relaxer(equation), settings);
   yield { type: 'measuring' };
-  const faults = [...evidentRivals(equation, found.means), ...stateFaults(equation, found.local, found.purity, 'raise chi')];
+  const faults = [
+    ...evidentRivals(equation, found.means),
+    ...stateFaults(equation, found.local, found.purity, 'raise chi'),
+  ];
 
   const random = new Random(...randomKeys, 'second start');
   let reference: Tables['reference'];
   if (equation.space.dimension(MOST_REFERENCE_ENTRIES + 1) <= MOST_REFERENCE_ENTRIES) {
-    const solving = exactSteadyState(search.whole(), { tolerance: 1e-13, max_sweeps: 20 }, random);
+    const solving = exactSteadyState(unabridged(search.whole()), { tolerance: 1e-13, max_sweeps: 20 }, random);
     let next = solving.next();
     while (!next.done) next = solving.next();
     const { status, values, warnings } = next.value;
     const known = Object.entries(values).filter(([name]) => name !== 'residual' && status === 'converged');
     reference = Object.fromEntries(known.map(([name, value]) => [name, { source: 'exact', value }]));
     if (!faults.some(isRival)) faults.push(...warnings.filter(isRival));
-  } else if (faults.length === 0 && found.residual <= TINY_RESIDUAL * equation.scale) {
+  } else if (faults.length === 0 && found.residual <= STEADY_RESIDUAL * equation.scale) {
     const chi = [Math.min(SECOND_START.chi, settings.chi.at(-1)!)];
     const brief = { ...settings, chi, warmup: chi[0], sweeps: undefined, max_sweeps: SECOND_START.sweeps };
-    const other = yield* relax(equation, search.relaxer(random), brief, 'second start');
+    const wide = unabridged(equation);
+    const other = yield* relax(wide, search.relaxer(wide, random), brief, 'second start');
     const apart = distance(found.local, other.local);
-    const areSteady = other.residual <= TINY_RESIDUAL * equation.scale;
+    const areSteady = other.residual <= STEADY_RESIDUAL * equation.scale;
     if (areSteady && !(apart <= DISTINCT)) faults.push(secondState(apart));
   }
   yield { type: 'state', bonds: found.bonds };

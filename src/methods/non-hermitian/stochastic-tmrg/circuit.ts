@@ -30,9 +30,14 @@ export class Circuit {
     this.leg = space.at[0].leg;
     const exponential = (column: number, time: number): Tensor => {
       const rates = gateOf(onBond(terms, column), [column, column + 1], space);
-      const entries = Array.from(rates.data, (rate, at) => ({ to: Math.floor(at / side), from: at % side, value: complex(time * rate) }));
+      const entries = Array.from(rates.data, (rate, at) => ({
+        to: Math.floor(at / side),
+        from: at % side,
+        value: complex(time * rate),
+      }));
       const data = new Float64Array(side * side);
-      for (const { to, from, value } of applyFunction(new LocalOperator(side, entries), exp, true)!.entries) data[to * side + from] = value.re;
+      for (const { to, from, value } of applyFunction(new LocalOperator(side, entries), exp, true)!.entries)
+        data[to * side + from] = value.re;
       return rates.withData(data);
     };
     [this.gates, this.idle] = [[0, 1].map((column) => exponential(column, dt)), exponential(0, 0)];
@@ -50,15 +55,20 @@ export class Circuit {
 
   /** The past before any slice: independent sites. */
   past(column: number): Tensor {
-    const starts = SITE_LEGS.map((name, site) => tabulate({ [name]: this.leg }, {}, ([state]) => repeating(this.problem.start, site)[state]));
+    const starts = SITE_LEGS.map((name, site) =>
+      tabulate({ [name]: this.leg }, {}, ([state]) => repeating(this.problem.start, site)[state]),
+    );
     return emptyBlock(this.leg, column === 0 ? starts : []);
   }
 
   /** The sum over the final states of two sites, on legs with these names, each weighted by its diagonal operator. */
   end(names: readonly string[], operators: readonly (Factor['operator'] | undefined)[] = []): Tensor {
     const [first, second] = names.map((name, k) => {
-      const sum = tabulate({ [name]: this.leg.dual }, {}, () => Number(!operators[k])).promoted(operators[k]?.isComplex ?? false);
-      for (const { from, value } of operators[k]?.entries ?? []) sum.set({ [name]: from }, plus(sum.get({ [name]: from }), value));
+      const sum = tabulate({ [name]: this.leg.dual }, {}, () => Number(!operators[k])).promoted(
+        operators[k]?.isComplex ?? false,
+      );
+      for (const { from, value } of operators[k]?.entries ?? [])
+        sum.set({ [name]: from }, plus(sum.get({ [name]: from }), value));
       return sum;
     });
     return contract(first, second);

@@ -12,7 +12,7 @@ import { spaceOf, tooManyEntries } from '../steady/declarations';
 const MOST_FUTURES = 4096;
 
 /** A state that weighs less is rounding error. To keep it gives the transfer matrix false eigenvalues. */
-export const NOISE_WEIGHT = 1e-26;
+export const NOISE_WEIGHT = 1e-22;
 
 const KEYS = {
   ...TIME_KEYS,
@@ -39,7 +39,10 @@ export type ProcessProblem = Problem<DecayProblem, DecaySettings>;
 
 /** A sublattice step takes one unit of time. */
 export function stretchesFor({ process, settings }: Problem<DecayProblem, TimeSettings>): Stretch[] {
-  return stretchesOf(process.update === 'sublattice' ? { ...settings, dt: settings.dt ?? 1 } : settings, largestRate(process));
+  return stretchesOf(
+    process.update === 'sublattice' ? { ...settings, dt: settings.dt ?? 1 } : settings,
+    largestRate(process),
+  );
 }
 
 const DENSITY = { density: 'The mean of n over the sites, at each time.' };
@@ -74,12 +77,16 @@ const EXACT_DECAY: MethodDeclaration<typeof TIME_KEYS, DecayProblem> = {
   keys: TIME_KEYS,
   boundaries: ['open', 'periodic'],
   values: DENSITY,
-  applies: (sections) => sections.has('state') || Object.keys(TIME_KEYS).some((name) => entryOf(sections.get('method')?.value, name)),
+  applies: (sections) =>
+    sections.has('state') || Object.keys(TIME_KEYS).some((name) => entryOf(sections.get('method')?.value, name)),
   withheld: () => [],
   objection(problem) {
     const { process, settings } = problem;
-    const fault = tooManyEntries(spaceOf(process), 'tmrg') ?? badTimes({ ...settings, dt: settings.dt ?? 1 / largestRate(process) });
-    if (fault || process.update === 'continuous' || stretchesFor(problem).every(({ to }) => Number.isInteger(to))) return fault;
+    const fault =
+      tooManyEntries(spaceOf(process), 'tmrg') ??
+      badTimes({ ...settings, dt: settings.dt ?? 1 / largestRate(process) });
+    if (fault || process.update === 'continuous' || stretchesFor(problem).every(({ to }) => Number.isInteger(to)))
+      return fault;
     return { key: 'time', message: 'with update: sublattice, time, dt and every count whole steps' };
   },
 };

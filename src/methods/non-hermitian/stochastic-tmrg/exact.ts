@@ -35,7 +35,12 @@ function uniformised({ apply }: Vectors, x: Float64Array, rate: number, time: nu
 
 export function* exactDecay(problem: Problem<DecayProblem, TimeSettings>): Solving<Outcome> {
   const { process, start } = problem;
-  yield { type: 'network', iteration: 'measurement', quantity: 'density', diagram: { shape: 'vector', sites: process.sites.length } };
+  yield {
+    type: 'network',
+    iteration: 'measurement',
+    quantity: 'density',
+    diagram: { shape: 'vector', sites: process.sites.length },
+  };
   const vectors = new Vectors(masterEquation(problem));
   const rate = process.moves.reduce((sum, move) => sum + move.rate, 0) || 1;
   const [history, stretches] = [historyOf(problem), stretchesFor(problem)];
@@ -48,7 +53,9 @@ export function* exactDecay(problem: Problem<DecayProblem, TimeSettings>): Solvi
     for (let part = 0; part < parts; part++) {
       const fraction = (k + part / parts) / stretches.length;
       yield { type: 'step', stage: '', activity: `time ${to}`, fraction, estimate: values.density.re as number };
-      state = isStepped ? combined([1, 1], [state, vectors.apply(state)]) : uniformised(vectors, state, rate, (to - from) / parts);
+      state = isStepped
+        ? combined([1, 1], [state, vectors.apply(state)])
+        : uniformised(vectors, state, rate, (to - from) / parts);
     }
     values = valuesFrom(problem, vectors.meansIn(state));
     history.add(to, { values, correlations: [] });

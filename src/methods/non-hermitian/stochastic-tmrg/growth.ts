@@ -28,7 +28,11 @@ const inBasis = (vector: Tensor, leg: string, projector: Tensor): Tensor =>
   contract(projector.as({ cut: leg }), vector).as({ bond: leg });
 
 /** A vector with one more leg, on which it does not depend. */
-const withIdle = (vector: Tensor, name: string, { leg }: Circuit): Tensor => contract(vector, tabulate({ [name]: leg }, {}, () => 1));
+const withIdle = (vector: Tensor, name: string, { leg }: Circuit): Tensor =>
+  contract(
+    vector,
+    tabulate({ [name]: leg }, {}, () => 1),
+  );
 
 /** The moment before any slice. */
 export function atStart(circuit: Circuit): Moment {
@@ -65,7 +69,9 @@ export function* conventional(circuit: Circuit, settings: DecaySettings): Genera
       return [best, across(best, side, first)];
     };
     const [left, right] = [eigenvectors('left'), eigenvectors('right')];
-    const [before, after] = ['past', 'future'].map((leg) => COLUMNS.map((cut) => basisFor(left[cut], right[cut], leg, settings)));
+    const [before, after] = ['past', 'future'].map((leg) =>
+      COLUMNS.map((cut) => basisFor(left[cut], right[cut], leg, settings)),
+    );
     yield { columns, left, right, cuts: before };
     [past, future] = [renormalised(past, before), renormalised(future, after)];
     guesses = {
@@ -79,14 +85,21 @@ export function* conventional(circuit: Circuit, settings: DecaySettings): Genera
  * The last slices stay exact, and only the past is renormalised. The eigenvectors are light cones, and are built
  * outright: one of each pair does not depend on a new last slice, and the other is one column more than that.
  */
-export function* lookingAhead(circuit: Circuit, settings: DecaySettings, lookahead: number): Generator<Moment, never, void> {
+export function* lookingAhead(
+  circuit: Circuit,
+  settings: DecaySettings,
+  lookahead: number,
+): Generator<Moment, never, void> {
   let past = COLUMNS.map((column) => circuit.past(column));
   const one = tabulate({ past: past[0].leg('left') }, {}, () => 1);
   let [left, right, cuts]: [Tensor[], Tensor[], Cut[]] = [[one, one], [one, one], []];
   for (let level = 0, first = 0; ; level++) {
     const name = (slice: number): string => `slice ${slice}`;
     const columnOf = (column: number): Record<string, Tensor> => {
-      const slices = Array.from({ length: level + 1 - first }, (_, k) => [name(first + k), circuit.slice(column, first + k).as({ l: 'left', r: 'right' })] as const);
+      const slices = Array.from(
+        { length: level + 1 - first },
+        (_, k) => [name(first + k), circuit.slice(column, first + k).as({ l: 'left', r: 'right' })] as const,
+      );
       return { past: past[column], ...Object.fromEntries(slices) };
     };
     const columns = COLUMNS.map(columnOf);
@@ -98,14 +111,20 @@ export function* lookingAhead(circuit: Circuit, settings: DecaySettings, lookahe
     const [idleLeft, idleRight] = [left[giver], right[taker]].map((vector) => withIdle(vector, last, circuit));
     [left, right] = [[...left], [...right]];
     [left[giver], left[taker]] = [idleLeft.normalised(), across(idleLeft, 'left', columns[giver], flat).normalised()];
-    [right[taker], right[giver]] = [idleRight.normalised(), across(idleRight, 'right', columns[giver], flat).normalised()];
+    [right[taker], right[giver]] = [
+      idleRight.normalised(),
+      across(idleRight, 'right', columns[giver], flat).normalised(),
+    ];
     if (taker === 0) yield { columns, left, right, cuts };
 
     if (level + 1 - first <= lookahead) continue;
     const absorbed = (vector: Tensor): Tensor => fuse(vector, ['past', name(first)], 'past');
     [left, right] = [left.map(absorbed), right.map(absorbed)];
     const bases = COLUMNS.map((cut) => basisFor(left[cut], right[cut], 'past', settings));
-    past = renormalised(past.map((block, column) => enlarged(block, circuit.slice(column, first))), bases);
+    past = renormalised(
+      past.map((block, column) => enlarged(block, circuit.slice(column, first))),
+      bases,
+    );
     left = left.map((vector, cut) => inBasis(vector, 'past', bases[cut].ofLeft));
     right = right.map((vector, cut) => inBasis(vector, 'past', bases[cut].ofRight));
     [cuts, first] = [bases, first + 1];

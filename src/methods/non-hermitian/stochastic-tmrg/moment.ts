@@ -31,6 +31,12 @@ export function across(vector: Tensor, side: Side, column: Column, end?: Tensor)
   }, vector);
 }
 
+export function eigenvalueAt({ columns, left, right }: Moment, circuit: Circuit): number {
+  const flat = circuit.end(FINAL_LEGS);
+  const image = columns.reduce((vector, column) => across(vector, 'left', column, flat), left[0]);
+  return contract(image, right[0]).get().re / contract(left[0], right[0]).get().re;
+}
+
 /** Means at the final time. Each is taken over the same columns without its operators, which sum to 1 if all is well. */
 export function meansAt({ columns, left, right }: Moment, circuit: Circuit): Means {
   const flat = circuit.end(FINAL_LEGS);
@@ -39,11 +45,21 @@ export function meansAt({ columns, left, right }: Moment, circuit: Circuit): Mea
   const weightOf = (factors: Term['factors'], first: number, last: number): Complex => {
     let [vector, name] = [left[0], ''];
     for (let column = first; column <= last; column++) {
-      const operators = [column, column + 1].map((site) => (modulo2(column) === 0 ? factors.find((factor) => factor.site === site)?.operator : undefined));
+      const operators = [column, column + 1].map((site) =>
+        modulo2(column) === 0 ? factors.find((factor) => factor.site === site)?.operator : undefined,
+      );
       for (const operator of operators) if (!ids.has(operator)) ids.set(operator, ids.size);
       name += `${operators.map((operator) => ids.get(operator)).join()} `;
       if (!known.has(name))
-        known.set(name, across(vector, 'left', columns[modulo2(column)], operators.some(Boolean) ? circuit.end(FINAL_LEGS, operators) : flat));
+        known.set(
+          name,
+          across(
+            vector,
+            'left',
+            columns[modulo2(column)],
+            operators.some(Boolean) ? circuit.end(FINAL_LEGS, operators) : flat,
+          ),
+        );
       vector = known.get(name)!;
     }
     return contract(vector, right[1]).get();

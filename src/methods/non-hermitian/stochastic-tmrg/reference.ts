@@ -13,7 +13,10 @@ function scaledBessels(x: number): number {
 }
 
 /** The density in continuous time of diffusion with annihilation at twice its rate, from half filling (Spouge). */
-export function annihilationReference({ process: { moves, sites }, start }: DecayProblem, times: readonly number[]): Tables['reference'] {
+export function annihilationReference(
+  { process: { moves, sites }, start }: DecayProblem,
+  times: readonly number[],
+): Tables['reference'] {
   const diffusion = moves.find(({ from }) => from.join('') === '10')?.rate ?? 0;
   const wanted: Record<string, number> = { '10 01': diffusion, '01 10': diffusion, '11 00': 2 * diffusion };
   const arrows = moves.map(({ from, to }) => `${from.join('')} ${to.join('')}`);

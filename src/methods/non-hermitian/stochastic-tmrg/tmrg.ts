@@ -1,3 +1,4 @@
+import { minus, modulus } from '../../../linalg/complex';
 import { Space } from '../../../model/space';
 import { occupations } from '../../../model/stochastic';
 import { sortedValues } from '../../../tensor/truncate';
@@ -9,14 +10,17 @@ import { Circuit } from './circuit';
 import { type DecaySettings, NOISE_WEIGHT, type ProcessProblem, stretchesFor } from './declarations';
 import { historyOf, valuesFrom } from './exact';
 import { atStart, conventional, lookingAhead } from './growth';
-import { meansAt, type Moment } from './moment';
+import { eigenvalueAt, meansAt, type Moment } from './moment';
 import { annihilationReference } from './reference';
 
-/** The densities are doubtful once they differ from those of every check by this share. */
+/** A value is doubtful once it differs from that of every check by this share of itself, or of the density. */
 const DOUBTFUL = 1e-3;
 
 /** A density this far outside 0 to 1 is no rounding error. */
 const UNPHYSICAL = 1e-6;
+
+/** An eigenvalue this far from 1 belongs to vectors that do not conserve probability. */
+const LEAK = 1e-2;
 
 /** A run with this many states lasts long before rounding error takes over. */
 const STURDY_CHI = 24;
@@ -33,15 +37,27 @@ function grow(circuit: Circuit, settings: DecaySettings): Generator<Moment, neve
  * be swamped by rounding error.
  */
 function checksFor(settings: DecaySettings): DecaySettings[] {
-  const sizes = [0.75 * settings.chi, Math.min(0.5 * settings.chi, STURDY_CHI)].map((chi) => Math.max(1, Math.floor(chi)));
-  return sizes.map((chi) => ({ ...settings, density_matrix: 'symmetric', chi, cutoff: 1e3 * NOISE_WEIGHT, lookahead: undefined }));
+  const sizes = [0.75 * settings.chi, Math.min(0.5 * settings.chi, STURDY_CHI)].map((chi) =>
+    Math.max(1, Math.floor(chi)),
+  );
+  const shared = { ...settings, density_matrix: 'symmetric', cutoff: 100 * NOISE_WEIGHT } as const;
+  const plain = sizes.map((chi) => ({ ...shared, chi, lookahead: undefined }));
+  // A renormalised future holds correlations of the final sites less well than an exact one.
+  const { lookahead } = settings;
+  return lookahead
+    ? [...plain, { ...shared, chi: sizes[0], lookahead: lookahead > 2 ? lookahead - 1 : lookahead + 1 }]
+    : plain;
 }
 
-function doubt(trusted: number, lost: number | undefined, { density_matrix: choice, chi, lookahead }: DecaySettings): Warning {
+function doubt(
+  trusted: number,
+  lost: number | undefined,
+  { density_matrix: choice, chi, lookahead }: DecaySettings,
+): Warning {
   const advice =
     choice !== 'symmetric'
       ? `the ${choice} density matrix ${choice === 'asymmetric' ? 'keeps one state' : 'keeps the wrong states'}; use symmetric`
-      : `a longer dt reaches further; so may ${chi > STURDY_CHI + 8 ? 'a smaller chi, which keeps less rounding error' : lookahead ? 'another lookahead, or none' : 'a larger chi'}`;
+      : `a longer dt reaches further; so may ${chi > STURDY_CHI + 8 ? 'a smaller chi, which keeps less rounding error' : lookahead ? 'another lookahead, or none' : 'a larger chi, or a lookahead'}`;
   const end = lost === undefined ? '' : `, and from time ${lost} on there are none`;
   return { code: 'breakdown', message: `the values after time ${trusted} are doubtful${end}: ${advice}` };
 }
@@ -49,11 +65,21 @@ function doubt(trusted: number, lost: number | undefined, { density_matrix: choi
 export function* stochasticTmrg(problem: ProcessProblem): Solving<Outcome> {
   const { process, settings } = problem;
   const { sites } = process;
-  yield { type: 'network', iteration: 'measurement', quantity: 'density', diagram: { shape: 'mps', sites: 2, mpoDims: [], infinite: true } };
+  yield {
+    type: 'network',
+    iteration: 'measurement',
+    quantity: 'density',
+    diagram: { shape: 'mps', sites: 2, mpoDims: [], infinite: true },
+  };
   const stretches = stretchesFor(problem);
   const circuit = new Circuit(problem, stretches[0]?.dt ?? 0);
   const runs = [settings, ...checksFor(settings)].map((own) => grow(circuit, own));
-  const [history, space, cell] = [historyOf(problem), new Space([sites[0], sites[0]], []), occupations([sites[0], sites[0]])];
+  const [history, space, cell] = [
+    historyOf(problem),
+    new Space([sites[0], sites[0]], []),
+    occupations([sites[0], sites[0]]),
+  ];
+  const watched = [...cell, ...problem.measures.flatMap(({ operators }) => operators)];
   history.add(0, { values: valuesFrom(problem, meansAt(atStart(circuit), circuit)), correlations: [] });
 
   let [trusted, isTrusted, estimate] = [0, true, NaN];
@@ -61,26 +87,60 @@ export function* stochasticTmrg(problem: ProcessProblem): Solving<Outcome> {
   for (const [k, { to, steps }] of stretches.entries()) {
     let moments: Moment[] = [];
     for (let step = 0; step < steps && lost === undefined; step++) {
-      yield { type: 'step', stage: '', activity: `time ${to}`, fraction: (k + step / steps) / stretches.length, estimate };
+      yield {
+        type: 'step',
+        stage: '',
+        activity: `time ${to}`,
+        fraction: (k + step / steps) / stretches.length,
+        estimate,
+      };
       moments = runs.slice(0, isTrusted ? undefined : 1).map((run) => run.next().value);
     }
     const [means, ...checks] = moments.map((moment) => meansAt(moment, circuit));
     const densities = means?.(cell).map(({ re }) => re) ?? [NaN];
-    if (!densities.every((density) => density > -UNPHYSICAL && density < 1 + UNPHYSICAL)) lost ??= to;
-    const agrees = (check: Means): boolean => check(cell).every(({ re }, site) => Math.abs(re - densities[site]) <= DOUBTFUL * Math.max(re, UNPHYSICAL));
+    const isSound = densities.every((density) => density > -UNPHYSICAL && density < 1 + UNPHYSICAL);
+    if (!isSound || !(Math.abs(eigenvalueAt(moments[0], circuit) - 1) <= LEAK)) lost ??= to;
+    const agrees = (check: Means): boolean => {
+      const [own, other] = [means(watched), check(watched)];
+      const least = Math.max(...densities, UNPHYSICAL);
+      return own.every(
+        (mean, entry) => modulus(minus(mean, other[entry])) <= DOUBTFUL * Math.max(modulus(mean), least),
+      );
+    };
     isTrusted &&= lost === undefined && checks.some(agrees);
     if (isTrusted) trusted = to;
-    const values = valuesFrom(problem, lost === undefined ? means : (sums): ReturnType<Means> => sums.map(() => ({ re: NaN, im: NaN })));
+    const values = valuesFrom(
+      problem,
+      lost === undefined ? means : (sums): ReturnType<Means> => sums.map(() => ({ re: NaN, im: NaN })),
+    );
     history.add(to, { values, correlations: [] });
     if (lost !== undefined) continue;
     estimate = values.density.re as number;
     const { cuts } = moments[0];
     const bonds = cuts.map(({ spectrum, discardedWeight }, cut) => {
       const norm = Math.hypot(...sortedValues(spectrum));
-      return bondView(space, cut, spectrum.map(({ charge, values: own }) => ({ charge, values: own.map((value) => value / norm) })), discardedWeight);
+      return bondView(
+        space,
+        cut,
+        spectrum.map(({ charge, values: own }) => ({ charge, values: own.map((value) => value / norm) })),
+        discardedWeight,
+      );
     });
-    const [discardedWeight, chi] = [Math.max(0, ...cuts.map((cut) => cut.discardedWeight)), Math.max(1, ...bonds.map(({ dim }) => dim))];
-    yield { type: 'sweep', stage: '', number: k + 1, label: `time ${to}`, estimate, discardedWeight, chi, cutoff: settings.cutoff, bonds };
+    const [discardedWeight, chi] = [
+      Math.max(0, ...cuts.map((cut) => cut.discardedWeight)),
+      Math.max(1, ...bonds.map(({ dim }) => dim)),
+    ];
+    yield {
+      type: 'sweep',
+      stage: '',
+      number: k + 1,
+      label: `time ${to}`,
+      estimate,
+      discardedWeight,
+      chi,
+      cutoff: settings.cutoff,
+      bonds,
+    };
     yield { type: 'tables', tables: () => history.tables() };
   }
   const { axes, values } = history.tables();
