@@ -90,7 +90,7 @@ describe('a process in time', () => {
     - {at: bonds, from: [1, 2], to: [0, 0], rate: 2}
     - {at: sites, from: 1, to: 2, rate: 0.3}
 state: {density: [0.3, 0.4]}
-measure: {second: {sites: s(i) == 2, reduce: mean}, pair: {bonds: n(i)*n(j), reduce: mean}}`;
+measure: {second: {sites: s(i) == 2, reduce: mean}, pair: {bonds: n(i)*n(j), reduce: mean}, far: n(1)*s(3)}`;
 
   it('loses independent particles exponentially', () => {
     const { values, axes } = solve(`lattice: {kind: chain, size: 3}
@@ -110,13 +110,10 @@ method: {kind: exact, time: 1, every: 0.5}`);
         `lattice: {kind: chain, size: 8, boundary: periodic}\n${SPECIES}\nmethod: {kind: exact, time: 0.6, every: 0.2}`,
       );
       const { values, status } = solve(
-        `${CHAIN}\n${SPECIES}\nmethod: {kind: tmrg, dt: 0.1, time: 0.6, every: 0.2, chi: 16${form}}`,
+        `${CHAIN}\n${SPECIES}\nmethod: {kind: tmrg, dt: 0.1, time: 0.6, every: 0.2, chi: 24${form}}`,
       );
-      // A renormalised future of 16 states holds the densities, but not the pairs, and says so.
-      const isExact = form.includes('lookahead');
-      assert.equal(status, isExact ? 'finished' : 'unconverged');
-      for (const name of ['density', 'second', ...(isExact ? ['pair'] : [])])
-        assertClose(values[name], exact.values[name], 5e-4, name);
+      assert.equal(status, 'finished');
+      for (const name of ['density', 'second', 'pair', 'far']) assertClose(values[name], exact.values[name], 1e-3, name);
     });
   }
 

@@ -2,6 +2,7 @@
 // renormalization group approach for transport in open quantum systems").
 import type { Problem } from '../../../language/method';
 import type { OpenProblem } from '../../../language/open';
+import { complex, modulus, scaled } from '../../../linalg/complex';
 import { Random } from '../../../linalg/random';
 import { NormalForm } from '../../../model/normal-form';
 import { adjoint, product } from '../../../model/operator-sum';
@@ -9,6 +10,9 @@ import { imageNorm, productOfWeights } from '../../../networks/distribution';
 import type { Mpo } from '../../../networks/mpo';
 import { buildMpo } from '../../../networks/mpo-builder';
 import { type Mps, randomState } from '../../../networks/mps';
+import { overlap } from '../../../networks/overlap';
+import { sumOf } from '../../../networks/sum';
+import type { Truncation } from '../../../tensor/truncate';
 import { Sweeper } from '../../ground-states/dmrg/sweeper';
 import type { Outcome, Solving } from '../../solver';
 import type { LindbladSettings } from './declarations';
@@ -25,6 +29,21 @@ const ROUNDING = 1e-14;
 /** The perturbation of the density matrix when chi rises, for a residual as large as the rates. */
 const NOISE = 1e-4;
 
+const MOST_MOMENTUM = Number(process.env.MM ?? 0.95);
+
+/**
+ * The state carried on by a share of its last change. Sweeps creep along the slow modes of L†L, and Nesterov's
+ * momentum speeds them up as it does any descent. It starts afresh whenever the residual rises.
+ */
+function extrapolated(before: Mps, now: Mps, momentum: number, limit: Truncation): Mps {
+  const shared = overlap(before, now);
+  const summands = [
+    { weight: complex(1 + momentum), tensors: now.tensors },
+    { weight: scaled(shared, -momentum / (modulus(shared) || 1)), tensors: before.tensors },
+  ];
+  return sumOf(now.space, summands, limit)?.state ?? now;
+}
+
 /** The even mixture is the start, except in the split layout, where it is the most entangled state of all. */
 function relaxerOf(equation: Equation, generator: Mpo, square: Mpo, cutoff: number, random?: Random): Relaxer {
   const { space, scale, holding } = equation;
@@ -35,8 +54,8 @@ function relaxerOf(equation: Equation, generator: Mpo, square: Mpo, cutoff: numb
           space,
           diagonalWeights(equation, () => 1),
         );
-  const sweeper = new Sweeper(square, start, [], 0, new Random());
-  let residual = scale;
+  const sweeperFrom = (state: Mps): Sweeper => new Sweeper(square, state, [], 0, new Random());
+  let [sweeper, before, residual, run] = [sweeperFrom(start), start, scale, 0];
   return {
     get state(): Mps {
       return sweeper.state;
@@ -45,8 +64,13 @@ function relaxerOf(equation: Equation, generator: Mpo, square: Mpo, cutoff: numb
     *sweep(chi, isFresh): Generator<BondUpdate, number, void> {
       const noise = isFresh ? NOISE * Math.min(1, (residual / scale) ** 2) : 0;
       const goal = ROUNDING * scale ** 2;
+      const { state } = sweeper;
+      if (run > 1 && process.env.MOM !== '0') sweeper = sweeperFrom(extrapolated(before, state, Math.min((run - 1) / (run + 2), MOST_MOMENTUM), { chi, cutoff }));
+      before = state;
       yield* sweeper.sweep({ chi, cutoff, noise, shake: 0, krylovSteps: KRYLOV_STEPS, residual: () => goal });
-      return (residual = imageNorm(generator, sweeper.state));
+      const reached = imageNorm(generator, sweeper.state);
+      run = reached < residual ? run + 1 : 0;
+      return (residual = reached);
     },
   };
 }

@@ -19,14 +19,19 @@ function asymmetric(left: Tensor, right: Tensor, leg: string): Projectors & Cut 
   return { ofLeft: isometry, ofRight: dual.scaled(1 / contract(isometry, dual).get().re), ...cut };
 }
 
-/** The kept states of the block on one leg of the eigenvectors at a cut. A block of up to chi states keeps them all. */
-export function basisFor(left: Tensor, right: Tensor, leg: string, settings: DecaySettings): Projectors & Cut {
+/**
+ * The kept states of the block on one leg of the eigenvectors at a cut, and of any `further` vectors there.
+ * A block of up to chi states keeps them all.
+ */
+export function basisFor(left: Tensor, right: Tensor, leg: string, settings: DecaySettings, further: readonly Tensor[] = []): Projectors & Cut {
   const choice = settings.density_matrix;
   if (choice === 'asymmetric') return asymmetric(left, right, leg);
   const others = left.names.filter((name) => name !== leg);
-  const [l, r] = [left, right].map((vector) => arrange(fuse(vector, others, 'others'), [leg]).normalised());
-  // Side by side, the two have the sum of their density matrices, with twice the digits.
-  const target = choice === 'right' ? r : choice === 'mixed' ? addTo(r, l) : sideBySide([r, l]);
+  const matrixOf = (vector: Tensor, norm = vector.norm()): Tensor => arrange(fuse(vector, others, 'others'), [leg]).scaled(1 / norm);
+  const [l, r] = [matrixOf(left), matrixOf(right)];
+  const own = choice === 'right' ? [r] : choice === 'mixed' ? [addTo(r, l)] : [r, l];
+  // Side by side, vectors have the sum of their density matrices, with twice the digits.
+  const target = sideBySide([...own, ...further.map((vector) => matrixOf(vector, vector.norm() || 1))]);
   const { isometry, spectrum, discardedWeight, capped } = split(target, [leg], settings);
   const whole = left.leg(leg);
   const basis = whole.dim <= settings.chi ? Tensor.identity('cut', 'bond', whole) : isometry.as({ [leg]: 'cut' });

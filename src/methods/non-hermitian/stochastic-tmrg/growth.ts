@@ -1,4 +1,5 @@
 // The two ways in which Enss and Schollwöck lengthen the transfer matrix. Each yields the moment after every step dt.
+import type { OperatorSum } from '../../../model/operator-sum';
 import type { Side } from '../../../networks/mps';
 import { emptyBlock, enlarged, projected, type Projectors, SITE_LEGS } from '../../../networks/trotter-column';
 import { contract } from '../../../tensor/contract';
@@ -8,7 +9,7 @@ import { Tensor } from '../../../tensor/tensor';
 import { basisFor } from './bases';
 import type { Circuit } from './circuit';
 import type { DecaySettings } from './declarations';
-import { across, type Column, FINAL_LEGS, type Moment } from './moment';
+import { across, type Column, FINAL_LEGS, meansAt, type Moment } from './moment';
 
 /** An eigenvector has settled when a power changes it by less. Without truncation, one power for each slice is exact. */
 const SETTLED = 1e-14;
@@ -42,8 +43,11 @@ export function atStart(circuit: Circuit): Moment {
   return { columns, left: [one, one], right: [one, one], cuts: [] };
 }
 
-/** The past and the future both grow where they meet, and both are renormalised. */
-export function* conventional(circuit: Circuit, settings: DecaySettings): Generator<Moment, never, void> {
+/**
+ * The past and the future both grow where they meet, and both are renormalised. The eigenvectors say nothing of the
+ * states that carry a correlation between final sites, so the density matrix also targets those that `watched` needs.
+ */
+export function* conventional(circuit: Circuit, settings: DecaySettings, watched: readonly OperatorSum[]): Generator<Moment, never, void> {
   const flat = circuit.end(FINAL_LEGS);
   let past = COLUMNS.map((column) => circuit.past(column));
   let future = COLUMNS.map((column) => noFuture(circuit, column));
@@ -69,8 +73,10 @@ export function* conventional(circuit: Circuit, settings: DecaySettings): Genera
       return [best, across(best, side, first)];
     };
     const [left, right] = [eigenvectors('left'), eigenvectors('right')];
+    const passed = COLUMNS.map(() => new Set<Tensor>());
+    meansAt({ columns, left, right, cuts: [] }, circuit, passed)(watched);
     const [before, after] = ['past', 'future'].map((leg) =>
-      COLUMNS.map((cut) => basisFor(left[cut], right[cut], leg, settings)),
+      COLUMNS.map((cut) => basisFor(left[cut], right[cut], leg, settings, [...passed[cut]])),
     );
     yield { columns, left, right, cuts: before };
     [past, future] = [renormalised(past, before), renormalised(future, after)];

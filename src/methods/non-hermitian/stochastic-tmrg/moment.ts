@@ -37,29 +37,24 @@ export function eigenvalueAt({ columns, left, right }: Moment, circuit: Circuit)
   return contract(image, right[0]).get().re / contract(left[0], right[0]).get().re;
 }
 
-/** Means at the final time. Each is taken over the same columns without its operators, which sum to 1 if all is well. */
-export function meansAt({ columns, left, right }: Moment, circuit: Circuit): Means {
+/**
+ * Means at the final time. Each is taken over the same columns without its operators, which sum to 1 if all is well.
+ * `passed` gains, for each cut, the vectors with an operator behind them and another ahead.
+ */
+export function meansAt({ columns, left, right }: Moment, circuit: Circuit, passed?: readonly Set<Tensor>[]): Means {
   const flat = circuit.end(FINAL_LEGS);
   const known = new Map<string, Tensor>();
   const ids = new Map<unknown, number>([[undefined, 0]]);
   const weightOf = (factors: Term['factors'], first: number, last: number): Complex => {
     let [vector, name] = [left[0], ''];
     for (let column = first; column <= last; column++) {
-      const operators = [column, column + 1].map((site) =>
-        modulo2(column) === 0 ? factors.find((factor) => factor.site === site)?.operator : undefined,
-      );
+      const cut = modulo2(column);
+      if (column > first && factors.length > 0) passed?.[cut].add(vector);
+      const operators = [column, column + 1].map((site) => (cut === 0 ? factors.find((factor) => factor.site === site)?.operator : undefined));
       for (const operator of operators) if (!ids.has(operator)) ids.set(operator, ids.size);
       name += `${operators.map((operator) => ids.get(operator)).join()} `;
-      if (!known.has(name))
-        known.set(
-          name,
-          across(
-            vector,
-            'left',
-            columns[modulo2(column)],
-            operators.some(Boolean) ? circuit.end(FINAL_LEGS, operators) : flat,
-          ),
-        );
+      const end = operators.some(Boolean) ? circuit.end(FINAL_LEGS, operators) : flat;
+      if (!known.has(name)) known.set(name, across(vector, 'left', columns[cut], end));
       vector = known.get(name)!;
     }
     return contract(vector, right[1]).get();

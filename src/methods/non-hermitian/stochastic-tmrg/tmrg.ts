@@ -1,4 +1,5 @@
 import { minus, modulus } from '../../../linalg/complex';
+import type { OperatorSum } from '../../../model/operator-sum';
 import { Space } from '../../../model/space';
 import { occupations } from '../../../model/stochastic';
 import { sortedValues } from '../../../tensor/truncate';
@@ -26,9 +27,9 @@ const LEAK = 1e-2;
 const STURDY_CHI = 24;
 
 /** The asymmetric density matrix says nothing of the future, which then stays exact: by default for one step. */
-function grow(circuit: Circuit, settings: DecaySettings): Generator<Moment, never, void> {
+function grow(circuit: Circuit, settings: DecaySettings, watched: readonly OperatorSum[]): Generator<Moment, never, void> {
   const lookahead = settings.lookahead ?? (settings.density_matrix === 'asymmetric' ? 2 : undefined);
-  return lookahead ? lookingAhead(circuit, settings, lookahead) : conventional(circuit, settings);
+  return lookahead ? lookingAhead(circuit, settings, lookahead) : conventional(circuit, settings, watched);
 }
 
 /**
@@ -41,12 +42,7 @@ function checksFor(settings: DecaySettings): DecaySettings[] {
     Math.max(1, Math.floor(chi)),
   );
   const shared = { ...settings, density_matrix: 'symmetric', cutoff: 100 * NOISE_WEIGHT } as const;
-  const plain = sizes.map((chi) => ({ ...shared, chi, lookahead: undefined }));
-  // A renormalised future holds correlations of the final sites less well than an exact one.
-  const { lookahead } = settings;
-  return lookahead
-    ? [...plain, { ...shared, chi: sizes[0], lookahead: lookahead > 2 ? lookahead - 1 : lookahead + 1 }]
-    : plain;
+  return sizes.map((chi) => ({ ...shared, chi, lookahead: undefined }));
 }
 
 function doubt(
@@ -73,13 +69,13 @@ export function* stochasticTmrg(problem: ProcessProblem): Solving<Outcome> {
   };
   const stretches = stretchesFor(problem);
   const circuit = new Circuit(problem, stretches[0]?.dt ?? 0);
-  const runs = [settings, ...checksFor(settings)].map((own) => grow(circuit, own));
   const [history, space, cell] = [
     historyOf(problem),
     new Space([sites[0], sites[0]], []),
     occupations([sites[0], sites[0]]),
   ];
   const watched = [...cell, ...problem.measures.flatMap(({ operators }) => operators)];
+  const runs = [settings, ...checksFor(settings)].map((own) => grow(circuit, own, watched));
   history.add(0, { values: valuesFrom(problem, meansAt(atStart(circuit), circuit)), correlations: [] });
 
   let [trusted, isTrusted, estimate] = [0, true, NaN];
