@@ -113,7 +113,8 @@ method: {kind: exact, time: 1, every: 0.5}`);
         `${CHAIN}\n${SPECIES}\nmethod: {kind: tmrg, dt: 0.1, time: 0.6, every: 0.2, chi: 24${form}}`,
       );
       assert.equal(status, 'finished');
-      for (const name of ['density', 'second', 'pair', 'far']) assertClose(values[name], exact.values[name], 1e-3, name);
+      for (const name of ['density', 'second', 'pair', 'far'])
+        assertClose(values[name], exact.values[name], 1e-3, name);
     });
   }
 

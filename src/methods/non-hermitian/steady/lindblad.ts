@@ -29,7 +29,8 @@ const ROUNDING = 1e-14;
 /** The perturbation of the density matrix when chi rises, for a residual as large as the rates. */
 const NOISE = 1e-4;
 
-const MOST_MOMENTUM = Number(process.env.MM ?? 0.95);
+/** A change is remembered for about twenty sweeps. */
+const MOST_MOMENTUM = 0.95;
 
 /**
  * The state carried on by a share of its last change. Sweeps creep along the slow modes of L†L, and Nesterov's
@@ -65,7 +66,10 @@ function relaxerOf(equation: Equation, generator: Mpo, square: Mpo, cutoff: numb
       const noise = isFresh ? NOISE * Math.min(1, (residual / scale) ** 2) : 0;
       const goal = ROUNDING * scale ** 2;
       const { state } = sweeper;
-      if (run > 1 && process.env.MOM !== '0') sweeper = sweeperFrom(extrapolated(before, state, Math.min((run - 1) / (run + 2), MOST_MOMENTUM), { chi, cutoff }));
+      if (run > 1)
+        sweeper = sweeperFrom(
+          extrapolated(before, state, Math.min((run - 1) / (run + 2), MOST_MOMENTUM), { chi, cutoff }),
+        );
       before = state;
       yield* sweeper.sweep({ chi, cutoff, noise, shake: 0, krylovSteps: KRYLOV_STEPS, residual: () => goal });
       const reached = imageNorm(generator, sweeper.state);

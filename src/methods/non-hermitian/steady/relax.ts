@@ -8,7 +8,7 @@ import { single } from '../../values';
 import type { SteadySettings } from './declarations';
 import type { Equation, Means } from './equation';
 import { Schedule, type Standing } from './schedule';
-import { type LocalStates, localStates } from './soundness';
+import { distance, DISTINCT, type LocalStates, localStates } from './soundness';
 
 export interface BondUpdate extends Cut {
   readonly cut: number;
@@ -33,9 +33,15 @@ export interface Relaxed extends Standing {
   tables(): Tables;
 }
 
-/** Sweeps until the schedule ends. Those of a named `stage` only check the main ones, and are not announced. */
-export function* relax(equation: Equation, relaxer: Relaxer, settings: SteadySettings, stage = ''): Solving<Relaxed> {
+/** Sweeps until the schedule ends. Those that look for a `rival` of a state are not announced, and end if they meet it. */
+export function* relax(
+  equation: Equation,
+  relaxer: Relaxer,
+  settings: SteadySettings,
+  rival?: LocalStates,
+): Solving<Relaxed> {
   const schedule = new Schedule(settings, equation.scale, relaxer.raised);
+  const stage = rival ? 'second start' : '';
   const look = localStates(equation);
   for (let estimate = NaN; ;) {
     const number = schedule.sweeps + 1;
@@ -71,6 +77,7 @@ export function* relax(equation: Equation, relaxer: Relaxer, settings: SteadySet
       yield { type: 'tables', tables };
     }
     const standing = schedule.record(residual, local, capped);
-    if (schedule.isOver) return { ...standing, means, residual, purity, local, bonds, sweeps: number, tables };
+    if (schedule.isOver || (rival && distance(local, rival) <= DISTINCT))
+      return { ...standing, means, residual, purity, local, bonds, sweeps: number, tables };
   }
 }

@@ -17,7 +17,7 @@ const DOUBTFUL_RESIDUAL = 1e-2;
 const STEADY_RESIDUAL = 1e-5;
 
 /** The search for a second steady state is kept this small. */
-const SECOND_START = { chi: 16, sweeps: 24 };
+const SECOND_START = { chi: 16, sweeps: 12 };
 
 /** An exact solution of this many entries takes under a second. */
 const MOST_REFERENCE_ENTRIES = 1024;
@@ -89,9 +89,15 @@ export function* steadyState(
     if (!faults.some(isRival)) faults.push(...warnings.filter(isRival));
   } else if (faults.length === 0 && found.residual <= STEADY_RESIDUAL * equation.scale) {
     const chi = [Math.min(SECOND_START.chi, settings.chi.at(-1)!)];
-    const brief = { ...settings, chi, warmup: chi[0], sweeps: undefined, max_sweeps: SECOND_START.sweeps };
+    const brief = {
+      ...settings,
+      chi,
+      warmup: Math.ceil(chi[0] / 2),
+      sweeps: undefined,
+      max_sweeps: SECOND_START.sweeps,
+    };
     const wide = unabridged(equation);
-    const other = yield* relax(wide, search.relaxer(wide, random), brief, 'second start');
+    const other = yield* relax(wide, search.relaxer(wide, random), brief, found.local);
     const apart = distance(found.local, other.local);
     const areSteady = other.residual <= STEADY_RESIDUAL * equation.scale;
     if (areSteady && !(apart <= DISTINCT)) faults.push(secondState(apart));

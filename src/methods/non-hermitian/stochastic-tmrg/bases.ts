@@ -23,11 +23,18 @@ function asymmetric(left: Tensor, right: Tensor, leg: string): Projectors & Cut 
  * The kept states of the block on one leg of the eigenvectors at a cut, and of any `further` vectors there.
  * A block of up to chi states keeps them all.
  */
-export function basisFor(left: Tensor, right: Tensor, leg: string, settings: DecaySettings, further: readonly Tensor[] = []): Projectors & Cut {
+export function basisFor(
+  left: Tensor,
+  right: Tensor,
+  leg: string,
+  settings: DecaySettings,
+  further: readonly Tensor[] = [],
+): Projectors & Cut {
   const choice = settings.density_matrix;
   if (choice === 'asymmetric') return asymmetric(left, right, leg);
   const others = left.names.filter((name) => name !== leg);
-  const matrixOf = (vector: Tensor, norm = vector.norm()): Tensor => arrange(fuse(vector, others, 'others'), [leg]).scaled(1 / norm);
+  const matrixOf = (vector: Tensor, norm = vector.norm()): Tensor =>
+    arrange(fuse(vector, others, 'others'), [leg]).scaled(1 / norm);
   const [l, r] = [matrixOf(left), matrixOf(right)];
   const own = choice === 'right' ? [r] : choice === 'mixed' ? [addTo(r, l)] : [r, l];
   // Side by side, vectors have the sum of their density matrices, with twice the digits.

@@ -47,7 +47,11 @@ export function atStart(circuit: Circuit): Moment {
  * The past and the future both grow where they meet, and both are renormalised. The eigenvectors say nothing of the
  * states that carry a correlation between final sites, so the density matrix also targets those that `watched` needs.
  */
-export function* conventional(circuit: Circuit, settings: DecaySettings, watched: readonly OperatorSum[]): Generator<Moment, never, void> {
+export function* conventional(
+  circuit: Circuit,
+  settings: DecaySettings,
+  watched: readonly OperatorSum[],
+): Generator<Moment, never, void> {
   const flat = circuit.end(FINAL_LEGS);
   let past = COLUMNS.map((column) => circuit.past(column));
   let future = COLUMNS.map((column) => noFuture(circuit, column));

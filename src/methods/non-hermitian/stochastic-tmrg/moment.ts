@@ -50,7 +50,9 @@ export function meansAt({ columns, left, right }: Moment, circuit: Circuit, pass
     for (let column = first; column <= last; column++) {
       const cut = modulo2(column);
       if (column > first && factors.length > 0) passed?.[cut].add(vector);
-      const operators = [column, column + 1].map((site) => (cut === 0 ? factors.find((factor) => factor.site === site)?.operator : undefined));
+      const operators = [column, column + 1].map((site) =>
+        cut === 0 ? factors.find((factor) => factor.site === site)?.operator : undefined,
+      );
       for (const operator of operators) if (!ids.has(operator)) ids.set(operator, ids.size);
       name += `${operators.map((operator) => ids.get(operator)).join()} `;
       const end = operators.some(Boolean) ? circuit.end(FINAL_LEGS, operators) : flat;

@@ -27,7 +27,11 @@ const LEAK = 1e-2;
 const STURDY_CHI = 24;
 
 /** The asymmetric density matrix says nothing of the future, which then stays exact: by default for one step. */
-function grow(circuit: Circuit, settings: DecaySettings, watched: readonly OperatorSum[]): Generator<Moment, never, void> {
+function grow(
+  circuit: Circuit,
+  settings: DecaySettings,
+  watched: readonly OperatorSum[],
+): Generator<Moment, never, void> {
   const lookahead = settings.lookahead ?? (settings.density_matrix === 'asymmetric' ? 2 : undefined);
   return lookahead ? lookingAhead(circuit, settings, lookahead) : conventional(circuit, settings, watched);
 }
