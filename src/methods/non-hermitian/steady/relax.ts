@@ -1,0 +1,83 @@
+import { LinearMeans } from '../../../networks/distribution';
+import { bondDims, largestBond, type Mps, type Side } from '../../../networks/mps';
+import type { Cut } from '../../../tensor/split';
+import { bondView } from '../../bond-view';
+import type { BondView } from '../../events';
+import type { Solving, Tables } from '../../solver';
+import { single } from '../../values';
+import type { SteadySettings } from './declarations';
+import type { Equation, Means } from './equation';
+import { Schedule, type Standing } from './schedule';
+import { distance, DISTINCT, type LocalStates, localStates } from './soundness';
+
+export interface BondUpdate extends Cut {
+  readonly cut: number;
+  readonly heading: Side;
+}
+
+export interface Relaxer {
+  readonly state: Mps;
+  /** The next chi of the warm-up, if the file gives no step. */
+  raised(chi: number): number;
+  /** There and back; returns the residual. `isFresh` if chi has just risen. */
+  sweep(chi: number, isFresh: boolean): Generator<BondUpdate, number, void>;
+}
+
+export interface Relaxed extends Standing {
+  readonly means: Means;
+  readonly residual: number;
+  readonly purity: number;
+  readonly local: LocalStates;
+  readonly bonds: readonly BondView[];
+  readonly sweeps: number;
+  tables(): Tables;
+}
+
+/** Sweeps until the schedule ends. Those that look for a `rival` of a state are not announced, and end if they meet it. */
+export function* relax(
+  equation: Equation,
+  relaxer: Relaxer,
+  settings: SteadySettings,
+  rival?: LocalStates,
+): Solving<Relaxed> {
+  const schedule = new Schedule(settings, equation.scale, relaxer.raised);
+  const stage = rival ? 'second start' : '';
+  const look = localStates(equation);
+  for (let estimate = NaN; ;) {
+    const number = schedule.sweeps + 1;
+    const step = {
+      type: 'step',
+      stage,
+      activity: `sweep ${number}`,
+      fraction: stage ? 1 : schedule.fraction,
+      estimate,
+    } as const;
+    let [dims, capped] = [bondDims(relaxer.state.tensors), false];
+    const bonds: BondView[] = [];
+    const sweep = relaxer.sweep(schedule.chi, schedule.sweepsAtChi === 0);
+    let next = sweep.next();
+    for (; !next.done; next = sweep.next()) {
+      const { cut, heading, spectrum, discardedWeight } = next.value;
+      const bond = (bonds[cut] = bondView(equation.space, cut, spectrum, discardedWeight));
+      dims = dims.with(cut, bond.dim);
+      capped ||= next.value.capped;
+      yield stage ? step : { ...step, sweep: { bond, heading, bondDims: dims } };
+    }
+
+    const [{ state }, residual] = [relaxer, next.value];
+    const linear = new LinearMeans(state, equation.sites, equation.holding);
+    const means: Means = (sums) => linear.of(sums);
+    const [local, purity, chi] = [look(means), Math.exp(-2 * linear.logTotal), largestBond(state)];
+    const discardedWeight = bonds.reduce((largest, bond) => Math.max(largest, bond.discardedWeight), 0);
+    const own = { residual: single(residual), discarded_weight: single(discardedWeight), chi: single(chi) };
+    const tables = (): Tables => ({ values: { ...equation.values(means, purity), ...own } });
+    estimate = residual;
+    if (!stage) {
+      yield { type: 'sweep', stage, number, estimate, discardedWeight, chi, cutoff: settings.cutoff, bonds };
+      yield { type: 'tables', tables };
+    }
+    const standing = schedule.record(residual, local, capped);
+    if (schedule.isOver || (rival && distance(local, rival) <= DISTINCT))
+      return { ...standing, means, residual, purity, local, bonds, sweeps: number, tables };
+  }
+}

@@ -1,0 +1,43 @@
+import type { Problem } from '../../../language/method';
+import type { StochasticProblem } from '../../../language/stochastic/subject';
+import type { Random } from '../../../linalg/random';
+import type { Process } from '../../../model/stochastic';
+import { circuitLessIdentity } from '../../../networks/circuit-mpo';
+import { buildMpo } from '../../../networks/mpo-builder';
+import type { Mps } from '../../../networks/mps';
+import type { Outcome, Solving } from '../../solver';
+import type { SteadySettings } from './declarations';
+import { type Equation, masterEquation } from './equation';
+import { FlatSweeper } from './flat-sweeper';
+import { meanField } from './mean-field';
+import type { Relaxer } from './relax';
+import { steadyState } from './verdict';
+
+/** Even probabilities at the sector's filling. A second start favours one state strongly, the same on every site. */
+function firstGuess({ sites, sector }: Process, random?: Random): number[] {
+  const { dim } = sites[0];
+  const particles = sector.find(({ quantity }) => quantity.name === 'N')?.total;
+  const favoured = random && Math.floor(random.uniform() * dim);
+  const shares = Array.from({ length: dim }, (_, state): number => (state === favoured ? 9 : 1));
+  const occupied = shares.slice(1).reduce((a, b) => a + b);
+  const density = particles === undefined ? occupied / (occupied + shares[0]) : particles / sites.length;
+  return shares.map((share, state) => (state === 0 ? 1 - density : (density * share) / occupied));
+}
+
+export function stochasticDmrg(problem: Problem<StochasticProblem, SteadySettings>): Solving<Outcome> {
+  const { process, settings, randomKeys } = problem;
+  const equation = masterEquation(problem);
+  const { gates, terms, sites, space, scale } = equation;
+  const mpo = gates ? circuitLessIdentity(gates, sites) : buildMpo(terms, sites);
+  const relaxer = (_: Equation, random?: Random): Relaxer => {
+    const sweeper = new FlatSweeper(mpo, space, meanField(process, firstGuess(process, random)), scale);
+    return {
+      get state(): Mps {
+        return sweeper.state;
+      },
+      raised: (chi) => Math.ceil(1.5 * chi),
+      sweep: (chi) => sweeper.sweep({ chi, cutoff: settings.cutoff }),
+    };
+  };
+  return steadyState({ equation, mpo, whole: () => equation, relaxer }, settings, randomKeys);
+}

@@ -1,0 +1,154 @@
+import { minus, modulus } from '../../../linalg/complex';
+import type { OperatorSum } from '../../../model/operator-sum';
+import { Space } from '../../../model/space';
+import { occupations } from '../../../model/stochastic';
+import { sortedValues } from '../../../tensor/truncate';
+import { bondView } from '../../bond-view';
+import type { Outcome, Solving, Warning } from '../../solver';
+import { single } from '../../values';
+import type { Means } from '../steady/equation';
+import { Circuit } from './circuit';
+import { type DecaySettings, NOISE_WEIGHT, type ProcessProblem, stretchesFor } from './declarations';
+import { historyOf, valuesFrom } from './exact';
+import { atStart, conventional, lookingAhead } from './growth';
+import { eigenvalueAt, meansAt, type Moment } from './moment';
+import { annihilationReference } from './reference';
+
+/** A value is doubtful once it differs from that of every check by this share of itself, or of the density. */
+const DOUBTFUL = 1e-3;
+
+/** A density this far outside 0 to 1 is no rounding error. */
+const UNPHYSICAL = 1e-6;
+
+/** An eigenvalue this far from 1 belongs to vectors that do not conserve probability. */
+const LEAK = 1e-2;
+
+/** A run with this many states lasts long before rounding error takes over. */
+const STURDY_CHI = 24;
+
+/** The asymmetric density matrix says nothing of the future, which then stays exact: by default for one step. */
+function grow(
+  circuit: Circuit,
+  settings: DecaySettings,
+  watched: readonly OperatorSum[],
+): Generator<Moment, never, void> {
+  const lookahead = settings.lookahead ?? (settings.density_matrix === 'asymmetric' ? 2 : undefined);
+  return lookahead ? lookingAhead(circuit, settings, lookahead) : conventional(circuit, settings, watched);
+}
+
+/**
+ * The eigenvectors become almost orthogonal as time grows, so a tiny discarded weight says little of the error. A run
+ * is trusted while one of these agrees with it. They keep fewer states, since those that weigh least are the first to
+ * be swamped by rounding error.
+ */
+function checksFor(settings: DecaySettings): DecaySettings[] {
+  const sizes = [0.75 * settings.chi, Math.min(0.5 * settings.chi, STURDY_CHI)].map((chi) =>
+    Math.max(1, Math.floor(chi)),
+  );
+  const shared = { ...settings, density_matrix: 'symmetric', cutoff: 100 * NOISE_WEIGHT } as const;
+  return sizes.map((chi) => ({ ...shared, chi, lookahead: undefined }));
+}
+
+function doubt(
+  trusted: number,
+  lost: number | undefined,
+  { density_matrix: choice, chi, lookahead }: DecaySettings,
+): Warning {
+  const advice =
+    choice !== 'symmetric'
+      ? `the ${choice} density matrix ${choice === 'asymmetric' ? 'keeps one state' : 'keeps the wrong states'}; use symmetric`
+      : `a longer dt reaches further; so may ${chi > STURDY_CHI + 8 ? 'a smaller chi, which keeps less rounding error' : lookahead ? 'another lookahead, or none' : 'a larger chi, or a lookahead'}`;
+  const end = lost === undefined ? '' : `, and from time ${lost} on there are none`;
+  return { code: 'breakdown', message: `the values after time ${trusted} are doubtful${end}: ${advice}` };
+}
+
+export function* stochasticTmrg(problem: ProcessProblem): Solving<Outcome> {
+  const { process, settings } = problem;
+  const { sites } = process;
+  yield {
+    type: 'network',
+    iteration: 'measurement',
+    quantity: 'density',
+    diagram: { shape: 'mps', sites: 2, mpoDims: [], infinite: true },
+  };
+  const stretches = stretchesFor(problem);
+  const circuit = new Circuit(problem, stretches[0]?.dt ?? 0);
+  const [history, space, cell] = [
+    historyOf(problem),
+    new Space([sites[0], sites[0]], []),
+    occupations([sites[0], sites[0]]),
+  ];
+  const watched = [...cell, ...problem.measures.flatMap(({ operators }) => operators)];
+  const runs = [settings, ...checksFor(settings)].map((own) => grow(circuit, own, watched));
+  history.add(0, { values: valuesFrom(problem, meansAt(atStart(circuit), circuit)), correlations: [] });
+
+  let [trusted, isTrusted, estimate] = [0, true, NaN];
+  let lost: number | undefined;
+  for (const [k, { to, steps }] of stretches.entries()) {
+    let moments: Moment[] = [];
+    for (let step = 0; step < steps && lost === undefined; step++) {
+      yield {
+        type: 'step',
+        stage: '',
+        activity: `time ${to}`,
+        fraction: (k + step / steps) / stretches.length,
+        estimate,
+      };
+      moments = runs.slice(0, isTrusted ? undefined : 1).map((run) => run.next().value);
+    }
+    const [means, ...checks] = moments.map((moment) => meansAt(moment, circuit));
+    const densities = means?.(cell).map(({ re }) => re) ?? [NaN];
+    const isSound = densities.every((density) => density > -UNPHYSICAL && density < 1 + UNPHYSICAL);
+    if (!isSound || !(Math.abs(eigenvalueAt(moments[0], circuit) - 1) <= LEAK)) lost ??= to;
+    const agrees = (check: Means): boolean => {
+      const [own, other] = [means(watched), check(watched)];
+      const least = Math.max(...densities, UNPHYSICAL);
+      return own.every(
+        (mean, entry) => modulus(minus(mean, other[entry])) <= DOUBTFUL * Math.max(modulus(mean), least),
+      );
+    };
+    isTrusted &&= lost === undefined && checks.some(agrees);
+    if (isTrusted) trusted = to;
+    const values = valuesFrom(
+      problem,
+      lost === undefined ? means : (sums): ReturnType<Means> => sums.map(() => ({ re: NaN, im: NaN })),
+    );
+    history.add(to, { values, correlations: [] });
+    if (lost !== undefined) continue;
+    estimate = values.density.re as number;
+    const { cuts } = moments[0];
+    const bonds = cuts.map(({ spectrum, discardedWeight }, cut) => {
+      const norm = Math.hypot(...sortedValues(spectrum));
+      return bondView(
+        space,
+        cut,
+        spectrum.map(({ charge, values: own }) => ({ charge, values: own.map((value) => value / norm) })),
+        discardedWeight,
+      );
+    });
+    const [discardedWeight, chi] = [
+      Math.max(0, ...cuts.map((cut) => cut.discardedWeight)),
+      Math.max(1, ...bonds.map(({ dim }) => dim)),
+    ];
+    yield {
+      type: 'sweep',
+      stage: '',
+      number: k + 1,
+      label: `time ${to}`,
+      estimate,
+      discardedWeight,
+      chi,
+      cutoff: settings.cutoff,
+      bonds,
+    };
+    yield { type: 'tables', tables: () => history.tables() };
+  }
+  const { axes, values } = history.tables();
+  return {
+    status: isTrusted ? 'finished' : 'unconverged',
+    warnings: isTrusted ? [] : [doubt(trusted, lost, settings)],
+    axes,
+    values: { ...values, trusted_until: single(trusted) },
+    reference: annihilationReference(problem, history.times),
+  };
+}
