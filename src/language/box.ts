@@ -30,7 +30,11 @@ export const BOX: Subject<BoxProblem> = {
     const lattice = readLattice(node, params.scope('lattice'), method, { mostSites: MOST_SITES });
     if (lattice.kind !== 'chain') refuse(spanOf(node, 'kind'), 'unsuited-method', 'the box is a chain');
     if (lattice.count < 2 || !Number.isInteger(Math.log2(lattice.count)))
-      refuse(spanOf(node, 'size'), 'out-of-range', `blocks double, so the size must be 2, 4, 8, ..., but is ${lattice.count}`);
+      refuse(
+        spanOf(node, 'size'),
+        'out-of-range',
+        `blocks double, so the size must be 2, 4, 8, ..., but is ${lattice.count}`,
+      );
     return { lattice, measures: [] };
   },
 };

@@ -53,11 +53,17 @@ export const PATH: Subject<PathProblem> = {
     const map = sections.get('method')!.value;
     const { vary: name, from, to } = settings as Settings<typeof PATH_KEYS>;
     if (name === undefined || from === undefined || to === undefined)
-      refuse(map.span, 'missing-key', `${method.kind} needs a path, as in {kind: ${method.kind}, vary: g, from: 2, to: 1}`);
+      refuse(
+        map.span,
+        'missing-key',
+        `${method.kind} needs a path, as in {kind: ${method.kind}, vary: g, from: 2, to: 1}`,
+      );
     if (from === to) refuse(spanOf(map, 'to'), 'out-of-range', 'the path ends where it begins');
-    if (AXES.includes(name)) refuse(spanOf(map, 'vary'), 'bad-name', `"${name}" names another axis; give the param another name`);
+    if (AXES.includes(name))
+      refuse(spanOf(map, 'vary'), 'bad-name', `"${name}" names another axis; give the param another name`);
     const scanned = entryOf(sections.get('scan')?.value, name);
-    if (scanned) refuse(scanned.key.span, 'duplicate-key', `${method.kind} varies ${name} itself; take it out of the scan`);
+    if (scanned)
+      refuse(scanned.key.span, 'duplicate-key', `${method.kind} varies ${name} itself; take it out of the scan`);
 
     const read = (own: ParsedFile, value: number): QuantumProblem => {
       const varied = params.with(new Map([[name, complex(value)]]));
@@ -71,13 +77,19 @@ export const PATH: Subject<PathProblem> = {
     const at = (value: number): QuantumProblem => {
       const problem = read({ ...file, report: new Report() }, value);
       if (problem.system.sites.length !== sites.length || problem.system.sites.some((site, i) => site !== sites[i]))
-        refuse(spanOf(map, 'vary'), 'other-sites', `${name} changes the sites, which must stay the same along the path`);
+        refuse(
+          spanOf(map, 'vary'),
+          'other-sites',
+          `${name} changes the sites, which must stay the same along the path`,
+        );
       return problem;
     };
     const slope = (value: number): OperatorSum => {
       // Towards the middle, since the model need not exist beyond the ends.
       const step = DIFFERENCE * Math.abs(to - from) * (value < (from + to) / 2 ? 1 : -1);
-      const terms = [-1.5, 2, -0.5].flatMap((weight, k) => scaledSum(at(value + k * step).system.hamiltonian, complex(weight / step)));
+      const terms = [-1.5, 2, -0.5].flatMap((weight, k) =>
+        scaledSum(at(value + k * step).system.hamiltonian, complex(weight / step)),
+      );
       return withoutOffset([...new NormalForm(sites).of(terms).values()]);
     };
     if ([to, from + Math.SQRT1_2 * (to - from)].map(slope).every(({ length }) => length === 0))

@@ -29,7 +29,8 @@ export function scaledEigenvectors(positive: Matrix, power: number, floor: numbe
   const factors = values.subarray(first).map((value) => value ** power);
   for (let row = 0, at = 0; row < result.rows; row++) {
     const from = (row * vectors.cols + first) * width;
-    for (let k = 0; k < factors.length * width; k++) result.data[at++] = vectors.data[from + k] * factors[k >> (width - 1)];
+    for (let k = 0; k < factors.length * width; k++)
+      result.data[at++] = vectors.data[from + k] * factors[k >> (width - 1)];
   }
   return result;
 }

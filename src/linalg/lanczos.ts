@@ -13,7 +13,13 @@ const CLOSED = 1e-14;
 const STRIP = 4096;
 
 /** An entry of exp(factor * matrix), from its eigenvalues and two rows of its eigenvectors. */
-function exponentialEntry(values: Float64Array, a: Float64Array, b: Float64Array, size: number, factor: Complex): Complex {
+function exponentialEntry(
+  values: Float64Array,
+  a: Float64Array,
+  b: Float64Array,
+  size: number,
+  factor: Complex,
+): Complex {
   let sum = ZERO;
   for (let k = 0; k < size; k++) sum = plus(sum, scaled(exp(scaled(factor, values[k])), a[k] * b[k]));
   return sum;
@@ -103,7 +109,13 @@ export class Lanczos {
     const [re, im] = [0, 1].map(() => new Float64Array(this.operator.length));
     const { values, vectors } = this.projected.eigensystem();
     for (let j = 0; j < values.length; j++) {
-      const weight = exponentialEntry(values, vectors.data, vectors.data.subarray(j * values.length), values.length, factor);
+      const weight = exponentialEntry(
+        values,
+        vectors.data,
+        vectors.data.subarray(j * values.length),
+        values.length,
+        factor,
+      );
       kernels().axpy(weight.re, this.basis[j], re);
       if (factor.im !== 0) kernels().axpy(weight.im, this.basis[j], im);
     }

@@ -19,4 +19,3 @@ export function couplingsOf(hamiltonian: OperatorSum): Coupling[] {
   }
   return [...found.values()].sort((a, b) => b.size - a.size);
 }
-

@@ -1,12 +1,6 @@
 import { complex } from '../linalg/complex';
 import type { Space } from '../model/space';
-import {
-  emptyEnvironment,
-  type EnlargedBlock,
-  type Environment,
-  Environments,
-  renormalise,
-} from './environment';
+import { emptyEnvironment, type EnlargedBlock, type Environment, Environments, renormalise } from './environment';
 import { DONE, type Mpo } from './mpo';
 import type { Side } from './mps';
 import { arrange } from '../tensor/arrange';

@@ -50,7 +50,9 @@ function sumAtOnce(space: Space, summands: readonly Summand[], limit: Truncation
     const { isometry } = qr(whole, whole.rowNames);
     tensors.push(isometry.as({ bond: 'right' }));
     parts = blocks.map((block, k) =>
-      contract(contract(isometry.conj(), block).as({ right: 'left' }), summands[k].tensors[site + 1]).as({ bond: 'left' }),
+      contract(contract(isometry.conj(), block).as({ right: 'left' }), summands[k].tensors[site + 1]).as({
+        bond: 'left',
+      }),
     );
   }
   const size = Math.hypot(...parts.map((part) => part.norm()));

@@ -9,10 +9,16 @@ export function sideBySide(parts: readonly Tensor[]): Tensor {
   const [{ rowNames, colNames, layout: model, symmetry }] = parts;
   const dims = new Map<Charge, number>();
   for (const { layout } of parts)
-    for (const { col, cols } of layout.blocks) dims.set(layout.cols.charges[col], (dims.get(layout.cols.charges[col]) ?? 0) + cols);
+    for (const { col, cols } of layout.blocks)
+      dims.set(layout.cols.charges[col], (dims.get(layout.cols.charges[col]) ?? 0) + cols);
   const leg = Leg.of(symmetry, [...dims.keys()], [...dims.values()]);
   const complex = parts.some((part) => part.complex);
-  const whole = new Tensor(rowNames, colNames, Layout.of(model.rows, Fusion.of(symmetry, [leg]), model.charge), complex);
+  const whole = new Tensor(
+    rowNames,
+    colNames,
+    Layout.of(model.rows, Fusion.of(symmetry, [leg]), model.charge),
+    complex,
+  );
   const width = widthOf(complex);
   const filled = model.rows.dims.map(() => 0);
   for (const { layout, data } of parts.map((part) => part.promoted(complex))) {

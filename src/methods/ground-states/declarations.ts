@@ -6,4 +6,11 @@ import { EXACT } from './exact/declaration';
 import { LANCZOS } from './lanczos/declaration';
 import { RING_DMRG } from './ring/declaration';
 
-export const GROUND_STATE_METHODS: readonly MethodDeclaration[] = [DMRG, EXACT, RING_DMRG, LANCZOS, ADIABATIC, BLOCK_RG];
+export const GROUND_STATE_METHODS: readonly MethodDeclaration[] = [
+  DMRG,
+  EXACT,
+  RING_DMRG,
+  LANCZOS,
+  ADIABATIC,
+  BLOCK_RG,
+];

@@ -22,7 +22,9 @@ export interface Findings {
 export const energyValues = (energies: readonly number[], sites: number): Record<string, Value> => ({
   energy: single(energies[0]),
   energy_per_site: single(energies[0] / sites),
-  ...(energies.length > 1 ? { energies: { dims: ['level'], re: energies }, gap: single(energies[1] - energies[0]) } : {}),
+  ...(energies.length > 1
+    ? { energies: { dims: ['level'], re: energies }, gap: single(energies[1] - energies[0]) }
+    : {}),
 });
 
 /** From the spectrum at each cut. */

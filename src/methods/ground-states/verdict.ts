@@ -56,7 +56,11 @@ export class Verdict {
       this.warn('not-orthogonal', message, overlap > 1000 * ORTHOGONAL);
     }
     if (variance === undefined)
-      this.warn('no-variance', 'the variance needs too much memory for this Hamiltonian and chi, and is left out', false);
+      this.warn(
+        'no-variance',
+        'the variance needs too much memory for this Hamiltonian and chi, and is left out',
+        false,
+      );
   }
 }
 

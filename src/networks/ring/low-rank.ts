@@ -24,7 +24,12 @@ export interface LowRank extends Ends {
 const SPARE = 6;
 
 /** Copies between a bundle's arrays and a matrix with one vector in each row. */
-function exchange({ count, channels }: Bundle, { data, cols, complex }: Matrix, chi: number, into: 'rows' | 'bundle'): void {
+function exchange(
+  { count, channels }: Bundle,
+  { data, cols, complex }: Matrix,
+  chi: number,
+  into: 'rows' | 'bundle',
+): void {
   const run = chi * widthOf(complex);
   [...channels.values()].forEach((array, channel) => {
     for (let bra = 0; bra < chi; bra++) {
@@ -61,7 +66,12 @@ export function lowRankEnds(sandwich: Sandwich, arc: readonly number[], limit: R
     random.fill(probes.data);
     const range = along(bundleOf(probes, entering, model), 'left', arc, sandwich);
     const { q } = kernels().qr(transposed(rowsOf(range, model)));
-    const back = along(bundleOf(transposed(q, true), range.channels.keys(), model), 'right', arc.toReversed(), sandwich);
+    const back = along(
+      bundleOf(transposed(q, true), range.channels.keys(), model),
+      'right',
+      arc.toReversed(),
+      sandwich,
+    );
     const images = rowsOf(back, model);
     const { u, s } = svd(images);
     const count = Math.max(1, Math.min(limit.most, s.filter((value) => value > limit.tolerance * s[0]).length));

@@ -36,7 +36,9 @@ function addTerms(
   const places = new Map(stretch.map((site, place) => [site, place]));
   const ordered = terms.map((term): Wanted => ({
     ...term,
-    factors: term.factors.map(({ site, operator }) => ({ site: places.get(site)!, operator })).sort((a, b) => a.site - b.site),
+    factors: term.factors
+      .map(({ site, operator }) => ({ site: places.get(site)!, operator }))
+      .sort((a, b) => a.site - b.site),
   }));
   const pending = [{ terms: ordered, depth: 0, place: 0, left: ends.left }];
   for (let branch = pending.pop(); branch; branch = pending.pop()) {
@@ -51,9 +53,15 @@ function addTerms(
       } else if (factor.site > place) later.push(term);
       else if (!here.get(factor.operator)?.push(term)) here.set(factor.operator, [term]);
     }
-    if (later.length > 0) pending.push({ terms: later, depth, place: place + 1, left: past(left, 'left', stretch[place]) });
+    if (later.length > 0)
+      pending.push({ terms: later, depth, place: place + 1, left: past(left, 'left', stretch[place]) });
     for (const [operator, longer] of here)
-      pending.push({ terms: longer, depth: depth + 1, place: place + 1, left: past(left, 'left', stretch[place], operator) });
+      pending.push({
+        terms: longer,
+        depth: depth + 1,
+        place: place + 1,
+        left: past(left, 'left', stretch[place], operator),
+      });
   }
 }
 
@@ -65,8 +73,12 @@ export function ringExpectations(
   limit: RankLimit,
   random: Random,
 ): Complex[] {
-  const needsPromotion = !state[0].complex && sums.some((sum) => sum.some(({ factors }) => factors.some(({ operator }) => operator.isComplex)));
-  const ring = needsPromotion ? state.map((tensor) => ({ ...tensor, complex: true, data: interleaved(tensor.data) })) : state;
+  const needsPromotion =
+    !state[0].complex &&
+    sums.some((sum) => sum.some(({ factors }) => factors.some(({ operator }) => operator.isComplex)));
+  const ring = needsPromotion
+    ? state.map((tensor) => ({ ...tensor, complex: true, data: interleaved(tensor.data) }))
+    : state;
   const { length } = sites;
   const third = Math.floor(length / 3);
   const firsts = Array.from({ length: ARCS }, (_, k) => Math.floor((k * length) / ARCS));
@@ -82,7 +94,12 @@ export function ringExpectations(
   for (const [first, terms] of byArc) {
     const free = first === undefined ? [] : arcOf(ring, first, third);
     const ends = free.length > 0 ? lowRankEnds(norm, free, limit, random) : fullEnds(ring);
-    addTerms(values, terms, { ring, sites, ends, stretch: arcOf(ring, (first ?? 0) + free.length, length - free.length) });
+    addTerms(values, terms, {
+      ring,
+      sites,
+      ends,
+      stretch: arcOf(ring, (first ?? 0) + free.length, length - free.length),
+    });
   }
   return values;
 }

@@ -13,7 +13,9 @@ onEachBackend('transport alone follows the levels and measures of exact, for', (
   };
   for (const [name, text] of Object.entries(systems)) {
     it(name, () => {
-      const { values, axes, dims } = solve(`${text}\nmethod: {kind: adiabatic, vary: g, from: 0.5, to: 1, points: 11, states: 2, polish: false}`);
+      const { values, axes, dims } = solve(
+        `${text}\nmethod: {kind: adiabatic, vary: g, from: 0.5, to: 1, points: 11, states: 2, polish: false}`,
+      );
       const exact = solve(`${text}\nmethod: {kind: exact, states: 2}\nscan: {g: {from: 0.5, to: 1, points: 11}}`);
       assertClose(axes.g, exact.axes.g, 1e-12);
       assert.deepEqual(dims.hop, exact.dims.hop);
@@ -28,19 +30,35 @@ describe('the gauge potential', () => {
   for (const potential of ['{chi: 4}', '{commutators: 1}', '{commutators: 3}']) {
     it(`of free spins has its closed form with ${potential}, and sets the steps`, () => {
       const model = 'model: {site: spin-1/2, hamiltonian: [sites: X(i) + g*Z(i)]}\n';
-      const { values, axes } = solve(`${chain(5)}${model}method: {kind: adiabatic, vary: g, from: -1, to: 1, step: 0.2, potential: ${potential}}`);
+      const { values, axes } = solve(
+        `${chain(5)}${model}method: {kind: adiabatic, vary: g, from: -1, to: 1, step: 0.2, potential: ${potential}}`,
+      );
       const g = axes.g as number[];
-      assertClose(values.gauge_norm, g.map((x) => 0.5 / (1 + x * x)), 1e-7);
+      assertClose(
+        values.gauge_norm,
+        g.map((x) => 0.5 / (1 + x * x)),
+        1e-7,
+      );
       assertClose(values.gauge_residual, 0, 1e-6);
-      assertClose(g.slice(1, -1), g.slice(0, -2).map((x) => x + 0.1 * (1 + x * x)), 1e-7);
+      assertClose(
+        g.slice(1, -1),
+        g.slice(0, -2).map((x) => x + 0.1 * (1 + x * x)),
+        1e-7,
+      );
       assertClose([values.peak, g.at(-1), last(values.energy)], [0, 1, -5 * Math.SQRT2], 1e-3);
     });
   }
 
   it('is zero for a field that commutes with the rest', () => {
-    const { values } = solve(`${chain(6)}model: heisenberg\nsector: {Sz: 1}\nmethod: {kind: adiabatic, vary: h, from: 0, to: 1, step: 0.5}`);
+    const { values } = solve(
+      `${chain(6)}model: heisenberg\nsector: {Sz: 1}\nmethod: {kind: adiabatic, vary: h, from: 0, to: 1, step: 0.5}`,
+    );
     assert.deepEqual(values.gauge_norm, [0, 0, 0]);
-    assertClose(values.energy, [0, 0.5, 1].map((h) => -2.001995356899 - h), 1e-9);
+    assertClose(
+      values.energy,
+      [0, 0.5, 1].map((h) => -2.001995356899 - h),
+      1e-9,
+    );
   });
 });
 
@@ -52,7 +70,8 @@ describe('adiabatic', () => {
   });
 
   it('warns when transport alone falls short', () => {
-    const method = 'method: {kind: adiabatic, vary: g, from: 2, to: 1, points: 2, polish: false, potential: {commutators: 1}}';
+    const method =
+      'method: {kind: adiabatic, vary: g, from: 2, to: 1, points: 2, polish: false, potential: {commutators: 1}}';
     assert.deepEqual(codes(solve(`${chain(8)}${ISING}${method}`)), ['not-eigenstate']);
   });
 

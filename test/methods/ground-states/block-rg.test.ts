@@ -2,7 +2,8 @@ import assert from 'node:assert/strict';
 import { assertClose, diagnosticsOf, solve } from '../../support/run';
 import { chain, codes } from './systems';
 
-const box = (size: number, boundary: string, keys: string) => `${chain(size, boundary)}model: particle-in-box\nmethod: {kind: block-rg, ${keys}}`;
+const box = (size: number, boundary: string, keys: string) =>
+  `${chain(size, boundary)}model: particle-in-box\nmethod: {kind: block-rg, ${keys}}`;
 
 describe('block-rg', () => {
   for (const [scheme, boundary] of [

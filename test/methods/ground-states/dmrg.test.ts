@@ -13,7 +13,8 @@ function assertConverged(text: string, energy: number, within = 1e-7) {
 }
 
 onEachBackend('dmrg and exact agree on every value, for', () => {
-  for (const [name, text] of Object.entries(SYSTEMS)) it(name, () => void assertAsExact(text, 'dmrg, cutoff: 1e-16', 3, 1e-9));
+  for (const [name, text] of Object.entries(SYSTEMS))
+    it(name, () => void assertAsExact(text, 'dmrg, cutoff: 1e-16', 3, 1e-9));
 });
 
 describe('exact', () => {

@@ -6,7 +6,8 @@ import { assertAsExact, chain, codes, SYSTEMS } from './systems';
 onEachBackend('Lanczos on MPS agrees with exact, for', () => {
   for (const name of ['electrons round a flux', 'bosons on a graph'] as const) {
     for (const restart of ['multi', 'single'])
-      it(`${name}, with restart: ${restart}`, () => void assertAsExact(SYSTEMS[name], `lanczos, restart: ${restart}`, 2, 1e-7));
+      it(`${name}, with restart: ${restart}`, () =>
+        void assertAsExact(SYSTEMS[name], `lanczos, restart: ${restart}`, 2, 1e-7));
   }
 });
 
@@ -20,7 +21,11 @@ describe('Lanczos on MPS', () => {
 
   it('gives all the levels of a space that it exhausts', () => {
     for (const restart of ['none', 'single', 'multi'])
-      assertClose(solve(`${chain(2)}model: heisenberg\nmethod: {kind: lanczos, states: 4, restart: ${restart}}`).values.energies, [-0.75, 0.25, 0.25, 0.25], 1e-10);
+      assertClose(
+        solve(`${chain(2)}model: heisenberg\nmethod: {kind: lanczos, states: 4, restart: ${restart}}`).values.energies,
+        [-0.75, 0.25, 0.25, 0.25],
+        1e-10,
+      );
   });
 
   it('stalls without restarts where truncation bites, and says so', () => {
@@ -33,5 +38,8 @@ describe('Lanczos on MPS', () => {
   });
 
   it('is unconverged when the restarts run out', () =>
-    assert.equal(solve(`${chain(10)}model: heisenberg\nmethod: {kind: lanczos, krylov: 4, max_restarts: 2}`).status, 'unconverged'));
+    assert.equal(
+      solve(`${chain(10)}model: heisenberg\nmethod: {kind: lanczos, krylov: 4, max_restarts: 2}`).status,
+      'unconverged',
+    ));
 });

@@ -18,16 +18,23 @@ describe('the order of the sites', () => {
     ['{kind: spinless-fermions, V: 1, t: exp(0.4*I)}', 'N: 5'],
   ]) {
     it(`of a scrambled chain is found from entanglement alone, for ${model}`, () => {
-      const { values } = solve(`${scrambled}model: ${model}\nsector: {${sector}}\nmethod: {kind: dmrg, reorder: {window: 6, chi: 32, start: given}}`);
+      const { values } = solve(
+        `${scrambled}model: ${model}\nsector: {${sector}}\nmethod: {kind: dmrg, reorder: {window: 6, chi: 32, start: given}}`,
+      );
       // A spin at an end has the entropy log 2 whichever it is, so the two at each end may come in either order.
       const inner = (values.order as number[]).slice(2, -2).join();
-      assert.ok([PATH, PATH.toReversed()].some((path) => path.slice(2, -2).join() === inner), `${values.order}`);
+      assert.ok(
+        [PATH, PATH.toReversed()].some((path) => path.slice(2, -2).join() === inner),
+        `${values.order}`,
+      );
       assert.ok((values.mean_distance as number) <= 11 / 9);
     });
   }
 
   it('folds a ring, from its couplings', () => {
-    const { values } = solve('lattice: {kind: chain, size: 12, boundary: periodic}\nmodel: heisenberg\nsector: {Sz: 0}\nmethod: {kind: dmrg, reorder: {window: 2}}');
+    const { values } = solve(
+      'lattice: {kind: chain, size: 12, boundary: periodic}\nmodel: heisenberg\nsector: {Sz: 0}\nmethod: {kind: dmrg, reorder: {window: 2}}',
+    );
     assertClose(values.energy, -5.387390917445, 1e-8);
     assert.ok((values.mean_distance as number) < 2);
   });
@@ -39,6 +46,10 @@ describe('the order of the sites', () => {
     Array.from(run.events());
     const [{ operators }] = (experiment.first.problem as never as { measures: { operators: [] }[] }).measures;
     const exact = solve(`${text}method: exact`).values.g as { re: number[][] };
-    assertClose(expectationValues(run.state()!, operators).map(({ re }) => re), exact.re.flat(), 1e-5);
+    assertClose(
+      expectationValues(run.state()!, operators).map(({ re }) => re),
+      exact.re.flat(),
+      1e-5,
+    );
   });
 });

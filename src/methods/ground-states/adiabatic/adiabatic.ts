@@ -9,7 +9,17 @@ import { reinterpreted } from '../../../networks/reinterpret';
 import type { Sum } from '../../../networks/sum';
 import { bondView } from '../../bond-view';
 import type { SolverEvent } from '../../events';
-import { type Context, type Convergence, type Outcome, type Solving, type Tables, type TablesEvent, type Value, type Warning, worstOf } from '../../solver';
+import {
+  type Context,
+  type Convergence,
+  type Outcome,
+  type Solving,
+  type Tables,
+  type TablesEvent,
+  type Value,
+  type Warning,
+  worstOf,
+} from '../../solver';
 import { searchStart } from '../../start-state';
 import { single, stackedAlong } from '../../values';
 import { DEFAULT_CHI_LIMIT, dmrgSettings } from '../dmrg/declaration';
@@ -35,7 +45,11 @@ const ROUGH_CUTOFF = 1e-8;
 const SHORTEST_STEP = 0.02;
 
 /** The point after those so far, given the norm at each. */
-function nextPoint({ path: { from, to }, settings }: AdiabaticProblem, points: readonly number[], norms: readonly number[]): number {
+function nextPoint(
+  { path: { from, to }, settings }: AdiabaticProblem,
+  points: readonly number[],
+  norms: readonly number[],
+): number {
   const { points: count, step = Math.abs(to - from) / 10 } = settings;
   if (count !== undefined) return points.length === count - 1 ? to : from + ((to - from) * points.length) / (count - 1);
   const ratio = norms.at(-1)! > 0 ? norms.find((norm) => norm > 0)! / norms.at(-1)! : 1;
@@ -82,7 +96,11 @@ class Journey {
     const { path, settings } = this.problem;
     const { system, measures } = path.at(value);
     const { chi, cutoff, tolerance, max_sweeps, states } = settings;
-    const search = searchFor(system, dmrgSettings({ chi: chi ? [chi] : undefined, cutoff, tolerance, max_sweeps, states }), this.random);
+    const search = searchFor(
+      system,
+      dmrgSettings({ chi: chi ? [chi] : undefined, cutoff, tolerance, max_sweeps, states }),
+      this.random,
+    );
     const label = `${path.name} ${Number(value.toPrecision(6))}`;
     const point = { hamiltonian: search.hamiltonian, slope: path.slope(value), coupling: search.scales.typical };
     const earlier = this.generator;
@@ -111,10 +129,22 @@ class Journey {
     });
     const { status, warnings } = summedUp(this.levels.map(({ verdict }) => verdict));
     this.statuses.push(status);
-    this.warnings.push(...warnings.map(({ code, message }) => ({ code, message: `at ${label.replace(' ', ' = ')}: ${message}` })));
+    this.warnings.push(
+      ...warnings.map(({ code, message }) => ({ code, message: `at ${label.replace(' ', ' = ')}: ${message}` })),
+    );
     yield { type: 'tables', tables: (): Tables => this.tables() };
     const bonds = findings.spectra.map((spectrum, cut) => bondView(this.space, cut, spectrum, 0));
-    yield { type: 'sweep', stage: '', number: this.points.length, label, estimate: this.estimate, discardedWeight, chi: findings.chi, cutoff, bonds };
+    yield {
+      type: 'sweep',
+      stage: '',
+      number: this.points.length,
+      label,
+      estimate: this.estimate,
+      discardedWeight,
+      chi: findings.chi,
+      cutoff,
+      bonds,
+    };
   }
 
   private *firstLevels(search: Search): Solving<Carried[]> {
@@ -131,16 +161,22 @@ class Journey {
     // A generator that vanishes at one end leaves the other its half of the step.
     const step = ((value - this.points.at(-1)!) * ends.length) / 2;
     const moved: { state: Mps; discardedWeight: number }[] = [];
-    for (const level of this.levels) moved.push(step === 0 ? level : yield* transported(level.state, [ends[0], ends.at(-1)!], step, limit));
+    for (const level of this.levels)
+      moved.push(step === 0 ? level : yield* transported(level.state, [ends[0], ends.at(-1)!], step, limit));
     if (!polish) return moved.map(({ state, discardedWeight }) => unpolished(search, state, discardedWeight));
-    const levels = yield* polished(search, moved.map(({ state }) => state));
+    const levels = yield* polished(
+      search,
+      moved.map(({ state }) => state),
+    );
     if (value === this.problem.path.to) yield* this.checkForMissed(search, levels);
     return levels.map((level) => carriedOf(level, search));
   }
 
   private *checkForMissed(search: Search, levels: readonly Level[]): Solving<void> {
     const next = yield* nextEnergy(search, levels);
-    const sound = levels.filter(({ energy, schedule }) => energy <= next + 10 * (schedule.threshold + schedule.truncationError)).length;
+    const sound = levels.filter(
+      ({ energy, schedule }) => energy <= next + 10 * (schedule.threshold + schedule.truncationError),
+    ).length;
     if (sound === levels.length) return;
     const message = `a level has crossed in from above, and is missing: at the end of the path, those from level ${sound} up are not the lowest; carry more states than you need`;
     this.warnings.push({ code: 'missed-level', message });
@@ -155,7 +191,8 @@ class Journey {
       const { done, value } = work.next();
       if (done) return value;
       if (!value) yield { type: 'step', stage: label, activity, fraction, estimate: this.estimate };
-      else if (value.type === 'step') yield { ...value, stage: [label, value.stage].filter(Boolean).join(', '), fraction };
+      else if (value.type === 'step')
+        yield { ...value, stage: [label, value.stage].filter(Boolean).join(', '), fraction };
     }
   }
 }

@@ -52,7 +52,8 @@ export const ADIABATIC: MethodDeclaration<typeof KEYS, PathProblem> = {
   boundaries: ['open', 'periodic'],
   values: {
     ...{ energy, energy_per_site, energies: 'The carried levels, in order.', gap },
-    gauge_norm: 'The Frobenius norm of the gauge potential, over the root of (sites x dimension of the whole Hilbert space).',
+    gauge_norm:
+      'The Frobenius norm of the gauge potential, over the root of (sites x dimension of the whole Hilbert space).',
     gauge_residual: 'The relative residual of the linear equation for the gauge potential.',
     peak: 'Where `gauge_norm` is largest, by a parabola through the three points around its largest value.',
     path: 'The value of the param. In a scan without `points`, each point of the scan has its own.',

@@ -44,7 +44,9 @@ export function unpolished({ mpo, scales }: Search, state: Mps, discardedWeight:
 /** DMRG from each state in turn, lowest first. Noise would undo the transport, so only a level that is stuck gets it. */
 export function* polished(search: Search, states: readonly Mps[]): Solving<Level[]> {
   const quiet = { ...search, settings: { ...search.settings, noise: [0] } };
-  const starts = states.map((state) => ({ state, energy: expectation(search.mpo, state) })).sort((a, b) => a.energy - b.energy);
+  const starts = states
+    .map((state) => ({ state, energy: expectation(search.mpo, state) }))
+    .sort((a, b) => a.energy - b.energy);
   const levels: Level[] = [];
   for (const { state } of starts) {
     const progress = { stage: states.length > 1 ? `level ${levels.length}` : '', overall: (): number => 0 };

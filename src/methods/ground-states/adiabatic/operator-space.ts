@@ -65,7 +65,11 @@ export class OperatorSpace {
       const found: MpoEntry[] = [];
       for (let left = 0; left < tensor.leg('left').dim; left++) {
         for (let right = 0; right < tensor.leg('right').dim; right++) {
-          const all = order.map((place, k) => ({ to: Math.floor(k / dim), from: k % dim, value: tensor.get({ site: place, left, right }) }));
+          const all = order.map((place, k) => ({
+            to: Math.floor(k / dim),
+            from: k % dim,
+            value: tensor.get({ site: place, left, right }),
+          }));
           found.push({
             left: site === 0 ? START : DONE + 1 + left,
             right: site === tensors.length - 1 ? DONE : DONE + 1 + right,

@@ -7,7 +7,15 @@ import type { OperatorSum } from '../../../model/operator-sum';
 import { joinedBlocks } from '../../../networks/environment';
 import { Frame } from '../../../networks/frame';
 import { type Mpo, mpoTensors } from '../../../networks/mpo';
-import { BLOCK_LEGS, isComplex, opposite, placeFactors, promoted, type Side, twoSiteTensor } from '../../../networks/mps';
+import {
+  BLOCK_LEGS,
+  isComplex,
+  opposite,
+  placeFactors,
+  promoted,
+  type Side,
+  twoSiteTensor,
+} from '../../../networks/mps';
 import { emptyOverlap, extendOverlap, inBraBasis } from '../../../networks/overlap';
 import { type Sum, type Summand, summandOf, sumOf, underMpo } from '../../../networks/sum';
 import { squared, squaredNorm } from '../../../networks/variance';
@@ -77,11 +85,17 @@ class Equation {
     const [normal, target] = [zeros(odd.length, odd.length, false), zeros(odd.length, 1, false)];
     odd.forEach((n, k) => {
       normal.data[k * (odd.length + 1)] = links[n] ** 2 + (links[n + 1] ?? 0) ** 2;
-      if (k > 0) normal.data[k * (odd.length + 1) - 1] = normal.data[k * (odd.length + 1) - odd.length] = links[n] * links[n - 1];
+      if (k > 0)
+        normal.data[k * (odd.length + 1) - 1] = normal.data[k * (odd.length + 1) - odd.length] =
+          links[n] * links[n - 1];
     });
     target.data[0] = -slope.norm * links[1];
     const weights = kernels().solve(normal, target).data;
-    return sumOf(this.operators.space, odd.map((n, k) => summandOf(basis[n], weights[k])), { ...NEARLY_WHOLE, cutoff: 1e-16 })!;
+    return sumOf(
+      this.operators.space,
+      odd.map((n, k) => summandOf(basis[n], weights[k])),
+      { ...NEARLY_WHOLE, cutoff: 1e-16 },
+    )!;
   }
 
   /** Two-site sweeps on the equation [H, [H, X]] = source. */
@@ -95,7 +109,12 @@ class Equation {
     const overlaps: Record<Side, Tensor[]> = { left: [emptyOverlap(start.state, 'left')], right: [] };
     overlaps.right[last] = emptyOverlap(start.state, 'right');
     const advance = (side: Side, site: number): void => {
-      overlaps[side][side === 'left' ? site + 1 : site - 1] = extendOverlap(overlaps[side][site], side, tensors[site], kets[site]);
+      overlaps[side][side === 'left' ? site + 1 : site - 1] = extendOverlap(
+        overlaps[side][site],
+        side,
+        tensors[site],
+        kets[site],
+      );
     };
     for (let site = last; site > 0; site--) advance('right', site);
 
@@ -103,9 +122,14 @@ class Equation {
     const update = (cut: number, heading: Side): void => {
       const [sites, behind] = [{ left: cut, right: cut + 1 }, opposite(heading)];
       const pair = twoSiteTensor(tensors[cut], tensors[cut + 1]).scaled(norm);
-      const [first, second] = (['left', 'right'] as const).map((side) => inBraBasis(overlaps[side][sites[side]], side, kets[sites[side]]));
+      const [first, second] = (['left', 'right'] as const).map((side) =>
+        inBraBasis(overlaps[side][sites[side]], side, kets[sites[side]]),
+      );
       const target = twoSiteTensor(first, second).scaled(source.norm).promoted(pair.complex);
-      const blocks = { left: frame.block('left', cut, pair.layout.rows), right: frame.block('right', cut + 1, pair.layout.cols) };
+      const blocks = {
+        left: frame.block('left', cut, pair.layout.rows),
+        right: frame.block('right', cut + 1, pair.layout.cols),
+      };
       withWorkspace((workspace) => {
         const operator = twoSidedOperator(joinedBlocks(blocks.left, blocks.right), pair, workspace);
         conjugateGradient(operator, target.data, pair.data, { ...LOCAL_SOLVE, ridge: (DAMPING * this.coupling) ** 2 });
@@ -118,7 +142,11 @@ class Equation {
       placeFactors(tensors, sites, heading, { isometry, rest });
       advance(behind, sites[behind]);
     };
-    for (let sweep = 0, before = 0; sweep < SETTLED.sweeps && Math.abs(norm - before) > SETTLED.change * norm; sweep++) {
+    for (
+      let sweep = 0, before = 0;
+      sweep < SETTLED.sweeps && Math.abs(norm - before) > SETTLED.change * norm;
+      sweep++
+    ) {
       before = norm;
       for (let cut = 0; cut < last - 1; cut++) yield update(cut, 'right');
       for (let cut = last - 1; cut >= 0; cut--) yield update(cut, 'left');

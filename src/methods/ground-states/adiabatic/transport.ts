@@ -36,12 +36,14 @@ export function* transported(
     isFull: tensors.slice(1).map(() => false),
     limit,
     log: (_: number, weight: number): void => void (discardedWeight = Math.max(discardedWeight, weight)),
-    propagate: (operator: LinearOperator, x: Float64Array, time: number) => series(operator, x, time, Math.max(Math.sqrt(limit.cutoff), 1e-12)),
+    propagate: (operator: LinearOperator, x: Float64Array, time: number) =>
+      series(operator, x, time, Math.max(Math.sqrt(limit.cutoff), 1e-12)),
   };
   const [there, back] = [new Frame(first, space), new Frame(second, space)];
   enlargeBasis(tensors, there, limit.chi, limit.cutoff / step ** 2);
   yield* halfSweep({ ...sweep, frames: [there] }, 'right', step / 2);
-  for (let site = 0; site < tensors.length - 1; site++) back.absorb('left', site, arrange(tensors[site], ['site', 'left']));
+  for (let site = 0; site < tensors.length - 1; site++)
+    back.absorb('left', site, arrange(tensors[site], ['site', 'left']));
   yield* halfSweep({ ...sweep, frames: [back] }, 'left', step / 2);
   return { state: canonical(space, tensors), discardedWeight };
 }

@@ -39,7 +39,8 @@ function inRow({ hamiltonian, first, last }: Block, copies: number): Block {
     for (let i = 0; i < own; i++) {
       for (let j = 0; j < own; j++) {
         whole.data[(at + i) * size + at + j] = hamiltonian.data[i * own + j];
-        if (at > 0) whole.data[(at - own + i) * size + at + j] = whole.data[(at + j) * size + at - own + i] = -last[i] * first[j];
+        if (at > 0)
+          whole.data[(at - own + i) * size + at + j] = whole.data[(at + j) * size + at - own + i] = -last[i] * first[j];
       }
     }
   }
@@ -50,7 +51,12 @@ function inRow({ hamiltonian, first, last }: Block, copies: number): Block {
 function under({ hamiltonian, first, last }: Block, [onFirst, onLast, between]: Ends): Matrix {
   const data = hamiltonian.data.map((value, at) => {
     const [i, j] = [Math.floor(at / first.length), at % first.length];
-    return value + onFirst * first[i] * first[j] + onLast * last[i] * last[j] + between * (first[i] * last[j] + last[i] * first[j]);
+    return (
+      value +
+      onFirst * first[i] * first[j] +
+      onLast * last[i] * last[j] +
+      between * (first[i] * last[j] + last[i] * first[j])
+    );
   });
   return { ...hamiltonian, data };
 }
@@ -70,7 +76,9 @@ function doubled(block: Block, conditions: readonly Ends[], copies: number, keep
   }
   const { q } = kernels().qr(transposed(chosen));
   const kept = (amplitudes: readonly number[]): number[] =>
-    Array.from({ length: keep }, (_, k) => amplitudes.reduce((sum, amplitude, i) => sum + amplitude * q.data[i * keep + k], 0));
+    Array.from({ length: keep }, (_, k) =>
+      amplitudes.reduce((sum, amplitude, i) => sum + amplitude * q.data[i * keep + k], 0),
+    );
   return { hamiltonian: inBasis(pair.hamiltonian, q), first: kept(pair.first), last: kept(pair.last) };
 }
 
@@ -83,12 +91,29 @@ export function* blockRg(problem: Problem<BoxProblem, BlockRgSettings>): Solving
   const [scheme, isOpen, steps] = [schemeOf(problem), lattice.boundary[0] === 'open', Math.log2(lattice.count)];
   const levels = Array.from({ length: steps + 1 }, (_, step) => ({ sides: [lattice.count / 2 ** step] }));
   yield { type: 'network', iteration: 'doubling', quantity: 'energy', diagram: { shape: 'levels', levels } };
-  let block: Block = { hamiltonian: { rows: 1, cols: 1, complex: false, data: Float64Array.of(2) }, first: [1], last: [1] };
+  let block: Block = {
+    hamiltonian: { rows: 1, cols: 1, complex: false, data: Float64Array.of(2) },
+    first: [1],
+    last: [1],
+  };
   let energies: number[] = [];
   for (let number = 1; number <= steps; number++) {
-    energies = Array.from(kernels().eigenvalues(under(inRow(block, 2), isOpen ? FIXED : PERIODIC)).subarray(0, settings.states));
+    energies = Array.from(
+      kernels()
+        .eigenvalues(under(inRow(block, 2), isOpen ? FIXED : PERIODIC))
+        .subarray(0, settings.states),
+    );
     block = doubled(block, CONDITIONS[scheme], scheme === 'superblock' ? settings.blocks : 2, settings.keep);
-    yield { type: 'sweep', stage: '', number, estimate: energies[0], discardedWeight: 0, chi: block.first.length, cutoff: 0, bonds: [] };
+    yield {
+      type: 'sweep',
+      stage: '',
+      number,
+      estimate: energies[0],
+      discardedWeight: 0,
+      chi: block.first.length,
+      cutoff: 0,
+      bonds: [],
+    };
   }
 
   const exact = energies.map((_, level) => closedForm(level, lattice.count, isOpen));
@@ -97,13 +122,23 @@ export function* blockRg(problem: Problem<BoxProblem, BlockRgSettings>): Solving
     energies: { dims: ['level'], re: own },
     ...(own.length > 1 ? { gap: single(own[1] - own[0]) } : {}),
   });
-  const wrong = energies.findIndex((energy, level) => Math.abs(energy - exact[level]) > NOTABLE * Math.max(exact[level], closedForm(0, lattice.count, true)));
-  const advice = scheme === 'fixed' ? 'the kept states all vanish at the joints; use fixed-free' : steps > 20 ? 'levels this low are lost in rounding error' : 'raise keep';
+  const wrong = energies.findIndex(
+    (energy, level) =>
+      Math.abs(energy - exact[level]) > NOTABLE * Math.max(exact[level], closedForm(0, lattice.count, true)),
+  );
+  const advice =
+    scheme === 'fixed'
+      ? 'the kept states all vanish at the joints; use fixed-free'
+      : steps > 20
+        ? 'levels this low are lost in rounding error'
+        : 'raise keep';
   const message = `level ${wrong} is ${brief(energies[wrong] ?? 0)}, but should be ${brief(exact[wrong] ?? 0)}: ${advice}`;
   return {
     status: 'finished',
     warnings: wrong < 0 ? [] : [{ code: 'wrong-level', message }],
     values: valuesOf(energies),
-    reference: Object.fromEntries(Object.entries(valuesOf(exact)).map(([name, value]) => [name, { source: 'closed form', value }])),
+    reference: Object.fromEntries(
+      Object.entries(valuesOf(exact)).map(([name, value]) => [name, { source: 'closed form', value }]),
+    ),
   };
 }

@@ -23,7 +23,10 @@ const KEYS = {
 
 export type BlockRgSettings = Settings<typeof KEYS>;
 
-export const schemeOf = ({ lattice, settings }: BoxProblem & { settings: BlockRgSettings }): NonNullable<BlockRgSettings['scheme']> =>
+export const schemeOf = ({
+  lattice,
+  settings,
+}: BoxProblem & { settings: BlockRgSettings }): NonNullable<BlockRgSettings['scheme']> =>
   settings.scheme ?? (lattice.boundary[0] === 'open' ? 'fixed-free' : 'superblock');
 
 export const BLOCK_RG: MethodDeclaration<typeof KEYS, BoxProblem> = {
@@ -47,6 +50,9 @@ export const BLOCK_RG: MethodDeclaration<typeof KEYS, BoxProblem> = {
       return { key: 'scheme', message: `${scheme} needs a chain whose boundary is ${boundary}` };
     const most = Math.min(settings.keep, lattice.count);
     if (settings.states <= most) return undefined;
-    return { key: 'states', message: `states is ${settings.states}, but a block has only ${most}${most < lattice.count ? '; raise keep' : ''}` };
+    return {
+      key: 'states',
+      message: `states is ${settings.states}, but a block has only ${most}${most < lattice.count ? '; raise keep' : ''}`,
+    };
   },
 };

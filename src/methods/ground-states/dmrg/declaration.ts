@@ -91,7 +91,8 @@ export const DMRG: MethodDeclaration<typeof DMRG_KEYS, QuantumProblem> = {
     ...LEVEL_VALUES,
     energy_extrapolated:
       'With `extrapolate`: the energy at no discarded weight (for one-site sweeps, no variance), on the line through the last two `chi`.',
-    order: 'With `reorder`: the site at each place of the MPS. `entropy` and `schmidt` are then of the cuts between places.',
+    order:
+      'With `reorder`: the site at each place of the MPS. `entropy` and `schmidt` are then of the cuts between places.',
     mean_distance: 'With `reorder`: how far apart coupled sites lie along the MPS, on average.',
   },
   withheld: (problem) => [

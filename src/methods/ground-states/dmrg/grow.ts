@@ -43,11 +43,15 @@ function junctionOf(hamiltonian: OperatorSum, { sites }: Space, { left, right }:
 }
 
 /** A state to start the sweeps from; undefined if the blocks have lost every path to the sector. */
-export function* grownState({ hamiltonian, mpo, settings, scales, random }: Search, space: Space): Solving<Mps | undefined> {
+export function* grownState(
+  { hamiltonian, mpo, settings, scales, random }: Search,
+  space: Space,
+): Solving<Mps | undefined> {
   const { symmetry, sites } = space;
   const last = sites.length - 1;
   const steps: Tips[] = [];
-  for (let left = 0; left < last - left + 1; left++) if (left < last) steps.push({ left, right: Math.max(last - left, left + 1) });
+  for (let left = 0; left < last - left + 1; left++)
+    if (left < last) steps.push({ left, right: Math.max(last - left, left + 1) });
   const missing = missingCharges(space, steps);
   const plan: SweepPlan = {
     ...GROWTH,
@@ -59,7 +63,8 @@ export function* grownState({ hamiltonian, mpo, settings, scales, random }: Sear
   const tensors: Tensor[] = [];
   const bonds = { left: Leg.of(symmetry, [NEUTRAL], [1]), right: Leg.of(symmetry, [space.total], [1]).dual };
   const frame = new Frame(mpo, space);
-  const absorb = (into: Frame, side: Side, site: number): void => into.absorb(side, site, arrange(tensors[site], ['site', side]));
+  const absorb = (into: Frame, side: Side, site: number): void =>
+    into.absorb(side, site, arrange(tensors[site], ['site', side]));
 
   for (const [step, tips] of steps.entries()) {
     const legs = [

@@ -44,9 +44,13 @@ export class Ladder {
     const overall = (fraction: number): number => (done + fraction) / Math.max(states, done + 1);
     if (targets === 'averaged' && levels.length === 0) {
       const stages = Array.from({ length: Math.min(states, space.dimension(states)) }, (_, level) => stageOf(level));
-      this.waiting = yield* converge(search, start(), { stages, overall: (fraction) => Math.max(fraction, done / states) });
+      this.waiting = yield* converge(search, start(), {
+        stages,
+        overall: (fraction) => Math.max(fraction, done / states),
+      });
     }
-    const level = this.waiting.shift() ?? (yield* findLevel(search, start, levels, { stage: stageOf(levels.length), overall }));
+    const level =
+      this.waiting.shift() ?? (yield* findLevel(search, start, levels, { stage: stageOf(levels.length), overall }));
     levels.push(level);
     return level;
   }

@@ -48,8 +48,12 @@ export function varianceOf(mpo: Mpo, state: Mps, energy: number): number | undef
 }
 
 /** The largest variance of a state that has lost a weight to truncation, and is within `threshold` of an eigenvalue. */
-export const explainedVariance = (energy: number, discarded: number, threshold: number, { largest }: EnergyScales): number =>
-  VARIANCE_PER_WEIGHT * largest * (largest * discarded + threshold) + 1e-12 * energy * energy;
+export const explainedVariance = (
+  energy: number,
+  discarded: number,
+  threshold: number,
+  { largest }: EnergyScales,
+): number => VARIANCE_PER_WEIGHT * largest * (largest * discarded + threshold) + 1e-12 * energy * energy;
 
 /** Whether truncation cannot explain the variance. Two-site steps see only part of the error, the variance all of it. */
 export const isStuck = ({ schedule, energy, variance }: Level, scales: EnergyScales): boolean =>
@@ -136,7 +140,8 @@ export function* converge(
     do {
       const { chi } = schedule.plan();
       yield* sweepOnce(sweeper, schedule, search, progress);
-      if (settings.extrapolate && !schedule.isSpent && schedule.plan().chi > chi) coarser = { state: sweeper.state, summary: schedule.last };
+      if (settings.extrapolate && !schedule.isSpent && schedule.plan().chi > chi)
+        coarser = { state: sweeper.state, summary: schedule.last };
     } while (!schedule.isSpent && (settings.sweeps !== undefined || !schedule.isSettled));
     const levels = sweeper.targets.map(({ state, energy }, k): Level => {
       let known: { variance: number | undefined } | undefined;

@@ -63,7 +63,11 @@ export class SectorSearch {
   ) {
     const { settings } = search;
     const chi = [Math.min(ROUGH.chi, settings.chi?.at(-1) ?? Infinity)];
-    this.roughSearch = { ...search, rough: true, settings: { ...settings, ...ROUGH, chi, noise: undefined, update: 'two-site' } };
+    this.roughSearch = {
+      ...search,
+      rough: true,
+      settings: { ...settings, ...ROUGH, chi, noise: undefined, update: 'two-site' },
+    };
     this.quantities = [...space.sector.map(({ quantity }) => quantity), ...free];
     const single = [...new Set(space.sites)].flatMap((site) => {
       const charges = this.chargesOf(site);

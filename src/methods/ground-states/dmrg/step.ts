@@ -13,7 +13,15 @@ import { sideBySide } from '../../../tensor/concatenate';
 import { contract } from '../../../tensor/contract';
 import { fuse } from '../../../tensor/entries';
 import { mixedDensity, twoSidedOperator } from '../../../tensor/kronecker-products';
-import { type Cut, DENSITY_RESOLUTION, type Factors, leadingRows, leadingStates, qr, split } from '../../../tensor/split';
+import {
+  type Cut,
+  DENSITY_RESOLUTION,
+  type Factors,
+  leadingRows,
+  leadingStates,
+  qr,
+  split,
+} from '../../../tensor/split';
 import type { Tensor } from '../../../tensor/tensor';
 import type { Truncation } from '../../../tensor/truncate';
 
@@ -102,7 +110,9 @@ export function lowestStates(
 ): { state: Tensor; energy: number }[] {
   const [model] = guesses;
   const starts = Array.from({ length: count }, (_, k) =>
-    k < guesses.length ? shaken(guesses[k].data, Math.max(plan.shake, TREMOR), random) : shaken(new Float64Array(model.data.length), 1, random),
+    k < guesses.length
+      ? shaken(guesses[k].data, Math.max(plan.shake, TREMOR), random)
+      : shaken(new Float64Array(model.data.length), 1, random),
   );
   const effort = { steps: plan.krylovSteps, residual: goal, reduction: RESIDUAL_REDUCTION };
   return withWorkspace((workspace) =>
@@ -123,7 +133,13 @@ export function truncateAll(
   }
   const columns = states.map((state) => arrange(fuse(state, state.colNames, 'column'), state.rowNames));
   const { isometry, spectrum, discardedWeight, capped } = truncate(sideBySide(columns).normalised(), block, side, plan);
-  return { isometry, spectrum, discardedWeight, capped, rests: states.map((state) => contract(isometry.conj(), state)) };
+  return {
+    isometry,
+    spectrum,
+    discardedWeight,
+    capped,
+    rests: states.map((state) => contract(isometry.conj(), state)),
+  };
 }
 
 /**
@@ -140,9 +156,16 @@ export function expandedBasis(
   const { rowNames } = states[0];
   const own = qr(sideBySide(ahead.map((tensor) => arrange(tensor, rowNames))), rowNames).isometry;
   const { dim } = own.leg('bond');
-  const limit = { chi: Math.ceil(Math.max(EXPANSION.share * dim, EXPANSION.least, Math.min(dim, chi - dim)) / states.length), cutoff: EXPANSION.cutoff };
+  const limit = {
+    chi: Math.ceil(Math.max(EXPANSION.share * dim, EXPANSION.least, Math.min(dim, chi - dim)) / states.length),
+    cutoff: EXPANSION.cutoff,
+  };
   const added = withWorkspace((workspace) => {
-    const hamiltonian = withPenalty(twoSidedOperator(pairs, states[0], workspace), lower.map(({ data }) => data), penalty);
+    const hamiltonian = withPenalty(
+      twoSidedOperator(pairs, states[0], workspace),
+      lower.map(({ data }) => data),
+      penalty,
+    );
     return states.map((state) => state.withData(imageOf(hamiltonian, state.data)));
   }).map((image) => {
     image.add(complex(-1), contract(own, contract(own.conj(), image)));

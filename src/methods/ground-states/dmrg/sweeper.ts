@@ -127,18 +127,30 @@ export class Sweeper {
     );
     const { rows, cols } = guesses[0].layout;
     const enlarge = (side: Side): EnlargedBlock =>
-      this.environments.enlarge(this.blocks[side][sites[side]]!.hamiltonian, side, sites[side], side === 'left' ? rows : cols);
+      this.environments.enlarge(
+        this.blocks[side][sites[side]]!.hamiltonian,
+        side,
+        sites[side],
+        side === 'left' ? rows : cols,
+      );
     const enlarged = { left: enlarge('left'), right: enlarge('right') };
     const lower = this.lowerAt(cut, guesses[0].complex);
     const behind = opposite(heading);
-    const facing = (tensor: Tensor, side: Side): Tensor => arrange(tensor, BLOCK_LEGS[side], BLOCK_LEGS[opposite(side)]);
+    const facing = (tensor: Tensor, side: Side): Tensor =>
+      arrange(tensor, BLOCK_LEGS[side], BLOCK_LEGS[opposite(side)]);
 
     let found: { state: Tensor; energy: number }[];
     let basis: Tensor | undefined;
     if (this.style.oneSite) {
-      const ahead = [tensors[sites[heading]], ...(centre === sites[heading] ? this.others : [])].map((tensor) => tensor.as({ [behind]: 'old', site: BLOCK_LEGS[heading][0] }));
+      const ahead = [tensors[sites[heading]], ...(centre === sites[heading] ? this.others : [])].map((tensor) =>
+        tensor.as({ [behind]: 'old', site: BLOCK_LEGS[heading][0] }),
+      );
       const turned = guesses.map((guess) => facing(guess, heading));
-      basis = expandedBasis(ahead, turned, joinedBlocks(enlarged[heading], enlarged[behind]), { chi: plan.chi, lower: lower.map((other) => facing(other, heading)), penalty: this.penalty }).as({ bond: 'wide' });
+      basis = expandedBasis(ahead, turned, joinedBlocks(enlarged[heading], enlarged[behind]), {
+        chi: plan.chi,
+        lower: lower.map((other) => facing(other, heading)),
+        penalty: this.penalty,
+      }).as({ bond: 'wide' });
       const within = (pair: Tensor): Tensor => contract(facing(pair, behind), basis!.conj());
       const centres = guesses.map(within);
       const beyond = bareBlock(renormalise(enlarged[heading], basis), centres[0].leg('wide'));
@@ -186,6 +198,8 @@ export class Sweeper {
     const { style, random, penalty } = this;
     const goal = plan.residual(this.lastDiscarded);
     if (style.targets > 1) return lowestStates(guesses, style.targets, pairs, plan, random, goal);
-    return [lowestTwoSiteState(guesses[0], pairs, plan, random, { goal, lower: lower.map(({ data }) => data), penalty })];
+    return [
+      lowestTwoSiteState(guesses[0], pairs, plan, random, { goal, lower: lower.map(({ data }) => data), penalty }),
+    ];
   }
 }

@@ -11,7 +11,8 @@ export function verdictOn(level: Level, { settings, scales }: Search): Verdict {
   const verdict = new Verdict(level.stage, settings.sweeps !== undefined);
   const isAtRest = verdict.checkSettled({ energy: level.energy, fall, sweeps: history.length, isSettled });
   const cap = settings.chi ? `chi = ${chi}` : `chi = ${chi} (it grows to ${DEFAULT_CHI_LIMIT} at most by default)`;
-  if (capped) verdict.checkWeight(largestDiscarded, settings.cutoff, cap, !settings.chi && largestDiscarded > HARMLESS_WEIGHT);
+  if (capped)
+    verdict.checkWeight(largestDiscarded, settings.cutoff, cap, !settings.chi && largestDiscarded > HARMLESS_WEIGHT);
   if (isAtRest && isStuck(level, scales)) {
     const advice = settings.noise ? 'leave noise at its default' : 'raise chi, or try another state or seed';
     const message = `the variance, ${brief(level.variance()!)}, is too large for what was discarded, so this is no eigenstate; ${advice}`;

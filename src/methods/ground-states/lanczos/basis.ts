@@ -67,8 +67,16 @@ export class KrylovBasis {
     const { space, operators, isComplex } = this;
     const [overlaps, energies] = [this.overlaps, this.energies].map((own) => hermitianMatrix(own, isComplex));
     const partsAlong = (members: readonly number[]): Complex[] => {
-      const inverse = pseudoInverse(hermitianMatrix(members.map((j) => members.map((i) => entry(overlaps, i, j))), isComplex), DEPENDENT);
-      return members.map((_, row) => members.map((j, col) => times(entry(inverse, row, col), entry(energies, j, source))).reduce(minus, ZERO));
+      const inverse = pseudoInverse(
+        hermitianMatrix(
+          members.map((j) => members.map((i) => entry(overlaps, i, j))),
+          isComplex,
+        ),
+        DEPENDENT,
+      );
+      return members.map((_, row) =>
+        members.map((j, col) => times(entry(inverse, row, col), entry(energies, j, source))).reduce(minus, ZERO),
+      );
     };
     const sizes = partsAlong(against).map(modulus);
     const least = SLIGHT * Math.max(0, ...sizes.filter((_, k) => against[k] !== source));
@@ -86,7 +94,11 @@ export class KrylovBasis {
     const weights = matrixProduct(orthonormal, 'N', vectors, 'N');
     const vector = (k: number): Sum => {
       const all = this.vectors.map(({ tensors }, row) => ({ weight: entry(weights, row, k), tensors }));
-      return sumOf(this.space, all.filter(({ weight }) => modulus(weight) > NEGLIGIBLE), this.limit)!;
+      return sumOf(
+        this.space,
+        all.filter(({ weight }) => modulus(weight) > NEGLIGIBLE),
+        this.limit,
+      )!;
     };
     return Array.from(values, (value, k) => ({ value, vector: () => vector(k) }));
   }

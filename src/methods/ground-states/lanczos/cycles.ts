@@ -76,7 +76,8 @@ export class Cycles {
       const stage = settings.states > 1 ? `level ${found.length}` : '';
       const estimate = value + scales.offset;
       const truncation = { discardedWeight: Math.max(...discarded), chi: largestBond(state), cutoff: settings.cutoff };
-      if (found.push(level) <= settings.states) yield { type: 'sweep', stage, number: this.count, estimate, ...truncation, bonds: [] };
+      if (found.push(level) <= settings.states)
+        yield { type: 'sweep', stage, number: this.count, estimate, ...truncation, bonds: [] };
     }
     this.levels = found;
   }
@@ -85,13 +86,25 @@ export class Cycles {
     const { mpo, scales, settings } = this;
     const lost = discarded.reduce((a, b) => a + b);
     const variance = varianceOf(mpo, state, expectation(mpo, state));
-    const goal = Math.max((settings.tolerance ?? DEFAULT_TOLERANCE) * scales.typical, 100 * Number.EPSILON * Math.abs(value));
+    const goal = Math.max(
+      (settings.tolerance ?? DEFAULT_TOLERANCE) * scales.typical,
+      100 * Number.EPSILON * Math.abs(value),
+    );
     const threshold = settings.tolerance === undefined ? Math.max(goal, (lost * scales.typical) / 4) : goal;
     const fall = (earlier?.value ?? Infinity) - value;
     const isEigenstate = (variance ?? 0) <= explainedVariance(value, lost, threshold, scales);
     // The next level is taken to lie no nearer than a hundredth of the couplings.
     const isExact = variance !== undefined && variance <= 0.01 * scales.typical * goal;
     const isAtRest = fall <= 0 || leftToFall(fall, earlier?.fall === Infinity ? undefined : earlier?.fall) <= threshold;
-    return { value, state, discarded, variance, fall, isEigenstate, isExact, isSettled: isExact || (isEigenstate && isAtRest) };
+    return {
+      value,
+      state,
+      discarded,
+      variance,
+      fall,
+      isEigenstate,
+      isExact,
+      isSettled: isExact || (isEigenstate && isAtRest),
+    };
   }
 }

@@ -50,7 +50,9 @@ const SCHEMES: Record<LanczosSettings['restart'], Scheme> = {
     const settled = (): boolean[] => cycles.levels.slice(0, states).map(({ isSettled }) => isSettled);
     // The start may be an eigenstate, and lie lowest only until the random vectors have caught up.
     for (let restart = 0; restart < max_restarts && (restart === 0 || settled().includes(false)); restart++) {
-      const [locked, active] = [true, false].map((isExact) => statesOf(cycles.levels.filter((level) => level.isExact === isExact)));
+      const [locked, active] = [true, false].map((isExact) =>
+        statesOf(cycles.levels.filter((level) => level.isExact === isExact)),
+      );
       yield* cycles.run(locked, active, carried, settled().filter(Boolean).length / (states + 1));
     }
     return settled();
@@ -62,9 +64,10 @@ function verdictOn(level: RitzLevel, number: number, isSettled: boolean, setting
   const verdict = new Verdict(states > 1 ? `level ${number}` : '', restart === 'none');
   if (!isSettled) {
     const advice = restart === 'none' ? 'use restart: multi' : 'raise max_restarts, krylov or chi';
-    const fault = level.isEigenstate && level.fall < Infinity
-      ? `the energy changed by ${brief(Math.abs(level.fall))} in the last cycle`
-      : `a residual of ${brief(Math.sqrt(level.variance ?? NaN))} is left`;
+    const fault =
+      level.isEigenstate && level.fall < Infinity
+        ? `the energy changed by ${brief(Math.abs(level.fall))} in the last cycle`
+        : `a residual of ${brief(Math.sqrt(level.variance ?? NaN))} is left`;
     verdict.warn('unconverged', `${fault}; ${advice}`, true);
   }
   verdict.checkWeight(Math.max(...level.discarded), cutoff, `chi = ${chi}`, false);

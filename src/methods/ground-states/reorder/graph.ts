@@ -20,7 +20,13 @@ function spectralOrder(group: readonly number[], couplings: readonly Coupling[])
   const laplacian = zeros(length, length, false);
   for (const { i, j, size } of couplings.filter((coupling) => places.has(coupling.i))) {
     const [a, b] = [places.get(i)!, places.get(j)!];
-    for (const [row, col] of [[a, a], [b, b], [a, b], [b, a]]) laplacian.data[row * length + col] += row === col ? size : -size;
+    for (const [row, col] of [
+      [a, a],
+      [b, b],
+      [a, b],
+      [b, a],
+    ])
+      laplacian.data[row * length + col] += row === col ? size : -size;
   }
   const { data } = kernels().eigh(laplacian).vectors;
   const height = (site: number): number => data[places.get(site)! * length + 1];
@@ -31,9 +37,9 @@ function spectralOrder(group: readonly number[], couplings: readonly Coupling[])
 export function orderFromGraph(count: number, couplings: readonly Coupling[]): number[] {
   const neighbours = Array.from({ length: count }, (): number[] => []);
   for (const { i, j } of couplings) {
- neighbours[i].push(j);
- neighbours[j].push(i);
-}
+    neighbours[i].push(j);
+    neighbours[j].push(i);
+  }
   const reachedFrom = (first: number): number[] => {
     const reached = new Set([first]);
     for (const site of reached) for (const next of neighbours[site]) reached.add(next);
@@ -45,7 +51,9 @@ export function orderFromGraph(count: number, couplings: readonly Coupling[]): n
     const group = reachedFrom(reachedFrom(first).at(-1)!);
     const candidates = [group.toSorted((a, b) => a - b), group];
     if (group.length > 2 && group.length <= LARGEST_SPECTRAL) candidates.push(spectralOrder(group, couplings));
-    const costs = candidates.map((own) => distancesIn(own, couplings).reduce((sum, d, k) => sum + (d || 0) * couplings[k].size, 0));
+    const costs = candidates.map((own) =>
+      distancesIn(own, couplings).reduce((sum, d, k) => sum + (d || 0) * couplings[k].size, 0),
+    );
     for (const site of candidates[costs.findIndex((cost) => cost <= (1 + 1e-9) * Math.min(...costs))]) order.add(site);
   }
   return [...order];

@@ -23,4 +23,7 @@ const field: Field<ReorderSettings> = {
   },
 };
 
-export const REORDER_KEY = key(field, 'First finds the order of the sites along the MPS that has the least entanglement.');
+export const REORDER_KEY = key(
+  field,
+  'First finds the order of the sites along the MPS that has the least entanglement.',
+);

@@ -40,10 +40,19 @@ const RESTORED = { widening: 4, lost: 1e-10 };
 
 function inOrder(system: QuantumSystem, order: readonly number[]): QuantumSystem {
   const places = inverseOrder(order);
-  return { ...system, sites: order.map((site) => system.sites[site]), hamiltonian: moved(system.hamiltonian, (site) => places[site]) };
+  return {
+    ...system,
+    sites: order.map((site) => system.sites[site]),
+    hamiltonian: moved(system.hamiltonian, (site) => places[site]),
+  };
 }
 
-export function* bestOrder(given: QuantumSystem, { window, chi, start }: ReorderSettings, first: Mps | undefined, random: Random): Solving<Ordering> {
+export function* bestOrder(
+  given: QuantumSystem,
+  { window, chi, start }: ReorderSettings,
+  first: Mps | undefined,
+  random: Random,
+): Solving<Ordering> {
   const { length } = given.sites;
   const limit = { chi, cutoff: ROUGH.cutoff };
   const couplings = couplingsOf(given.hamiltonian);
@@ -67,12 +76,20 @@ export function* bestOrder(given: QuantumSystem, { window, chi, start }: Reorder
     const [system, before, stage] = [inOrder(given, order), order, `ordering, round ${round}`];
     const search = { ...searchFor(system, dmrgSettings({ ...ROUGH, chi: [chi] }), random), rough: true };
     const level =
-      round === 1 ? (yield* lowestLevels(system, search, state))[0] : yield* findLevel(search, () => state!, [], { stage, overall: () => 0 });
+      round === 1
+        ? (yield* lowestLevels(system, search, state))[0]
+        : yield* findLevel(search, () => state!, [], { stage, overall: () => 0 });
     const shuffler = new Shuffler(level.state, limit);
     for (const hasChanged of shuffler.disentangle(Math.min(window, length))) {
       order = shuffler.order.map((place) => before[place]);
       if (hasChanged) yield* draw(order);
-      yield { type: 'step', stage, activity: 'rearranging', fraction: 0, estimate: level.energy + search.scales.offset };
+      yield {
+        type: 'step',
+        stage,
+        activity: 'rearranging',
+        fraction: 0,
+        estimate: level.energy + search.scales.offset,
+      };
     }
     ({ state } = shuffler);
   }
@@ -89,7 +106,10 @@ export function* bestOrder(given: QuantumSystem, { window, chi, start }: Reorder
     drawing: { order, arcs },
     placed: (sum) => moved(sum, (site) => places[site]),
     restored(final): Mps | undefined {
-      const shuffler = new Shuffler(final, { chi: RESTORED.widening * Math.max(largestBond(final), 64), cutoff: 1e-16 });
+      const shuffler = new Shuffler(final, {
+        chi: RESTORED.widening * Math.max(largestBond(final), 64),
+        cutoff: 1e-16,
+      });
       return shuffler.sort((place) => order[place], RESTORED.lost) ? shuffler.state : undefined;
     },
   };

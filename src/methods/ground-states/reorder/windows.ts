@@ -56,7 +56,10 @@ export class Shuffler {
 
   private stops(width: number): [first: number, heading: Side][] {
     const firsts = [...this.order.keys()].slice(0, this.order.length - width + 1);
-    return [...firsts.map((first): [number, Side] => [first, 'right']).slice(0, -1), ...firsts.reverse().map((first): [number, Side] => [first, 'left'])];
+    return [
+      ...firsts.map((first): [number, Side] => [first, 'right']).slice(0, -1),
+      ...firsts.reverse().map((first): [number, Side] => [first, 'left']),
+    ];
   }
 
   /** With the sign of each two fermions that pass each other on the way from one order to the other. */
@@ -64,9 +67,18 @@ export class Shuffler {
     const { space } = this;
     const odd = from.filter((site) => space.sites[site].fermionSign !== space.sites[site].identity);
     return odd
-      .flatMap((a, k) => odd.slice(k + 1).filter((b) => to.indexOf(b) < to.indexOf(a)).map((b) => [a, b]))
+      .flatMap((a, k) =>
+        odd
+          .slice(k + 1)
+          .filter((b) => to.indexOf(b) < to.indexOf(a))
+          .map((b) => [a, b]),
+      )
       .reduce(
-        (sofar, [a, b]) => contract(swapGate(a, b, space).as({ in0: legOf(a), in1: legOf(b) }), sofar).as({ out0: legOf(b), out1: legOf(a) }),
+        (sofar, [a, b]) =>
+          contract(swapGate(a, b, space).as({ in0: legOf(a), in1: legOf(b) }), sofar).as({
+            out0: legOf(b),
+            out1: legOf(a),
+          }),
         block,
       );
   }
@@ -81,7 +93,10 @@ export class Shuffler {
     for (let subset = 1; subset < 2 ** sites.length; subset++) {
       const [inside, outside] = [1, 0].map((bit) => sites.filter((_, k) => ((subset >> k) & 1) === bit));
       const rows = ['left', ...inside.map(legOf)];
-      const entropy = outside.length > 0 ? entropyOf(sortedValues(spectrumOf(this.signed(block, sites, [...inside, ...outside]), rows))) : 0;
+      const entropy =
+        outside.length > 0
+          ? entropyOf(sortedValues(spectrumOf(this.signed(block, sites, [...inside, ...outside]), rows)))
+          : 0;
       if ((subset & (subset + 1)) === 0) present += entropy;
       best[subset] = inside
         .map((site) => ({ site, before: best[subset ^ (1 << sites.indexOf(site))] }))
@@ -92,7 +107,12 @@ export class Shuffler {
   }
 
   /** Leaves the centre on the window's last site in that direction. */
-  private rearrange(first: number, width: number, heading: Side, choose: (block: Tensor, sites: readonly number[]) => number[]): boolean {
+  private rearrange(
+    first: number,
+    width: number,
+    heading: Side,
+    choose: (block: Tensor, sites: readonly number[]) => number[],
+  ): boolean {
     const { tensors, order } = this;
     const sites = order.slice(first, first + width);
     const block = sites
@@ -104,7 +124,11 @@ export class Shuffler {
     if (heading === 'left') places.reverse();
     let centre = this.signed(block, sites, chosen);
     for (const place of places.slice(0, -1)) {
-      const { isometry, rest, discardedWeight } = split(centre.as({ [legOf(order[place])]: 'site' }), ['site', behind], this.limit);
+      const { isometry, rest, discardedWeight } = split(
+        centre.as({ [legOf(order[place])]: 'site' }),
+        ['site', behind],
+        this.limit,
+      );
       tensors[place] = isometry.as({ bond: heading });
       centre = rest.normalised().as({ bond: behind });
       this.discardedWeight += discardedWeight;

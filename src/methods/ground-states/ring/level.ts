@@ -80,7 +80,9 @@ function judged(
   );
   const limit = { tolerance: 1e-4, most: 4 * rank + 8, expected: rank };
   const fits = (Math.max(...mpo.dims) * bondOf(ring)) ** 2 * Math.min(limit.most, bondOf(ring) ** 2) <= LARGEST_BUNDLE;
-  const square = fits ? ringValue({ bra: ring, operator: closed(squared(mpo)), ket: ring }, limit, random).re : undefined;
+  const square = fits
+    ? ringValue({ bra: ring, operator: closed(squared(mpo)), ket: ring }, limit, random).re
+    : undefined;
   const first: Matrix = { ...ring[0], data: ring[0].data.slice() };
   kernels().scale(1 / Math.sqrt(norm), first.data);
   return {
@@ -130,7 +132,10 @@ class Descent {
     };
     do {
       do yield* this.sweep();
-      while (this.energies.length < most && (sweeps !== undefined || !isSettled(judgement ? (judgement.variance ?? 0) : Infinity)));
+      while (
+        this.energies.length < most &&
+        (sweeps !== undefined || !isSettled(judgement ? (judgement.variance ?? 0) : Infinity))
+      );
       judgement = judged(this.search, this.sweeper, this.energy);
     } while (!isSettled(judgement.variance ?? 0) && this.energies.length < most);
 
@@ -138,7 +143,9 @@ class Descent {
     const { rank, dropped } = this.sweeper;
     const limit = { ...preciseAbout(rank), most: 4 * rank };
     const overlap = this.lower
-      .map((other) => modulus(ringValue({ bra: ring, operator: identityOn(sites), ket: other.ring }, limit, random)) ** 2)
+      .map(
+        (other) => modulus(ringValue({ bra: ring, operator: identityOn(sites), ket: other.ring }, limit, random)) ** 2,
+      )
       .reduce((a, b) => a + b, 0);
     return {
       ...judgement,
@@ -190,7 +197,10 @@ class Descent {
     return {
       shift: this.energy,
       residual: 0.01 * Math.sqrt(fall / this.search.sites.length),
-      rank: rank === 'full' || isShort ? undefined : { tolerance: rank ? DROPPED.least : tolerance, most: rank ?? Infinity },
+      rank:
+        rank === 'full' || isShort
+          ? undefined
+          : { tolerance: rank ? DROPPED.least : tolerance, most: rank ?? Infinity },
     };
   }
 

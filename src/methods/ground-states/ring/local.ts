@@ -54,7 +54,11 @@ export function improved(site: number, problem: LocalProblem): { tensor: Matrix;
     const precondition = isShort ? inverseNorm(norm.ends, old, floor) : undefined;
     // What the norm cannot see would pile up from step to step, until it hid the state.
     const guess = precondition?.(imageOf(metric, old.data)) ?? old.data;
-    const pencil = { operator: withPenalty(operator, lower, penalty), metric, ...(precondition ? { precondition } : { floor }) };
+    const pencil = {
+      operator: withPenalty(operator, lower, penalty),
+      metric,
+      ...(precondition ? { precondition } : { floor }),
+    };
     const [lowest] = lowestEigenpairs(pencil, [guess], { ...EFFORT, residual });
     return lowest && { tensor: { ...old, data: lowest.vector }, energy: lowest.value };
   });

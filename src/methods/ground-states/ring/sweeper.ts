@@ -88,7 +88,12 @@ export class RingSweeper {
     const { tolerance, most } = plan.rank!;
     const ends = sandwiches.map((sandwich, k) => {
       const limit = [most, ranks * most, Math.min(most, 2 * this.rank)][Math.min(k, 2)];
-      const own = lowRankEnds(sandwich, arc, { tolerance, most: limit, expected: this.expected[k] ?? 4 }, problem.random);
+      const own = lowRankEnds(
+        sandwich,
+        arc,
+        { tolerance, most: limit, expected: this.expected[k] ?? 4 },
+        problem.random,
+      );
       this.expected[k] = own.left.count;
       if (k === 0) this.rank = Math.max(this.rank, own.left.count);
       if (k < 2) this.dropped = Math.max(this.dropped, own.dropped);
