@@ -8,6 +8,7 @@ import { withOverride } from './overrides';
 import { Params, requireParamName } from './params';
 import { type Choice, chooseMethod, type Point, readPoint } from './point';
 import { type Expectation, readExpectation } from './sections/expect';
+import { type Fit, namesOfFit, readFit } from './sections/fit';
 import { readScan, type Scan } from './sections/scan';
 import { type Entry, parseYaml } from './yaml';
 
@@ -53,6 +54,7 @@ export class Experiment {
   /** With the last axis running fastest, and samples within it. */
   readonly coordinates: readonly Coordinates[];
   readonly first: Point;
+  readonly fits: readonly Fit[];
   readonly expectations: readonly Expectation[];
 
   private readonly file: ParsedFile;
@@ -88,7 +90,9 @@ export class Experiment {
     );
 
     this.first = this.readAt(this.coordinates[0]);
-    this.expectations = this.readExpectations();
+    const known = this.valueNames();
+    this.fits = this.readFits(known);
+    this.expectations = this.readExpectations([...known, ...this.fits.flatMap(namesOfFit)]);
   }
 
   section(name: string): Entry | undefined {
@@ -140,7 +144,7 @@ export class Experiment {
     return point!;
   }
 
-  private readExpectations(): Expectation[] {
+  private valueNames(): string[] {
     const { names } = this.first;
     const known = this.scan.samples === undefined ? names : [...names, ...names.map((name) => `${name}_mean`)];
     const clash = this.section('measure')?.value;
@@ -148,7 +152,36 @@ export class Experiment {
       ({ key }) => known.indexOf(key.text) !== known.lastIndexOf(key.text),
     )?.key;
     if (twice)
-      refuse(twice.span, 'bad-name', `"${twice.text}" is the name of an average over samples; choose another name`);
+      refuse(twice.span, 'bad-name', `"${twice.text}" is the name of another value of this run; choose another name`);
+    return [...known];
+  }
+
+  private readFits(values: readonly string[]): Fit[] {
+    const known = [...values];
+    const { vary } = this.first.problem.settings;
+    const axes = [...this.scan.axes.map(({ name }) => name.text), ...(typeof vary === 'string' ? [vary] : [])];
+    const entries = namedEntries(
+      this.section('fit')?.value,
+      'names and fits, as in {bulk: {of: energy, form: e*L, for: [e]}}',
+    );
+    const read = (entry: Entry): Fit => {
+      const fit = readFit(entry, known, axes, this.paramsAt(this.coordinates[0]));
+      const taken = namesOfFit(fit).find((name) => known.includes(name));
+      if (taken)
+        refuse(
+          entry.key.span,
+          'bad-name',
+          `"${taken}" is the name of another value of this run; give the fit another name`,
+        );
+      known.push(...namesOfFit(fit));
+      return fit;
+    };
+    const fits = entries.flatMap((entry) => this.report.attempt(() => read(entry)) ?? []);
+    this.report.stopOnErrors();
+    return fits;
+  }
+
+  private readExpectations(known: readonly string[]): Expectation[] {
     const scope = this.paramsAt(this.coordinates[0]).scope('expect');
     const entries = namedEntries(this.section('expect')?.value, 'values and their tests, as in {energy: {below: 0}}');
     const expectations = entries.flatMap(

@@ -1,6 +1,7 @@
 import { either, integer, key, type Keys, numbers, type Shape, text, unread, type Variant } from './fields';
 import type { MethodDeclaration } from './method';
 import { EXPECT_SHAPE } from './sections/expect';
+import { FIT_SHAPE } from './sections/fit';
 import { SCAN_SHAPE } from './sections/scan';
 
 const OPENING_KEYS = {
@@ -15,6 +16,7 @@ const OPENING_KEYS = {
 
 const CLOSING_KEYS = {
   scan: key(unread(SCAN_SHAPE), 'Params to vary; every combination is run.'),
+  fit: key(unread(FIT_SHAPE), 'Named least-squares fits of the values, over the scan or another axis.'),
   seed: key(integer(), 'Seeds disorder and random starts.', '0'),
   expect: key(unread(EXPECT_SHAPE), 'Values that the run must give; makes the file a test.'),
 };
@@ -42,7 +44,12 @@ function mergedShapes(a: Shape, b: Shape): Shape {
   if (a === b || JSON.stringify(a) === JSON.stringify(b)) return a;
   if (a.type === 'word' && b.type === 'word') return { type: 'word', words: { ...b.words, ...a.words } };
   if (a.type === 'record' && b.type === 'record') return { type: 'record', keys: mergedKeys(a.keys, b.keys) };
-  if (a.type === 'named' && b.type === 'named') return { ...a, of: mergedShapes(a.of, b.of) };
+  if (a.type === 'named' && b.type === 'named')
+    return {
+      ...a,
+      of: mergedShapes(a.of, b.of),
+      keys: a.keys && b.keys ? mergedKeys(a.keys, b.keys) : (a.keys ?? b.keys),
+    };
   if (a.type !== 'kinds' || b.type !== 'kinds') return either(a, b);
   const without = a.without && b.without ? mergedKeys(a.without, b.without) : (a.without ?? b.without);
   return { type: 'kinds', kinds: mergedKinds([...Object.entries(a.kinds), ...Object.entries(b.kinds)]), without };

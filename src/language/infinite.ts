@@ -51,6 +51,8 @@ const productNode = (state: Node | undefined): Node | undefined => entryOf(state
 function defaultCell(sections: Sections, settings: Settings<Keys>): number {
   const product = productNode(sections.get('state')?.value);
   if (product?.kind === 'list' && product.items.length > 1) return product.items.length;
+  const pattern = entryOf(sections.get('model')?.value, 'site')?.value;
+  if (pattern?.kind === 'list' && pattern.items.length > 1) return pattern.items.length;
   return settings.gates === 'mpo' && kindText(product) !== 'neel' && !sections.has('sector') ? 1 : 2;
 }
 
@@ -152,7 +154,7 @@ export const INFINITE: Subject<InfiniteProblem> = {
   keys: {
     ...QUANTUM.keys,
     sector: key(
-      unread({ type: 'record', keys: { ...SECTOR_KEYS, K: K_KEY } }),
+      unread({ type: 'named', of: { type: 'number' }, keys: { ...SECTOR_KEYS, K: K_KEY } }),
       'Conserved charges, and their totals in one cell.',
     ),
   },

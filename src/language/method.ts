@@ -1,4 +1,5 @@
 import type { Boundary } from '../model/lattice';
+import type { Measure, Probe } from '../model/system';
 import type { Report } from './diagnostic';
 import type { Keys, Settings } from './fields';
 import type { Params } from './params';
@@ -19,7 +20,7 @@ export interface ParsedFile {
 /** What every subject gives. */
 export interface Described {
   /** The values that the file asks for, beyond the method's own. */
-  readonly measures: readonly { readonly name: string }[];
+  readonly measures: readonly (Pick<Measure, 'name'> & Partial<Pick<Measure, 'axes' | 'probe'>>)[];
 }
 
 /** A kind of thing that files describe and methods solve, such as a quantum model on a lattice. */
@@ -32,6 +33,8 @@ export interface Subject<D extends Described = Described> {
   readonly required: Readonly<Record<string, string>>;
   /** Whether the file plainly describes this subject. It must not throw: a file in doubt goes to its method's subject. */
   recognises(sections: Sections): boolean;
+  /** The params as the rest of the file sees them, if the method gives one of them its value. */
+  paramsFor?(params: Params, settings: Settings<Keys>): Params;
   /** Throws `InputError`, or records errors in the file's report. */
   read(file: ParsedFile, params: Params, method: MethodDeclaration, settings: Settings<Keys>): D;
 }
@@ -73,6 +76,10 @@ export interface MethodDeclaration<K extends Keys = Keys, D extends Described = 
   readonly boundaries: readonly Boundary[];
   /** What it gives unasked, each with a line of help. */
   readonly values: Readonly<Record<string, string>>;
+  /** Those of `values` that give way to a measure of the same name, since files older than they may have one. */
+  readonly givesWay?: readonly string[];
+  /** What it can measure beyond the means of operators. */
+  readonly probes?: readonly Probe['kind'][];
   readonly figures?: readonly FigureDeclaration[];
   /** The value that says how far along one of its axes the others can be trusted. */
   readonly trusted?: { readonly axis: string; readonly until: string };

@@ -39,7 +39,12 @@ export class Params {
 
   /** With the variable `time`. */
   at(time: number): Params {
-    const fixed = new Map([...this.fixed, ['time', complex(time)]]);
+    return this.along('time', time);
+  }
+
+  /** With a variable that a method runs through. Unlike those of `with`, the names that it looks up count as used. */
+  along(name: string, value: number): Params {
+    const fixed = new Map([...this.fixed, [name, complex(value)]]);
     return new Params(this.definitions, fixed, this.randomKeys, this.report, this.used);
   }
 

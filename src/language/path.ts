@@ -46,6 +46,8 @@ const AXES = ['level', 'site', 'bond', 'cut', 'index', 'sample'];
 
 export const PATH: Subject<PathProblem> = {
   ...QUANTUM,
+  paramsFor: (params, { vary, from }) =>
+    typeof vary === 'string' ? params.along(vary, (from as number | undefined) ?? 1) : params,
   read(file, params, method, settings): PathProblem {
     const { sections, report } = file;
     report.stopOnErrors();
@@ -66,10 +68,8 @@ export const PATH: Subject<PathProblem> = {
       refuse(scanned.key.span, 'duplicate-key', `${method.kind} varies ${name} itself; take it out of the scan`);
 
     const read = (own: ParsedFile, value: number): QuantumProblem => {
-      const varied = params.with(new Map([[name, complex(value)]]));
-      const problem = QUANTUM.read(own, varied, method, settings);
+      const problem = QUANTUM.read(own, params.along(name, value), method, settings);
       own.report.stopOnErrors();
-      for (const used of varied.used) params.used.add(used);
       return problem;
     };
     const first = read(file, from);

@@ -18,6 +18,8 @@ export interface Choice {
   readonly map: Node;
 }
 
+export const extrapolatedName = (name: string): string => `${name}_extrapolated`;
+
 export const kindsOf = (methods: readonly MethodDeclaration[]): string[] => [
   ...new Set(methods.map(({ kind }) => kind)),
 ];
@@ -72,11 +74,11 @@ export function readPoint(
 ): Point {
   const { sections, report } = file;
   const scope = params.scope('method');
-  params.checkAll();
   // With defaults in place of faulty settings, the mistakes in the rest of the file show too.
   const settings =
     report.attempt(() => readKeys(map, method.keys, scope, ['kind'])) ??
     readKeys({ kind: 'map', entries: [], span }, method.keys, scope);
+  (method.subject.paramsFor?.(params, settings) ?? params).checkAll();
   const described = report.attempt(() => method.subject.read(file, params, method, settings));
   report.stopOnErrors();
 
@@ -94,5 +96,7 @@ export function readPoint(
   }
   const withheld = method.withheld(problem);
   const own = Object.keys(method.values).filter((name) => !withheld.includes(name));
-  return { method, problem, names: [...own, ...problem.measures.map(({ name }) => name)] };
+  const measured = problem.measures.map(({ name }) => name);
+  const extrapolated = settings.extrapolate === true ? measured.map(extrapolatedName) : [];
+  return { method, problem, names: [...own.filter((name) => !measured.includes(name)), ...measured, ...extrapolated] };
 }

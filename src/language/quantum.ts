@@ -11,6 +11,7 @@ import { LATTICE_KEY, readLattice } from './sections/lattice';
 import { MEASURE_SHAPE, measureEntries, readMeasure } from './sections/measure';
 import { evaluateLines, MODEL_SHAPE, readModel } from './sections/model';
 import { dropQuantity, readSector, SECTOR_SHAPE } from './sections/sector';
+import { isQuantumSite } from './sections/site';
 import { readState, type Rebuild, type SectorRule, STATE_SHAPE } from './sections/state';
 import { type Entry, entryOf, kindText } from './yaml';
 
@@ -105,10 +106,7 @@ export const QUANTUM: Subject<QuantumProblem> = {
   required: { lattice: 'lattice: {kind: chain, size: 20}', model: 'model: heisenberg' },
   recognises(sections): boolean {
     const model = sections.get('model')?.value;
-    return (
-      Object.hasOwn(PRESETS, kindText(model)) ||
-      /^(spin-|fermion$|electron$|boson$)/.test(kindText(entryOf(model, 'site')?.value))
-    );
+    return Object.hasOwn(PRESETS, kindText(model)) || isQuantumSite(entryOf(model, 'site')?.value);
   },
   read,
 };

@@ -12,7 +12,17 @@ export interface BondView {
 
 export type Diagram =
   /** A chain of tensors, under an MPO with these dimensions at its cuts if it has one. An infinite one shows its cell. */
-  | { readonly shape: 'mps'; readonly sites: number; readonly mpoDims: readonly number[]; readonly infinite?: boolean }
+  | {
+      readonly shape: 'mps';
+      readonly sites: number;
+      readonly mpoDims: readonly number[];
+      readonly infinite?: boolean;
+      /** If the sites have changed places: the site at each place, and the pairs of sites that are coupled. */
+      readonly order?: readonly number[];
+      readonly arcs?: readonly (readonly number[])[];
+    }
+  /** A trace of matrices. A step of its sweep is at a site, and its bond has no spectrum. */
+  | { readonly shape: 'ring'; readonly sites: number }
   /** One tensor with a leg for each site. */
   | { readonly shape: 'vector'; readonly sites: number }
   /** A lattice that each iteration coarsens: the tensors along each axis, before the first and after each. */

@@ -1,5 +1,6 @@
 import type { Mps } from '../networks/mps';
 import type { SchmidtChain } from '../networks/schmidt-chain';
+import type { StateVector } from '../networks/state-vector';
 import type { SolverEvent } from './events';
 import type { Threads } from './threads';
 
@@ -45,6 +46,8 @@ export interface Outcome extends Tables {
   readonly warnings: readonly Warning[];
   /** The final state, if it can be stored. */
   state?(): Mps | undefined;
+  /** The final state of a method that holds it whole. */
+  readonly vector?: StateVector;
   /** Of an infinite system, for a scan that follows it. */
   readonly cell?: FollowedCell;
 }
@@ -57,6 +60,8 @@ export interface Context {
   storedState(file: string): Solving<Mps>;
   /** In a scan that follows its state: the outcome of the point before, in the same sample. */
   readonly previous?: Outcome;
+  /** The same in any scan, if a measure compares the two. */
+  readonly before?: Outcome;
   /** Without them, jobs run in the solver's own thread. */
   readonly threads?: Threads;
 }

@@ -1,9 +1,10 @@
 // The file's `state` on a finite lattice, as an MPS.
+import type { Problem } from '../language/method';
 import type { QuantumProblem } from '../language/quantum';
-import type { Random } from '../linalg/random';
+import { Random } from '../linalg/random';
 import { isComplexSum, type OperatorSum } from '../model/operator-sum';
 import { describeSector, quantitiesOf, type Sector, sectorOf } from '../model/sector';
-import type { Site } from '../model/sites';
+import { haveSameStates, type Site } from '../model/sites';
 import { Space } from '../model/space';
 import { energyScales, type QuantumSystem, type StartState } from '../model/system';
 import { applyMpo } from '../networks/apply';
@@ -14,6 +15,7 @@ import { dmrgSettings } from './ground-states/dmrg/declaration';
 import { RANDOM_CHI } from './ground-states/dmrg/ladder';
 import { lowestLevels, searchFor } from './ground-states/dmrg/search';
 import { verdictOn } from './ground-states/dmrg/verdict';
+import { type Others, othersFor } from './probes';
 import { BadStart, type Context, type Solving, type Warning } from './solver';
 
 export const ZERO_START = 'the operator under apply turns this state into zero';
@@ -23,7 +25,7 @@ export function misfit(
   { sites, sector }: Space,
   wanted: { sites: readonly Site[]; sector: Sector },
 ): string | undefined {
-  if (sites.length !== wanted.sites.length || sites.some(({ name }, i) => name !== wanted.sites[i].name))
+  if (sites.length !== wanted.sites.length || sites.some((site, i) => !haveSameStates(site, wanted.sites[i])))
     return `is on other sites: ${sites.length} of kind ${sites[0].name}`;
   const has = ({ quantity, total }: Sector[number]): boolean =>
     sector.some((own) => own.quantity.name === quantity.name && own.total === total);
@@ -106,4 +108,12 @@ export function* searchStart(
   if (!start) return undefined;
   const { state } = yield* originState(start, system, { chi: chi?.at(-1), cutoff, rough: true, random }, context);
   return afterApply(state, start.sector, start.apply);
+}
+
+/** What the overlaps of a ground-state search are taken with. */
+export function othersOfSearch(problem: Problem<QuantumProblem, unknown>, context: Context): Solving<Others> {
+  const random = new Random(...problem.randomKeys, 'overlap');
+  const start = (): Solving<Mps | undefined> =>
+    searchStart(problem, { chi: undefined, cutoff: 1e-12 }, random, { ...context, previous: undefined });
+  return othersFor(problem.measures, context, start);
 }

@@ -2,6 +2,7 @@
 import type { Complex } from '../linalg/complex';
 import type { OperatorSum } from '../model/operator-sum';
 import type { Measure } from '../model/system';
+import { entriesFrom } from './derived';
 import type { Table, Value } from './solver';
 
 export const single = (re: number): Value => ({ dims: [], re });
@@ -12,8 +13,9 @@ export function nestedTable(lengths: readonly number[], entry: (at: number) => n
   return Array.from({ length: lengths[0] }, (_, i) => nestedTable(lengths.slice(1), entry, at * lengths[0] + i));
 }
 
-/** A measure's entries, row by row, in its shape. */
-export function tableOf({ axes, hermitian }: Measure, entries: readonly Complex[]): Value {
+/** A measure in its shape, from the means of its operators. */
+export function tableOf(measure: Measure, means: readonly Complex[]): Value {
+  const [{ axes, hermitian }, entries] = [measure, entriesFrom(measure, means)];
   const lengths = axes.map(({ length }) => length);
   const part = (which: 're' | 'im'): Table => nestedTable(lengths, (at) => entries[at][which]);
   return { dims: axes.map((axis) => axis.name), re: part('re'), ...(hermitian ? {} : { im: part('im') }) };
@@ -23,20 +25,25 @@ export function tableOf({ axes, hermitian }: Measure, entries: readonly Complex[
 export function measuredIn(
   measures: readonly Measure[],
   expectations: (sums: readonly OperatorSum[]) => Complex[],
+  probe?: (measure: Measure) => Value,
 ): Record<string, Value> {
-  return measuredInLevels(measures, (_, sums) => expectations(sums));
+  return measuredInLevels(measures, (_, sums) => expectations(sums), probe);
 }
 
-/** Measures in one level are taken together, so that they share their work. */
+/** Measures in one level are taken together, so that they share their work. `probe` takes those that are no means. */
 export function measuredInLevels(
   measures: readonly Measure[],
   expectations: (level: number, sums: readonly OperatorSum[]) => Complex[],
+  probe?: (measure: Measure) => Value,
 ): Record<string, Value> {
   const byLevel = new Map<number, Complex[]>();
   const tables = measures.map((measure): [string, Value] => {
     const { name, operators, level } = measure;
+    if (measure.probe) return [name, probe!(measure)];
     if (!byLevel.has(level)) {
-      const sums = measures.filter((other) => other.level === level).flatMap((other) => other.operators);
+      const sums = measures
+        .filter((other) => other.level === level && !other.probe)
+        .flatMap((other) => other.operators);
       byLevel.set(level, expectations(level, sums));
     }
     return [name, tableOf(measure, byLevel.get(level)!.splice(0, operators.length))];
@@ -53,3 +60,19 @@ export function stackedAlong(axis: string, rows: readonly Readonly<Record<string
   });
   return Object.fromEntries(values);
 }
+
+/** On the line from a coarser value through a finer one, `reach` times as far again. */
+export function extrapolated(fine: Value, coarse: Value, reach: number): Value {
+  const onward = (near: Table, far: Table): Table =>
+    typeof near === 'number'
+      ? near + reach * (near - (far as number))
+      : near.map((item, i) => onward(item, (far as Table[])[i]));
+  return {
+    dims: fine.dims,
+    re: onward(fine.re, coarse.re),
+    ...(fine.im === undefined ? {} : { im: onward(fine.im, coarse.im!) }),
+  };
+}
+
+/** How far that is to where an error vanishes. Where the finer state has no less of it, there is no line to follow. */
+export const reachToZero = (near: number, far: number): number => (far > near ? near / (far - near) : 0);

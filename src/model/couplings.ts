@@ -1,5 +1,4 @@
-import { modulus } from '../linalg/complex';
-import type { OperatorSum } from './operator-sum';
+import { type OperatorSum, sizeOfTerm } from './operator-sum';
 
 export interface Coupling {
   readonly i: number;
@@ -10,8 +9,8 @@ export interface Coupling {
 /** The summed size of the terms on each two sites, largest first. A longer term joins each of its sites to the next. */
 export function couplingsOf(hamiltonian: OperatorSum): Coupling[] {
   const found = new Map<string, Coupling>();
-  for (const { coefficient, factors } of hamiltonian) {
-    const size = factors.reduce((total, { operator }) => total * operator.normBound, modulus(coefficient));
+  for (const term of hamiltonian) {
+    const [{ factors }, size] = [term, sizeOfTerm(term)];
     factors.slice(1).forEach(({ site: j }, k) => {
       const { site: i } = factors[k];
       found.set(`${i} ${j}`, { i, j, size: size + (found.get(`${i} ${j}`)?.size ?? 0) });

@@ -1,3 +1,5 @@
+import { reducedPeriods, shortestImages } from './images';
+
 export type Boundary = 'open' | 'periodic' | 'infinite';
 
 export interface Bond {
@@ -20,6 +22,8 @@ export interface Lattice {
   /** Nearest neighbours (shell 1) or next-nearest ones (shell 2). */
   bonds(shell: 1 | 2): readonly Bond[];
   distance(i: number, j: number): number;
+  /** The shortest vectors from site i to site j, of which a periodic lattice may have several. A graph has none. */
+  displacements?(i: number, j: number): number[][];
 }
 
 /** A bond from site `u` of each cell to site `v` of the cell `step` further on. */
@@ -31,7 +35,7 @@ interface Link {
 
 export interface UnitCell {
   readonly vectors: readonly (readonly number[])[];
-  /** Sites of the cell, in multiples of the vectors. */
+  /** Where the sites of the cell lie, from its corner. */
   readonly basis: readonly (readonly number[])[];
   readonly links: readonly Link[];
 }
@@ -58,12 +62,12 @@ export const HEXAGONAL_CELLS = {
   },
   honeycomb: {
     vectors: HEXAGONAL,
-    basis: [[0, 0], [1 / 3, 1 / 3]],
+    basis: [[0, 0], [Math.sqrt(3) / 6, 0.5]],
     links: [link(1, 0, 1, 0), link(1, 0, 0, 1), link(0, 1, 0, 0)],
   },
   kagome: {
     vectors: HEXAGONAL,
-    basis: [[0, 0], [0.5, 0], [0, 0.5]],
+    basis: [[0, 0], [Math.sqrt(3) / 4, 0.25], [0, 0.5]],
     links: [link(0, 1, 0, 0), link(0, 2, 0, 0), link(1, 2, 0, 0), link(1, 0, 1, 0), link(2, 0, 0, 1), link(1, 2, 1, -1)],
   },
 } satisfies Record<string, UnitCell>;
@@ -77,16 +81,15 @@ function cartesian({ vectors }: UnitCell, coordinates: readonly number[]): numbe
   return vectors[0].map((_, c) => coordinates.reduce((sum, x, axis) => sum + x * vectors[axis][c], 0));
 }
 
-/** Links to the second-nearest sites of the endless lattice, each pair once, pointing forwards. */
+/** Links to the nearest sites that lie further off than any bond reaches, each pair once, pointing forwards. */
 function secondLinks(cell: UnitCell): Link[] {
   const { basis, vectors } = cell;
   const sites = [...basis.keys()];
   const length = ({ u, v, step }: Link): number => {
-    const offset = step.map((x, axis) => x + basis[v][axis] - basis[u][axis]);
-    return Math.round(1e6 * Math.hypot(...cartesian(cell, offset)));
+    return Math.round(1e6 * Math.hypot(...cartesian(cell, step).map((x, c) => x + basis[v][c] - basis[u][c])));
   };
   const steps = combinations(vectors.map(() => (vectors.length > 2 ? [1, 0, -1] : [2, 1, 0, -1, -2])));
-  const nearest = length(cell.links[0]);
+  const nearest = Math.max(0, ...cell.links.map(length));
   const further = combinations([sites, sites])
     .flatMap(([u, v]) => steps.map((step) => ({ u, v, step })))
     .filter((candidate) => (candidate.step.find((x) => x !== 0) ?? candidate.v - candidate.u) > 0)
@@ -99,12 +102,15 @@ function secondLinks(cell: UnitCell): Link[] {
 export class RegularLattice implements Lattice {
   readonly count: number;
   private readonly shells: (Bond[] | undefined)[] = [];
+  private periods: number[][] | undefined;
 
+  /** With a `shift`, going once round the second axis arrives that many cells further on along the first. */
   constructor(
     readonly kind: string,
-    private readonly cell: UnitCell,
+    readonly cell: UnitCell,
     readonly size: readonly number[],
     readonly boundary: readonly Boundary[],
+    readonly shift = 0,
     private readonly isUnrolled = false,
   ) {
     this.count = size.reduce((count, side) => count * side, cell.basis.length);
@@ -112,7 +118,7 @@ export class RegularLattice implements Lattice {
 
   /** The same cell of a lattice whose first axis is infinite, with bonds that lead on into the next cell's sites. */
   unrolled(): RegularLattice {
-    return new RegularLattice(this.kind, this.cell, this.size, this.boundary, true);
+    return new RegularLattice(this.kind, this.cell, this.size, this.boundary, this.shift, true);
   }
 
   place(site: number): { cell: number[]; u: number } {
@@ -126,7 +132,10 @@ export class RegularLattice implements Lattice {
   }
 
   position(site: number): number[] {
-    return cartesian(this.cell, this.coordinates(site));
+    // Past the cell of an unrolled lattice, the numbers run on along the first axis.
+    const laps = Math.floor(site / this.count);
+    const { cell, u } = this.place(site - laps * this.count);
+    return cartesian(this.cell, cell.with(0, cell[0] + laps * this.size[0])).map((x, c) => x + this.cell.basis[u][c]);
   }
 
   bonds(shell: 1 | 2): readonly Bond[] {
@@ -134,25 +143,27 @@ export class RegularLattice implements Lattice {
   }
 
   distance(i: number, j: number): number {
-    const from = this.coordinates(i);
-    const offsets = this.coordinates(j).map((to, axis) => {
-      const offset = to - from[axis];
-      return this.boundary[axis] === 'open' || (this.isUnrolled && axis === 0) ? [offset] : this.images(offset, axis);
-    });
-    return Math.min(...combinations(offsets).map((offset) => Math.hypot(...cartesian(this.cell, offset))));
+    return Math.hypot(...this.displacements(i, j)[0]);
   }
 
-  /** Between slanted axes, the nearest image along one depends on how far apart the sites are along the other. */
-  private images(offset: number, axis: number): number[] {
-    const side = this.size[axis];
-    const nearest = offset - side * Math.round(offset / side);
-    const reach = this.cell.vectors === HEXAGONAL ? Math.ceil(this.size[1 - axis] / (2 * side)) : 0;
-    return Array.from({ length: 2 * reach + 1 }, (_, k) => nearest + (k - reach) * side);
-  }
-
-  private coordinates(site: number): number[] {
-    const { cell, u } = this.place(site);
-    return cell.map((x, axis) => x + this.cell.basis[u][axis]);
+  displacements(i: number, j: number): number[][] {
+    const { size, boundary, shift } = this;
+    this.periods ??= reducedPeriods(
+      size.flatMap((side, axis) => {
+        if (boundary[axis] === 'open' || (this.isUnrolled && axis === 0)) return [];
+        return [
+          cartesian(
+            this.cell,
+            size.map((_, other) => (other === axis ? side : axis === 1 && other === 0 ? -shift : 0)),
+          ),
+        ];
+      }),
+    );
+    const from = this.position(i);
+    return shortestImages(
+      this.position(j).map((x, c) => x - from[c]),
+      this.periods,
+    );
   }
 
   private tile(links: readonly Link[]): Bond[] {
@@ -163,8 +174,11 @@ export class RegularLattice implements Lattice {
       const { cell } = this.place(first);
       links.forEach(({ u, v, step }, dir) => {
         const to = cell.map((x, axis) => x + step[axis]);
+        if (this.shift !== 0) to[0] += this.shift * Math.floor(to[1] / size[1]);
         if (to.some((x, axis) => boundary[axis] === 'open' && (x < 0 || x >= size[axis]))) return;
-        const wrapped = to.map((x, axis) => (this.isUnrolled && axis === 0 ? x : (x + 2 * size[axis]) % size[axis]));
+        const wrapped = to.map((x, axis) =>
+          this.isUnrolled && axis === 0 ? x : x - size[axis] * Math.floor(x / size[axis]),
+        );
         const j = wrapped.reduce((index, x, axis) => index * size[axis] + x, 0) * perCell + v;
         if (j !== first + u) bonds.push({ i: first + u, j, step, dir });
       });
@@ -272,8 +286,12 @@ export class DiamondLattice implements Lattice {
   }
 
   distance(i: number, j: number): number {
+    return Math.hypot(...this.displacements(i, j)[0]);
+  }
+
+  displacements(i: number, j: number): number[][] {
     const [from, to] = [this.position(i), this.position(j)];
-    return Math.hypot(to[0] - from[0], to[1] - from[1]);
+    return [[to[0] - from[0], to[1] - from[1]]];
   }
 }
 

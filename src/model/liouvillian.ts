@@ -3,7 +3,7 @@ import { complex, conjugate } from '../linalg/complex';
 import { besideAncillas, withAncilla } from './ancilla';
 import { LocalOperator } from './local-operator';
 import { NormalForm } from './normal-form';
-import { adjoint, type OperatorSum, product, scaledSum, withStrings } from './operator-sum';
+import { adjoint, type OperatorSum, plainMatrices, product, scaledSum } from './operator-sum';
 import { definiteChange, independent, quantitiesOf } from './sector';
 import type { Site } from './sites';
 import { Space } from './space';
@@ -54,7 +54,7 @@ export const onKets = (sum: OperatorSum, layout: Layout): OperatorSum =>
   layout === 'interleaved' ? besideAncillas(sum) : sum;
 
 /** Makes ρ → ρ A† of such a sum on `count` sites. */
-function onBras(count: number, layout: Layout): (sum: OperatorSum) => OperatorSum {
+export function onBras(count: number, layout: Layout): (sum: OperatorSum) => OperatorSum {
   const known = new Map<LocalOperator, LocalOperator>();
   const mirrored = (operator: LocalOperator): LocalOperator => {
     if (!known.has(operator)) {
@@ -78,9 +78,6 @@ function onBras(count: number, layout: Layout): (sum: OperatorSum) => OperatorSu
         .sort((a, b) => a.site - b.site),
     }));
 }
-
-export const plainMatrices = (sum: OperatorSum, sites: readonly Site[]): OperatorSum =>
-  sum.map((term) => withStrings(term, (site) => sites[site].fermionSign));
 
 /**
  * The same without the balance of parity, unless a sector needs it. Unlike a charge, parity can swap two steady states,

@@ -27,7 +27,7 @@ interface Monomial {
 /** Bit k of a state's number says whether it holds flavour k. */
 const flavoursOf = ({ operators }: Site): string[] => ['', '_up', '_dn'].filter((suffix) => `c${suffix}` in operators);
 
-export const isFermionic = (site: Site): boolean => flavoursOf(site).length > 0;
+export const isFermionic = ({ name }: Site): boolean => name === 'fermion' || name === 'electron';
 
 /** An operator of one site as a sum of normally ordered products. Each product first appears at its own entry. */
 function asMonomials(operator: LocalOperator, kind: Site, site: number): Monomial[] {

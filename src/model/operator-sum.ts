@@ -1,4 +1,4 @@
-import { type Complex, conjugate, isZero, ONE, scaled, times } from '../linalg/complex';
+import { type Complex, conjugate, isZero, modulus, ONE, scaled, times } from '../linalg/complex';
 import { LocalOperator } from './local-operator';
 
 export interface Factor {
@@ -28,6 +28,10 @@ export function scaledSum(sum: OperatorSum, factor: Complex): OperatorSum {
     ? []
     : sum.map(({ coefficient, factors }) => ({ coefficient: times(coefficient, factor), factors }));
 }
+
+/** At least its largest singular value. */
+export const sizeOfTerm = ({ coefficient, factors }: Term): number =>
+  factors.reduce((total, { operator }) => total * operator.normBound, modulus(coefficient));
 
 export const oddCount = (factors: readonly Factor[]): number =>
   factors.reduce((count, { operator }) => count + Number(operator.odd), 0);
@@ -124,6 +128,9 @@ export function withStrings(
   }
   return { coefficient, factors: plain };
 }
+
+export const plainMatrices = (sum: OperatorSum, sites: readonly { fermionSign: LocalOperator }[]): OperatorSum =>
+  sum.map((term) => withStrings(term, (site) => sites[site].fermionSign));
 
 /** The terms of a nearest-neighbour sum on the bond after a site: its own, and half of those on each of its sites. */
 export function onBond(sum: OperatorSum, site: number): OperatorSum {

@@ -14,7 +14,8 @@ export function reduced({ modulus }: Quantity, value: number): number {
 
 export function quantitiesOf(sites: readonly Site[]): Quantity[] {
   const kinds = [...new Set(sites)];
-  return QUANTITIES.filter(({ name }) => kinds.some(({ charges }) => name in charges));
+  const own = new Set(kinds.flatMap(({ quantities }) => quantities ?? []));
+  return [...QUANTITIES.filter(({ name }) => kinds.some(({ charges }) => name in charges)), ...own];
 }
 
 /** How much a product of operators changes a quantity, or NaN if not by one definite amount. */
@@ -34,8 +35,14 @@ export function changeIn(quantity: Quantity, factors: readonly Factor[], sites: 
 function isImplied(quantity: Quantity, by: readonly Quantity[], sites: readonly Site[]): boolean {
   if (by.includes(quantity)) return true;
   const carriers = [...new Set(sites)].filter(({ charges }) => quantity.name in charges);
-  const source = ({ charges }: Site): string => ('N' in charges ? 'N' : 'Sz');
-  return quantity.modulus > 0 && carriers.every((site) => by.some(({ name }) => name === source(site)));
+  const follows = ({ charges }: Site): boolean => {
+    const [source, step] = 'N' in charges ? ['N', 1] : ['Sz', 2];
+    const parities = charges[source]?.map(
+      (value, state) => Math.abs((value - charges[source][0]) / step - charges.parity[state]) % 2,
+    );
+    return by.some(({ name }) => name === source) && new Set(parities).size === 1;
+  };
+  return quantity.name === 'parity' && carriers.every(follows);
 }
 
 /** What a Hamiltonian in normal form conserves beyond the sector. */

@@ -15,8 +15,17 @@ export const QUANTITIES: readonly Quantity[] = [
   { name: 'parity', modulus: 2, unit: 1 },
 ];
 
+const ownQuantities = new Map<string, Quantity>();
+
+/** One object for each name and modulus. A quantity of the user's that is not modular counts in halves. */
+export function quantityNamed(name: string, modulus: number): Quantity {
+  const key = `${name} ${modulus}`;
+  if (!ownQuantities.has(key)) ownQuantities.set(key, { name, modulus, unit: modulus > 0 ? 1 : 0.5 });
+  return QUANTITIES.find((quantity) => quantity.name === name) ?? ownQuantities.get(key)!;
+}
+
 export interface Site {
-  /** As a file writes it. Sites of one name are the same. */
+  /** As a file writes it; for a site that the file declares, the list of its states. */
   readonly name: string;
   readonly dim: number;
   /** States by name, and the number that stands for each state where there is one. */
@@ -25,6 +34,8 @@ export interface Site {
   readonly operators: Readonly<Record<string, LocalOperator>>;
   /** The integer value in each state, for each quantity that the site carries. */
   readonly charges: Readonly<Record<string, readonly number[]>>;
+  /** Those of its charges that are not among `QUANTITIES`. */
+  readonly quantities?: readonly Quantity[];
   /** -1 to the number of fermions. */
   readonly fermionSign: LocalOperator;
   readonly identity: LocalOperator;
@@ -47,7 +58,7 @@ function matrix(dim: number, entries: [to: number, from: number, value: number][
   );
 }
 
-function spinOperators(Sp: LocalOperator, Sz: LocalOperator): Record<string, LocalOperator> {
+export function spinOperators(Sp: LocalOperator, Sz: LocalOperator): Record<string, LocalOperator> {
   const Sm = Sp.adjoint;
   const mix = (re: number, im: number): LocalOperator =>
     LocalOperator.sum([
@@ -57,20 +68,30 @@ function spinOperators(Sp: LocalOperator, Sz: LocalOperator): Record<string, Loc
   return { Sx: mix(0.5, 0), Sy: mix(0, 0.5), Sz, Sp, Sm };
 }
 
+export type SiteData = Omit<Site, 'name' | 'dim' | 'fermionSign' | 'identity'>;
+
+/** Every site is made here, built in or not. `fermions` has their number in each state. */
+export function siteFrom(name: string, fermions: readonly number[], data: SiteData): Site {
+  const identity = LocalOperator.identity(fermions.length);
+  const fermionSign = fermions.some((n) => n > 0) ? diagonal(fermions.map((n) => (-1) ** n)) : identity;
+  return { name, dim: fermions.length, fermionSign, identity, ...data };
+}
+
+/** 1 for each state with an odd number of fermions, and 0 for the others. */
+export const oddStates = ({ fermionSign }: Site): number[] =>
+  fermionSign.entries.map(({ value }) => Number(value.re < 0));
+
+/** Whether the states of two sites mean the same, whatever operators each has. */
+export const haveSameStates = (a: Site, b: Site): boolean =>
+  a === b ||
+  new Set([a, b].map((site) => JSON.stringify([site.name, site.charges, site.quantities ?? [], oddStates(site)])))
+    .size === 1;
+
 const known = new Map<string, Site>();
 
-function define(
-  name: string,
-  fermions: number[],
-  make: () => Omit<Site, 'name' | 'dim' | 'fermionSign' | 'identity'>,
-): Site {
+function define(name: string, fermions: number[], make: () => SiteData): Site {
   let site = known.get(name);
-  if (!site) {
-    const dim = fermions.length;
-    const identity = LocalOperator.identity(dim);
-    const fermionSign = fermions.some((n) => n > 0) ? diagonal(fermions.map((n) => (-1) ** n)) : identity;
-    known.set(name, (site = { name, dim, fermionSign, identity, ...make() }));
-  }
+  if (!site) known.set(name, (site = siteFrom(name, fermions, make())));
   return site;
 }
 
@@ -132,6 +153,48 @@ export function electronSite(): Site {
   });
 }
 
+/** An electron's site without the doubly occupied state. */
+export function tJSite(): Site {
+  return define('t-j', [0, 1, 1], () => {
+    const { operators, charges } = electronSite();
+    const within = ({ entries, odd }: LocalOperator): LocalOperator =>
+      new LocalOperator(
+        3,
+        entries.filter(({ to, from }) => to < 3 && from < 3),
+        odd,
+      );
+    return {
+      stateNames: { empty: 0, up: 1, down: 2 },
+      stateValues: [],
+      operators: Object.fromEntries(Object.entries(operators).map(([name, operator]) => [name, within(operator)])),
+      charges: Object.fromEntries(Object.entries(charges).map(([name, values]) => [name, values.slice(0, 3)])),
+    };
+  });
+}
+
+/** Z is exp(2πi k / q) in state k, and X takes k to k + 1. */
+export function clockSite(q: number): Site {
+  const states = [...Array(q).keys()];
+  const snapped = (x: number): number => (Math.abs(x) < 1e-15 ? 0 : x);
+  return define(`clock (q ${q})`, Array<number>(q).fill(0), () => {
+    const angles = states.map((k) => (2 * Math.PI * k) / q);
+    const Z = LocalOperator.diagonal(
+      angles.map((angle) => complex(snapped(Math.cos(angle)), snapped(Math.sin(angle)))),
+    );
+    const X = matrix(
+      q,
+      states.map((k) => [(k + 1) % q, k, 1]),
+    );
+    return {
+      stateNames: {},
+      stateValues: states,
+      operators: { X, Xdag: X.adjoint, Z, Zdag: Z.adjoint },
+      charges: { Q: states },
+      quantities: [quantityNamed('Q', q)],
+    };
+  });
+}
+
 export function bosonSite(max: number): Site {
   const count = [...Array(max + 1).keys()];
   return define(`boson (max ${max})`, Array<number>(max + 1).fill(0), () => {
@@ -163,11 +226,11 @@ export function speciesSite(states: number): Site {
 /** A site with one state, which adds nothing to a system. */
 export const INERT_SITE = define('inert', [0], () => ({ stateNames: {}, stateValues: [], operators: {}, charges: {} }));
 
-/** The site with this `name`. */
-export function siteNamed(name: string): Site {
-  const [, spin, halves, max] = /^(?:spin-(\d+)(\/2)?|boson \(max (\d+)\))$/.exec(name) ?? [];
+/** The built-in site with this `name`. */
+export function siteNamed(name: string): Site | undefined {
+  const [, spin, halves, max, q] = /^(?:spin-(\d+)(\/2)?|boson \(max (\d+)\)|clock \(q (\d+)\))$/.exec(name) ?? [];
   if (spin) return spinSite(Number(spin) / (halves ? 2 : 1));
   if (max) return bosonSite(Number(max));
-  if (name === 'fermion' || name === 'electron') return name === 'fermion' ? fermionSite() : electronSite();
-  throw new Error(`no site is called ${name}`);
+  if (q) return clockSite(Number(q));
+  return [fermionSite(), electronSite(), tJSite()].find((site) => site.name === name);
 }

@@ -115,7 +115,7 @@ export class Space {
       for (const { total, component, least, greatest } of additive) {
         const value = symmetry.components(charge)[component];
         if (total - value < least[end] - least[bond] || total - value > greatest[end] - greatest[bond]) return Infinity;
-        const filling = (total - least[end]) / (greatest[end] - least[end]);
+        const filling = (total - least[end]) / (greatest[end] - least[end]) || 0;
         distance += (value - least[bond] - filling * (greatest[bond] - least[bond])) ** 2;
       }
       return distance;

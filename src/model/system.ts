@@ -1,6 +1,5 @@
-import { modulus } from '../linalg/complex';
 import type { Lattice } from './lattice';
-import type { OperatorSum } from './operator-sum';
+import { type OperatorSum, sizeOfTerm } from './operator-sum';
 import type { Sector } from './sector';
 import type { Site } from './sites';
 
@@ -25,16 +24,37 @@ export interface StartState {
   readonly apply: OperatorSum | undefined;
 }
 
+/** What a measure needs of a state beyond the means of operators. */
+export type Probe =
+  | { readonly kind: 'renyi'; readonly order: number }
+  /** With `start`, with `previous`, or with the stored state of a file. */
+  | { readonly kind: 'overlap'; readonly with: string }
+  /** The moduli of the operators' matrix elements between two levels. */
+  | { readonly kind: 'element'; readonly bra: number; readonly ket: number };
+
+/** How the means of a measure's operators become its entries, if they are not those themselves. */
+export type Derivation =
+  /** They are density matrices one after another, whose entropies add with these signs. */
+  | { readonly kind: 'entropies'; readonly parts: readonly { readonly size: number; readonly sign: number }[] }
+  /** They are correlations over these displacements, and the axes are of momentum. */
+  | { readonly kind: 'fourier'; readonly displacements: readonly (readonly number[])[] };
+
 /** A named table of operators to take expectation values of. */
 export interface Measure {
   readonly name: string;
   /** The name and length of each axis; none for one number. */
-  readonly axes: readonly { readonly name: string; readonly length: number }[];
+  readonly axes: readonly {
+    readonly name: string;
+    readonly length: number;
+    readonly coordinates?: readonly number[];
+  }[];
   /** Row by row. */
   readonly operators: readonly OperatorSum[];
   readonly hermitian: boolean;
   /** Which level it is measured in, from 0. */
   readonly level: number;
+  readonly derived?: Derivation;
+  readonly probe?: Probe;
 }
 
 /** A table of <A(time) B(0)>, with the operators A of a measure. */
@@ -67,8 +87,8 @@ export interface EnergyScales {
 export function energyScales({ hamiltonian, sites }: Pick<QuantumSystem, 'hamiltonian' | 'sites'>): EnergyScales {
   const touching = sites.map(() => 0);
   let [offset, bound] = [0, 0];
-  for (const { coefficient, factors } of hamiltonian) {
-    const size = factors.reduce((total, { operator }) => total * operator.normBound, modulus(coefficient));
+  for (const term of hamiltonian) {
+    const [{ coefficient, factors }, size] = [term, sizeOfTerm(term)];
     if (factors.length === 0) offset += coefficient.re;
     else bound += size;
     for (const { site } of factors) touching[site % sites.length] += size;

@@ -1,6 +1,6 @@
 // The transfer matrix of the cell of an infinite MPS. It acts on matrices with the legs `ket` and `bra`.
 import { dominantEigenpair } from '../linalg/arnoldi';
-import { complex, modulus, ONE, over } from '../linalg/complex';
+import { type Complex, complex, modulus, ONE, over } from '../linalg/complex';
 import type { Random } from '../linalg/random';
 import { arrange } from '../tensor/arrange';
 import { contract, inner } from '../tensor/contract';
@@ -15,6 +15,14 @@ const FIXED_POINT_RESIDUAL = 1e-14;
 
 /** A correlation length of ξ cells is then right to about ξ times this, relatively. */
 const DECAY_RESIDUAL = 1e-7;
+
+/** Rates of decay that differ by less than this share are members of one multiplet, which truncation has split. */
+const DISTINCT = 0.02;
+
+/** The next rate is sought, to this residual, in a power that decays by this much at the slowest. */
+const NEXT_RESIDUAL = 1e-5;
+const APART = 0.2;
+const MOST_POWER = 2000;
 
 /** Carries a matrix from one side of the cell to the other. Its `ket` leg is like the cell's own on the far side. */
 function transferFrom(side: Side, cell: readonly Tensor[]): (matrix: Tensor) => Tensor {
@@ -42,35 +50,54 @@ export function fixedPoint(side: Side, cell: readonly Tensor[], guess: Tensor): 
   return timesNumber(found, over(ONE, inner(Tensor.identity('ket', 'bra', found.leg('ket')), found)));
 }
 
-/**
- * The modulus of the second eigenvalue, for a cell of right isometries with the fixed point `leftDensity`. Each of
- * `charges` is searched, since the slowest correlation may be of operators that carry one.
- */
-export function* secondEigenvalue(
+/** The transfer matrix on matrices of one charge, less its fixed point; undefined if nothing is left. */
+function decayingPart(
   cell: readonly Tensor[],
   leftDensity: Tensor,
-  charges: readonly Charge[],
-  random: Random,
-): Generator<void, number, void> {
+  charge: Charge,
+): { apply: (x: Float64Array) => Float64Array; start: Float64Array } | undefined {
   const transfer = transferFrom('left', cell);
-  const isComplex = cell.some((tensor) => tensor.complex);
   const bond: Leg = leftDensity.leg('ket');
   const identity = Tensor.identity('ket', 'bra', bond);
-  let largest = 0;
-  for (const charge of charges) {
-    const model = Tensor.zeros({ ket: bond }, { bra: bond.dual }, isComplex, charge);
-    if (model.layout.size <= (charge === NEUTRAL ? 1 : 0)) continue;
-    const apply = (x: Float64Array): Float64Array => {
-      const image = transfer(model.withData(x));
-      const { re, im } = inner(identity, image);
-      if (charge === NEUTRAL) image.add(complex(-re, -im), leftDensity);
-      return image.data;
-    };
-    largest = Math.max(
-      largest,
-      modulus(dominantEigenpair(apply, random.fill(model.data), modulus, DECAY_RESIDUAL).value),
-    );
-    yield;
-  }
-  return largest;
+  const model = Tensor.zeros(
+    { ket: bond },
+    { bra: bond.dual },
+    cell.some((tensor) => tensor.complex),
+    charge,
+  );
+  if (model.layout.size <= (charge === NEUTRAL ? 1 : 0)) return undefined;
+  const apply = (x: Float64Array): Float64Array => {
+    const image = transfer(model.withData(x));
+    const { re, im } = inner(identity, image);
+    if (charge === NEUTRAL) image.add(complex(-re, -im), leftDensity);
+    return image.data;
+  };
+  return { apply, start: model.data };
+}
+
+/**
+ * The largest modulus of an eigenvalue, other than that of the fixed point `leftDensity`, for a cell of right
+ * isometries. It is the decay over a cell of correlations between operators that carry this charge.
+ */
+export function slowestDecay(cell: readonly Tensor[], leftDensity: Tensor, charge: Charge, random: Random): number {
+  const part = decayingPart(cell, leftDensity, charge);
+  return part ? modulus(dominantEigenpair(part.apply, random.fill(part.start), modulus, DECAY_RESIDUAL).value) : 0;
+}
+
+/** The next such modulus that is clearly below `slowest`; 0 if there is none. */
+export function nextDecay(
+  cell: readonly Tensor[],
+  leftDensity: Tensor,
+  charge: Charge,
+  slowest: number,
+  random: Random,
+): number {
+  const part = decayingPart(cell, leftDensity, charge);
+  if (!part) return 0;
+  // Near 1 the eigenvalues crowd, and a power of the matrix draws them apart.
+  const power = Math.max(1, Math.min(Math.round(-APART / Math.log(slowest)), MOST_POWER));
+  const apply = (x: Float64Array): Float64Array => Array.from({ length: power }).reduce<Float64Array>(part.apply, x);
+  const limit = slowest ** (power * (1 + DISTINCT));
+  const rank = (value: Complex): number => (modulus(value) < limit ? modulus(value) : 0);
+  return rank(dominantEigenpair(apply, random.fill(part.start), rank, NEXT_RESIDUAL).value) ** (1 / power);
 }

@@ -1,6 +1,6 @@
 import type { Scan } from '../language/sections/scan';
 import type { Tables, Value } from '../methods/solver';
-import { isTable, type Numeric, type Result, type ResultValue } from './result';
+import { finiteOrNull, isTable, type Numeric, type Result, type ResultValue } from './result';
 
 function mapped(table: Numeric, f: (x: number) => number | null): Numeric {
   return isTable(table) ? table.map((item) => mapped(item, f)) : table === null ? null : f(table);
@@ -41,7 +41,7 @@ function stacked(
   shape: (flat: Numeric[]) => Numeric,
 ): ResultValue {
   const all = Array.from({ length: count }, (_, i) => known[i]);
-  const finite = (table: Numeric | undefined): Numeric => mapped(table ?? null, (x) => (Number.isFinite(x) ? x : null));
+  const finite = (table: Numeric | undefined): Numeric => finiteOrNull(table ?? null);
   const re = shape(all.map((value) => finite(value?.re)));
   if (all.every((value) => value?.im === undefined)) return re;
   return { re, im: shape(all.map((value) => finite(value && (value.im ?? mapped(value.re, () => 0))))) };

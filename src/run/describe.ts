@@ -1,7 +1,7 @@
 import { isTable, type Numeric, partsOf, type Result, type ResultValue } from './result';
 
 /** Values of which only the size matters. */
-export const MEASURES_OF_ERROR = /^(variance|discarded_weight|local_error)(_mean)?$/;
+export const MEASURES_OF_ERROR = /^(variance|discarded_weight|local_error|residuals?|gauge_residual)(_mean)?$/;
 
 export function formatNumber(value: number | null, digits = 12): string {
   if (value === null) return 'none';

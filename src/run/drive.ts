@@ -52,7 +52,7 @@ export async function drive(experiment: Experiment, options: DriveOptions): Prom
   try {
     for (const event of run.events()) {
       const now = performance.now();
-      if (event.type === 'step' && event.sweep) passed.push(event.sweep.bond);
+      if (event.type === 'step' && event.sweep?.bond.spectrum.length) passed.push(event.sweep.bond);
       if (event.type === 'step' && now < nextStep) continue;
       if (event.type === 'step') nextStep = now + STEP_INTERVAL;
       if (event.type === 'step' && passed.length > 0) pass({ type: 'bonds', bonds: passed });

@@ -74,3 +74,22 @@ export function partsOf(value: ResultValue): [re: Numeric, im: Numeric | undefin
 }
 
 export const isTable = (value: Numeric): value is readonly Numeric[] => Array.isArray(value);
+
+export function entryAt(table: Numeric | undefined, indices: readonly number[]): number | null {
+  const entry = indices.reduce<Numeric | undefined>(
+    (list, i) => (list !== undefined && isTable(list) ? list[i] : undefined),
+    table,
+  );
+  return typeof entry === 'number' ? entry : null;
+}
+
+/** The longest list at this depth. */
+export function lengthAt(table: Numeric, depth: number): number {
+  if (!isTable(table)) return 0;
+  return depth === 0
+    ? table.length
+    : table.reduce<number>((most, item) => Math.max(most, lengthAt(item, depth - 1)), 0);
+}
+
+export const finiteOrNull = (table: Numeric): Numeric =>
+  isTable(table) ? table.map(finiteOrNull) : Number.isFinite(table) ? table : null;

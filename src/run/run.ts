@@ -2,7 +2,9 @@ import { existsSync, readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { formatDiagnostic, InputError, refuse } from '../language/diagnostic';
 import type { Experiment } from '../language/experiment';
+import { namedEntries } from '../language/fields';
 import type { Point } from '../language/point';
+import { entryOf } from '../language/yaml';
 import { kernels } from '../linalg/backend';
 import { BadStart, type Outcome, type Solving, type Tables, type Warning, worstOf } from '../methods/solver';
 import { SOLVERS } from '../methods/solvers';
@@ -11,6 +13,7 @@ import type { Mps } from '../networks/mps';
 import { assemble } from './assemble';
 import { check } from './checks';
 import { messageOf, readText, UnreadableFile } from './files';
+import { withFits } from './fits';
 import { readExperiment } from './read';
 import { type Result, RESULT_FORMAT, type RunEvent, type Status } from './result';
 import { decodeState } from './state-file';
@@ -26,6 +29,14 @@ export interface RunOptions {
 
 /** Warnings of one code beyond this many are only counted. */
 const MOST_WARNINGS = 8;
+
+/** The coordinates that measures bring with them. */
+const axesOf = ({ problem }: Pick<Point, 'problem'>): Tables['axes'] =>
+  Object.fromEntries(
+    problem.measures.flatMap(({ axes = [] }) =>
+      axes.flatMap(({ name, coordinates }) => (coordinates ? [[name, coordinates]] : [])),
+    ),
+  );
 
 /** The points of an experiment, solved one after another. */
 export class Run {
@@ -64,9 +75,12 @@ export class Run {
         followed.get(at.sample),
         (fraction) => (index + fraction) / coordinates.length,
       );
-      if (scan.follow) followed.set(at.sample, this.last);
+      const isCompared = point.problem.measures.some(
+        ({ probe }) => probe?.kind === 'overlap' && probe.with === 'previous',
+      );
+      if (scan.follow || isCompared) followed.set(at.sample, this.last);
       const { status, values, axes, reference, warnings } = this.last;
-      this.points.push({ status, values, axes, reference });
+      this.points.push({ status, values, axes: { ...axes, ...axesOf(point) }, reference });
       this.current = undefined;
       this.revision++;
       this.warnings.push(
@@ -86,7 +100,9 @@ export class Run {
     const isWhole = this.points.length === coordinates.length;
     const status: Status =
       failure !== undefined ? 'failed' : isWhole ? worstOf(this.points.map((point) => point.status)) : 'stopped';
-    const tables = assemble(scan, this.current ? [...this.points, this.current()] : this.points);
+    const assembled = assemble(scan, this.current ? [...this.points, this.current()] : this.points);
+    const scanned = scan.axes.map(({ name }) => name.text);
+    const { tables, warnings } = withFits(assembled, isWhole ? this.experiment.fits : [], scanned);
     return {
       format: RESULT_FORMAT,
       status,
@@ -95,7 +111,10 @@ export class Run {
       title,
       notes,
       ...tables,
-      warnings: [...(failure === undefined ? [] : [{ code: 'failed', message: failure }]), ...thinned(this.warnings)],
+      warnings: [
+        ...(failure === undefined ? [] : [{ code: 'failed', message: failure }]),
+        ...thinned([...this.warnings, ...warnings]),
+      ],
       checks: isWhole ? expectations.map((expectation) => check(expectation, tables.values)) : [],
       seconds: { total: (performance.now() - this.started) / 1000, solve: this.solveSeconds },
       source: { text, overrides: options.overrides ?? [] },
@@ -104,12 +123,13 @@ export class Run {
 
   private *solve(
     { method, problem }: Point,
-    previous: Outcome | undefined,
+    before: Outcome | undefined,
     overall: (fraction: number) => number,
   ): Generator<RunEvent, Outcome, void> {
     const solving = SOLVERS[method.id ?? method.kind](problem as never, {
       storedState: (name) => this.stateOf(name),
-      previous,
+      previous: this.experiment.scan.follow ? before : undefined,
+      before,
       threads: this.options.threads,
     });
     let isMeasuring = false;
@@ -121,7 +141,10 @@ export class Run {
         if (done) return value;
         isMeasuring ||= value.type === 'measuring';
         if (value.type === 'tables') {
-          this.current = value.tables;
+          this.current = (): Tables => {
+            const tables = value.tables();
+            return { ...tables, axes: { ...tables.axes, ...axesOf({ problem }) } };
+          };
           this.revision++;
         } else yield value.type === 'step' ? { ...value, fraction: overall(value.fraction) } : value;
       }
@@ -135,7 +158,12 @@ export class Run {
   }
 
   private refuseStart(message: string): never {
-    refuse(this.experiment.section('state')!.value.span, 'bad-start', message);
+    // A stored state is asked for by `state`, or else by an overlap.
+    const state = this.experiment.section('state')?.value;
+    const other = namedEntries(this.experiment.section('measure')?.value, '')
+      .map(({ value }) => entryOf(value, 'overlap')?.value)
+      .find((node) => node?.kind === 'scalar' && node.text.includes('.') && message.includes(node.text));
+    refuse((other ?? state ?? this.experiment.section('measure')!.value).span, 'bad-start', message);
   }
 
   /** The state of another file's last result. A file with no result yet is run first. */

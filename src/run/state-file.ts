@@ -1,5 +1,6 @@
 // An MPS on disk: one line of JSON, then each tensor's doubles. docs/results.md describes it.
-import { QUANTITIES, type Site, siteNamed } from '../model/sites';
+import { quantitiesOf } from '../model/sector';
+import { oddStates, quantityNamed, type Site, siteFrom, siteNamed } from '../model/sites';
 import { Space } from '../model/space';
 import { isComplex, type Mps, promoted } from '../networks/mps';
 import { arrange } from '../tensor/arrange';
@@ -8,9 +9,45 @@ import { Tensor } from '../tensor/tensor';
 
 const STATE_FORMAT = 1;
 
+/** What a state needs of a site that its file declares. */
+interface OwnSite {
+  readonly name: string;
+  readonly odd: readonly number[];
+  readonly charges: Site['charges'];
+  /** Of each charge that is not built in; 0 if it has none. */
+  readonly moduli: Readonly<Record<string, number>>;
+}
+
+function described(site: Site): string | OwnSite {
+  const { name, charges, quantities = [] } = site;
+  if (siteNamed(name)) return name;
+  return {
+    name,
+    odd: oddStates(site),
+    charges,
+    moduli: Object.fromEntries(quantities.map((own) => [own.name, own.modulus])),
+  };
+}
+
+function siteOf(stored: string | OwnSite): Site {
+  if (typeof stored !== 'string') {
+    const quantities = Object.entries(stored.moduli).map(([name, modulus]) => quantityNamed(name, modulus));
+    return siteFrom(stored.name, stored.odd, {
+      stateNames: {},
+      stateValues: [],
+      operators: {},
+      charges: stored.charges,
+      quantities,
+    });
+  }
+  const site = siteNamed(stored);
+  if (!site) throw new Error(`no site is called ${stored}`);
+  return site;
+}
+
 interface Header {
   readonly format: number;
-  readonly sites: readonly string[];
+  readonly sites: readonly (string | OwnSite)[];
   readonly sector: readonly { readonly name: string; readonly total: number }[];
   readonly complex: boolean;
   readonly bonds: readonly { readonly charges: readonly (readonly number[])[]; readonly dims: readonly number[] }[];
@@ -21,7 +58,7 @@ export function encodeState(state: Mps): Uint8Array {
   const bonds = [...tensors.map((tensor) => tensor.leg('left')), tensors.at(-1)!.leg('right').dual];
   const header: Header = {
     format: STATE_FORMAT,
-    sites: space.sites.map(({ name }) => name),
+    sites: space.sites.map(described),
     sector: space.sector.map(({ quantity, total }) => ({ name: quantity.name, total })),
     complex: isComplex(state),
     bonds: bonds.map(({ charges, dims }) => ({
@@ -41,9 +78,10 @@ export function decodeState(bytes: Buffer): Mps {
   const header = JSON.parse(bytes.toString('utf8', 0, at)) as Header;
   if (header.format !== STATE_FORMAT)
     throw new Error(`it has state format ${header.format}, which this release cannot read`);
-  const sites: Site[] = header.sites.map(siteNamed);
+  const kinds = new Map(header.sites.map((stored) => [JSON.stringify(stored), siteOf(stored)]));
+  const sites = header.sites.map((stored) => kinds.get(JSON.stringify(stored))!);
   const sector = header.sector.map(({ name, total }) => ({
-    quantity: QUANTITIES.find((quantity) => quantity.name === name)!,
+    quantity: quantitiesOf(sites).find((quantity) => quantity.name === name)!,
     total,
   }));
   const space = new Space(sites, sector);

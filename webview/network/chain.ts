@@ -6,6 +6,8 @@ type Chain = Extract<Diagram, { shape: 'mps' | 'vector' }>;
 
 /** Heights of the rows, in pixels. */
 const ROW = { dims: 30, state: 56, operator: 100, sites: 136, key: 162 };
+/** The couplings of reordered sites hang in a band this deep, under their numbers. */
+const ARCS = 64;
 const MARGIN = 16;
 const WIDEST_SPACING = 64;
 const THICKEST_BOND = 26;
@@ -17,14 +19,12 @@ const stride = (room: number, spacing: number): number =>
 const largest = (values: readonly (number | null)[], least: number): number =>
   values.reduce<number>((most, value) => Math.max(most, value ?? 0), least);
 
-function drawKey(pen: Pen, width: number, { ramp, dims }: NetworkView, topEntropy: number): void {
+function drawKey(pen: Pen, width: number, { ramp, dims }: NetworkView, topEntropy: number, y: number): void {
   const left = width - MARGIN - 110;
-  pen.text(`width: bond dimension, up to ${largest(dims, 1)}`, MARGIN, ROW.key, undefined, 'left');
-  pen.text('entropy 0', left - 6, ROW.key, undefined, 'right');
-  ramp.forEach((colour, k) =>
-    pen.box(left + (80 * (k + 0.5)) / ramp.length, ROW.key, 80 / ramp.length + 0.5, 8, 0, colour),
-  );
-  pen.text(topEntropy.toFixed(2), left + 86, ROW.key, undefined, 'left');
+  pen.text(`width: bond dimension, up to ${largest(dims, 1)}`, MARGIN, y, undefined, 'left');
+  pen.text('entropy 0', left - 6, y, undefined, 'right');
+  ramp.forEach((colour, k) => pen.box(left + (80 * (k + 0.5)) / ramp.length, y, 80 / ramp.length + 0.5, 8, 0, colour));
+  pen.text(topEntropy.toFixed(2), left + 86, y, undefined, 'left');
 }
 
 function captionOf({ dims, entropies, selected }: NetworkView, diagram: Chain): string {
@@ -33,14 +33,20 @@ function captionOf({ dims, entropies, selected }: NetworkView, diagram: Chain): 
     diagram.shape === 'vector'
       ? `One vector on ${diagram.sites} sites.`
       : `${cell} matrix product state of ${diagram.sites} sites${diagram.mpoDims.length > 0 ? ', over its MPO' : ''}.`;
-  if (selected === null || !dims[selected]) return whole;
-  return `${whole} Between sites ${selected} and ${selected + 1}: dimension ${dims[selected]}, entropy ${entropies[selected]?.toFixed(4) ?? 'not yet known'}.`;
+  const order = diagram.shape === 'mps' ? diagram.order : undefined;
+  const drawn = order ? `${whole} Arcs join the sites that are coupled.` : whole;
+  if (selected === null || !dims[selected]) return drawn;
+  const [before, after] = [selected, selected + 1].map((place) => order?.[place] ?? place);
+  return `${drawn} Between sites ${before} and ${after}: dimension ${dims[selected]}, entropy ${entropies[selected]?.toFixed(4) ?? 'not yet known'}.`;
 }
 
 /** The state in a row, each bond as wide as its dimension and coloured by its entropy, with the MPO under it. */
 export function chainScene(view: NetworkView, diagram: Chain): Scene {
   const { dims, entropies, ramp, sweep, selected } = view;
   const mpoDims = diagram.shape === 'mps' ? diagram.mpoDims : [];
+  const { order, arcs = [] } = diagram.shape === 'mps' ? diagram : {};
+  const places = new Map(order?.map((site, place) => [site, place]));
+  const keyRow = ROW.key + (order ? ARCS : 0);
   const slots = dims.length < diagram.sites ? diagram.sites : diagram.sites + 1;
   const [topDim, topEntropy] = [largest(dims, 2), largest(entropies, 0.01)];
 
@@ -81,7 +87,7 @@ export function chainScene(view: NetworkView, diagram: Chain): Scene {
           pen.box(x, ROW.state, 2 * radius, 2 * radius, radius, paper, ink, Math.min(1.5, spacing / 10));
         if (mpoDims.length > 0) pen.box(x, ROW.operator, 1.7 * radius, 1.7 * radius, 1, faint);
       }
-      if (site % stride(36, spacing) === 0) pen.text(String(site), x, ROW.sites);
+      if (site % stride(order ? 18 : 36, spacing) === 0) pen.text(String(order?.[site] ?? site), x, ROW.sites);
       if (site % stride(28, spacing) === 0 && dims[site]) pen.text(String(dims[site]), x + spacing / 2, ROW.dims, ink);
       if (spacing >= 30 && mpoDims[site]) pen.text(String(mpoDims[site]), x + spacing / 2, ROW.operator - 9);
     }
@@ -111,11 +117,15 @@ export function chainScene(view: NetworkView, diagram: Chain): Scene {
       );
       pen.text(sweep.heading === 'right' ? '▶' : '◀', x, 12, accent);
     }
-    drawKey(pen, width, view, topEntropy);
+    for (const [from, to] of arcs.map((pair) => pair.map((site) => places.get(site)!))) {
+      const reach = Math.abs(to - from);
+      pen.arc(xOf(from), xOf(to), ROW.sites + 9, ARCS * Math.sqrt(reach / slots), reach > 1 ? accent : faint);
+    }
+    drawKey(pen, width, view, topEntropy, keyRow);
     return dims.map((_, index) => ({ index, x: xOf(index + 0.5) }));
   };
   return {
-    height: ROW.key + 12,
+    height: keyRow + 12,
     mostZoom: Math.max(1, diagram.sites / 6),
     isPlanar: false,
     caption: captionOf(view, diagram),

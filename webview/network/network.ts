@@ -8,6 +8,7 @@ import { graphScene } from './graph';
 import { gridScene } from './grid';
 import { levelsScene } from './levels';
 import { type Camera, Pen, type Scene, type Target } from './pen';
+import { ringScene } from './ring';
 
 const ZOOM_STEP = 1.6;
 
@@ -17,6 +18,7 @@ const SLIP = 4;
 function sceneOf(view: NetworkView): Scene {
   const { diagram } = view;
   if (diagram.shape === 'levels') return levelsScene(view, diagram);
+  if (diagram.shape === 'ring') return ringScene(view, diagram.sites);
   if (diagram.shape === 'grid') return gridScene(view, diagram);
   return diagram.shape === 'graph' ? graphScene(view, diagram) : chainScene(view, diagram);
 }
@@ -133,7 +135,7 @@ export class Network {
     };
     canvas.onpointerup = canvas.onpointercancel = (up): void => {
       canvas.onpointermove = canvas.onpointerup = canvas.onpointercancel = null;
-      const away = ({ x }: Target): number => Math.abs(x - up.offsetX);
+      const away = ({ x, y = up.offsetY }: Target): number => Math.hypot(x - up.offsetX, y - up.offsetY);
       if (!hasMoved && up.type === 'pointerup') this.pick(this.targets.toSorted((a, b) => away(a) - away(b))[0]);
     };
   }

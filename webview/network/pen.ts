@@ -11,6 +11,7 @@ export interface Camera {
 export interface Target {
   readonly index: number;
   readonly x: number;
+  readonly y?: number;
 }
 
 export interface Scene {
@@ -41,6 +42,17 @@ export class Pen {
     context.beginPath();
     context.moveTo(x1, y1);
     context.lineTo(x2, y2);
+    context.stroke();
+  }
+
+  /** Half an ellipse that hangs between two points of one height. */
+  arc(x1: number, x2: number, y: number, depth: number, colour: string): void {
+    const { context } = this;
+    context.setLineDash([]);
+    context.strokeStyle = colour;
+    context.lineWidth = 1;
+    context.beginPath();
+    context.ellipse((x1 + x2) / 2, y, Math.abs(x2 - x1) / 2, depth, 0, 0, Math.PI);
     context.stroke();
   }
 

@@ -5,7 +5,7 @@ import { METHODS } from '../../methods/declarations';
 import type { StepEvent } from '../../methods/events';
 import { formatEntry } from '../../run/describe';
 import { declaredFigure, declaredFigures } from '../../run/plots/declared';
-import type { Labelled } from '../../run/plots/grid';
+import { isFit, type Labelled } from '../../run/plots/grid';
 import type { Figure, Plot, Selection } from '../../run/plots/plot';
 import { svgOf } from '../../run/plots/svg';
 import { convergenceFigures, flowFigures, momentsOf, spectrumFigure } from '../../run/plots/traces';
@@ -78,7 +78,7 @@ export class Presentation {
     const declared = declaredFigures(results).map((figure) =>
       this.valueCard(results, figure.title, (selection) => declaredFigure(results, figure, selection)),
     );
-    const measured = names.filter((name) => isMeasured(name, this.measures)).length;
+    const measured = names.filter((name) => isMeasured(name, this.measures) || isFit(name, results[0].result)).length;
     return {
       table: tableOf(results, names),
       network: runs.length === 1 ? networkOf(runs[0], spectrum) : null,

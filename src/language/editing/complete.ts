@@ -2,6 +2,7 @@ import type { Span } from '../diagnostic';
 import { operatorNames } from '../expression/evaluate';
 import { CONSTANTS, FUNCTION_NAMES } from '../expression/functions';
 import type { MethodDeclaration } from '../method';
+import { fittedName, unknownsOf } from '../sections/fit';
 import { sameWord } from '../yaml';
 import { isExpression, type Place, wordsAt } from './places';
 import { entriesOf, Sketch } from './sketch';
@@ -30,18 +31,27 @@ const call = (kind: Item['kind'], label: string, inside: string): Item => ({
   snippet: `${label}(${inside})`,
 });
 
+const valueNames = (sketch: Sketch): [name: string, help: string][] => [
+  ...sketch.named.flatMap(({ values }) => Object.entries(values)),
+  ...entriesOf(sketch.section('measure')).map(({ key }): [string, string] => [key.text, 'A measure of this file.']),
+];
+
 function namedKeys(sketch: Sketch, { path }: Place): [name: string, help: string][] {
   const unique = (names: string[], help: string): [string, string][] => [...new Set(names)].map((name) => [name, help]);
   const couplings = 'A coupling that the model takes from the param of this name.';
   if (path.join() === 'params') return unique(sketch.implicitParams, couplings);
   if (path.join() === 'scan' || path.at(-1) === 'params')
     return [...unique(sketch.paramNames, 'A param.'), ...unique(sketch.implicitParams, couplings)];
+  if (path.join() === 'sector')
+    return unique(
+      sketch.sites.flatMap(({ quantities = [] }) => quantities.map(({ name }) => name)),
+      'A charge of the site.',
+    );
   if (path.join() !== 'expect') return [];
-  const measures = entriesOf(sketch.section('measure')).map(({ key }) => key.text);
-  return [
-    ...sketch.named.flatMap(({ values }) => Object.entries(values)),
-    ...unique(measures, 'A measure of this file.'),
-  ];
+  const fitted = entriesOf(sketch.section('fit')).flatMap(({ key, value }) =>
+    unknownsOf(value).map((unknown) => fittedName(key.text, unknown)),
+  );
+  return [...valueNames(sketch), ...unique(fitted, 'A result of a fit.')];
 }
 
 function keyItems(sketch: Sketch, place: Place, hasColon: boolean): Item[] {
@@ -85,7 +95,9 @@ export function completionsAt(text: string, offset: number, methods: readonly Me
         /[\w/-]*$/,
         place.role === 'key'
           ? keyItems(sketch, place, hasColon)
-          : wordsAt(place).map(([word, help]) => plain('word', word, help)),
+          : (place.path[0] === 'fit' && place.path[2] === 'of' ? valueNames(sketch) : wordsAt(place)).map(
+              ([word, help]) => plain('word', word, help),
+            ),
       ),
       // A digit begins no name: "1e" must not be completed to "1exp()".
       ...(isExpression(place) && !/(^|\W)\d[\w.]*$/.test(before)

@@ -1,3 +1,4 @@
+import { siteNamed } from '../../model/sites';
 import type { Span } from '../diagnostic';
 import { parseExpression } from '../expression/parse';
 import { isList, type Numbers } from '../expression/values';
@@ -19,10 +20,13 @@ export interface Hover {
 
 const SHOWN_ENTRIES = 8;
 
-function shown(value: Numbers): string {
+function shown(value: Numbers, most = 12): string {
   if (isList(value))
-    return `[${value.slice(0, SHOWN_ENTRIES).map(shown).join(', ')}${value.length > SHOWN_ENTRIES ? `, ... ${value.length} in all` : ''}]`;
-  const digits = (x: number): number => Number(x.toPrecision(12));
+    return `[${value
+      .slice(0, SHOWN_ENTRIES)
+      .map((item) => shown(item))
+      .join(', ')}${value.length > SHOWN_ENTRIES ? `, ... ${value.length} in all` : ''}]`;
+  const digits = (x: number): number => Number(x.toPrecision(most));
   return value.im === 0
     ? `${digits(value.re)}`
     : `${digits(value.re)} ${value.im < 0 ? '-' : '+'} ${digits(Math.abs(value.im))}*I`;
@@ -83,6 +87,15 @@ function operatorTex(sketch: Sketch, { shapes, path, scalar: source }: Place): s
   return tex && path[0] === 'measure' ? `\\left\\langle ${tex} \\right\\rangle` : tex;
 }
 
+/** The matrix of an operator that the file declares, if it is small enough to read. */
+function ownOperatorTex({ sites }: Sketch, name: string): string | undefined {
+  const site = sites.find((one) => !siteNamed(one.name) && Object.hasOwn(one.operators, name));
+  if (!site || site.dim > SHOWN_ENTRIES) return undefined;
+  const rows = Array.from({ length: site.dim }, () => Array<string>(site.dim).fill('0'));
+  for (const { to, from, value } of site.operators[name].entries) rows[to][from] = shown(value, 4).replace('*I', 'i');
+  return `\\begin{pmatrix}${rows.map((row) => row.join(' & ')).join(' \\\\ ')}\\end{pmatrix}`;
+}
+
 function keyHover(sketch: Sketch, place: Place): Hover | undefined {
   const { scalar: name, declared, path } = place;
   const valueHelp =
@@ -114,6 +127,8 @@ export function hoverAt(sketch: Sketch, offset: number): Hover | undefined {
   const help =
     word && (word.role === 'call' ? CALL_HELP : word.role === 'variable' ? NAME_HELP : undefined)?.get(word.text);
   if (param) return { ...param, tex };
+  const own = word?.role === 'call' ? ownOperatorTex(sketch, word.text) : undefined;
+  if (own) return { span: word!.span, paragraphs: [`**${word!.text}**: An operator of this file's site.`], tex: own };
   if (help) return { span: word.span, paragraphs: [`**${word.text}**: ${help}`], tex };
   return tex ? { span: place.scalar.span, paragraphs: [], tex } : wordHover(sketch, place);
 }

@@ -1,5 +1,6 @@
-import { modulus } from '../../linalg/complex';
+import { type Coupling, couplingsOf } from '../../model/couplings';
 import type { Bond, Lattice } from '../../model/lattice';
+import { sizeOfTerm } from '../../model/operator-sum';
 import { unfixedQuantities } from '../../model/sector';
 import { Space } from '../../model/space';
 import type { QuantumSystem } from '../../model/system';
@@ -19,7 +20,7 @@ export interface Preview {
   /** Undefined if the lattice is too large to draw. */
   readonly geometry: Geometry | undefined;
   /** The summed size of the terms that join two sites, and of those on each one site. */
-  readonly couplings: readonly { readonly i: number; readonly j: number; readonly size: number }[];
+  readonly couplings: readonly Coupling[];
   readonly fields: readonly number[];
   /** Whether the sites are strung into a chain, in the order of their numbers. */
   readonly hasPath: boolean;
@@ -48,7 +49,7 @@ export function geometryOf(lattice: Lattice | undefined): Geometry | undefined {
       ? { i, j, heading: [sites[like.j][0] - sites[like.i][0], sites[like.j][1] - sites[like.i][1]] as const }
       : { i, j };
   });
-  return { axes: lattice.kind === 'graph' ? 2 : lattice.size.length, sites, bonds };
+  return { axes: Math.max(lattice.size.length, lattice.position(0).length), sites, bonds };
 }
 
 /** For the subjects that have a finite quantum system. */
@@ -63,21 +64,14 @@ export function previewOf(experiment: Experiment, lattice: Lattice | undefined):
   const geometry = geometryOf(lattice);
   const system = geometry && systemOf(experiment);
   const fields = system?.sites.map(() => 0) ?? [];
-  const couplings = new Map<string, { i: number; j: number; size: number }>();
-  for (const { coefficient, factors } of system?.hamiltonian ?? []) {
-    const size = factors.reduce((product, { operator }) => product * operator.normBound, modulus(coefficient));
-    if (factors.length === 1) fields[factors[0].site] += size;
-    factors.slice(1).forEach(({ site: j }, before) => {
-      const i = factors[before].site;
-      couplings.set(`${i} ${j}`, { i, j, size: size + (couplings.get(`${i} ${j}`)?.size ?? 0) });
-    });
-  }
+  for (const term of system?.hamiltonian ?? [])
+    if (term.factors.length === 1) fields[term.factors[0].site] += sizeOfTerm(term);
   return {
     lattice: lattice && `${lattice.kind}, ${lattice.size.join(' x ')}, ${[...new Set(lattice.boundary)].join(' and ')}`,
     geometry,
-    couplings: [...couplings.values()].sort((a, b) => b.size - a.size).slice(0, MOST_DRAWN_COUPLINGS),
+    couplings: couplingsOf(system?.hamiltonian ?? []).slice(0, MOST_DRAWN_COUPLINGS),
     fields,
-    hasPath: 'system' in problem && 'chi' in method.keys,
+    hasPath: 'system' in problem && 'chi' in method.keys && !('bond' in method.keys),
     points: experiment.coordinates.length,
     bytes: method.memory?.(problem),
   };
@@ -87,7 +81,8 @@ export function previewOf(experiment: Experiment, lattice: Lattice | undefined):
 export function symmetryHints(experiment: Experiment): Diagnostic[] {
   const system = systemOf(experiment);
   const { method } = experiment.first;
-  if (!system || !('states' in method.keys) || experiment.section('sector') || experiment.section('state')) return [];
+  const takesSector = 'states' in method.keys && 'sector' in method.subject.keys;
+  if (!system || !takesSector || experiment.section('sector') || experiment.section('state')) return [];
   const { sites, hamiltonian } = system;
   const free = unfixedQuantities(hamiltonian, sites, []).filter(({ modulus: n }) => n === 0);
   const middle = free.map((quantity) => {

@@ -7,6 +7,7 @@ import { fileKeys } from '../file-keys';
 import type { MethodDeclaration } from '../method';
 import { Params } from '../params';
 import { PRESETS } from '../presets';
+import { FIT_AXES, unknownsOf } from '../sections/fit';
 import { readLattice } from '../sections/lattice';
 import { readScan, type Scan } from '../sections/scan';
 import { siteField } from '../sections/site';
@@ -20,6 +21,7 @@ export const entriesOf = (node: Node | undefined): readonly Entry[] => (node?.ki
 /** The variables of the forms of a measure that are not domains. */
 const FORM_VARIABLES = new Map([
   ['matrix', ['i', 'j']],
+  ['structure_factor', ['i', 'j']],
   ['distance', ['r']],
 ]);
 
@@ -85,9 +87,9 @@ export class Sketch {
       alike ? parseYaml(alike) : entryOf(model, 'site')?.value,
       ...entriesOf(entryOf(model, 'except')?.value).map(({ value }) => value),
     ];
-    return nodes.flatMap(
-      (node) => (node && this.attempt(() => siteField.read(node, this.params.scope('model')))) ?? [],
-    );
+    return nodes
+      .flatMap((node) => (node?.kind === 'list' ? node.items : (node ?? [])))
+      .flatMap((node) => (node && this.attempt(() => siteField.read(node, this.params.scope('model')))) ?? []);
   }
 
   /** The variables that a sum gives to the expression at a place. */
@@ -98,6 +100,8 @@ export class Sketch {
       Object.entries(DOMAINS).find(([domain]) => domain === name)?.[1].variables ?? [];
     if (path.join() === 'state,density') return ofDomain('sites');
     if (path.join() === 'model,moves,rate') return ofDomain(kindText(entryOf(this.moveAround(scalar), 'at')?.value));
+    if (section === 'fit')
+      return last === 'form' ? [...unknownsOf(entryOf(this.section('fit'), rest[0])?.value), ...FIT_AXES] : [];
     if (section !== 'model' && section !== 'measure') return [];
     if (rest.length > 1) return FORM_VARIABLES.get(last) ?? ofDomain(last);
     const kind = kindText(this.section('model'));

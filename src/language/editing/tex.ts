@@ -20,6 +20,8 @@ const OPERATORS = new Map<string, [string, string?]>(
     X: ['X'],
     Y: ['Y'],
     Z: ['Z'],
+    Xdag: ['X^{\\dagger}'],
+    Zdag: ['Z^{\\dagger}'],
     s: ['s'],
     n: ['n'],
     n_up: ['n', '\\uparrow'],
@@ -69,6 +71,7 @@ function callTex({ name, args }: Extract<Expression, { type: 'call' }>): string 
   if (operator) return `${operator}_{${all.join()}${suffix}}`;
   if ((name === 'sum' || name === 'prod') && args.length === 4)
     return `\\${name}_{${all[0]}=${all[1]}}^{${all[2]}} ${asFactor(args[3])}`;
+  if (name === 'dag') return `{${bracketed(all.join())}}^{\\dagger}`;
   if (name === 'sqrt') return `\\sqrt{${all.join()}}`;
   if (name === 'abs') return `\\left|${all.join()}\\right|`;
   if (name === 'exp') return `e^{${all.join()}}`;

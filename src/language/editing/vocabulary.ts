@@ -8,9 +8,11 @@ const SPIN = {
   Sz: 'The spin along z.',
   Sp: 'Raises Sz by one: Sx + I*Sy.',
   Sm: 'Lowers Sz by one: Sx - I*Sy.',
-  X: 'The Pauli matrix 2*Sx.',
+  X: 'The Pauli matrix 2*Sx; on a clock, the step from each state to the next.',
+  Xdag: 'The step of a clock from each state to the one before.',
+  Zdag: 'The conjugate of the phase of a clock.',
   Y: 'The Pauli matrix 2*Sy.',
-  Z: 'The Pauli matrix 2*Sz.',
+  Z: 'The Pauli matrix 2*Sz; on a clock, the phase exp(2*pi*I*k/q) of state k.',
 };
 
 const PARTICLES = {
@@ -29,6 +31,7 @@ const PARTICLES = {
 };
 
 const FUNCTIONS = {
+  dag: 'dag(x) is the Hermitian conjugate of any expression.',
   sum: 'sum(m, a, b, expression) adds the expression for m from a to b, ends included.',
   prod: 'prod(m, a, b, expression) multiplies the expression for m from a to b, ends included.',
   uniform: 'uniform(a, b) draws a new number between a and b for each site or bond.',

@@ -69,9 +69,13 @@ export function asWhole(value: number): number | undefined {
   return Math.abs(value - whole) <= WHOLE * Math.max(1, Math.abs(whole)) ? whole : undefined;
 }
 
+const SPIN_PARTS = ['Sp', 'Sm', 'Sz'];
+
+const hasSpin = ({ operators }: Site): boolean => SPIN_PARTS.every((name) => name in operators);
+
 export const operatorNames = (site: Site): string[] => [
   ...Object.keys(site.operators),
-  ...('Sz' in site.operators ? ['S'] : []),
+  ...(hasSpin(site) ? ['S'] : []),
 ];
 
 class Evaluator {
@@ -157,7 +161,8 @@ class Evaluator {
 
   /** On the sites of a stochastic process every operator is a number in each state, and so can be compared. */
   private compare({ op, left, right }: Extract<Expression, { type: 'compare' }>): Value {
-    if (!this.stage?.sites[0].operators.s) return complex(Number(COMPARE[op](this.real(left), this.real(right))));
+    if (!this.stage?.sites[0].name.startsWith('species'))
+      return complex(Number(COMPARE[op](this.real(left), this.real(right))));
     const a = this.algebraic(left);
     const b = this.algebraic(right);
     if (a === OUTSIDE || b === OUTSIDE) return OUTSIDE;
@@ -264,6 +269,11 @@ class Evaluator {
         ),
       );
     }
+    if (name === 'dag') {
+      expect(1, 'dag(x)');
+      const argument = this.algebraic(args[0]);
+      return argument === OUTSIDE ? OUTSIDE : conjugated(argument);
+    }
     if (name === 'choice')
       return args.map((arg) => this.number(arg))[Math.floor(args.length * this.scope.random().uniform())];
     if (name === 'sum' || name === 'prod') {
@@ -300,7 +310,7 @@ class Evaluator {
     const nameSpan = (): Span => this.span({ start, end: start + name.length });
     if (!this.stage) refuseUnknown(nameSpan(), 'function', name, FUNCTION_NAMES);
     const { sites, wraps, endless } = this.stage;
-    const has = ({ operators }: Site): boolean => Object.hasOwn(operators, name === 'S' ? 'Sz' : name);
+    const has = (site: Site): boolean => (name === 'S' ? hasSpin(site) : Object.hasOwn(site.operators, name));
     const unknown = (site: Site, where: string): never => {
       if (this.scope.names().includes(name))
         throw new Meaningless(`${name} is not a function; write ${name}[...] or ${name}*(...)`);
@@ -326,7 +336,7 @@ class Evaluator {
     const site = repeating(sites, index);
     if (!has(site)) unknown(site, ` on site ${index}, which is a ${site.name}`);
     const on = (component: string): OperatorSum => onSite(index, site.operators[component]);
-    return name === 'S' ? new Spin(['Sp', 'Sm', 'Sz'].map(on)) : new Operator(on(name));
+    return name === 'S' ? new Spin(SPIN_PARTS.map(on)) : new Operator(on(name));
   }
 }
 

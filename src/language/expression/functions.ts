@@ -73,4 +73,4 @@ export const CONSTANTS: ReadonlyMap<string, Complex> = new Map([
   ['I', complex(0, 1)],
 ]);
 
-export const FUNCTION_NAMES = [...UNARY_FUNCTIONS.keys(), ...REAL_FUNCTIONS.keys(), 'choice', 'sum', 'prod'];
+export const FUNCTION_NAMES = [...UNARY_FUNCTIONS.keys(), ...REAL_FUNCTIONS.keys(), 'dag', 'choice', 'sum', 'prod'];

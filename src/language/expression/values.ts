@@ -60,5 +60,6 @@ export function multiply(left: Algebraic, right: Algebraic): Algebraic {
 }
 
 export function conjugated(value: Algebraic): Algebraic {
+  if (value instanceof Spin) return new Spin([1, 0, 2].map((axis) => adjoint(value.components[axis])));
   return isNumber(value) ? conjugate(value) : new Operator(adjoint(termsOf(value)));
 }

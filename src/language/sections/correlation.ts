@@ -41,6 +41,12 @@ function readCorrelation(entry: Entry, system: QuantumSystem, params: Params, { 
   if (entries.length === 0)
     refuse(map.span, 'missing-key', 'say what is measured later, as in of: Sm(0) or sites: Sm(i)');
   return readMeasures([{ key: name, value: { ...map, entries } }], system, params, report).map((measure) => {
+    if (measure.derived || measure.probe || measure.axes[0]?.name === 'row')
+      refuse(
+        spanOf(map, 'after'),
+        'unused-key',
+        'a two-time correlation is of operators; for momenta, use sites with spectrum: true',
+      );
     if (spectrum && measure.axes.some((axis) => axis.name !== 'site'))
       refuse(spanOf(map, 'spectrum'), 'unused-key', 'a spectrum is of one number, or of a list over sites');
     return { ...measure, hermitian: false, after: readAction(after, system, scope), spectrum };

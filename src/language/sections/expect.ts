@@ -2,7 +2,7 @@ import { refuse, refuseUnknown, type Span } from '../diagnostic';
 import type { Scope } from '../expression/evaluate';
 import type { Numbers } from '../expression/values';
 import { key, numbers, readKeys, real, type Shape } from '../fields';
-import { type Entry, spanWithin } from '../yaml';
+import { type Entry, type Scalar, spanWithin } from '../yaml';
 
 const TEST_KEYS = {
   value: key(numbers, 'A number, or a list shaped like what the key selects.'),
@@ -14,13 +14,17 @@ const TEST_KEYS = {
 
 export const EXPECT_SHAPE: Shape = { type: 'named', of: { type: 'record', keys: TEST_KEYS } };
 
-export interface Expectation {
-  /** As written, and where. */
-  readonly key: string;
-  readonly span: Span;
+/** A value, or a part of it. */
+export interface Selector {
   readonly name: string;
   readonly indices: readonly number[];
   readonly part: 're' | 'im' | undefined;
+}
+
+export interface Expectation extends Selector {
+  /** As written, and where. */
+  readonly key: string;
+  readonly span: Span;
   readonly value: Numbers | undefined;
   readonly within: number | undefined;
   readonly relative: number | undefined;
@@ -31,11 +35,7 @@ export interface Expectation {
 const SELECTOR = /^([\p{L}_][\p{L}\d_]*)((?:\[\s*-?\d+\s*\])*)(?:\.(re|im))?$/iu;
 
 /** `known` are the names of the values that the run will give. */
-export function readExpectation(
-  { key: selector, value: node }: Entry,
-  known: readonly string[],
-  scope: Scope,
-): Expectation {
+export function readSelector(selector: Scalar, known: readonly string[]): Selector {
   const { text, span } = selector;
   const match =
     SELECTOR.exec(text) ??
@@ -45,6 +45,15 @@ export function readExpectation(
     known.find((candidate) => candidate === given) ??
     known.find((candidate) => candidate === given!.toLowerCase()) ??
     refuseUnknown(spanWithin(selector, 0, given!.length), 'value', given!, known);
+  return { name, indices: indices!.match(/-?\d+/g)?.map(Number) ?? [], part: part?.toLowerCase() as Selector['part'] };
+}
+
+export function readExpectation(
+  { key: selector, value: node }: Entry,
+  known: readonly string[],
+  scope: Scope,
+): Expectation {
+  const selected = readSelector(selector, known);
   if (node.kind !== 'map')
     refuse(node.span, 'wrong-type', 'write a test, as in {value: -1.5, within: 1e-9} or {below: 1e-10}');
   const tests = readKeys(node, TEST_KEYS, scope);
@@ -55,6 +64,5 @@ export function readExpectation(
   ) {
     refuse(node.span, 'missing-key', 'a test needs a value together with within or relative, or else below or above');
   }
-  const lowered = part?.toLowerCase() as Expectation['part'];
-  return { key: text, span, name, indices: indices!.match(/-?\d+/g)?.map(Number) ?? [], part: lowered, ...tests };
+  return { key: selector.text, span: selector.span, ...selected, ...tests };
 }

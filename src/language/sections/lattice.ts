@@ -7,10 +7,12 @@ import {
   type Lattice,
   RegularLattice,
 } from '../../model/lattice';
+import { shuffled } from '../../model/shuffled-lattice';
 import { refuse } from '../diagnostic';
 import type { Scope } from '../expression/evaluate';
 import { isList } from '../expression/values';
 import {
+  boolean,
   integer,
   key,
   numbers,
@@ -25,6 +27,7 @@ import {
 } from '../fields';
 import type { MethodDeclaration } from '../method';
 import { entryOf, type Node } from '../yaml';
+import { CELL_KEYS, readUnitCell } from './unit-cell';
 
 /** Far above what a finite quantum method can solve, and low enough to check in seconds. */
 const MOST_SITES = 100_000;
@@ -36,14 +39,19 @@ const BOUNDARIES: Record<Boundary, string> = {
   infinite: 'No end; `size` is the unit cell.',
 };
 
+const SHUFFLE_KEY = key(boolean, 'Renumbers the sites at random, anew for each sample.', 'false');
+
 const REGULAR_KEYS = {
   size: key(oneOrMore(integer({ min: 1 })), 'Cells along each axis; one number serves for all.'),
   boundary: key(oneOrMore(word(BOUNDARIES, 'boundary')), 'For all axes, or a list with one for each.', 'open'),
+  shift: key(integer(), 'On a cylinder: going once round in +y arrives this many cells on in x.', '0'),
+  shuffle: SHUFFLE_KEY,
 };
 
 const GRAPH_KEYS = {
   size: key(integer({ min: 1, max: MOST_SITES }), 'The number of sites.'),
   edges: key(unread({ type: 'list', of: { type: 'list', of: { type: 'integer' } } }), 'The bonds, as pairs of sites.'),
+  shuffle: SHUFFLE_KEY,
 };
 
 const DIAMOND_KEYS = {
@@ -68,6 +76,7 @@ const LATTICE_SHAPE: Shape = {
   type: 'kinds',
   kinds: {
     ...Object.fromEntries(Object.entries(REGULAR).map(([kind, { help }]) => [kind, { help, keys: REGULAR_KEYS }])),
+    cell: { help: 'Copies of a unit cell that you describe.', keys: { ...REGULAR_KEYS, ...CELL_KEYS } },
     diamond: { help: 'A square turned by 45°, cut from the square lattice.', keys: DIAMOND_KEYS },
     graph: { help: 'Any sites and bonds, listed.', keys: GRAPH_KEYS },
   },
@@ -112,14 +121,16 @@ function readDiamond(map: Node, scope: Scope): Lattice {
 }
 
 function readRegular(
-  kind: RegularKind,
+  kind: RegularKind | 'cell',
   map: Node,
   scope: Scope,
   method: MethodDeclaration,
   { defaultCell = 1, instead }: LatticeLimits,
 ): Lattice {
-  let { size, boundary } = readKeys(map, REGULAR_KEYS, scope, ['kind']);
-  const unsuited = boundary.findIndex((given) => !method.boundaries.includes(given));
+  const own = kind === 'cell' ? readUnitCell(map, scope, Object.keys(REGULAR_KEYS)) : undefined;
+  const given = readKeys(map, REGULAR_KEYS, scope, ['kind', ...(own ? Object.keys(CELL_KEYS) : [])]);
+  let { size, boundary } = given;
+  const unsuited = boundary.findIndex((one) => !method.boundaries.includes(one));
   if (unsuited >= 0) {
     const node = entryOf(map, 'boundary')?.value ?? map;
     const { span } = node.kind === 'list' ? node.items[unsuited] : node;
@@ -131,14 +142,14 @@ function readRegular(
       ...(node === map ? [] : method.boundaries).map((text) => ({ title: `Make it ${text}`, span, text })),
     );
   }
-  if (!size && boundary.every((given) => given === 'infinite')) size = [defaultCell];
+  if (!size && boundary.every((one) => one === 'infinite')) size = [defaultCell];
   if (!size) refuse(map.span, 'missing-key', `the lattice needs a size, as in {kind: ${kind}, size: 8}`);
   if (kind === 'ladder')
     [size, boundary] = [
       size.length === 1 ? [size[0], 2] : size,
       boundary.length === 1 ? [boundary[0], 'open'] : boundary,
     ];
-  const axes = REGULAR[kind].axes ?? size.length;
+  const axes = (kind === 'cell' ? own!.vectors.length : REGULAR[kind].axes) ?? size.length;
   if (axes > MOST_AXES) refuse(spanOf(map, 'size'), 'too-large', `a lattice has at most ${MOST_AXES} axes`);
   const perAxis = <T>(given: T[], name: string): T[] => {
     if (given.length === 1 || given.length === axes)
@@ -150,13 +161,35 @@ function readRegular(
     );
   };
   const cell =
-    kind === 'triangular' || kind === 'honeycomb' || kind === 'kagome' ? HEXAGONAL_CELLS[kind] : hypercubicCell(axes);
-  return new RegularLattice(kind, cell, perAxis(size, 'size'), perAxis(boundary, 'boundary'));
+    own ??
+    (kind === 'triangular' || kind === 'honeycomb' || kind === 'kagome' ? HEXAGONAL_CELLS[kind] : hypercubicCell(axes));
+  [size, boundary] = [perAxis(size, 'size'), perAxis(boundary, 'boundary')];
+  if (given.shift !== 0 && boundary[1] !== 'periodic')
+    refuse(
+      spanOf(map, 'shift'),
+      'unused-key',
+      'shift needs a second axis that is periodic, as in boundary: [open, periodic]',
+    );
+  return new RegularLattice(given.shift === 0 ? kind : `shifted ${kind}`, cell, size, boundary, given.shift);
 }
 
 export function readLattice(node: Node, scope: Scope, method: MethodDeclaration, limits: LatticeLimits = {}): Lattice {
-  const { kind, map } = readKind(node, 'lattice', [...(Object.keys(REGULAR) as RegularKind[]), 'diamond', 'graph']);
-  if (kind === 'graph') return readGraph(map, scope);
-  const lattice = kind === 'diamond' ? readDiamond(map, scope) : readRegular(kind, map, scope, method, limits);
-  return withinLimit(lattice, map, limits.mostSites);
+  const { kind, map } = readKind(node, 'lattice', [
+    ...(Object.keys(REGULAR) as RegularKind[]),
+    'cell',
+    'diamond',
+    'graph',
+  ]);
+  const read =
+    kind === 'graph'
+      ? readGraph(map, scope)
+      : kind === 'diamond'
+        ? readDiamond(map, scope)
+        : readRegular(kind, map, scope, method, limits);
+  const lattice = withinLimit(read, map, limits.mostSites);
+  const shuffle = entryOf(map, 'shuffle')?.value;
+  if (!shuffle || !SHUFFLE_KEY.read(shuffle, scope)) return lattice;
+  if (lattice.boundary.includes('infinite'))
+    refuse(shuffle.span, 'unused-key', 'only a finite lattice can be shuffled');
+  return shuffled(withinLimit(lattice, map), scope.random());
 }

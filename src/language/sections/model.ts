@@ -1,7 +1,8 @@
 import { complex } from '../../linalg/complex';
 import type { Lattice } from '../../model/lattice';
 import type { OperatorSum, Term } from '../../model/operator-sum';
-import type { Site } from '../../model/sites';
+import { quantitiesOf } from '../../model/sector';
+import { repeating, type Site } from '../../model/sites';
 import { refuse, type Report, type Span } from '../diagnostic';
 import { type DomainName, DOMAINS, type Member, memberScopes } from '../domains';
 import { evaluateNumbers, evaluateOperator, type Scope, type Stage } from '../expression/evaluate';
@@ -14,11 +15,13 @@ import {
   key,
   type Keys,
   namedEntries,
+  oneOrMore,
   operatorText,
   readKeys,
   readKind,
   scalarOf,
   type Shape,
+  spanOf,
   unread,
 } from '../fields';
 import type { ParsedFile } from '../method';
@@ -50,7 +53,10 @@ const SHARED_KEYS = {
   ),
 };
 
-const OWN_KEYS = { site: key(siteField, 'What lives on each site.'), ...SHARED_KEYS };
+const OWN_KEYS = {
+  site: key(oneOrMore(siteField), 'What lives on each site; a list repeats along the site numbers.'),
+  ...SHARED_KEYS,
+};
 const SPIN_KEYS = { spin: key(spinField, 'The spin of each site.', '1/2') };
 
 function presetKeys({ site, couplings }: Preset): Keys {
@@ -125,7 +131,7 @@ export function readLines(node: Node | undefined): Line[] {
   );
 }
 
-function presetModel(node: Node, scope: Scope): { site: Site; lines: Line[] } {
+function presetModel(node: Node, scope: Scope): { pattern: Site[]; lines: Line[] } {
   const { kind, span, map } = readKind(node, 'model', Object.keys(PRESETS));
   const preset = PRESETS[kind];
   const given = readKeys(map, presetKeys(preset), scope, ['kind']);
@@ -153,12 +159,12 @@ function presetModel(node: Node, scope: Scope): { site: Site; lines: Line[] } {
     }),
   );
   return {
-    site: site(),
+    pattern: [site()],
     lines: preset.lines.map(([domain, text]) => ({ domain, source: scalar(text, span), couplings })),
   };
 }
 
-function ownModel(node: Node, scope: Scope): { site: Site; lines: Line[] } {
+function ownModel(node: Node, scope: Scope): { pattern: Site[]; lines: Line[] } {
   const { site, hamiltonian } = readKeys(node, OWN_KEYS, scope, ['kind']);
   if (!site || !hamiltonian || readLines(hamiltonian).length === 0) {
     refuse(
@@ -167,7 +173,7 @@ function ownModel(node: Node, scope: Scope): { site: Site; lines: Line[] } {
       `a model needs a kind (${Object.keys(PRESETS).join(', ')}), or else a site and a hamiltonian`,
     );
   }
-  return { site, lines: [] };
+  return { pattern: site, lines: [] };
 }
 
 export function readModel(node: Node, lattice: Lattice, scope: Scope): Model {
@@ -175,12 +181,19 @@ export function readModel(node: Node, lattice: Lattice, scope: Scope): Model {
     const entry = entryOf(node, name);
     if (entry) refuse(entry.key.span, 'unused-key', message);
   }
-  const { site, lines } =
+  const { pattern, lines } =
     node.kind !== 'map' || entryOf(node, 'kind') ? presetModel(node, scope) : ownModel(node, scope);
-  const sites = Array<Site>(lattice.count).fill(site);
+  const sites = Array.from({ length: lattice.count }, (_, i) => repeating(pattern, i));
+  if (lattice.boundary.includes('infinite') && lattice.count % pattern.length !== 0) {
+    const message = `a list of ${pattern.length} sites does not fill a cell of ${lattice.count}; change the lattice's size`;
+    refuse(spanOf(node, 'site'), 'cell-mismatch', message);
+  }
   for (const entry of namedEntries(entryOf(node, 'except')?.value, 'sites and their kinds, as in {0: spin-1/2}')) {
     sites[integer({ min: 0, max: lattice.count - 1 }).read(entry.key, scope)] = siteField.read(entry.value, scope);
   }
+  const twice = quantitiesOf(sites).find(({ name }, k, all) => all.findIndex((other) => other.name === name) < k);
+  if (twice)
+    refuse(spanOf(node, 'site'), 'bad-charge', `the charge ${twice.name} has another mod on each kind of site`);
   return {
     sites,
     lines: [...lines, ...readLines(entryOf(node, 'hamiltonian')?.value)],

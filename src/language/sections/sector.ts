@@ -1,5 +1,5 @@
 import { describeSector, quantitiesOf, reduced, runningRange, type Sector } from '../../model/sector';
-import { QUANTITIES, type Quantity, type Site } from '../../model/sites';
+import { QUANTITIES, type Quantity, type Site, siteNamed } from '../../model/sites';
 import { Space } from '../../model/space';
 import { type Fix, refuse, type Span } from '../diagnostic';
 import { asWhole, type Scope } from '../expression/evaluate';
@@ -12,7 +12,7 @@ export const SECTOR_KEYS = {
   parity: key(real(), '0 or 1: the number of particles, or of steps down from all spins up, modulo 2.'),
 };
 
-export const SECTOR_SHAPE: Shape = { type: 'record', keys: SECTOR_KEYS };
+export const SECTOR_SHAPE: Shape = { type: 'named', of: real().shape, keys: SECTOR_KEYS };
 
 const gcd = (a: number, b: number): number => (b === 0 ? Math.abs(a) : gcd(b, a % b));
 
@@ -26,7 +26,7 @@ export function possibleTotals(
   const steps = [...new Set(sites)].flatMap(
     ({ charges }) => charges[quantity.name]?.map((q, _, all) => q - all[0]) ?? [],
   );
-  return { least: least.at(-1)!, greatest: greatest.at(-1)!, step: steps.reduce(gcd) };
+  return { least: least.at(-1)!, greatest: greatest.at(-1)!, step: steps.reduce(gcd) || 1 };
 }
 
 function totalOf(quantity: Quantity, value: number, span: Span, sites: readonly Site[]): number {
@@ -37,7 +37,7 @@ function totalOf(quantity: Quantity, value: number, span: Span, sites: readonly 
     return reduced(quantity, total);
   const nearest = unit * Math.min(Math.max(least + step * Math.round((value / unit - least) / step), least), greatest);
   const range =
-    quantity.modulus > 0
+    name === 'parity'
       ? 'is 0 (even) or 1 (odd)'
       : `runs from ${least * unit} to ${greatest * unit} in steps of ${step * unit}`;
   const fixes = quantity.modulus > 0 ? [] : [{ title: `Change to ${nearest}`, span, text: String(nearest) }];
@@ -52,26 +52,30 @@ function totalOf(quantity: Quantity, value: number, span: Span, sites: readonly 
 export function readSector(node: Node | undefined, sites: readonly Site[], scope: Scope): Sector {
   if (!node) return [];
   const carried = quantitiesOf(sites);
+  const known = [...new Set([...QUANTITIES, ...carried])];
   const entries = declaredEntries(
     node,
-    QUANTITIES.map(({ name }) => name),
+    known.map(({ name }) => name),
   );
-  const sector = QUANTITIES.filter(({ name }) => entries.has(name)).map((quantity) => {
-    const { key: name, value } = entries.get(quantity.name)!;
-    if (!carried.includes(quantity)) {
-      refuse(
-        name.span,
-        'impossible-sector',
-        `${sites[0].name} sites have no ${quantity.name}; they have ${carried.map((q) => q.name).join(', ')}`,
-      );
-    }
-    return { quantity, total: totalOf(quantity, real().read(value, scope), value.span, sites) };
-  });
-  if (sector.length > 1 && !new Space(sites, sector).corridor(4)) {
+  const sector = known
+    .filter(({ name }) => entries.has(name))
+    .map((quantity) => {
+      const { key: name, value } = entries.get(quantity.name)!;
+      if (!carried.includes(quantity)) {
+        refuse(
+          name.span,
+          'impossible-sector',
+          `${sites[0].name} sites have no ${quantity.name}; they have ${carried.map((q) => q.name).join(', ') || 'no charge'}`,
+        );
+      }
+      return { quantity, total: totalOf(quantity, real().read(value, scope), value.span, sites) };
+    });
+  const mayHaveGaps = sector.length > 1 || [...new Set(sites)].some(({ name }) => !siteNamed(name));
+  if (sector.length > 0 && mayHaveGaps && !new Space(sites, sector).corridor(4)) {
     refuse(
       node.span,
       'impossible-sector',
-      `no state of these ${sites.length} sites has ${describeSector(sector)} together`,
+      `no state of these ${sites.length} sites has ${describeSector(sector)}${sector.length > 1 ? ' together' : ''}`,
     );
   }
   return sector;

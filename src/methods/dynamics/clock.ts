@@ -1,3 +1,6 @@
+import { type Complex, complex, exp } from '../../linalg/complex';
+import type { OperatorSum } from '../../model/operator-sum';
+import type { Drive } from '../../model/system';
 import { asWhole } from '../../language/expression/evaluate';
 import type { TimeSettings } from './keys';
 
@@ -32,4 +35,23 @@ export function stretchesOf(settings: TimeSettings, coupling: number): Stretch[]
   const timeAt = (k: number): number => Math.min(time, Number((k * every).toPrecision(14)));
   const count = stepsIn(time, every);
   return Array.from({ length: count }, (_, k) => stretchOf(timeAt(k), k === count - 1 ? time : timeAt(k + 1), dt));
+}
+
+/** Makes exp(-i ∫ offset), by Simpson's rule on the steps: the phase that states lack. Times are asked for in order. */
+export function offsetPhase({ fixed, varying }: Drive, stretches: readonly Stretch[]): (time: number) => Complex {
+  const offsetOf = (sum: OperatorSum): number =>
+    sum.reduce((total, { coefficient, factors }) => total + (factors.length > 0 ? 0 : coefficient.re), 0);
+  const ahead = varying ? [...stretches] : [];
+  let angle = 0;
+  return (time) => {
+    while (ahead.length > 0 && ahead[0].to <= time) {
+      const { from, steps, dt } = ahead.shift()!;
+      for (let half = 0; half <= 2 * steps; half++)
+        angle +=
+          (dt / 6) *
+          (half % 2 === 1 ? 4 : half % (2 * steps) === 0 ? 1 : 2) *
+          offsetOf(varying!(from + (half * dt) / 2));
+    }
+    return exp(complex(0, -angle - time * offsetOf(fixed)));
+  };
 }

@@ -7,7 +7,7 @@ import { hasTemperature } from '../../language/sections/temperature';
 import { entryOf, kindText } from '../../language/yaml';
 import { definiteChange, sectorOf, unfixedQuantities } from '../../model/sector';
 import { Space } from '../../model/space';
-import { LEVEL_VALUES } from '../ground-states/common';
+import { LEVEL_VALUES, ON_LEVELS, withheldFor } from '../ground-states/common';
 import { dmrgMemory } from '../ground-states/dmrg/memory';
 import {
   badTimes,
@@ -77,6 +77,7 @@ const IN_TIME = {
   subject: EVOLVING,
   boundaries: ['open', 'periodic'],
   values: TIME_VALUES,
+  probes: ['renyi', 'overlap'],
   withheld: (): string[] => [],
 } as const;
 
@@ -106,7 +107,8 @@ const IMAGINARY_TEBD: MethodDeclaration<typeof IMAGINARY_KEYS, QuantumProblem> =
   boundaries: IN_TIME.boundaries,
   values: LEVEL_VALUES,
   applies: (sections) => isImaginary(sections) && !isInfinite(sections),
-  withheld: () => ['energies', 'gap'],
+  ...ON_LEVELS,
+  withheld: ({ system }) => withheldFor({ system, settings: {} }),
   objection: ({ system, settings }) => tooWideForGates(system.hamiltonian, system.sites, settings.gates, 'dmrg'),
 };
 

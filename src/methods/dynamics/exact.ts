@@ -14,10 +14,11 @@ import { sparseOperator, vectorExpectations } from '../../networks/sparse-operat
 import { SectorBasis, type StateVector, vectorSpectra } from '../../networks/state-vector';
 import { inBasis, mpsAsVector } from '../../networks/to-vector';
 import { nextLevel, withoutNoise } from '../ground-states/exact/exact';
+import { othersFor, probing } from '../probes';
 import { BadStart, type Context, type Outcome, type Solving, type Warning } from '../solver';
 import { originState, preparing, ZERO_START } from '../start-state';
 import { measuredIn, single } from '../values';
-import { stretchesOf } from './clock';
+import { offsetPhase, stretchesOf } from './clock';
 import { firstWithSameAction } from './companions';
 import { conservedPart, essential } from './conserved';
 import { type TimeSettings, typicalTerms } from './keys';
@@ -93,6 +94,8 @@ export function* exactInTime(problem: ExactProblem, context: Context): Solving<O
     const acted = same < k ? undefined : imageOf(sparseOperator(basis, correlations[k].after, true), vectors[0]);
     places.push(acted ? (norm(acted) > 0 ? vectors.push(acted) - 1 : -1) : places[same]);
   }
+  const others = new Map(yield* othersFor(observables, context)).set('start', inBasis(first, basis));
+  const phaseAt = offsetPhase(drive, stretches);
   const [propagator, losses] = [new Propagator(basis, drive, scales.bound), new Losses()];
   const current = (): StateVector => ({ basis, complex: true, data: vectors[0] });
   const element = (sum: OperatorSum, ket: Float64Array | undefined): typeof ZERO =>
@@ -104,7 +107,11 @@ export function* exactInTime(problem: ExactProblem, context: Context): Solving<O
       energy: single(energy),
       energy_per_site: single(energy / sites.length),
       ...truncationValues(spectra, losses),
-      ...measuredIn(observables, (sums) => vectorExpectations(current(), sums)),
+      ...measuredIn(
+        observables,
+        (sums) => vectorExpectations(current(), sums),
+        (measure) => probing({ levels: [current()], others, phase: phaseAt(time) })(measure),
+      ),
     };
     const entries = correlations.map(({ operators }, k) => operators.map((sum) => element(sum, vectors[places[k]])));
     return { estimate: energy, spectra, values, correlations: entries };
@@ -114,5 +121,5 @@ export function* exactInTime(problem: ExactProblem, context: Context): Solving<O
     stretches,
     new History(system, correlations),
   );
-  return { ...outcome, warnings: origin.warnings, state: () => vectorAsMps(current()) };
+  return { ...outcome, warnings: origin.warnings, vector: current(), state: () => vectorAsMps(current()) };
 }

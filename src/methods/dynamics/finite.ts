@@ -9,10 +9,11 @@ import { expectationValues } from '../../networks/measure';
 import { buildMpo } from '../../networks/mpo-builder';
 import type { Mps } from '../../networks/mps';
 import type { LossLog } from '../../networks/schmidt-chain';
+import { othersFor, probing } from '../probes';
 import type { Context, Outcome, Solving } from '../solver';
 import { afterApply, originState } from '../start-state';
 import { measuredIn, single } from '../values';
-import { stretchesOf } from './clock';
+import { offsetPhase, stretchesOf } from './clock';
 import { Company, type Integrator } from './companions';
 import { conservedPart, essential } from './conserved';
 import { type EvolutionSettings, typicalTerms } from './keys';
@@ -44,6 +45,8 @@ export function* evolveFinite(
   const sector = essential(yield* conservedPart(definite, drive, stretches, sites), sites);
   const first = afterApply(origin.state, sector, start.apply);
 
+  const others = new Map(yield* othersFor(observables, context)).set('start', first);
+  const phaseAt = offsetPhase(drive, stretches);
   const losses = new Losses();
   const company = new Company(first, correlations, (state) => integrate(state, losses.log));
   const observe = (time: number): Snapshot => {
@@ -53,7 +56,11 @@ export function* evolveFinite(
       energy: single(energy),
       energy_per_site: single(energy / sites.length),
       ...truncationValues(spectra, losses),
-      ...measuredIn(observables, (sums) => expectationValues(state, sums)),
+      ...measuredIn(
+        observables,
+        (sums) => expectationValues(state, sums),
+        (measure) => probing({ levels: [state], others, phase: phaseAt(time) })(measure),
+      ),
     };
     return { estimate: energy, spectra, values, correlations: company.correlate(state) };
   };

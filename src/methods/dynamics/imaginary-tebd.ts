@@ -4,7 +4,6 @@ import { Random } from '../../linalg/random';
 import { Space } from '../../model/space';
 import { energyScales, withoutOffset } from '../../model/system';
 import { expectation } from '../../networks/environment';
-import { expectationValues } from '../../networks/measure';
 import { buildMpo } from '../../networks/mpo-builder';
 import { randomState } from '../../networks/mps';
 import { SchmidtChain } from '../../networks/schmidt-chain';
@@ -12,7 +11,7 @@ import { squaredNorm } from '../../networks/variance';
 import { RANDOM_CHI } from '../ground-states/dmrg/ladder';
 import { valuesOf } from '../ground-states/values';
 import type { Context, Outcome, Solving } from '../solver';
-import { searchStart } from '../start-state';
+import { othersOfSearch, searchStart } from '../start-state';
 import { cool } from './cooling';
 import type { ImaginarySettings } from './declarations';
 import { bondViews, largestDim } from './timeline';
@@ -27,6 +26,7 @@ export function* imaginaryTebd(
   const [mpo, { offset }] = [buildMpo(withoutOffset(system.hamiltonian), sites), energyScales(system)];
   const diagram = { shape: 'mps', sites: sites.length, mpoDims: mpo.dims.slice(1, -1) } as const;
   yield { type: 'network', iteration: 'check', quantity: 'energy', diagram };
+  const others = yield* othersOfSearch(problem, context);
   const random = new Random(...problem.randomKeys, 'start');
   const start =
     (yield* searchStart(problem, settings, random, context)) ??
@@ -51,6 +51,6 @@ export function* imaginaryTebd(
     discardedWeight: losses.largestRecent,
     chi: largestDim(spectra),
   };
-  const values = valuesOf({ ...findings, expectations: (_, sums) => expectationValues(state, sums) }, measures);
+  const values = valuesOf({ ...findings, lattice: system.lattice, probed: { levels: [state], others } }, measures);
   return { status, warnings, values, state: () => state };
 }

@@ -16,7 +16,13 @@ import { solverOf, type Sweep } from './sweeping';
 const KRYLOV = { share: 1e-3, tightest: 1e-13, loosest: 1e-8 };
 
 /** A tensor after a time under the Hamiltonian whose blocks act on its rows and on its columns. */
-function after(time: number, tensor: Tensor, rows: EnlargedBlock, cols: EnlargedBlock, { limit, propagate = evolved }: Sweep): Tensor {
+function after(
+  time: number,
+  tensor: Tensor,
+  rows: EnlargedBlock,
+  cols: EnlargedBlock,
+  { limit, propagate = evolved }: Sweep,
+): Tensor {
   const tolerance = Math.min(Math.max(KRYLOV.share * Math.sqrt(limit.cutoff), KRYLOV.tightest), KRYLOV.loosest);
   return withWorkspace((workspace) => {
     const hamiltonian = twoSidedOperator(joinedBlocks(rows, cols), tensor, workspace);

@@ -1,6 +1,7 @@
 // What the declarations of the ground-state methods share.
 import { integer, key } from '../../language/fields';
 import type { Objection } from '../../language/method';
+import type { Lattice } from '../../model/lattice';
 import { Space } from '../../model/space';
 import type { QuantumSystem } from '../../model/system';
 
@@ -14,12 +15,28 @@ export const LEVEL_VALUES = {
   variance: '<H^2> - <H>^2, which is 0 for an eigenstate.',
   entropy: 'The von Neumann entropy at each cut; entry b is between sites b and b+1.',
   schmidt: 'The Schmidt values at the middle cut, largest first.',
+  central_charge:
+    'On a chain of 8 sites or more: from the entropy against the log of the chord length, away from the ends.',
   discarded_weight: 'The largest weight dropped at one cut in the last sweep.',
   chi: 'The largest bond dimension.',
 };
 
-export const withheldFor = ({ settings }: { settings: { states: number } }): string[] =>
-  settings.states > 1 ? [] : ['energies', 'gap'];
+/** Whether the entropies along the MPS are those of a chain that is long enough to show their curve. */
+export const hasProfile = ({ kind, count }: Lattice): boolean => kind === 'chain' && count >= 8;
+
+export const withheldFor = ({
+  system,
+  settings,
+}: {
+  system: QuantumSystem;
+  settings: { states?: number };
+}): string[] => [
+  ...((settings.states ?? 1) > 1 ? [] : ['energies', 'gap']),
+  ...(hasProfile(system.lattice) ? [] : ['central_charge']),
+];
+
+/** What the declarations of the methods that hold their levels as states have alike. */
+export const ON_LEVELS = { probes: ['renyi', 'overlap', 'element'], givesWay: ['central_charge'] } as const;
 
 export function tooManyStates({ sites, sector }: QuantumSystem, states: number): Objection | undefined {
   const dimension = states > 1 ? new Space(sites, sector).dimension(states) : 1;

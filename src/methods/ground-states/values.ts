@@ -1,21 +1,29 @@
 import type { Complex } from '../../linalg/complex';
+import { lineThrough } from '../../linalg/least-squares';
+import type { Lattice } from '../../model/lattice';
 import type { OperatorSum } from '../../model/operator-sum';
 import type { Measure } from '../../model/system';
+import { isVector } from '../../networks/between';
+import { expectationValues } from '../../networks/measure';
+import { vectorExpectations } from '../../networks/sparse-operator';
 import { entropyOf, sortedValues, type Spectrum } from '../../tensor/truncate';
 import { middleCut } from '../bond-view';
+import { type Probed, probing } from '../probes';
 import type { Value } from '../solver';
 import { measuredInLevels, single } from '../values';
+import { hasProfile } from './common';
 
 /** What every ground-state method finds, however it holds its states. */
 export interface Findings {
   /** In order. */
   readonly energies: readonly number[];
-  /** The rest is of the lowest state. */
+  /** These four are of the lowest state. */
   readonly variance: number | undefined;
   readonly spectra: readonly Spectrum[];
   readonly discardedWeight: number;
   readonly chi: number;
-  expectations(level: number, sums: readonly OperatorSum[]): Complex[];
+  readonly lattice: Lattice;
+  readonly probed: Probed;
 }
 
 /** From the levels in order. */
@@ -27,23 +35,45 @@ export const energyValues = (energies: readonly number[], sites: number): Record
     : {}),
 });
 
+/**
+ * Calabrese and Cardy, "Entanglement entropy and quantum field theory": S is c/3 times the log of the chord on a ring,
+ * and c/6 times it on an open chain. Each cut is averaged with its neighbours, which removes the part that alternates.
+ */
+function centralCharge(entropies: readonly number[], { count, boundary }: Lattice): number {
+  const margin = Math.max(1, Math.floor(count / 8));
+  const smoothed = (all: readonly number[]): number[] =>
+    all.map((value, cut) => (all[cut - 1] + 2 * value + all[cut + 1]) / 4).slice(margin, -margin);
+  const chords = entropies.map((_, cut) => Math.log(Math.sin((Math.PI * (cut + 1)) / count)));
+  return (boundary[0] === 'open' ? 6 : 3) * lineThrough(smoothed(chords), smoothed(entropies)).slope;
+}
+
 /** From the spectrum at each cut. */
-export function entanglementValues(spectra: readonly Spectrum[]): Record<string, Value> {
+export function entanglementValues(spectra: readonly Spectrum[], lattice: Lattice): Record<string, Value> {
   const schmidtValues = spectra.map(sortedValues);
+  const entropies = schmidtValues.map(entropyOf);
   return {
-    entropy: { dims: ['cut'], re: schmidtValues.map(entropyOf) },
+    entropy: { dims: ['cut'], re: entropies },
     schmidt: { dims: ['index'], re: Array.from(schmidtValues[middleCut(spectra.length + 1)] ?? [1]) },
+    ...(hasProfile(lattice) ? { central_charge: single(centralCharge(entropies, lattice)) } : {}),
   };
 }
 
+export function measuredOn(probed: Probed, measures: readonly Measure[]): Record<string, Value> {
+  const means = (level: number, sums: readonly OperatorSum[]): Complex[] => {
+    const state = probed.levels[level];
+    return isVector(state) ? vectorExpectations(state, sums) : expectationValues(state, sums);
+  };
+  return measuredInLevels(measures, means, probing(probed));
+}
+
 export function valuesOf(findings: Findings, measures: readonly Measure[]): Record<string, Value> {
-  const { energies, variance, spectra, discardedWeight, chi } = findings;
+  const { energies, variance, spectra, discardedWeight, chi, lattice, probed } = findings;
   return {
     ...energyValues(energies, spectra.length + 1),
     variance: single(variance ?? NaN),
-    ...entanglementValues(spectra),
+    ...entanglementValues(spectra, lattice),
     discarded_weight: single(discardedWeight),
     chi: single(chi),
-    ...measuredInLevels(measures, findings.expectations),
+    ...measuredOn(probed, measures),
   };
 }

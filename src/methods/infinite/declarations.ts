@@ -1,4 +1,4 @@
-import { integer, key, oneOrMore, real, type Settings, word } from '../../language/fields';
+import { boolean, integer, key, oneOrMore, real, type Settings, word } from '../../language/fields';
 import { INFINITE, INFINITE_EVOLVING, type InfiniteProblem, isInfinite } from '../../language/infinite';
 import type { MethodDeclaration, Objection } from '../../language/method';
 import { isFermionic, MomentumBasis } from '../../model/momentum';
@@ -31,6 +31,11 @@ const IDMRG_KEYS = {
     'Gives up after this many sweeps. By default 5000 for a cell of two sites, and down to 200 for larger ones.',
   ),
   noise: DMRG_KEYS.noise,
+  extrapolate: key(
+    boolean,
+    'Converges at each `chi` of the list in turn, or at a quarter, a half and all of a single one, and extrapolates from them.',
+    'false',
+  ),
   basis: key(
     word(
       {
@@ -49,6 +54,8 @@ export type IdmrgSettings = Settings<typeof IDMRG_KEYS>;
 const GROUND_VALUES = {
   energy_per_site: 'The energy of the ground state, for each site.',
   correlation_length: 'From the second eigenvalue of the transfer matrix, in sites of the chain.',
+  correlation_lengths: 'The longest for each charge that an operator may carry, longest first.',
+  correlation_charges: 'With a sector: those charges. A charge and its opposite have the same length.',
   entropy: "The von Neumann entropy after each site of the cell; the last entry is at the cell's edge.",
   schmidt: "The Schmidt values at the cell's edge, largest first.",
   entanglement_levels: "-ln of the squared Schmidt values at the cell's edge, ascending.",
@@ -60,9 +67,17 @@ const GROUND_VALUES = {
   chi: 'The largest bond dimension.',
 };
 
+const EXTRAPOLATED_VALUES = {
+  energy_per_site_extrapolated:
+    'With `extrapolate`: at no discarded weight, on the line through the last two `chi`. Each measure has NAME_extrapolated likewise.',
+  correlation_length_extrapolated:
+    "With `extrapolate`: where the gap between the transfer matrix's next two levels closes. Null if it has no end.",
+  central_charge: 'With `extrapolate`: six times the slope of the entropy against the log of the correlation length.',
+};
+
 export function withheldOf({ labels, follows }: InfiniteProblem, hasMomenta: boolean): string[] {
   return [
-    ...(labels.length > 0 ? [] : ['entanglement_charges']),
+    ...(labels.length > 0 ? [] : ['entanglement_charges', 'correlation_charges']),
     ...(hasMomenta ? [] : ['entanglement_momenta']),
     ...(follows && labels.some(({ modulus }) => modulus === 0) ? [] : ['pumped_charge']),
   ];
@@ -71,8 +86,8 @@ export function withheldOf({ labels, follows }: InfiniteProblem, hasMomenta: boo
 function momentumObjection({ system, measures, start, momentum }: InfiniteProblem): Objection | undefined {
   const { lattice, sites, hamiltonian } = system;
   const against = (reason: string): Objection => ({ key: 'basis', message: `${reason}; use idmrg with basis: real` });
-  if (lattice.size.length !== 2 || lattice.boundary[1] !== 'periodic')
-    return against('the momentum basis needs a cylinder, with boundary: [infinite, periodic]');
+  if (lattice.size.length !== 2 || lattice.boundary[1] !== 'periodic' || lattice.kind.startsWith('shifted'))
+    return against('the momentum basis needs a cylinder with no shift, and with boundary: [infinite, periodic]');
   const other = sites.find((site) => !isFermionic(site));
   if (other) return against(`the momentum basis is for fermions, and these are ${other.name} sites`);
   const basis = new MomentumBasis(lattice, sites);
@@ -92,7 +107,12 @@ function momentumObjection({ system, measures, start, momentum }: InfiniteProble
   };
 }
 
-const ON_A_CELL = { subject: INFINITE, boundaries: ['infinite', 'open', 'periodic'] } as const;
+const ON_A_CELL = {
+  subject: INFINITE,
+  boundaries: ['infinite', 'open', 'periodic'],
+  probes: ['renyi'],
+  givesWay: ['correlation_lengths', 'correlation_charges', ...Object.keys(EXTRAPOLATED_VALUES)],
+} as const;
 
 const IDMRG: MethodDeclaration<typeof IDMRG_KEYS, InfiniteProblem> = {
   ...ON_A_CELL,
@@ -102,6 +122,7 @@ const IDMRG: MethodDeclaration<typeof IDMRG_KEYS, InfiniteProblem> = {
     'White, "The Density Matrix Renormalization Group" (lecture notes, 1994)',
     'McCulloch, "Infinite size density matrix renormalization group, revisited"',
     'Motruk, Zaletel, Mong and Pollmann, "Density matrix renormalization group on a cylinder in mixed real and momentum space"',
+    'Rams, Czarnik and Cincio, "Precise extrapolation of the correlation function asymptotics in uniform tensor network states"',
   ],
   keys: IDMRG_KEYS,
   figures: ['entanglement_momenta', 'entanglement_charges'].map((x) => ({
@@ -111,9 +132,16 @@ const IDMRG: MethodDeclaration<typeof IDMRG_KEYS, InfiniteProblem> = {
     y: 'entanglement_levels',
     by: 'entanglement_charges',
   })),
-  values: GROUND_VALUES,
-  withheld: (problem) => withheldOf(problem, problem.settings.basis === 'momentum'),
-  objection: (problem) => (problem.settings.basis === 'momentum' ? momentumObjection(problem) : undefined),
+  values: { ...GROUND_VALUES, ...EXTRAPOLATED_VALUES },
+  withheld: (problem) => [
+    ...withheldOf(problem, problem.settings.basis === 'momentum'),
+    ...(problem.settings.extrapolate ? [] : Object.keys(EXTRAPOLATED_VALUES)),
+  ],
+  objection({ settings, ...problem }) {
+    if (settings.extrapolate && settings.chi?.some((chi, k, all) => chi < all[k - 1]))
+      return { key: 'chi', message: 'to extrapolate, make this list rise' };
+    return settings.basis === 'momentum' ? momentumObjection(problem) : undefined;
+  },
 };
 
 const ITEBD: MethodDeclaration<typeof TEBD_KEYS, InfiniteProblem> = {

@@ -6,12 +6,14 @@ import { reduced } from '../../model/sector';
 import type { Quantity } from '../../model/sites';
 import { energyScales, type Measure, type QuantumSystem } from '../../model/system';
 import type { SchmidtChain } from '../../networks/schmidt-chain';
-import type { Context, Outcome, Solving } from '../solver';
+import type { Context, Outcome, Solving, Warning } from '../solver';
+import { single } from '../values';
 import { cellSpace, enlarged, lowProduct, randomChain } from './cell';
 import type { IdmrgSettings } from './declarations';
+import { extrapolatedValues, type Stage, stagesOf } from './extrapolate';
 import { cellMpo, type CellSearch, energyPerSite, grow, verdictOn } from './search';
 import { followedChain, startChain, UNSET } from './start';
-import { cellValues } from './values';
+import { cellValues, decaysOf, measuredOnCell } from './values';
 
 type IdmrgProblem = Problem<InfiniteProblem, IdmrgSettings>;
 
@@ -95,11 +97,41 @@ export function* idmrg(problem: IdmrgProblem, context: Context): Solving<Outcome
     momentum && problem.momentum === undefined && !followed ? yield* lowestMomentum(search, momentum) : undefined;
   const limit = { chi: settings.chi?.at(-1), cutoff: settings.cutoff };
   const start = followed ?? tried ?? (yield* startChain(problem.start, system, limit, random)).chain;
-  const grown = yield* grow(search, start, followed !== undefined);
+  const coarser: Stage[] = [];
+  const warnings: Warning[] = [];
+  const at = (chi: number): CellSearch => ({ ...search, settings: { ...settings, chi: [chi] } });
+  const sides = settings.extrapolate ? stagesOf(settings) : [];
+  for (const chi of sides.slice(0, -1)) {
+    const grown = yield* grow(at(chi), coarser.at(-1)?.chain ?? start, coarser.length > 0, `chi ${chi}`);
+    const chain = grown.chain();
+    const energy = energyPerSite(chain, system.hamiltonian);
+    const values = { energy_per_site: single(energy), ...measuredOnCell(chain, measures, problem.system.sites.length) };
+    coarser.push({ chain, discarded: grown.discarded, values, slowest: (yield* decaysOf(chain, energy, random))[0] });
+    const faults = verdictOn(grown, energy, at(chi)).warnings.filter(({ code }) => code === 'unconverged');
+    warnings.push(
+      ...faults.map(({ code, message }) => ({
+        code,
+        message: `the extrapolation is doubtful, since at chi = ${chi} ${message}`,
+      })),
+    );
+  }
+  const last = sides.length > 0 ? { ...search, settings: { ...settings, chi: settings.chi?.slice(-1) } } : search;
+  const grown = yield* grow(last, coarser.at(-1)?.chain ?? start, followed !== undefined || coarser.length > 0);
 
   yield { type: 'measuring' };
   const [chain, { discarded }] = [grown.chain(), grown];
   const energy = energyPerSite(chain, system.hamiltonian);
   const findings = { chain, energy, discarded, measures, momentum, resumed: followed !== undefined };
-  return { ...verdictOn(grown, energy, search), ...(yield* cellValues(findings, problem, context, random)) };
+  const { values, cell: followable, slowest } = yield* cellValues(findings, problem, context, random);
+  const verdict = verdictOn(grown, energy, last);
+  const names = ['energy_per_site', ...measures.map(({ name }) => name)];
+  const added = settings.extrapolate
+    ? extrapolatedValues([...coarser, { chain, discarded, values, slowest }], names, random)
+    : {};
+  return {
+    status: verdict.status === 'converged' && warnings.length > 0 ? 'unconverged' : verdict.status,
+    warnings: [...verdict.warnings, ...warnings],
+    values: { ...values, ...added, ...Object.fromEntries(names.map((name) => [name, values[name]])) },
+    cell: followable,
+  };
 }

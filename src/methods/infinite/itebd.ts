@@ -16,6 +16,7 @@ import { Losses } from '../dynamics/losses';
 import { entropies, evolve, History, type Snapshot, truncationValues } from '../dynamics/timeline';
 import { Trotter } from '../dynamics/trotter';
 import type { NetworkEvent } from '../events';
+import { renyiOf } from '../probes';
 import type { Context, Outcome, Solving } from '../solver';
 import { measuredIn, single } from '../values';
 import { enlarged } from './cell';
@@ -71,7 +72,7 @@ export function* itebd(problem: Problem<InfiniteProblem, TebdSettings>): Solving
       energy_per_site: single(energy),
       ...truncationValues(spectra, losses),
       entropy: entropies(spectra.slice(0, length)),
-      ...measuredIn(measures, (sums) => exact.expectations(sums)),
+      ...measuredIn(measures, (sums) => exact.expectations(sums), renyiOf(spectra.slice(0, length))),
     };
     return { estimate: energy, spectra, values, correlations: [] };
   };

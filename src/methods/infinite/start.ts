@@ -8,7 +8,13 @@ import { cellSpace, lowProduct, productChain, randomChain, repeated } from './ce
 import type { IdmrgSettings } from './declarations';
 import { cellMpo, energyPerSite, grow, verdictOn } from './search';
 
-export const UNSET = { sweeps: undefined, tolerance: undefined, max_sweeps: undefined, noise: undefined };
+export const UNSET = {
+  extrapolate: false,
+  sweeps: undefined,
+  tolerance: undefined,
+  max_sweeps: undefined,
+  noise: undefined,
+};
 
 /** The state of the point before, if the scan follows it and it fits the cell. */
 export function followedChain({ previous }: Context, system: QuantumSystem): SchmidtChain | undefined {

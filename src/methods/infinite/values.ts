@@ -5,9 +5,10 @@ import { reduced } from '../../model/sector';
 import type { Quantity } from '../../model/sites';
 import type { Measure } from '../../model/system';
 import type { SchmidtChain } from '../../networks/schmidt-chain';
-import { secondEigenvalue } from '../../networks/transfer-matrix';
+import { slowestDecay } from '../../networks/transfer-matrix';
 import { type Charge, NEUTRAL } from '../../tensor/symmetry';
 import { bondViews, entropies, largestDim } from '../dynamics/timeline';
+import { renyiOf } from '../probes';
 import type { Context, Outcome, Solving, Value } from '../solver';
 import { measuredIn, single } from '../values';
 import { withheldOf } from './declarations';
@@ -31,19 +32,42 @@ function totalOf({ space }: SchmidtChain, quantity: Quantity, charge: Charge): n
   return space.symmetry.components(charge)[component] * quantity.unit;
 }
 
-function* correlationLength(chain: SchmidtChain, estimate: number, random: Random): Solving<number> {
+export interface Decay {
+  readonly charge: Charge;
+  /** The modulus of the transfer matrix's eigenvalue, and the correlation length in sites. */
+  readonly factor: number;
+  readonly length: number;
+}
+
+/** For each nearby charge that has correlations, the slowest first; at least one. */
+export function* decaysOf(chain: SchmidtChain, estimate: number, random: Random): Solving<Decay[]> {
   const { symmetry } = chain.space;
   const sectors = [...new Set(edgeLevels(chain).map(({ charge }) => charge))].slice(0, NEARBY_SECTORS);
   // A charge and its dual have conjugate eigenvalues.
   const changes = sectors
     .map((charge) => symmetry.rest(charge, sectors[0]))
-    .map((change) => Math.min(change, symmetry.dual(change)));
-  const search = secondEigenvalue(chain.tensors, chain.leftDensity, [...new Set([NEUTRAL, ...changes])], random);
-  for (let next = search.next(); ; next = search.next()) {
-    if (next.done) return next.value < 1 ? -chain.tensors.length / Math.log(next.value) : Infinity;
+    .map((change) => (symmetry.components(change).find((x) => x !== 0)! < 0 ? symmetry.dual(change) : change));
+  const decays: Decay[] = [];
+  for (const charge of new Set([NEUTRAL, ...changes])) {
+    if (decays.some((known) => known.charge === symmetry.dual(charge))) continue;
+    const factor = slowestDecay(chain.tensors, chain.leftDensity, charge, random);
+    if (factor > 0 || charge === NEUTRAL)
+      decays.push({ charge, factor, length: factor < 1 ? -chain.tensors.length / Math.log(factor) + 0 : Infinity });
     yield { type: 'step', stage: '', activity: 'correlation length', fraction: 1, estimate };
   }
+  return decays.sort((a, b) => b.factor - a.factor);
 }
+
+/** A row of charges for each entry, or one number if there is one quantity. */
+const chargeRows = (rows: readonly number[][], axis: string): Value =>
+  rows[0].length > 1 ? { dims: [axis, 'charge'], re: rows } : { dims: [axis], re: rows.flat() };
+
+export const measuredOnCell = (
+  chain: SchmidtChain,
+  measures: readonly Measure[],
+  sites: number,
+): Record<string, Value> =>
+  measuredIn(measures, (sums) => chain.expectations(sums), renyiOf(chain.spectra.slice(-sites)));
 
 /** The mean of the first additive charge of the half chain left of the cell, up to a constant. */
 function meanCharge(chain: SchmidtChain, labels: readonly Quantity[]): number {
@@ -65,8 +89,7 @@ function entanglementValues(
   return {
     schmidt: { dims: ['index'], re: levels.map(({ value }) => value) },
     entanglement_levels: { dims: ['index'], re: levels.map(({ value }) => 0 - 2 * Math.log(value)) },
-    entanglement_charges:
-      labels.length > 1 ? { dims: ['index', 'charge'], re: rows } : { dims: ['index'], re: rows.flat() },
+    entanglement_charges: chargeRows(rows, 'index'),
     entanglement_momenta: { dims: ['index'], re: momentum ? levels.map((level) => relative(momentum, level)) : [] },
   };
 }
@@ -88,14 +111,20 @@ export function* cellValues(
   problem: InfiniteProblem,
   { previous }: Context,
   random: Random,
-): Solving<Pick<Outcome, 'values' | 'cell'>> {
+): Solving<Pick<Outcome, 'values' | 'cell'> & { slowest: Decay }> {
   const { spectra } = chain;
   yield { type: 'state', bonds: bondViews(chain.space, spectra, discarded) };
   const charge = meanCharge(chain, problem.labels);
   const firstCharge = resumed ? previous!.cell!.firstCharge : previous ? NaN : charge;
+  const decays = yield* decaysOf(chain, energy, random);
   const own = {
     energy_per_site: single(energy),
-    correlation_length: single(yield* correlationLength(chain, energy, random)),
+    correlation_length: single(decays[0].length),
+    correlation_lengths: { dims: ['sector'], re: decays.map(({ length }) => length) },
+    correlation_charges: chargeRows(
+      decays.map(({ charge }) => problem.labels.map((quantity) => totalOf(chain, quantity, charge))),
+      'sector',
+    ),
     entropy: entropies(spectra.slice(-problem.system.sites.length)),
     ...entanglementValues(chain, problem.labels, momentum),
     pumped_charge: single(charge - firstCharge),
@@ -105,7 +134,8 @@ export function* cellValues(
   const withheld = withheldOf(problem, momentum !== undefined);
   const given = Object.fromEntries(Object.entries(own).filter(([name]) => !withheld.includes(name)));
   return {
-    values: { ...given, ...measuredIn(measures, (sums) => chain.expectations(sums)) },
+    values: { ...given, ...measuredOnCell(chain, measures, problem.system.sites.length) },
     cell: { chain, firstCharge },
+    slowest: decays[0],
   };
 }

@@ -4,8 +4,7 @@ import { inBasis, scaledEigenvectors } from '../../linalg/hermitian';
 import { interleaved, type Matrix, transposed } from '../../linalg/matrix';
 import type { Random } from '../../linalg/random';
 import type { LocalOperator } from '../../model/local-operator';
-import type { OperatorSum, Term } from '../../model/operator-sum';
-import { withStrings } from '../../model/site-order';
+import { type OperatorSum, plainMatrices, type Term } from '../../model/operator-sum';
 import type { Site } from '../../model/sites';
 import { reduced } from '../../tensor/dense';
 import { joined } from '../../tensor/dense-product';
@@ -27,10 +26,16 @@ interface Wanted extends Term {
 function addTerms(
   values: Complex[],
   terms: readonly Wanted[],
-  { ring, sites, stretch, ends }: { ring: Ring; sites: readonly Site[]; stretch: readonly number[]; ends: Ends },
+  {
+    bra,
+    ket,
+    sites,
+    stretch,
+    ends,
+  }: { bra: Ring; ket: Ring; sites: readonly Site[]; stretch: readonly number[]; ends: Ends },
 ): void {
   const past = (bundle: Bundle, side: 'left' | 'right', site: number, operator = sites[site].identity): Bundle =>
-    across(bundle, side, alone(operator), ring[site], ring[site]);
+    across(bundle, side, alone(operator), bra[site], ket[site]);
   const rights = [ends.right];
   for (const site of stretch.toReversed()) rights.unshift(past(rights[0], 'right', site));
   const places = new Map(stretch.map((site, place) => [site, place]));
@@ -48,7 +53,7 @@ function addTerms(
     for (const term of branch.terms) {
       const factor = term.factors.at(depth);
       if (!factor) {
-        value ??= closedRing({ left, right: rights[place] }, ring[0].complex);
+        value ??= closedRing({ left, right: rights[place] }, ket[0].complex);
         values[term.sum] = plus(values[term.sum], times(term.coefficient, value));
       } else if (factor.site > place) later.push(term);
       else if (!here.get(factor.operator)?.push(term)) here.set(factor.operator, [term]);
@@ -65,37 +70,38 @@ function addTerms(
   }
 }
 
-/** Of a ring of norm 1. A term that leaves no third of the ring free, such as a long string, costs chi⁵ a site. */
-export function ringExpectations(
-  state: Ring,
+/** <bra|sum|ket> for each sum. A term that leaves no third of the ring free, such as a long string, costs chi⁵ a site. */
+export function ringElements(
+  states: readonly [bra: Ring, ket: Ring],
   sites: readonly Site[],
   sums: readonly OperatorSum[],
   limit: RankLimit,
   random: Random,
 ): Complex[] {
   const needsPromotion =
-    !state[0].complex &&
+    !states[0][0].complex &&
     sums.some((sum) => sum.some(({ factors }) => factors.some(({ operator }) => operator.isComplex)));
-  const ring = needsPromotion
-    ? state.map((tensor) => ({ ...tensor, complex: true, data: interleaved(tensor.data) }))
-    : state;
+  const [bra, ring] = states.map((state) =>
+    needsPromotion ? state.map((tensor) => ({ ...tensor, complex: true, data: interleaved(tensor.data) })) : state,
+  );
   const { length } = sites;
   const third = Math.floor(length / 3);
   const firsts = Array.from({ length: ARCS }, (_, k) => Math.floor((k * length) / ARCS));
   const byArc = new Map<number | undefined, Wanted[]>();
   sums.forEach((terms, sum) => {
-    for (const term of withStrings(terms, sites)) {
+    for (const term of plainMatrices(terms, sites)) {
       const first = firsts.find((start) => term.factors.every(({ site }) => (site + length - start) % length >= third));
       if (!byArc.get(first)?.push({ ...term, sum })) byArc.set(first, [{ ...term, sum }]);
     }
   });
   const values = sums.map(() => ZERO);
-  const norm = { bra: ring, operator: identityOn(sites), ket: ring };
+  const norm = { bra, operator: identityOn(sites), ket: ring };
   for (const [first, terms] of byArc) {
     const free = first === undefined ? [] : arcOf(ring, first, third);
     const ends = free.length > 0 ? lowRankEnds(norm, free, limit, random) : fullEnds(ring);
     addTerms(values, terms, {
-      ring,
+      bra,
+      ket: ring,
       sites,
       ends,
       stretch: arcOf(ring, (first ?? 0) + free.length, length - free.length),

@@ -1,6 +1,6 @@
 import type { MethodDeclaration } from '../../language/method';
 import { METHODS } from '../../methods/declarations';
-import { isTable, type Numeric, partsOf, type Result, type ResultValue } from '../result';
+import { entryAt, lengthAt, partsOf, type Result, type ResultValue } from '../result';
 import { type Axis, joined, type Series } from './plot';
 
 export interface Labelled {
@@ -12,24 +12,15 @@ export interface Labelled {
 export const declarationsOf = ({ method }: Result): MethodDeclaration[] =>
   METHODS.filter(({ kind }) => kind === method);
 
-function at(table: Numeric | undefined, indices: readonly number[]): number | null {
-  const entry = indices.reduce<Numeric | undefined>(
-    (list, i) => (list !== undefined && isTable(list) ? list[i] : undefined),
-    table,
-  );
-  return typeof entry === 'number' ? entry : null;
-}
-
 function partAt(value: ResultValue | undefined, part: number, indices: readonly number[]): number | null {
-  const [re, im] = partsOf(value ?? null).map((table) => at(table, indices));
+  const [re, im] = partsOf(value ?? null).map((table) => entryAt(table, indices));
   return re === null ? null : [re, im ?? 0, Math.hypot(re, im ?? 0)][part];
 }
 
-function lengthAt(table: Numeric, depth: number): number {
-  if (!isTable(table)) return 0;
-  return depth === 0
-    ? table.length
-    : table.reduce<number>((most, item) => Math.max(most, lengthAt(item, depth - 1)), 0);
+/** Whether a value is the curve of a fit, or its residuals. */
+export function isFit(name: string, { values }: Result): boolean {
+  const stem = /^(.*)_(curve|residuals)$/.exec(name)?.[1];
+  return stem !== undefined && ['curve', 'residuals'].every((part) => Object.hasOwn(values, `${stem}_${part}`));
 }
 
 /** One value of one run, with the coordinates along each of its axes. */
@@ -80,7 +71,7 @@ export class Grid {
 
   /** A curve with its error bars, and its reference curve if it has one. */
   series(depth: number, indices: readonly number[], part: number, label: string): Series[] {
-    const { errors, reference } = this.run.result;
+    const { values, errors, reference } = this.run.result;
     const x = this.coordinates[depth];
     const order = [...x.keys()].sort((a, b) => x[a] - x[b]);
     const sorted = <T>(list: readonly T[]): T[] => order.map((i) => list[i]);
@@ -93,6 +84,18 @@ export class Grid {
       y: of(),
       error,
     };
+    const residuals = this.name.replace(/_curve$/, '_residuals');
+    if (isFit(this.name, this.run.result) && residuals !== this.name) {
+      const [rest, bars] = [values, errors].map((table) =>
+        Object.hasOwn(table, residuals) ? of(table[residuals]) : undefined,
+      );
+      const data = own.y.map((y, i) => (y === null ? null : y + rest![i]!));
+      return [
+        { ...own, label: joined(this.run.label, label) || 'data', style: 'points', y: data, error: bars },
+        { label: 'fit', style: 'guide', x: own.x, y: own.y },
+      ];
+    }
+    if (isFit(this.name, this.run.result)) return [{ ...own, style: 'points' }];
     if (!Object.hasOwn(reference, this.name)) return [own];
     // As points, the values leave the reference curve in sight.
     return [

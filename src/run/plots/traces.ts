@@ -49,12 +49,9 @@ export function convergenceFigures(runs: readonly LabelledTrace[]): Figure[] {
   };
   return [
     ...figure('residual', residual, { label: 'change', log: true }, (sweep) => sweep.residual),
-    ...figure('estimate', quantity, { label: quantity }, ({ estimate }) => estimate),
-    ...figure(
-      'change',
-      `change of ${quantity}`,
-      { label: '|change|', log: true },
-      (sweep, previous) => previous && Math.abs(sweep.estimate - previous.estimate),
+    ...figure('estimate', quantity, { label: quantity, log: quantity === 'residual' }, ({ estimate }) => estimate),
+    ...figure('change', `change of ${quantity}`, { label: '|change|', log: true }, (sweep, previous) =>
+      quantity === 'residual' ? undefined : previous && Math.abs(sweep.estimate - previous.estimate),
     ),
     ...figure(
       'discarded',
@@ -132,8 +129,9 @@ export function spectrumFigure(
   const guide: Series[] =
     cutoff > 0 ? [{ label: '√cutoff', style: 'guide', x: [1, end], y: [Math.sqrt(cutoff), Math.sqrt(cutoff)] }] : [];
   const { network } = runs[0].trace;
+  const order = network?.diagram.shape === 'mps' ? network.diagram.order : undefined;
   const title = isChain(network)
-    ? `Schmidt values between sites ${bond.cut} and ${bond.cut + 1}`
+    ? `Schmidt values between sites ${order?.[bond.cut] ?? bond.cut} and ${order?.[bond.cut + 1] ?? bond.cut + 1}`
     : `${network?.spectrum ?? 'singular values'}, ${moment.name}`;
   const plot = {
     kind: 'lines',

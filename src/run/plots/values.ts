@@ -2,7 +2,7 @@ import type { Geometry } from '../../language/editing/preview';
 import { COOLING_AXIS, COOLING_TEMPERATURE } from '../../language/thermal-chain';
 import { formatNumber, MEASURES_OF_ERROR } from '../describe';
 import { partsOf } from '../result';
-import { Grid, type Labelled } from './grid';
+import { Grid, isFit, type Labelled } from './grid';
 import { extent } from './markup';
 import { type Control, control, type Figure, joined, type Plot, type Selection, type Series } from './plot';
 
@@ -68,7 +68,7 @@ function arrange(grids: readonly Grid[], geometry: Geometry | undefined, choices
   const view = views[choices.pick('view', 'choice', views)];
   // A dispersion is read with momentum across.
   if (view === 'map')
-    return dims[before!] === 'momentum'
+    return ['momentum', 'kx'].includes(dims[before!])
       ? { view, along: before!, second: last }
       : { view, along: last, second: before };
   const isFamily = view === 'curves' && family !== undefined && count(family) * grids.length <= MOST_CURVES;
@@ -162,12 +162,13 @@ function figureOf(grids: readonly Grid[], geometry: Geometry | undefined, select
 }
 
 export const isMeasured = (name: string, measures: readonly string[]): boolean =>
-  measures.includes(name) || measures.includes(name.replace(/^cooling_/, '').replace(/(_spectrum)?(_mean)?$/, ''));
+  measures.includes(name) ||
+  measures.includes(name.replace(/^cooling_/, '').replace(/(_spectrum|_extrapolated)?(_mean)?$/, ''));
 
 /** The names to show, with the file's own measures first. Single samples give way to their mean. */
 export function shownNames(runs: readonly Labelled[], measures: readonly string[]): string[] {
   const all = new Set(runs.flatMap(({ result }) => Object.keys(result.values)));
-  const rank = (name: string): number => Number(!isMeasured(name, measures));
+  const rank = (name: string): number => (isFit(name, runs[0].result) ? 0 : isMeasured(name, measures) ? 1 : 2);
   return [...all]
     .filter((name) => !all.has(`${name}_mean`) && name.replace(/_mean$/, '') !== COOLING_TEMPERATURE)
     .sort((a, b) => rank(a) - rank(b));

@@ -2,7 +2,7 @@ import type { Problem } from '../../../language/method';
 import type { PathProblem } from '../../../language/path';
 import { Random } from '../../../linalg/random';
 import { Space } from '../../../model/space';
-import { expectationValues } from '../../../networks/measure';
+import type { AnyState } from '../../../networks/between';
 import type { Mpo } from '../../../networks/mpo';
 import { largestBond, type Mps, schmidtSpectra } from '../../../networks/mps';
 import { reinterpreted } from '../../../networks/reinterpret';
@@ -20,6 +20,7 @@ import {
   type Warning,
   worstOf,
 } from '../../solver';
+import { othersFor } from '../../probes';
 import { searchStart } from '../../start-state';
 import { single, stackedAlong } from '../../values';
 import { DEFAULT_CHI_LIMIT, dmrgSettings } from '../dmrg/declaration';
@@ -81,6 +82,8 @@ class Journey {
     private readonly problem: AdiabaticProblem,
     private readonly context: Context,
     private readonly random: Random,
+    /** Along a path, `start` is the lowest level at its beginning, and `previous` that at the point before. */
+    private readonly others: Map<string, AnyState | undefined>,
   ) {
     this.space = new Space(problem.system.sites, problem.system.sector);
     this.operators = new OperatorSpace(this.space);
@@ -111,22 +114,25 @@ class Journey {
     this.levels = (yield* this.told(found, label, 'transport')).sort((a, b) => a.energy - b.energy);
 
     const [{ state, variance, discardedWeight }] = this.levels;
+    if (this.points.length === 0) this.others.set('start', state);
     const findings: Findings = {
       energies: this.levels.map(({ energy }) => energy + search.scales.offset),
       variance,
       spectra: schmidtSpectra(state),
       discardedWeight,
       chi: largestBond(state),
-      expectations: (level, sums) => expectationValues(this.levels[level].state, sums),
+      lattice: system.lattice,
+      probed: { levels: this.levels.map((level) => level.state), others: this.others },
     };
     [this.estimate] = findings.energies;
     this.points.push(value);
     this.norms.push((generator?.norm ?? 0) / Math.sqrt(system.sites.length));
-    const { energy, energy_per_site, ...others } = valuesOf(findings, measures);
+    const { energy, energy_per_site, ...rest } = valuesOf(findings, measures);
     this.rows.push({
       ...{ energy, energy_per_site, energies: { dims: ['level'], re: findings.energies } },
-      ...{ gauge_norm: single(this.norms.at(-1)!), gauge_residual: single(residual), ...others, path: single(value) },
+      ...{ gauge_norm: single(this.norms.at(-1)!), gauge_residual: single(residual), ...rest, path: single(value) },
     });
+    this.others.set('previous', state);
     const { status, warnings } = summedUp(this.levels.map(({ verdict }) => verdict));
     this.statuses.push(status);
     this.warnings.push(
@@ -202,7 +208,8 @@ export function* adiabatic(problem: AdiabaticProblem, context: Context): Solving
   const { system, path } = problem;
   const diagram = { shape: 'mps', sites: system.sites.length, mpoDims: [] } as const;
   yield { type: 'network', iteration: 'point', quantity: 'energy', diagram };
-  const journey = new Journey(problem, context, new Random(...problem.randomKeys, 'adiabatic'));
+  const others = yield* othersFor(problem.measures, { ...context, before: undefined });
+  const journey = new Journey(problem, context, new Random(...problem.randomKeys, 'adiabatic'), new Map(others));
   yield* journey.visit(path.from);
   while (journey.points.at(-1) !== path.to) yield* journey.visit(nextPoint(problem, journey.points, journey.norms));
   yield { type: 'measuring' };

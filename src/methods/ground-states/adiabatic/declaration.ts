@@ -2,7 +2,7 @@ import { refuse } from '../../../language/diagnostic';
 import { boolean, type Field, integer, key, readKeys, real, type Settings } from '../../../language/fields';
 import type { MethodDeclaration } from '../../../language/method';
 import { PATH, PATH_KEYS, type PathProblem } from '../../../language/path';
-import { LEVEL_VALUES, STATES_KEY, tooManyStates } from '../common';
+import { LEVEL_VALUES, ON_LEVELS, STATES_KEY, tooManyStates, withheldFor } from '../common';
 import { DEFAULT_CHI_LIMIT, DMRG_KEYS } from '../dmrg/declaration';
 import { dmrgMemory } from '../dmrg/memory';
 
@@ -41,7 +41,8 @@ const KEYS = {
 
 export type AdiabaticSettings = Settings<typeof KEYS>;
 
-const { energy, energy_per_site, gap, variance, entropy, schmidt, discarded_weight, chi } = LEVEL_VALUES;
+const { energy, energy_per_site, gap, variance, entropy, schmidt, central_charge, discarded_weight, chi } =
+  LEVEL_VALUES;
 
 export const ADIABATIC: MethodDeclaration<typeof KEYS, PathProblem> = {
   kind: 'adiabatic',
@@ -57,9 +58,10 @@ export const ADIABATIC: MethodDeclaration<typeof KEYS, PathProblem> = {
     gauge_residual: 'The relative residual of the linear equation for the gauge potential.',
     peak: 'Where `gauge_norm` is largest, by a parabola through the three points around its largest value.',
     path: 'The value of the param. In a scan without `points`, each point of the scan has its own.',
-    ...{ variance, entropy, schmidt, discarded_weight, chi },
+    ...{ variance, entropy, schmidt, central_charge, discarded_weight, chi },
   },
-  withheld: ({ settings }) => (settings.states > 1 ? [] : ['gap']),
+  ...ON_LEVELS,
+  withheld: (problem) => withheldFor(problem).filter((name) => name !== 'energies'),
   objection({ system, settings: { points, step, states, from, to } }) {
     if (system.sites.length < 2) return { section: 'lattice', message: 'adiabatic needs at least two sites' };
     if (points !== undefined && step !== undefined)

@@ -1,8 +1,8 @@
 import { complex } from '../../../linalg/complex';
 import { besideAncillas, withAncilla } from '../../../model/ancilla';
+import { onBras } from '../../../model/liouvillian';
 import { LocalOperator } from '../../../model/local-operator';
-import { type OperatorSum, scaledSum } from '../../../model/operator-sum';
-import { withStrings } from '../../../model/site-order';
+import { type OperatorSum, plainMatrices, scaledSum } from '../../../model/operator-sum';
 import { Space } from '../../../model/space';
 import { evenMixture } from '../../../networks/mixture';
 import { DONE, type Mpo, type MpoEntry, mpoTensors, START } from '../../../networks/mpo';
@@ -13,20 +13,6 @@ import type { Truncation } from '../../../tensor/truncate';
 
 /** Operators are kept to rounding error, unless their bonds outgrow this. */
 export const NEARLY_WHOLE: Truncation = { chi: 512, cutoff: 1e-22 };
-
-const transposes = new WeakMap<LocalOperator, LocalOperator>();
-
-/** Multiplies from the right. */
-function onAncilla(operator: LocalOperator): LocalOperator {
-  if (!transposes.has(operator)) {
-    const { dim } = operator;
-    const entries = operator.entries.flatMap(({ to, from, value }) =>
-      Array.from({ length: dim }, (_, s) => ({ to: s * dim + from, from: s * dim + to, value })),
-    );
-    transposes.set(operator, new LocalOperator(dim * dim, entries));
-  }
-  return transposes.get(operator)!;
-}
 
 /** The operators that conserve a sector's charges, as states of its sites with ancillas. The identity has norm 1. */
 export class OperatorSpace {
@@ -42,17 +28,14 @@ export class OperatorSpace {
     if (sum.length === 0) return undefined;
     const { space, physical } = this;
     const identity = evenMixture(new Space(physical.sites, []), space).map((tensor) => tensor.normalised());
-    const mpo = buildMpo(besideAncillas(withStrings(sum, physical.sites)), space.sites);
+    const mpo = buildMpo(besideAncillas(plainMatrices(sum, physical.sites)), space.sites);
     return compressed(space, underMpo(mpoTensors(mpo, space), identity), NEARLY_WHOLE);
   }
 
-  /** Takes an operator O to [sum, O]. */
+  /** Takes an operator O to [sum, O], for a Hermitian sum. */
   commutatorWith(sum: OperatorSum): Mpo {
-    const plain = withStrings(sum, this.physical.sites);
-    const fromRight = scaledSum(plain, complex(-1)).map(({ coefficient, factors }) => ({
-      coefficient,
-      factors: factors.map(({ site, operator }) => ({ site, operator: onAncilla(operator) })),
-    }));
+    const plain = plainMatrices(sum, this.physical.sites);
+    const fromRight = scaledSum(onBras(this.space.sites.length, 'interleaved')(plain), complex(-1));
     return buildMpo([...besideAncillas(plain), ...fromRight], this.space.sites);
   }
 

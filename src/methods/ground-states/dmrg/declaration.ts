@@ -1,7 +1,7 @@
 import { boolean, integer, key, oneOrMore, real, type Settings, word } from '../../../language/fields';
 import type { MethodDeclaration } from '../../../language/method';
 import { QUANTUM, type QuantumProblem } from '../../../language/quantum';
-import { LEVEL_VALUES, STATES_KEY, tooManyStates, withheldFor } from '../common';
+import { LEVEL_VALUES, ON_LEVELS, STATES_KEY, tooManyStates, withheldFor } from '../common';
 import { REORDER_KEY } from '../reorder/key';
 import { dmrgMemory } from './memory';
 
@@ -54,7 +54,7 @@ export const DMRG_KEYS = {
     'What the sweeps start from.',
     'state',
   ),
-  extrapolate: key(boolean, 'Adds `energy_extrapolated`.', 'false'),
+  extrapolate: key(boolean, 'Adds `energy_extrapolated`, and NAME_extrapolated for each measure.', 'false'),
   reorder: REORDER_KEY,
 };
 
@@ -95,10 +95,12 @@ export const DMRG: MethodDeclaration<typeof DMRG_KEYS, QuantumProblem> = {
       'With `reorder`: the site at each place of the MPS. `entropy` and `schmidt` are then of the cuts between places.',
     mean_distance: 'With `reorder`: how far apart coupled sites lie along the MPS, on average.',
   },
+  probes: ON_LEVELS.probes,
+  givesWay: [...ON_LEVELS.givesWay, 'energy_extrapolated', 'order', 'mean_distance'],
   withheld: (problem) => [
     ...withheldFor(problem),
     ...(problem.settings.extrapolate ? [] : ['energy_extrapolated']),
-    ...(problem.settings.reorder ? [] : ['order', 'mean_distance']),
+    ...(problem.settings.reorder ? ['central_charge'] : ['order', 'mean_distance']),
   ],
   objection({ system, settings: { states, targets, chi, warmup }, start }) {
     if (warmup === 'grow' && start)

@@ -1,18 +1,19 @@
 import type { Problem } from '../../../language/method';
+import { extrapolatedName } from '../../../language/point';
 import type { QuantumProblem } from '../../../language/quantum';
 import { Random } from '../../../linalg/random';
 import { INERT_SITE } from '../../../model/sites';
-import { expectationValues } from '../../../networks/measure';
 import { type Mps, schmidtSpectra } from '../../../networks/mps';
 import { bondView } from '../../bond-view';
-import type { Context, Outcome, Solving } from '../../solver';
-import { searchStart } from '../../start-state';
-import { single } from '../../values';
+import type { Probed } from '../../probes';
+import type { Context, Outcome, Solving, Value } from '../../solver';
+import { othersOfSearch, searchStart } from '../../start-state';
+import { extrapolated, single } from '../../values';
 import { bestOrder } from '../reorder/reorder';
-import { type Findings, valuesOf } from '../values';
+import { measuredOn, valuesOf } from '../values';
 import { summedUp } from '../verdict';
 import type { DmrgSettings } from './declaration';
-import { extrapolatedEnergy } from './extrapolate';
+import { coarserLevels } from './extrapolate';
 import { lowestLevels, searchFor } from './search';
 import { verdictOn } from './verdict';
 
@@ -26,6 +27,7 @@ export function* dmrg(problem: Problem<QuantumProblem, DmrgSettings>, context: C
   const findStart = function* (): Solving<Mps | undefined> {
     return length > 1 ? yield* searchStart(problem, settings, random, context) : undefined;
   };
+  const others = yield* othersOfSearch(problem, context);
   const ordering = settings.reorder && (yield* bestOrder(given, settings.reorder, yield* findStart(), random));
   const system = ordering?.system ?? given;
   const search = searchFor(system, settings, random);
@@ -37,7 +39,7 @@ export function* dmrg(problem: Problem<QuantumProblem, DmrgSettings>, context: C
   };
   const levels = yield* lowestLevels(system, search, ordering ? ordering.state : yield* findStart());
   const [lowest] = levels;
-  const extrapolation = settings.extrapolate ? yield* extrapolatedEnergy(search, lowest) : undefined;
+  const coarser = settings.extrapolate ? yield* coarserLevels(search, levels) : undefined;
 
   yield { type: 'measuring' };
   const { state } = lowest;
@@ -45,21 +47,31 @@ export function* dmrg(problem: Problem<QuantumProblem, DmrgSettings>, context: C
   const { largestDiscarded: discardedWeight, discarded, chi } = lowest.schedule.last;
   yield { type: 'state', bonds: spectra.map((spectrum, cut) => bondView(state.space, cut, spectrum, discarded[cut])) };
   const verdicts = levels.map((level) => verdictOn(level, search));
-  const findings: Findings = {
-    energies: levels.map(({ energy }) => energy + search.scales.offset),
-    variance: lowest.variance(),
-    spectra,
-    discardedWeight,
-    chi,
-    expectations: (level, sums) => expectationValues(levels[level].state, ordering ? sums.map(ordering.placed) : sums),
-  };
+  const measures = problem.measures.map((measure) =>
+    ordering ? { ...measure, operators: measure.operators.map(ordering.placed) } : measure,
+  );
+  const probedOn = (own: readonly { state: Mps }[]): Probed => ({
+    levels: own.map((level) => level.state),
+    others,
+    comparable: ordering && ((level): Mps | undefined => ordering.restored(level as Mps)),
+  });
+  const energies = levels.map(({ energy }) => energy + search.scales.offset);
+  const findings = { energies, variance: lowest.variance(), spectra, discardedWeight, chi };
+  const values = valuesOf({ ...findings, lattice: system.lattice, probed: probedOn(levels) }, measures);
+  const isMeasure = (name: string): boolean => measures.some((measure) => measure.name === name);
+  if (ordering && !isMeasure('central_charge')) delete values.central_charge;
+  const added = { ...ordering?.values };
+  if (coarser) {
+    const rough: Record<string, Value> = {
+      energy: single(coarser[0].energy + search.scales.offset),
+      ...measuredOn(probedOn(coarser), measures),
+    };
+    for (const { name, level } of [{ name: 'energy', level: 0 }, ...measures])
+      added[extrapolatedName(name)] = extrapolated(values[name], rough[name], coarser[level].reach);
+  }
   return {
     ...summedUp(verdicts),
-    values: {
-      ...valuesOf(findings, problem.measures),
-      ...(extrapolation === undefined ? {} : { energy_extrapolated: single(extrapolation + search.scales.offset) }),
-      ...ordering?.values,
-    },
+    values: { ...values, ...Object.fromEntries(Object.entries(added).filter(([name]) => !isMeasure(name))) },
     state: () => (length === 1 ? undefined : ordering ? ordering.restored(state) : state),
   };
 }

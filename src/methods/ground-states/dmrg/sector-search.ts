@@ -7,7 +7,7 @@ import { Space } from '../../../model/space';
 import { expectationValues } from '../../../networks/measure';
 import type { Mps } from '../../../networks/mps';
 import type { Solving } from '../../solver';
-import { Ladder, randomStart } from './ladder';
+import { Ladder, levelsOf, randomStart } from './ladder';
 import { findLevel, type Level, type Search } from './level';
 
 /** A rough search ranks sectors at a small part of the cost of solving one. */
@@ -83,6 +83,8 @@ export class SectorSearch {
   *levels(start: Mps | undefined): Solving<Level[]> {
     const { states } = this.search.settings;
     for (const totals of yield* this.firstTotals(start)) yield* this.consider(totals);
+    if (![...this.candidates.values()].some((candidate) => candidate))
+      return yield* levelsOf(this.search, this.space, start);
     const found: Level[] = [];
     for (;;) {
       const [best] = [...this.candidates.values()]
@@ -129,7 +131,9 @@ export class SectorSearch {
       );
     const means = expectationValues(guess.state, this.free.map(totalOperator)).map(({ re }) => re);
     const around = means.map((mean, k) =>
-      this.free[k].modulus > 0 ? [0, 1] : [Math.floor(mean + 1e-6), Math.floor(mean + 1e-6) + 1],
+      this.free[k].modulus > 0
+        ? [...Array(this.free[k].modulus).keys()]
+        : [Math.floor(mean + 1e-6), Math.floor(mean + 1e-6) + 1],
     );
     const fixed = space.sector.map(({ total }) => total);
     const near = around.reduce<number[][]>(

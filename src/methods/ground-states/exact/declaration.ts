@@ -4,7 +4,7 @@ import { QUANTUM, type QuantumProblem } from '../../../language/quantum';
 import { widthOf } from '../../../linalg/matrix';
 import { isComplexSum } from '../../../model/operator-sum';
 import { Space } from '../../../model/space';
-import { LEVEL_VALUES, STATES_KEY, tooManyStates, withheldFor } from '../common';
+import { LEVEL_VALUES, ON_LEVELS, STATES_KEY, tooManyStates, withheldFor } from '../common';
 
 /** The Lanczos vectors of this many real states take about 6 GB. */
 export const MOST_STATES = 50_000_000;
@@ -32,6 +32,7 @@ export const EXACT: MethodDeclaration<typeof KEYS, QuantumProblem> = {
   keys: KEYS,
   boundaries: ['open', 'periodic'],
   values: LEVEL_VALUES,
+  ...ON_LEVELS,
   withheld: withheldFor,
   memory({ system, settings }) {
     const length = new Space(system.sites, system.sector).dimension() * widthOf(isComplexSum(system.hamiltonian));

@@ -8,11 +8,12 @@ import { isComplexSum } from '../../../model/operator-sum';
 import { Space } from '../../../model/space';
 import { type EnergyScales, energyScales, withoutOffset } from '../../../model/system';
 import { vectorAsMps } from '../../../networks/from-vector';
-import { sparseOperator, vectorExpectations } from '../../../networks/sparse-operator';
+import { sparseOperator } from '../../../networks/sparse-operator';
 import { SectorBasis, vectorSpectra } from '../../../networks/state-vector';
 import { sortedValues, type Spectrum } from '../../../tensor/truncate';
 import { bondView } from '../../bond-view';
-import type { Outcome, Solving } from '../../solver';
+import type { Context, Outcome, Solving } from '../../solver';
+import { othersOfSearch } from '../../start-state';
 import { valuesOf } from '../values';
 import { basisSize, type ExactSettings } from './declaration';
 
@@ -92,12 +93,9 @@ export function* nextLevel(
 export const withoutNoise = (spectrum: Spectrum): Spectrum =>
   spectrum.map(({ charge, values }) => ({ charge, values: values.filter((value) => value > SMALLEST_SCHMIDT_VALUE) }));
 
-export function* exact({
-  system,
-  measures,
-  settings,
-  randomKeys,
-}: Problem<QuantumProblem, ExactSettings>): Solving<Outcome> {
+export function* exact(problem: Problem<QuantumProblem, ExactSettings>, context: Context): Solving<Outcome> {
+  const { system, measures, settings, randomKeys } = problem;
+  const others = yield* othersOfSearch(problem, context);
   const space = new Space(system.sites, system.sector);
   yield {
     type: 'network',
@@ -130,7 +128,8 @@ export function* exact({
   return {
     status: converged ? 'converged' : 'unconverged',
     warnings: converged ? [] : [{ code: 'unconverged', message }],
-    values: valuesOf({ ...findings, expectations: (level, sums) => vectorExpectations(states[level], sums) }, measures),
+    values: valuesOf({ ...findings, lattice: system.lattice, probed: { levels: states, others } }, measures),
+    vector: states[0],
     state: () => vectorAsMps(states[0]),
   };
 }

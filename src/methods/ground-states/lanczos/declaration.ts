@@ -2,7 +2,7 @@ import { integer, key, real, type Settings, word } from '../../../language/field
 import type { MethodDeclaration } from '../../../language/method';
 import { QUANTUM, type QuantumProblem } from '../../../language/quantum';
 import { withoutOffset } from '../../../model/system';
-import { LEVEL_VALUES, STATES_KEY, tooManyStates, withheldFor } from '../common';
+import { LEVEL_VALUES, ON_LEVELS, STATES_KEY, tooManyStates, withheldFor } from '../common';
 import { DMRG_KEYS } from '../dmrg/declaration';
 import { dmrgMemory } from '../dmrg/memory';
 
@@ -49,6 +49,7 @@ export const LANCZOS: MethodDeclaration<typeof KEYS, QuantumProblem> = {
     residuals: 'The norm of (H - E) on each Ritz vector, once that is cut to `chi`.',
     vectors: 'How many Krylov vectors were made.',
   },
+  ...ON_LEVELS,
   withheld: (problem) => withheldFor(problem).filter((name) => name !== 'energies'),
   objection({ system, settings }) {
     const { states, restart } = settings;

@@ -3,12 +3,11 @@ import type { QuantumProblem } from '../../../language/quantum';
 import { Random } from '../../../linalg/random';
 import { Space } from '../../../model/space';
 import { energyScales, withoutOffset } from '../../../model/system';
-import { expectationValues } from '../../../networks/measure';
 import { buildMpo } from '../../../networks/mpo-builder';
 import { largestBond, type Mps, schmidtSpectra } from '../../../networks/mps';
 import { bondView } from '../../bond-view';
 import type { Context, Outcome, Solving } from '../../solver';
-import { searchStart } from '../../start-state';
+import { othersOfSearch, searchStart } from '../../start-state';
 import { single } from '../../values';
 import { type Findings, valuesOf } from '../values';
 import { brief, summedUp, Verdict } from '../verdict';
@@ -82,6 +81,7 @@ export function* lanczos(problem: Problem<QuantumProblem, LanczosSettings>, cont
   const mpo = buildMpo(withoutOffset(system.hamiltonian), system.sites);
   const diagram = { shape: 'mps', sites: system.sites.length, mpoDims: mpo.dims.slice(1, -1) } as const;
   yield { type: 'network', iteration: 'cycle', quantity: 'energy', diagram };
+  const others = yield* othersOfSearch(problem, context);
   const start = yield* searchStart(problem, { chi: [settings.chi], cutoff: settings.cutoff }, random, context);
   const space = start?.space ?? new Space(system.sites, system.sector);
   const cycles = new Cycles(space, mpo, scales, settings, random);
@@ -99,7 +99,8 @@ export function* lanczos(problem: Problem<QuantumProblem, LanczosSettings>, cont
     spectra,
     discardedWeight: Math.max(...discarded),
     chi: largestBond(state),
-    expectations: (level, sums) => expectationValues(levels[level].state, sums),
+    lattice: system.lattice,
+    probed: { levels: statesOf(levels), others },
   };
   return {
     ...summedUp(verdicts),

@@ -70,12 +70,14 @@ export const RING_DMRG: MethodDeclaration<typeof KEYS, QuantumProblem> = {
     variance,
     entropy: `With \`chi\` up to ${LARGEST_CHI_WITH_SPECTRA}: entry b is the von Neumann entropy of sites 0 to b.`,
     schmidt: `With \`chi\` up to ${LARGEST_CHI_WITH_SPECTRA}: the Schmidt values between the two halves, largest first.`,
+    central_charge: `With \`chi\` up to ${LARGEST_CHI_WITH_SPECTRA}, on 8 sites or more: from the entropy against the log of the chord length.`,
     chi: 'The side of each matrix.',
     rank: "The most singular values kept of the norm's transfer product in the last sweep.",
   },
+  probes: ['renyi', 'element'],
   withheld: (problem) => [
     ...withheldFor(problem),
-    ...(problem.settings.chi.at(-1)! > LARGEST_CHI_WITH_SPECTRA ? ['entropy', 'schmidt'] : []),
+    ...(problem.settings.chi.at(-1)! > LARGEST_CHI_WITH_SPECTRA ? ['entropy', 'schmidt', 'central_charge'] : []),
   ],
   objection({ system, settings: { chi, states } }) {
     if (system.lattice.kind !== 'chain' || system.sites.length < 3)

@@ -1,17 +1,17 @@
 import type { Problem } from '../../../language/method';
 import type { QuantumProblem } from '../../../language/quantum';
-import { complex } from '../../../linalg/complex';
+import { type Complex, complex } from '../../../linalg/complex';
 import { zeros } from '../../../linalg/matrix';
 import { Random } from '../../../linalg/random';
-import { isComplexSum, scaledSum } from '../../../model/operator-sum';
-import { withStrings } from '../../../model/site-order';
+import { isComplexSum, type OperatorSum, plainMatrices, scaledSum } from '../../../model/operator-sum';
 import { Space } from '../../../model/space';
-import { energyScales, withoutOffset } from '../../../model/system';
+import { energyScales, type Measure, withoutOffset } from '../../../model/system';
 import { isComplex } from '../../../networks/mps';
-import { ringExpectations, ringSpectra } from '../../../networks/ring/measure';
+import { ringElements, ringSpectra } from '../../../networks/ring/measure';
 import { bondOf, type Ring, ringOf } from '../../../networks/ring/state';
 import { bondView } from '../../bond-view';
-import type { Context, Outcome, Solving } from '../../solver';
+import { moduliOf, renyiOf } from '../../probes';
+import type { Context, Outcome, Solving, Value } from '../../solver';
 import { searchStart } from '../../start-state';
 import { measuredInLevels, single } from '../../values';
 import { brief, summedUp, Verdict } from '../verdict';
@@ -43,14 +43,14 @@ export function* ringDmrg(problem: Problem<QuantumProblem, RingSettings>, contex
   const { system, settings } = problem;
   const { sites } = system;
   const [scales, random] = [energyScales(system), new Random(...problem.randomKeys, 'ring-dmrg')];
-  const diagram = { shape: 'mps', sites: sites.length, mpoDims: [], ring: true } as const;
+  const diagram = { shape: 'ring', sites: sites.length } as const;
   yield { type: 'network', iteration: 'sweep', quantity: 'energy', diagram };
   const chi = settings.chi[0];
   const given = yield* searchStart(problem, { chi: [chi], cutoff: 1e-12 }, random, context);
   const isComplexRing = isComplexSum(system.hamiltonian) || (given !== undefined && isComplex(given));
   const search: RingSearch = {
     sites,
-    hamiltonian: scaledSum(withStrings(withoutOffset(system.hamiltonian), sites), complex(1 / scales.typical)),
+    hamiltonian: scaledSum(plainMatrices(withoutOffset(system.hamiltonian), sites), complex(1 / scales.typical)),
     settings,
     scales,
     random,
@@ -68,6 +68,18 @@ export function* ringDmrg(problem: Problem<QuantumProblem, RingSettings>, contex
   const spectra = settings.chi.at(-1)! <= LARGEST_CHI_WITH_SPECTRA ? ringSpectra(ring, sites) : undefined;
   const space = new Space(sites, []);
   if (spectra) yield { type: 'state', bonds: spectra.map((spectrum, cut) => bondView(space, cut, spectrum, 0)) };
+  const elements = (bra: number, sums: readonly OperatorSum[], ket: number): Complex[] => {
+    const limit = {
+      ...preciseAbout(levels[ket].rank),
+      most: bra === ket ? Infinity : Math.max(64, 4 * (levels[bra].rank + levels[ket].rank)),
+    };
+    return ringElements([levels[bra].ring, levels[ket].ring], sites, sums, limit, random);
+  };
+  const probe = (measure: Measure): Value => {
+    const asked = measure.probe!;
+    if (asked.kind === 'element') return moduliOf(measure, elements(asked.bra, measure.operators, asked.ket));
+    return renyiOf(ringSpectra(levels[measure.level].ring, sites))(measure);
+  };
   const verdicts = levels.map((level) => verdictOn(level, search));
   return {
     ...summedUp(verdicts),
@@ -77,12 +89,10 @@ export function* ringDmrg(problem: Problem<QuantumProblem, RingSettings>, contex
         sites.length,
       ),
       variance: single((variance ?? NaN) * scales.typical ** 2),
-      ...(spectra && entanglementValues(spectra)),
+      ...(spectra && entanglementValues(spectra, system.lattice)),
       chi: single(bondOf(ring)),
       rank: single(rank),
-      ...measuredInLevels(problem.measures, (level, sums) =>
-        ringExpectations(levels[level].ring, sites, sums, preciseAbout(levels[level].rank), random),
-      ),
+      ...measuredInLevels(problem.measures, (level, sums) => elements(level, sums, level), probe),
     },
   };
 }

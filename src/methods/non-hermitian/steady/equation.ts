@@ -2,7 +2,8 @@
 import type { OpenProblem } from '../../../language/open';
 import type { StochasticProblem } from '../../../language/stochastic/subject';
 import { type Complex, conjugate, plus, scaled } from '../../../linalg/complex';
-import { type Layout, liouvillianOf, onKets, plainMatrices, withAnyParity } from '../../../model/liouvillian';
+import { type Layout, liouvillianOf, onKets, withAnyParity } from '../../../model/liouvillian';
+import { plainMatrices } from '../../../model/operator-sum';
 import { adjoint, type OperatorSum, product } from '../../../model/operator-sum';
 import { unfixedQuantities } from '../../../model/sector';
 import type { Site } from '../../../model/sites';

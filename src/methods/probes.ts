@@ -1,0 +1,79 @@
+// Measures that need more of a state than the means of operators.
+import { type Complex, complex, modulus, ONE, times } from '../linalg/complex';
+import type { Measure } from '../model/system';
+import { type AnyState, elementsBetween, isVector, overlapBetween } from '../networks/between';
+import { schmidtSpectra } from '../networks/mps';
+import { vectorSpectra } from '../networks/state-vector';
+import { entropyOf, sortedValues, type Spectrum } from '../tensor/truncate';
+import type { Context, Solving, Value } from './solver';
+import { single, tableOf } from './values';
+
+/** What overlaps are taken with, by the word or file that names it. At the first point, `previous` is absent. */
+export type Others = ReadonlyMap<string, AnyState | undefined>;
+
+export interface Probed {
+  readonly levels: readonly AnyState[];
+  readonly others: Others;
+  /** A factor that the states lack. Without one their phases mean nothing, and the overlap with the start is made real. */
+  readonly phase?: Complex;
+  /** A level as the others have their sites, if that is not how it is held. */
+  comparable?(state: AnyState): AnyState | undefined;
+}
+
+/** Schmidt values below this are rounding error, which an entropy of low order would count. */
+const SMALLEST_VALUE = 1e-7;
+
+function renyiEntropies(spectra: readonly Spectrum[], order: number): Value {
+  const entropy = (values: Float64Array): number => {
+    if (order === 1) return entropyOf(values);
+    const [largest] = values;
+    const sum = values.reduce(
+      (total, value) => total + (order > 1 || value > SMALLEST_VALUE ? (value / largest) ** (2 * order) : 0),
+      0,
+    );
+    return Math.max(0, (2 * order * Math.log(largest) + Math.log(sum)) / (1 - order));
+  };
+  return { dims: ['cut'], re: spectra.map((spectrum) => entropy(sortedValues(spectrum))) };
+}
+
+/** The probe of a method that has spectra alone. */
+export const renyiOf =
+  (spectra: readonly Spectrum[]) =>
+  ({ probe }: Measure): Value =>
+    renyiEntropies(spectra, probe?.kind === 'renyi' ? probe.order : NaN);
+
+export const moduliOf = (measure: Measure, elements: readonly Complex[]): Value =>
+  tableOf(
+    measure,
+    elements.map((element) => complex(modulus(element))),
+  );
+
+/** `start` is asked only if a measure needs it. */
+export function* othersFor(
+  measures: readonly Measure[],
+  context: Context,
+  start?: () => Solving<AnyState | undefined>,
+): Solving<Others> {
+  const others = new Map<string, AnyState | undefined>();
+  for (const { probe } of measures) {
+    if (probe?.kind !== 'overlap') continue;
+    if (probe.with === 'start') others.set('start', start && (yield* start()));
+    else if (probe.with !== 'previous') others.set(probe.with, yield* context.storedState(probe.with));
+    else if (context.before) others.set('previous', context.before.vector ?? context.before.state?.());
+  }
+  return others;
+}
+
+export const probing =
+  ({ levels, others, phase, comparable }: Probed) =>
+  (measure: Measure): Value => {
+    const [probe, state] = [measure.probe!, levels[measure.level]];
+    if (probe.kind === 'renyi')
+      return renyiEntropies(isVector(state) ? vectorSpectra(state) : schmidtSpectra(state), probe.order);
+    if (probe.kind === 'element')
+      return moduliOf(measure, elementsBetween(levels[probe.bra], measure.operators, levels[probe.ket]));
+    const [other, own] = [others.get(probe.with), comparable ? comparable(state) : state];
+    const amplitude = !others.has(probe.with) ? ONE : other && own ? overlapBetween(other, own) : complex(NaN);
+    if (probe.with !== 'start') return single(modulus(amplitude));
+    return { dims: [], ...(phase ? times(phase, amplitude) : complex(modulus(amplitude))) };
+  };
