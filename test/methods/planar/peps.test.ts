@@ -53,7 +53,9 @@ describe('a PEPS', () => {
   });
 
   it('is unconverged if it stays in the excited state that it starts from', () => {
-    const { status, warnings } = solve(file('size: 3', 'heisenberg', '{kind: peps, environment: bp}', 'state: up'));
+    const { status, warnings } = solve(
+      file('size: 3', 'heisenberg', '{kind: peps, bond: 1, environment: bp}', 'state: up'),
+    );
     assert.deepEqual([status, warnings[0].code], ['unconverged', 'stuck']);
   });
 
