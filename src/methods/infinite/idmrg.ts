@@ -101,8 +101,9 @@ export function* idmrg(problem: IdmrgProblem, context: Context): Solving<Outcome
   const warnings: Warning[] = [];
   const at = (chi: number): CellSearch => ({ ...search, settings: { ...settings, chi: [chi] } });
   const sides = settings.extrapolate ? stagesOf(settings) : [];
+  // Each begins afresh: one that goes on from the last may fall into another family of states, such as a dimerised one.
   for (const chi of sides.slice(0, -1)) {
-    const grown = yield* grow(at(chi), coarser.at(-1)?.chain ?? start, coarser.length > 0, `chi ${chi}`);
+    const grown = yield* grow(at(chi), start, followed !== undefined, `chi ${chi}`);
     const chain = grown.chain();
     const energy = energyPerSite(chain, system.hamiltonian);
     const values = { energy_per_site: single(energy), ...measuredOnCell(chain, measures, problem.system.sites.length) };
@@ -116,7 +117,7 @@ export function* idmrg(problem: IdmrgProblem, context: Context): Solving<Outcome
     );
   }
   const last = sides.length > 0 ? { ...search, settings: { ...settings, chi: settings.chi?.slice(-1) } } : search;
-  const grown = yield* grow(last, coarser.at(-1)?.chain ?? start, followed !== undefined || coarser.length > 0);
+  const grown = yield* grow(last, start, followed !== undefined);
 
   yield { type: 'measuring' };
   const [chain, { discarded }] = [grown.chain(), grown];
