@@ -15,6 +15,13 @@ import { atInfiniteTemperature, grown } from './superblock';
 const NOTABLE_WEIGHT = 1e-5;
 const DOUBTFUL_WEIGHT = 1e-3;
 
+/**
+ * The specific heat and the susceptibility weigh a dropped state by β². Against free fermions the error of the first
+ * was a few times (β J)² times the weight dropped in an imaginary time 1/J, for couplings J on one site.
+ */
+const NOTABLE_RESPONSE = 3e-4;
+const DOUBTFUL_RESPONSE = 1e-2;
+
 /** Above this step times the couplings on one site, the Trotter error passes about a hundredth. */
 const COARSE_STEP = 1;
 
@@ -46,13 +53,20 @@ export function* quantumTmrg(problem: ChainProblem): Solving<Outcome> {
   const withTangents = plaquettes.spin.length > 0 && !plaquettes.conservesSpin;
   let chain = yield* told(atInfiniteTemperature(plaquettes, mapping, withTangents), progress(0));
   cooling.add(chain, 0);
-  let [lost, largest] = [0, 0];
+  const coupling = energyScales(system).largest;
+  let [lost, largest, response] = [0, 0, 0];
   let doubtful: number | undefined;
   for (let step = 1; step <= steps; step++) {
     chain = yield* told(grown(chain, slice, settings), progress(step));
     cooling.add(chain, betaAt(step));
     [lost, largest] = [lost + largestDiscarded(chain), Math.max(largest, largestDiscarded(chain))];
-    if (lost > DOUBTFUL_WEIGHT || !chain.vectors.converged || cooling.specificHeat(step - 1) < -NEGATIVE_HEAT)
+    response = (betaAt(step) ** 2 * coupling * largestDiscarded(chain)) / betaAt(1);
+    if (
+      lost > DOUBTFUL_WEIGHT ||
+      response > DOUBTFUL_RESPONSE ||
+      !chain.vectors.converged ||
+      cooling.specificHeat(step - 1) < -NEGATIVE_HEAT
+    )
       doubtful ??= betaAt(step);
     yield sweepOf(chain, {
       stage: 'cooling',
@@ -71,11 +85,14 @@ export function* quantumTmrg(problem: ChainProblem): Solving<Outcome> {
     const cause = chain.vectors.converged ? dropped : 'the leading eigenvectors of the transfer matrix were not found';
     const message = `tmrg breaks down from temperature ${(1 / doubtful).toPrecision(3)} on: ${cause}; raise chi, or the temperature`;
     warnings.push({ code: 'breakdown', message });
-  } else if (lost > NOTABLE_WEIGHT) {
-    warnings.push({ code: 'chi-limited', message: `${dropped}; raise chi to see whether the values change` });
+  } else if (lost > NOTABLE_WEIGHT || response > NOTABLE_RESPONSE) {
+    warnings.push({
+      code: 'chi-limited',
+      message: `${dropped}; raise chi to see whether the values change, the specific heat and the susceptibility first`,
+    });
   }
   const dtau = (beta * SLICES_IN_STEP[mapping]) / (2 * steps);
-  if (dtau * energyScales(system).largest > COARSE_STEP)
+  if (dtau * coupling > COARSE_STEP)
     warnings.push({
       code: 'coarse-step',
       message: `a step of ${dtau.toPrecision(3)} is long beside the couplings; lower dtau`,

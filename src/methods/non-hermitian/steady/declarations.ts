@@ -35,6 +35,7 @@ const STEADY_KEYS = {
 
 const LINDBLAD_KEYS = {
   ...STEADY_KEYS,
+  tolerance: { ...STEADY_KEYS.tolerance, default: '1e-6' },
   layout: key(
     word(
       {
@@ -52,7 +53,7 @@ const EXACT_KEYS = {
   tolerance: key(
     real({ above: 0 }),
     'The largest residual of a steady state, in units of the rates on one site.',
-    '1e-13',
+    '1e-12',
   ),
   max_sweeps: key(integer({ min: 1 }), 'The most restarts of GMRES.', '2000'),
 };

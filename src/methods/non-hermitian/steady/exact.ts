@@ -14,14 +14,24 @@ import { type Equation, lindbladEquation, masterEquation, unabridged } from './e
 import { distance, DISTINCT, evidentRivals, localStates, secondState, stateFaults } from './soundness';
 import { Vectors } from './vectors';
 
-/** Relaxes `x` in place, and returns its residual. */
-function* settle(vectors: Vectors, x: Float64Array, goal: number, cycles: number, stage: string): Solving<number> {
+/** A second steady state need only be recognised, so its residual may be this many times larger. */
+const SECOND_GOAL = 1e3;
+
+/** Relaxes `x` in place, and returns its residual. A second start goes on only while it `differs` from the first. */
+function* settle(
+  vectors: Vectors,
+  x: Float64Array,
+  goal: number,
+  cycles: number,
+  differs?: () => boolean,
+): Solving<number> {
+  const stage = differs ? 'second start' : '';
   let first: number | undefined;
   for (let number = 0; ; number++) {
     const change = vectors.apply(x);
     const residual = norm(change) / norm(x);
     first ??= residual;
-    if (number > 0)
+    if (number > 0 && !differs)
       yield {
         type: 'sweep',
         stage,
@@ -32,7 +42,7 @@ function* settle(vectors: Vectors, x: Float64Array, goal: number, cycles: number
         cutoff: 0,
         bonds: [],
       };
-    if (!(residual > goal) || number === cycles) return residual;
+    if (!(residual > goal) || number === cycles || differs?.() === false) return residual;
     const fraction = Math.max(0, Math.log(first / residual) / Math.log(first / goal));
     yield { type: 'step', stage, activity: `restart ${number + 1}`, fraction, estimate: residual };
     kernels().axpy(-1, gmres(vectors.apply, change, krylovVectors(x.length), 0.5 * goal * norm(x)).x, x);
@@ -47,7 +57,7 @@ export function* exactSteadyState(
   const vectors = new Vectors(equation);
   const goal = tolerance * equation.scale;
   const state = vectors.product(() => 1);
-  const residual = yield* settle(vectors, state, goal, cycles, '');
+  const residual = yield* settle(vectors, state, goal, cycles);
   const [means, purity, look] = [vectors.meansIn(state), vectors.purityOf(state), localStates(equation)];
   const warnings: Warning[] = evidentRivals(equation, means);
   if (!(residual <= goal)) {
@@ -56,13 +66,15 @@ export function* exactSteadyState(
   } else if (warnings.length === 0) {
     // A random vector has a part along every steady state.
     const other = random.fill(new Float64Array(state.length));
-    yield* settle(vectors, other, 1e3 * goal, cycles, 'second start');
-    const apart = distance(look(means), look(vectors.meansIn(other)));
-    const outside = other.slice();
-    for (const along of equation.holding === 'probabilities' ? [state] : [state, timesI(state)])
-      kernels().axpy(-kernels().dot(along, other) / kernels().dot(along, along), along, outside);
-    const isSteady = norm(vectors.apply(other)) <= 1e3 * goal * norm(other);
-    if (isSteady && norm(outside) > DISTINCT * norm(other)) warnings.push(secondState(apart));
+    const differs = (): boolean => {
+      const outside = other.slice();
+      for (const along of equation.holding === 'probabilities' ? [state] : [state, timesI(state)])
+        kernels().axpy(-kernels().dot(along, other) / kernels().dot(along, along), along, outside);
+      return norm(outside) > DISTINCT * norm(other);
+    };
+    const reached = yield* settle(vectors, other, SECOND_GOAL * goal, cycles, differs);
+    if (reached <= SECOND_GOAL * goal && differs())
+      warnings.push(secondState(distance(look(means), look(vectors.meansIn(other)))));
   }
   yield { type: 'measuring' };
   warnings.push(...stateFaults(equation, look(means), purity, 'lower tolerance'));

@@ -18,7 +18,7 @@ import { BLOCK_LEGS, type Mps, opposite, placeFactors, type Side, twoSiteTensor 
 import { emptyOverlap, extendOverlap, inBraBasis } from '../../../networks/overlap';
 import { arrange } from '../../../tensor/arrange';
 import { contract } from '../../../tensor/contract';
-import { scaledAlong } from '../../../tensor/entries';
+import { gram, scaledAlong } from '../../../tensor/entries';
 import { twoSidedOperator } from '../../../tensor/kronecker-products';
 import { spectrumOf } from '../../../tensor/split';
 import type { Tensor } from '../../../tensor/tensor';
@@ -46,8 +46,9 @@ function rootsOf(marginal: readonly number[]): number[] {
  * Renormalization Group Method to a Non-Equilibrium Problem"). Its left eigenvector is flat and lies in every basis,
  * so the generator of each superblock conserves probability, and has a stationary state of its own.
  *
- * It holds the probabilities over a product of one weight for each site. A site takes the root of its marginal as
- * its weight whenever it joins a block, so that both eigenvectors keep a norm near 1 however long the chain.
+ * It holds the probabilities over a product of one weight for each site, and a site is reweighted whenever it joins a
+ * block, so that the two eigenvectors stay as near parallel as they can. For independent sites the weights are the roots
+ * of the marginals. Where a shock mixes two phases they lie between, or its rare places would take up all the norm.
  */
 export class FlatSweeper {
   private readonly tensors: Tensor[];
@@ -122,12 +123,12 @@ export class FlatSweeper {
     this.blocks[side][side === 'left' ? site + 1 : site - 1] = { generator, flat };
   }
 
-  /** Gives one of the two sites of a state the weights of its marginal. */
+  /** Gives one of the two sites of a state the weights that make its norm times that of the flat vector least. */
   private reweighted(state: Tensor, cut: number, side: Side): Tensor {
     const [site, leg] = [side === 'left' ? cut : cut + 1, BLOCK_LEGS[side][0]];
-    const flat = twoSiteTensor(this.flatAt('left', cut), this.flatAt('right', cut + 1));
-    const sums = contract(flat.conj().as({ [leg]: 'same' }), state);
-    const weights = rootsOf(this.space.at[site].order.map((place) => sums.get({ same: place, [leg]: place }).re));
+    const squares = gram(state, [leg]);
+    const shareOf = (place: number): number => Math.sqrt(squares.get({ [leg]: place, [`${leg}'`]: place }).re);
+    const weights = rootsOf(this.space.at[site].order.map((place, s) => this.weights[site][s] * shareOf(place)));
     const ratios = weights.map((weight, s) => weight / this.weights[site][s]);
     this.weights[site] = weights;
     this.entries[site] = this.weightedEntries(site);
