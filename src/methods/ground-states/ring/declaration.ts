@@ -12,7 +12,7 @@ export const RING_TOLERANCE = { quick: 1e-9, slow: 1e-6 };
 export const RING_MAX_SWEEPS = 200;
 
 /** The Schmidt values of a ring cost chi⁶ at each cut. */
-export const LARGEST_CHI_WITH_SPECTRA = 20;
+export const LARGEST_CHI_WITH_SPECTRA = 16;
 
 const [FULL, COUNT] = [word({ full: 'Whole products, at a cost of chi^5 a site.' }, 'rank'), integer({ min: 1 })];
 
@@ -34,7 +34,7 @@ const KEYS = {
   sweeps: key(integer({ min: 1 }), 'Runs exactly this many sweeps.'),
   tolerance: key(
     real({ min: 0 }),
-    `Stops once the energy has less than this left to fall, in units of the couplings on one site. By default ${RING_TOLERANCE.slow} (${RING_TOLERANCE.quick} while sweeps converge quickly), or a twentieth of the error that the variance suggests if that is more.`,
+    `Stops once the energy has less than this left to fall, in units of the couplings on one site. By default ${RING_TOLERANCE.slow} (${RING_TOLERANCE.quick} while sweeps converge quickly), or half the error that the variance suggests if that is more.`,
   ),
   max_sweeps: key(integer({ min: 1 }), `Gives up on a level after this many sweeps. By default ${RING_MAX_SWEEPS}.`),
   states: STATES_KEY,
