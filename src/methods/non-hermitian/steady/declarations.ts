@@ -35,7 +35,7 @@ const STEADY_KEYS = {
 
 const LINDBLAD_KEYS = {
   ...STEADY_KEYS,
-  tolerance: { ...STEADY_KEYS.tolerance, default: '1e-6' },
+  tolerance: { ...STEADY_KEYS.tolerance, default: '1e-5' },
   layout: key(
     word(
       {

@@ -14,6 +14,9 @@ const FLAT = 0.002;
 /** Changes that do not shrink are taken to go on for this many sweeps. */
 const LONGEST_TAIL = 50;
 
+/** Single changes that go back and forth overstate that, so the distance covered in this many sweeps is taken too. */
+const WINDOW = 10;
+
 /** A smaller chi says something of the error if it is at most this share of the present one. */
 const SMALLER = 0.8;
 
@@ -37,6 +40,7 @@ export class Schedule {
   private readonly cap: number;
   /** The state at the end of each smaller chi. */
   private readonly earlier: { chi: number; local: LocalStates }[] = [];
+  private recent: LocalStates[] = [];
   private last: { residual: number; local: LocalStates; change: number } | undefined;
 
   /** `raised` gives the next chi, if the file sets no step. */
@@ -62,8 +66,10 @@ export class Schedule {
     [this.sweeps, this.sweepsAtChi] = [this.sweeps + 1, this.sweepsAtChi + 1];
     const change = last ? distance(local, last.local) : Infinity;
     const isShrinking = last !== undefined && this.sweepsAtChi > 2 && change < last.change;
-    const left =
-      change * (isShrinking ? Math.min(Math.max(1, change / (last.change - change)), LONGEST_TAIL) : LONGEST_TAIL);
+    const tail = isShrinking ? Math.min(Math.max(1, change / (last.change - change)), LONGEST_TAIL) : LONGEST_TAIL;
+    this.recent = [...(this.sweepsAtChi > 1 ? this.recent.slice(-WINDOW) : []), local];
+    const roamed = this.recent.length > WINDOW ? Math.max(...this.recent.map((old) => distance(local, old))) : Infinity;
+    const left = Math.min(change * tail, (roamed * LONGEST_TAIL) / WINDOW);
     const kept = last && this.sweepsAtChi > 1 ? residual / last.residual : 0;
     const isTiny = residual <= TINY_RESIDUAL * this.scale;
     const smaller = this.earlier.findLast((step) => step.chi <= SMALLER * chi) ?? this.earlier[0];
