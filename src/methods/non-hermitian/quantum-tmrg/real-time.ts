@@ -79,7 +79,7 @@ export function* correlate(
     yield sweepOf(chain, { stage: 'real time', number: k + 1, label, estimate: energy, cutoff: settings.cutoff });
     yield {
       type: 'tables',
-      tables: () => ({ ...history.tables(), values: { ...thermal.values, ...history.tables().values } }),
+      tables: (): Tables => ({ ...history.tables(), values: { ...thermal.values, ...history.tables().values } }),
     };
   }
   const { axes, values } = history.finalTables();

@@ -1,7 +1,7 @@
 import { complex } from '../../../linalg/complex';
 import { Random } from '../../../linalg/random';
 import { energyScales } from '../../../model/system';
-import { type Outcome, type Solving, type Warning, worstOf } from '../../solver';
+import { type Outcome, type Solving, type Tables, type Warning, worstOf } from '../../solver';
 import { single } from '../../values';
 import { Cooling } from './cooling';
 import { type ChainProblem, coolingSteps, SLICES_IN_STEP } from './declaration';
@@ -75,7 +75,7 @@ export function* quantumTmrg(problem: ChainProblem): Solving<Outcome> {
       estimate: cooling.energies[step],
       cutoff,
     });
-    yield { type: 'tables', tables: () => cooling.tables(false) };
+    yield { type: 'tables', tables: (): Tables => cooling.tables(false) };
   }
   if (steps > 0) cooling.addEnergy(yield* told(grown(chain, slice, settings), progress(steps)), betaAt(steps + 1));
 

@@ -5,7 +5,7 @@ import { combined } from '../../../linalg/operator';
 import { meanOccupation } from '../../../model/stochastic';
 import type { TimeSettings } from '../../dynamics/keys';
 import { History } from '../../dynamics/timeline';
-import type { Outcome, Solving, Value } from '../../solver';
+import type { Outcome, Solving, Tables, Value } from '../../solver';
 import { measuredIn, single } from '../../values';
 import { masterEquation, type Means } from '../steady/equation';
 import { Vectors } from '../steady/vectors';
@@ -59,7 +59,7 @@ export function* exactDecay(problem: Problem<DecayProblem, TimeSettings>): Solvi
     }
     values = valuesFrom(problem, vectors.meansIn(state));
     history.add(to, { values, correlations: [] });
-    yield { type: 'tables', tables: () => history.tables() };
+    yield { type: 'tables', tables: (): Tables => history.tables() };
   }
   return { status: 'finished', warnings: [], ...history.tables() };
 }

@@ -4,7 +4,7 @@ import { Space } from '../../../model/space';
 import { occupations } from '../../../model/stochastic';
 import { sortedValues } from '../../../tensor/truncate';
 import { bondView } from '../../bond-view';
-import type { Outcome, Solving, Warning } from '../../solver';
+import type { Outcome, Solving, Tables, Warning } from '../../solver';
 import { single } from '../../values';
 import type { Means } from '../steady/equation';
 import { Circuit } from './circuit';
@@ -141,7 +141,7 @@ export function* stochasticTmrg(problem: ProcessProblem): Solving<Outcome> {
       cutoff: settings.cutoff,
       bonds,
     };
-    yield { type: 'tables', tables: () => history.tables() };
+    yield { type: 'tables', tables: (): Tables => history.tables() };
   }
   const { axes, values } = history.tables();
   return {
