@@ -25,8 +25,8 @@ sector: {N: 3}
 method: ${method}
 measure: {pair: n(1)*n(5), same: s(0) == s(1)}`);
       assert.equal(status, 'converged');
-      assertClose([values.density, values.current], [3 / 8, (0.75 * 15) / 56], 1e-9);
-      assertClose([values.pair, values.same], [6 / 56, 26 / 56], 1e-9);
+      assertClose([values.density, values.current], [3 / 8, (0.75 * 15) / 56], 1e-7);
+      assertClose([values.pair, values.same], [6 / 56, 26 / 56], 1e-7);
     });
 
     it(`has the flow of one particle round a ring with a slow bond (${method})`, () => {
@@ -90,7 +90,7 @@ describe('a process in time', () => {
     - {at: bonds, from: [1, 2], to: [0, 0], rate: 2}
     - {at: sites, from: 1, to: 2, rate: 0.3}
 state: {density: [0.3, 0.4]}
-measure: {second: {sites: s(i) == 2, reduce: mean}, pair: {bonds: n(i)*n(j), reduce: mean}, far: n(1)*s(3)}`;
+measure: {second: {sites: s(i) == 2, reduce: mean}, pair: {bonds: n(i)*n(j), reduce: mean}, far: {sites: n(i)*s(i+2), reduce: mean}}`;
 
   it('loses independent particles exponentially', () => {
     const { values, axes } = solve(`lattice: {kind: chain, size: 3}

@@ -86,8 +86,8 @@ export function* steadyState(
     const { status, values, warnings } = next.value;
     const known = Object.entries(values).filter(([name]) => name !== 'residual' && status === 'converged');
     reference = Object.fromEntries(known.map(([name, value]) => [name, { source: 'exact', value }]));
-    if (!faults.some(isRival)) faults.push(...warnings.filter(isRival));
-  } else if (faults.length === 0 && found.residual <= STEADY_RESIDUAL * equation.scale) {
+    if (!faults.some(isRival)) faults.unshift(...warnings.filter(isRival));
+  } else if (!faults.some(isRival) && found.residual <= STEADY_RESIDUAL * equation.scale) {
     const chi = [Math.min(SECOND_START.chi, settings.chi.at(-1)!)];
     const brief = {
       ...settings,
@@ -100,7 +100,7 @@ export function* steadyState(
     const other = yield* relax(wide, search.relaxer(wide, random), brief, found.local);
     const apart = distance(found.local, other.local);
     const areSteady = other.residual <= STEADY_RESIDUAL * equation.scale;
-    if (areSteady && !(apart <= DISTINCT)) faults.push(secondState(apart));
+    if (areSteady && !(apart <= DISTINCT)) faults.unshift(secondState(apart));
   }
   yield { type: 'state', bonds: found.bonds };
 
