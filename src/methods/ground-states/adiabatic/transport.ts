@@ -36,7 +36,7 @@ export function* transported(
     isFull: tensors.slice(1).map(() => false),
     limit,
     log: (_: number, weight: number): void => void (discardedWeight = Math.max(discardedWeight, weight)),
-    propagate: (operator: LinearOperator, x: Float64Array, time: number) =>
+    propagate: (operator: LinearOperator, x: Float64Array, time: number): Float64Array =>
       series(operator, x, time, Math.max(Math.sqrt(limit.cutoff), 1e-12)),
   };
   const [there, back] = [new Frame(first, space), new Frame(second, space)];

@@ -1,4 +1,4 @@
-import { integer, key, real, type Settings, word } from '../../../language/fields';
+import { integer, key, type Settings, word } from '../../../language/fields';
 import type { MethodDeclaration } from '../../../language/method';
 import { QUANTUM, type QuantumProblem } from '../../../language/quantum';
 import { withoutOffset } from '../../../model/system';

@@ -34,7 +34,7 @@ const KEYS = {
   sweeps: key(integer({ min: 1 }), 'Runs exactly this many sweeps.'),
   tolerance: key(
     real({ min: 0 }),
-    `Stops once the energy has less than this left to fall, in units of the couplings on one site. By default ${RING_TOLERANCE.slow} (${RING_TOLERANCE.quick} while sweeps converge quickly), or half the error that the variance suggests if that is more.`,
+    `Stops once the energy has less than this left to fall, in units of the couplings on one site. By default ${RING_TOLERANCE.slow} (${RING_TOLERANCE.quick} while sweeps converge quickly), or a quarter of the error that the variance suggests if that is more.`,
   ),
   max_sweeps: key(integer({ min: 1 }), `Gives up on a level after this many sweeps. By default ${RING_MAX_SWEEPS}.`),
   states: STATES_KEY,

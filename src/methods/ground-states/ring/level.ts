@@ -127,7 +127,7 @@ class Descent {
     let judgement: ReturnType<typeof judged> | undefined;
     const isSettled = (variance: number): boolean => {
       const floor = this.fallOf(-1) < QUICK * this.fallOf(-2) ? RING_TOLERANCE.quick : RING_TOLERANCE.slow;
-      const wanted = tolerance ?? Math.max(floor, variance / 2);
+      const wanted = tolerance ?? Math.max(floor, variance / 4);
       return this.remaining < Math.max(wanted, 1000 * Number.EPSILON * Math.abs(this.energy));
     };
     do {
