@@ -54,14 +54,17 @@ export interface Outcome extends Tables {
 
 export type Solving<T> = Generator<SolverEvent | TablesEvent, T, void>;
 
+/** What one point of a scan leaves to the next. */
+export type Legacy = Pick<Outcome, 'state' | 'vector' | 'cell'>;
+
 /** What a solver may ask of whoever runs it. */
 export interface Context {
   /** The state of another file's last result. */
   storedState(file: string): Solving<Mps>;
-  /** In a scan that follows its state: the outcome of the point before, in the same sample. */
-  readonly previous?: Outcome;
+  /** In a scan that follows its state: that of the point before, in the same sample. */
+  readonly previous?: Legacy;
   /** The same in any scan, if a measure compares the two. */
-  readonly before?: Outcome;
+  readonly before?: Legacy;
   /** Without them, jobs run in the solver's own thread. */
   readonly threads?: Threads;
 }

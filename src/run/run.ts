@@ -6,7 +6,15 @@ import { namedEntries } from '../language/fields';
 import type { Point } from '../language/point';
 import { entryOf } from '../language/yaml';
 import { kernels } from '../linalg/backend';
-import { BadStart, type Outcome, type Solving, type Tables, type Warning, worstOf } from '../methods/solver';
+import {
+  BadStart,
+  type Legacy,
+  type Outcome,
+  type Solving,
+  type Tables,
+  type Warning,
+  worstOf,
+} from '../methods/solver';
 import { SOLVERS } from '../methods/solvers';
 import type { Threads } from '../methods/threads';
 import type { Mps } from '../networks/mps';
@@ -29,6 +37,13 @@ export interface RunOptions {
 
 /** Warnings of one code beyond this many are only counted. */
 const MOST_WARNINGS = 8;
+
+/** An outcome's own `state` is a closure that holds its solver's context, and through that every earlier point. */
+function legacyOf(outcome: Outcome): Legacy {
+  const { vector, cell } = outcome;
+  const state = vector ? undefined : outcome.state?.();
+  return { vector, cell, state: () => state };
+}
 
 /** The coordinates that measures bring with them. */
 const axesOf = ({ problem }: Pick<Point, 'problem'>): Tables['axes'] =>
@@ -65,7 +80,7 @@ export class Run {
   /** Throws `InputError` for what only running reveals of the file. */
   *events(): Generator<RunEvent, void, void> {
     const { coordinates, scan } = this.experiment;
-    const followed = new Map<number, Outcome>();
+    const followed = new Map<number, Legacy>();
     for (const [index, at] of coordinates.entries()) {
       const point = this.experiment.pointAt(at);
       const label = this.experiment.describe(at);
@@ -78,7 +93,7 @@ export class Run {
       const isCompared = point.problem.measures.some(
         ({ probe }) => probe?.kind === 'overlap' && probe.with === 'previous',
       );
-      if (scan.follow || isCompared) followed.set(at.sample, this.last);
+      if (scan.follow || isCompared) followed.set(at.sample, legacyOf(this.last));
       const { status, values, axes, reference, warnings } = this.last;
       this.points.push({ status, values, axes: { ...axes, ...axesOf(point) }, reference });
       this.current = undefined;
@@ -123,7 +138,7 @@ export class Run {
 
   private *solve(
     { method, problem }: Point,
-    before: Outcome | undefined,
+    before: Legacy | undefined,
     overall: (fraction: number) => number,
   ): Generator<RunEvent, Outcome, void> {
     const solving = SOLVERS[method.id ?? method.kind](problem as never, {

@@ -1,6 +1,5 @@
 import assert from 'node:assert/strict';
-import { needs } from '../support/tools';
-import { Editor, missingTool } from './editor';
+import { usePanel } from './panel';
 
 const FILES = {
   'ring.tn': `title: A ring of 20 spins
@@ -39,57 +38,44 @@ measure:
 };
 
 describe('in a real VS Code, the panel shows', function () {
-  this.timeout(240_000);
-  let editor: Editor;
-  before(async function () {
-    needs(this, missingTool);
-    await (editor = new Editor()).start(FILES);
-    await editor.command('View: Toggle Primary Side Bar Visibility');
-  });
-  after(() => editor?.close());
+  const { editor, run } = usePanel(this, FILES);
 
-  async function run(name: string) {
-    await editor.open(name);
-    await editor.lens('Run').click();
-    await editor.panel.locator('.trust').waitFor({ timeout: 180_000 });
-  }
-
-  const caption = () => editor.panel.locator('.network .caption');
-  const curves = (card: string, label: string) => editor.card(card).locator(`canvas[aria-label*="${label}"]`);
+  const caption = () => editor().panel.locator('.network .caption');
+  const curves = (card: string, label: string) => editor().card(card).locator(`canvas[aria-label*="${label}"]`);
 
   it('a ring, and the convergence of each level', async () => {
     await run('ring.tn');
     await caption().getByText('periodic matrix product state of 20 sites').waitFor();
-    assert.match((await editor.card('estimate').textContent())!, /level 0.*level 1/);
-    await editor.screenshot('ring-state');
+    assert.match((await editor().card('estimate').textContent())!, /level 0.*level 1/);
+    await editor().screenshot('ring-state');
   });
 
   it('reordered sites with their couplings as arcs', async () => {
     await run('order.tn');
     await caption().getByText('Arcs join the sites').waitFor();
-    await editor.screenshot('site-order');
+    await editor().screenshot('site-order');
   });
 
   it('the levels and the gauge norm along a path', async () => {
     await run('path.tn');
     await curves('value energies', 'energies against g').waitFor();
     await curves('value gauge_norm', 'gauge_norm against g').scrollIntoViewIfNeeded();
-    await editor.screenshot('path');
+    await editor().screenshot('path');
   });
 
   it('a fit through its data, and its residuals', async () => {
     await run('fit.tn');
     await curves('value bulk_residuals', 'against L').waitFor();
-    assert.match((await editor.card('value bulk_curve').textContent())!, /data.*fit/);
+    assert.match((await editor().card('value bulk_curve').textContent())!, /data.*fit/);
     await curves('value bulk_curve', 'against L').scrollIntoViewIfNeeded();
-    await editor.screenshot('fit');
+    await editor().screenshot('fit');
   });
 
   it('a structure factor as a map', async () => {
     await run('structure.tn');
-    const map = editor.card('value structure').locator('svg[role="img"]');
+    const map = editor().card('value structure').locator('svg[role="img"]');
     assert.match((await map.textContent())!, /kx.*ky/);
     await map.scrollIntoViewIfNeeded();
-    await editor.screenshot('structure-factor');
+    await editor().screenshot('structure-factor');
   });
 });

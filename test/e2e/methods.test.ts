@@ -1,6 +1,5 @@
 import assert from 'node:assert/strict';
-import { needs } from '../support/tools';
-import { Editor, missingTool } from './editor';
+import { usePanel } from './panel';
 
 const FILES = {
   'quench.tn': `title: A domain wall melts
@@ -36,55 +35,42 @@ method: contract
 };
 
 describe('in a real VS Code, the panel shows', function () {
-  this.timeout(240_000);
-  let editor: Editor;
-  before(async function () {
-    needs(this, missingTool);
-    await (editor = new Editor()).start(FILES);
-    await editor.command('View: Toggle Primary Side Bar Visibility');
-  });
-  after(() => editor?.close());
-
-  async function run(name: string) {
-    await editor.open(name);
-    await editor.lens('Run').click();
-    await editor.panel.locator('.trust').waitFor({ timeout: 180_000 });
-  }
+  const { editor, run } = usePanel(this, FILES);
 
   it('a space-time map with its doubtful part, and the growth of entropy', async () => {
     await run('quench.tn');
-    assert.match((await editor.card('value sz').locator('svg[role="img"]').textContent())!, /doubtful.*site.*time/);
-    await editor.card('value largest entropy').locator('canvas[aria-label$="against time"]').waitFor();
-    await editor.screenshot('quench');
+    assert.match((await editor().card('value sz').locator('svg[role="img"]').textContent())!, /doubtful.*site.*time/);
+    await editor().card('value largest entropy').locator('canvas[aria-label$="against time"]').waitFor();
+    await editor().screenshot('quench');
   });
 
   it('the entanglement spectrum against momentum', async () => {
     await run('chern.tn');
-    const spectrum = editor.card('value entanglement spectrum').locator('canvas');
+    const spectrum = editor().card('value entanglement spectrum').locator('canvas');
     assert.match((await spectrum.getAttribute('aria-label'))!, /entanglement_levels against entanglement_momenta/);
     await spectrum.scrollIntoViewIfNeeded();
-    await editor.screenshot('entanglement');
+    await editor().screenshot('entanglement');
   });
 
   it('a lattice coarsening level by level, with the singular values of each', async () => {
     await run('torus.tn');
-    await editor.screenshot('torus');
-    await editor.card('spectrum').getByText('step 6').first().waitFor();
-    await editor.panel.locator('.network canvas').press('ArrowLeft');
-    await editor.card('spectrum').getByText('singular values, step 5').waitFor();
-    await editor.card('flow').locator('canvas').waitFor();
-    await editor.card('spectrum').scrollIntoViewIfNeeded();
-    await editor.screenshot('levels');
+    await editor().screenshot('torus');
+    await editor().card('spectrum').getByText('step 6').first().waitFor();
+    await editor().panel.locator('.network canvas').press('ArrowLeft');
+    await editor().card('spectrum').getByText('singular values, step 5').waitFor();
+    await editor().card('flow').locator('canvas').waitFor();
+    await editor().card('spectrum').scrollIntoViewIfNeeded();
+    await editor().screenshot('levels');
   });
 
   it('a listed network, in high contrast too', async () => {
     await run('ring.tn');
-    await editor.panel.locator('.network', { hasText: '4 tensors' }).waitFor();
-    await editor.screenshot('graph');
-    await editor.goTo(1, 1);
-    for (const key of ['Control+k', 'Control+t']) await editor.page.keyboard.press(key);
-    await editor.choose('Dark High Contrast');
-    await editor.panel.locator('body.vscode-high-contrast').waitFor();
-    await editor.screenshot('contrast', { both: false });
+    await editor().panel.locator('.network', { hasText: '4 tensors' }).waitFor();
+    await editor().screenshot('graph');
+    await editor().goTo(1, 1);
+    for (const key of ['Control+k', 'Control+t']) await editor().page.keyboard.press(key);
+    await editor().choose('Dark High Contrast');
+    await editor().panel.locator('body.vscode-high-contrast').waitFor();
+    await editor().screenshot('contrast', { both: false });
   });
 });

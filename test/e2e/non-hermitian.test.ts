@@ -1,5 +1,4 @@
-import { needs } from '../support/tools';
-import { Editor, missingTool } from './editor';
+import { usePanel } from './panel';
 
 const FILES = {
   'cooling.tn': `title: The Heisenberg chain cools
@@ -18,25 +17,16 @@ measure:
 };
 
 describe('in a real VS Code, the panel shows', function () {
-  this.timeout(240_000);
-  let editor: Editor;
-  before(async function () {
-    needs(this, missingTool);
-    await (editor = new Editor()).start(FILES);
-    await editor.command('View: Toggle Primary Side Bar Visibility');
-  });
-  after(() => editor?.close());
+  const { editor, run } = usePanel(this, FILES);
 
   async function shows(name: string, curves: Record<string, string>) {
-    await editor.open(`${name}.tn`);
-    await editor.lens('Run').click();
-    await editor.panel.locator('.trust').waitFor({ timeout: 180_000 });
+    await run(`${name}.tn`);
     for (const [card, axis] of Object.entries(curves)) {
-      const curve = editor.card(card).locator(`canvas[aria-label$="against ${axis}"]`);
+      const curve = editor().card(card).locator(`canvas[aria-label$="against ${axis}"]`);
       await curve.waitFor();
       await curve.scrollIntoViewIfNeeded();
     }
-    await editor.screenshot(name);
+    await editor().screenshot(name);
   }
 
   it('thermodynamic curves against the temperature', () =>

@@ -1,8 +1,5 @@
 import assert from 'node:assert/strict';
-import { mkdirSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { needs } from '../support/tools';
-import { Editor, missingTool } from './editor';
+import { usePanel } from './panel';
 
 const FILES = {
   'blocks.tn': `title: Random bonds in a field
@@ -21,38 +18,22 @@ method: {kind: ctmrg, chi: 16, kicks: [1, 2]}
 };
 
 describe('in a real VS Code, on two threads, the panel shows', function () {
-  this.timeout(240_000);
-  let editor: Editor;
-  before(async function () {
-    needs(this, missingTool);
-    editor = new Editor();
-    mkdirSync(join(editor.folder, '.vscode'), { recursive: true });
-    writeFileSync(join(editor.folder, '.vscode/settings.json'), JSON.stringify({ 'tnLab.threads': 2 }));
-    await editor.start(FILES);
-    await editor.command('View: Toggle Primary Side Bar Visibility');
-  });
-  after(() => editor?.close());
-
-  async function run(name: string) {
-    await editor.open(name);
-    await editor.lens('Run').click();
-    await editor.panel.locator('.trust', { hasText: /Converged|Finished/ }).waitFor({ timeout: 180_000 });
-  }
+  const { editor, run } = usePanel(this, FILES, { 'tnLab.threads': 2 });
 
   it("a grid in blocks, its messages' convergence, and a measure on the lattice", async () => {
-    await run('blocks.tn');
-    await editor.panel.locator('.network', { hasText: '16 × 12 sites, in 12 blocks' }).waitFor();
-    await editor.card('residual').getByText('change of the messages').first().waitFor();
-    await editor.screenshot('blocks');
-    assert.equal(await editor.card('value spin').locator('svg[role="img"] circle').count(), 16 * 12);
-    await editor.card('value spin').scrollIntoViewIfNeeded();
-    await editor.screenshot('blocks-values', { both: false });
+    await run('blocks.tn', /Converged|Finished/);
+    await editor().panel.locator('.network', { hasText: '16 × 12 sites, in 12 blocks' }).waitFor();
+    await editor().card('residual').getByText('change of the messages').first().waitFor();
+    await editor().screenshot('blocks');
+    assert.equal(await editor().card('value spin').locator('svg[role="img"] circle').count(), 16 * 12);
+    await editor().card('value spin').scrollIntoViewIfNeeded();
+    await editor().screenshot('blocks-values', { both: false });
   });
 
   it('the corners of a diamond, and their spectrum', async () => {
-    await run('corners.tn');
-    await editor.card('spectrum').getByText('corner spectrum, 2 kicks').first().waitFor();
-    await editor.panel.locator('.network', { hasText: 'A diamond of size 10000' }).scrollIntoViewIfNeeded();
-    await editor.screenshot('corners', { both: false });
+    await run('corners.tn', /Converged|Finished/);
+    await editor().card('spectrum').getByText('corner spectrum, 2 kicks').first().waitFor();
+    await editor().panel.locator('.network', { hasText: 'A diamond of size 10000' }).scrollIntoViewIfNeeded();
+    await editor().screenshot('corners', { both: false });
   });
 });

@@ -1,6 +1,10 @@
 import assert from 'node:assert/strict';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import { kernels } from '../../src/linalg/backend';
-import { assertClose, diagnosticsOf, solve } from '../support/run';
+import { Run } from '../../src/run/run';
+import { assertClose, diagnosticsOf, experimentOf, solve } from '../support/run';
 
 const chain = (size: number, boundary = 'open') => `lattice: {kind: chain, size: ${size}, boundary: ${boundary}}\n`;
 const binary = (p: number) => -p * Math.log(p) - (1 - p) * Math.log(1 - p);
@@ -200,4 +204,18 @@ describe('a measure', () => {
       diagnosticsOf(`${chain(4)}model: heisenberg\nbeta: 1\nmethod: purification\nmeasure: {m: {renyi: 2}}`)[0].message,
       /pure state/,
     ));
+});
+
+describe('a scan that compares or follows its states', () => {
+  it('lets go of those of earlier points', async () => {
+    setFlagsFromString('--expose-gc');
+    const text = `${chain(6)}model: xxz\nsector: {Sz: 0}\nmethod: dmrg\nmeasure: {f: {overlap: previous}}\nscan: {Jz: [1, 2, 3, 4], follow: true}`;
+    const run = new Run(experimentOf(text), { file: 'test.tn' });
+    let first: WeakRef<object> | undefined;
+    for (const event of run.events())
+      if (event.type === 'point' && event.index === 1) first = new WeakRef(run.state()!);
+    await nextTurn();
+    runInNewContext('gc')();
+    assert.deepEqual([first!.deref(), run.result().status], [undefined, 'converged']);
+  });
 });

@@ -207,3 +207,24 @@ describe('a lattice from a unit cell', () => {
     );
   });
 });
+
+describe('a spin that the file declares is the built-in one, with its entropies, in', () => {
+  const runs = {
+    tmrg: 'lattice: {kind: chain, boundary: infinite}\nbeta: 0.5\nmethod: {kind: tmrg, chi: 8}',
+    idmrg: 'lattice: {kind: chain, boundary: infinite}\nmethod: {kind: idmrg, chi: 8}',
+    peps: 'lattice: {kind: square, size: 2}\nstate: neel\nmethod: {kind: peps, bond: 2, dt: [0.1]}',
+  };
+  const model = (site: string, more = '') =>
+    `model: {site: ${site}, hamiltonian: [bonds: S(i)*S(j), sites: (-1)^(x + y)*Sz(i)]${more}}\nmeasure: {far: {entropy: [0, 1]}}\n`;
+  for (const [name, rest] of Object.entries(runs))
+    it(name, () => assertSame(model(SPIN) + rest, model('spin-1/2') + rest, 1e-7));
+
+  it('a steady state', () => {
+    const jumps = ', jumps: [Sp(0), 0.5*Sm(2)]';
+    assertSame(
+      `${model(SPIN, jumps)}${chain(3)}method: steady-dmrg`,
+      `${model('spin-1/2', jumps)}${chain(3)}method: exact`,
+      1e-7,
+    );
+  });
+});

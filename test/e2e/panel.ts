@@ -1,0 +1,26 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { needs } from '../support/tools';
+import { Editor, missingTool } from './editor';
+
+/** One editor for the suite that calls this, with room for the panel; and a way to run a file to its end in it. */
+export function usePanel(suite: Mocha.Suite, files: Record<string, string>, settings: object = {}) {
+  suite.timeout(240_000);
+  let editor: Editor;
+  before(async function () {
+    needs(this, missingTool);
+    editor = new Editor();
+    mkdirSync(join(editor.folder, '.vscode'), { recursive: true });
+    writeFileSync(join(editor.folder, '.vscode/settings.json'), JSON.stringify(settings));
+    await editor.start(files);
+    await editor.command('View: Toggle Primary Side Bar Visibility');
+  });
+  after(() => editor?.close());
+
+  async function run(name: string, verdict?: RegExp) {
+    await editor.open(name);
+    await editor.lens('Run').click();
+    await editor.panel.locator('.trust', { hasText: verdict }).waitFor({ timeout: 180_000 });
+  }
+  return { editor: () => editor, run };
+}
