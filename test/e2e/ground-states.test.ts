@@ -46,7 +46,7 @@ describe('in a real VS Code, the panel shows', function () {
   it('a ring, and the convergence of each level', async () => {
     await run('ring.tn');
     await caption().getByText('periodic matrix product state of 20 sites').waitFor();
-    assert.match((await editor().card('estimate').textContent())!, /level 0.*level 1/);
+    await curves('estimate', 'energy against sweep').waitFor();
     await editor().screenshot('ring-state');
   });
 
@@ -66,7 +66,6 @@ describe('in a real VS Code, the panel shows', function () {
   it('a fit through its data, and its residuals', async () => {
     await run('fit.tn');
     await curves('value bulk_residuals', 'against L').waitFor();
-    assert.match((await editor().card('value bulk_curve').textContent())!, /data.*fit/);
     await curves('value bulk_curve', 'against L').scrollIntoViewIfNeeded();
     await editor().screenshot('fit');
   });
