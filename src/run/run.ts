@@ -5,25 +5,14 @@ import type { Experiment } from '../language/experiment';
 import { namedEntries } from '../language/fields';
 import type { Point } from '../language/point';
 import { entryOf } from '../language/yaml';
-import { kernels } from '../linalg/backend';
-import {
-  BadStart,
-  type Legacy,
-  type Outcome,
-  type Solving,
-  type Tables,
-  type Warning,
-  worstOf,
-} from '../methods/solver';
+import { BadStart, type Legacy, type Outcome, type Solving, type Tables, type Warning } from '../methods/solver';
 import { SOLVERS } from '../methods/solvers';
 import type { Threads } from '../methods/threads';
 import type { Mps } from '../networks/mps';
-import { assemble } from './assemble';
-import { check } from './checks';
 import { messageOf, readText, UnreadableFile } from './files';
-import { withFits } from './fits';
 import { readExperiment } from './read';
-import { type Result, RESULT_FORMAT, type RunEvent, type Status } from './result';
+import { axesOf, resultOf, type SolvedPoint, solvedPoint } from './report';
+import type { Result, RunEvent } from './result';
 import { decodeState } from './state-file';
 import { readResult, Store } from './store';
 
@@ -35,9 +24,6 @@ export interface RunOptions {
   readonly threads?: Threads;
 }
 
-/** Warnings of one code beyond this many are only counted. */
-const MOST_WARNINGS = 8;
-
 /** An outcome's own `state` is a closure that holds its solver's context, and through that every earlier point. */
 function legacyOf(outcome: Outcome): Legacy {
   const { vector, cell } = outcome;
@@ -45,18 +31,10 @@ function legacyOf(outcome: Outcome): Legacy {
   return { vector, cell, state: () => state };
 }
 
-/** The coordinates that measures bring with them. */
-const axesOf = ({ problem }: Pick<Point, 'problem'>): Tables['axes'] =>
-  Object.fromEntries(
-    problem.measures.flatMap(({ axes = [] }) =>
-      axes.flatMap(({ name, coordinates }) => (coordinates ? [[name, coordinates]] : [])),
-    ),
-  );
-
 /** The points of an experiment, solved one after another. */
 export class Run {
   private readonly started = performance.now();
-  private readonly points: (Tables & Pick<Outcome, 'status'>)[] = [];
+  private readonly points: SolvedPoint[] = [];
   /** The values so far of the point under way. */
   private current: (() => Tables) | undefined;
   /** Goes up whenever `result` would change. */
@@ -94,8 +72,8 @@ export class Run {
         ({ probe }) => probe?.kind === 'overlap' && probe.with === 'previous',
       );
       if (scan.follow || isCompared) followed.set(at.sample, legacyOf(this.last));
-      const { status, values, axes, reference, warnings } = this.last;
-      this.points.push({ status, values, axes: { ...axes, ...axesOf(point) }, reference });
+      const { warnings } = this.last;
+      this.points.push(solvedPoint(point, this.last));
       this.current = undefined;
       this.revision++;
       this.warnings.push(
@@ -111,29 +89,9 @@ export class Run {
 
   /** Before the last point is done, its status is `stopped`; with a `failure`, `failed`. */
   result(failure?: string): Result {
-    const { title, notes, scan, coordinates, expectations, text, options, first } = this.experiment;
-    const isWhole = this.points.length === coordinates.length;
-    const status: Status =
-      failure !== undefined ? 'failed' : isWhole ? worstOf(this.points.map((point) => point.status)) : 'stopped';
-    const assembled = assemble(scan, this.current ? [...this.points, this.current()] : this.points);
-    const scanned = scan.axes.map(({ name }) => name.text);
-    const { tables, warnings } = withFits(assembled, isWhole ? this.experiment.fits : [], scanned);
-    return {
-      format: RESULT_FORMAT,
-      status,
-      backend: kernels().name,
-      method: first.method.kind,
-      title,
-      notes,
-      ...tables,
-      warnings: [
-        ...(failure === undefined ? [] : [{ code: 'failed', message: failure }]),
-        ...thinned([...this.warnings, ...warnings]),
-      ],
-      checks: isWhole ? expectations.map((expectation) => check(expectation, tables.values)) : [],
-      seconds: { total: (performance.now() - this.started) / 1000, solve: this.solveSeconds },
-      source: { text, overrides: options.overrides ?? [] },
-    };
+    const { experiment, points, warnings, solveSeconds } = this;
+    const seconds = { total: (performance.now() - this.started) / 1000, solve: solveSeconds };
+    return resultOf(experiment, { points, current: this.current?.(), warnings, seconds, failure });
   }
 
   private *solve(
@@ -225,14 +183,4 @@ export class Run {
       throw error;
     }
   }
-}
-
-function thinned(warnings: readonly Warning[]): Warning[] {
-  const counts = new Map<string, number>();
-  const kept = warnings.filter(({ code }) => counts.set(code, (counts.get(code) ?? 0) + 1).get(code)! <= MOST_WARNINGS);
-  const more = [...counts].filter(([, count]) => count > MOST_WARNINGS);
-  return [
-    ...kept,
-    ...more.map(([code, count]) => ({ code, message: `and ${count - MOST_WARNINGS} more of the kind "${code}"` })),
-  ];
 }

@@ -1,0 +1,74 @@
+// From solved points to the result.
+import type { Experiment } from '../language/experiment';
+import type { Point } from '../language/point';
+import { kernels } from '../linalg/backend';
+import { type Outcome, type Tables, type Warning, worstOf } from '../methods/solver';
+import { assemble } from './assemble';
+import { check } from './checks';
+import { withFits } from './fits';
+import { type Result, RESULT_FORMAT, type Status } from './result';
+
+/** What a result keeps of one point. Plain data. */
+export type SolvedPoint = Tables & Pick<Outcome, 'status'>;
+
+export interface Progress {
+  readonly points: readonly SolvedPoint[];
+  /** The values so far of the point under way. */
+  readonly current?: Tables;
+  readonly warnings: readonly Warning[];
+  readonly seconds: Result['seconds'];
+  readonly failure?: string;
+}
+
+/** Warnings of one code beyond this many are only counted. */
+const MOST_WARNINGS = 8;
+
+/** The coordinates that measures bring with them. */
+export const axesOf = ({ problem }: Pick<Point, 'problem'>): Tables['axes'] =>
+  Object.fromEntries(
+    problem.measures.flatMap(({ axes = [] }) =>
+      axes.flatMap(({ name, coordinates }) => (coordinates ? [[name, coordinates]] : [])),
+    ),
+  );
+
+export function solvedPoint(point: Point, { status, values, axes, reference }: Outcome): SolvedPoint {
+  return { status, values, axes: { ...axes, ...axesOf(point) }, reference };
+}
+
+/** Before the last point is done, its status is `stopped`; with a `failure`, `failed`. */
+export function resultOf(experiment: Experiment, progress: Progress): Result {
+  const { title, notes, scan, coordinates, expectations, text, options, first } = experiment;
+  const { points, current, seconds, failure } = progress;
+  const isWhole = points.length === coordinates.length;
+  const status: Status =
+    failure !== undefined ? 'failed' : isWhole ? worstOf(points.map((point) => point.status)) : 'stopped';
+  const assembled = assemble(scan, current ? [...points, current] : points);
+  const scanned = scan.axes.map(({ name }) => name.text);
+  const { tables, warnings } = withFits(assembled, isWhole ? experiment.fits : [], scanned);
+  return {
+    format: RESULT_FORMAT,
+    status,
+    backend: kernels().name,
+    method: first.method.kind,
+    title,
+    notes,
+    ...tables,
+    warnings: [
+      ...(failure === undefined ? [] : [{ code: 'failed', message: failure }]),
+      ...thinned([...progress.warnings, ...warnings]),
+    ],
+    checks: isWhole ? expectations.map((expectation) => check(expectation, tables.values)) : [],
+    seconds,
+    source: { text, overrides: options.overrides ?? [] },
+  };
+}
+
+function thinned(warnings: readonly Warning[]): Warning[] {
+  const counts = new Map<string, number>();
+  const kept = warnings.filter(({ code }) => counts.set(code, (counts.get(code) ?? 0) + 1).get(code)! <= MOST_WARNINGS);
+  const more = [...counts].filter(([, count]) => count > MOST_WARNINGS);
+  return [
+    ...kept,
+    ...more.map(([code, count]) => ({ code, message: `and ${count - MOST_WARNINGS} more of the kind "${code}"` })),
+  ];
+}
