@@ -18,6 +18,12 @@ await Promise.all([
       analysis: 'src/extension/editing/analysis-thread.ts',
     },
   }),
+  // h5wasm is an ES module, and asks where it lies.
+  build({
+    ...node,
+    entryPoints: { data: 'src/cli/data-work.ts', hdf5: 'src/run/export/hdf5.ts' },
+    define: { 'import.meta.url': '__filename' },
+  }),
   // Reading this file is most of the time that activation takes.
   build({ ...node, entryPoints: { extension: 'src/extension/main.ts' }, minify: true }),
   // Unless it is told its version, MathJax looks for its own package.json when it loads.

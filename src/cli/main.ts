@@ -6,6 +6,7 @@ import { METHODS } from '../methods/declarations';
 import { diagnose } from '../run/doctor';
 import { messageOf, UnreadableFile } from '../run/files';
 import { checkCommand, type CheckFlags } from './check-command';
+import { addDataCommands } from './data-commands';
 import { EXIT, say, tell } from './output';
 import { runCommand, type RunFlags } from './run-command';
 import { validateCommand } from './validate-command';
@@ -53,6 +54,7 @@ async function main(): Promise<number> {
     .action((paths: string[]) => {
       code = validateCommand(paths);
     });
+  addDataCommands(program, (exit) => (code = exit));
   program
     .command('doctor')
     .description('show the back ends of this machine, and their speed')

@@ -5,6 +5,7 @@ import { Report } from '../diagnostic';
 import { DOMAINS } from '../domains';
 import { fileKeys } from '../file-keys';
 import type { MethodDeclaration } from '../method';
+import { withOverride } from '../overrides';
 import { Params } from '../params';
 import { PRESETS } from '../presets';
 import { FIT_AXES, unknownsOf } from '../sections/fit';
@@ -37,8 +38,10 @@ export class Sketch {
   constructor(
     readonly text: string,
     readonly methods: readonly MethodDeclaration[],
+    overrides: readonly string[] = [],
   ) {
-    this.root = parseLoosely(text).root;
+    const { root } = parseLoosely(text);
+    this.root = this.attempt(() => overrides.reduce(withOverride, root)) ?? root;
     this.places = placesIn(this.root, fileKeys(methods));
     const unscanned = new Params(entriesOf(this.section('params')), new Map(), [0, 0], this.report);
     this.scan = this.attempt(() => readScan(this.section('scan'), unscanned.scope('file')));

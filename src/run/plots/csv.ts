@@ -1,6 +1,6 @@
 import type { Plot } from './plot';
 
-type Cell = string | number | null | undefined;
+export type Cell = string | number | null | undefined;
 
 /** A spreadsheet would run text that begins like a formula, so such text gets an apostrophe. */
 function cell(value: Cell): string {
@@ -32,8 +32,7 @@ function rowsOf(plot: Plot): Cell[][] {
   return [['series', plot.x.label, plot.y.label, ...(hasErrors ? ['error'] : [])], ...rows];
 }
 
+export const csvLine = (row: readonly Cell[]): string => `${row.map(cell).join(',')}\n`;
+
 /** One row for each point, with every digit. */
-export const csvOf = (plot: Plot): string =>
-  rowsOf(plot)
-    .map((row) => `${row.map(cell).join(',')}\n`)
-    .join('');
+export const csvOf = (plot: Plot): string => rowsOf(plot).map(csvLine).join('');
