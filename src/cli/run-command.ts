@@ -2,6 +2,7 @@ import { type Diagnostic, formatDiagnostic, InputError } from '../language/diagn
 import { type BackendChoice, chooseKernels, useKernels } from '../linalg/backend';
 import { drive, type Finished } from '../run/drive';
 import { readText } from '../run/files';
+import { memoryDiagnostics } from '../run/memory-need';
 import { readExperiment } from '../run/read';
 import type { Result } from '../run/result';
 import { EXIT, say, tell } from './output';
@@ -25,7 +26,9 @@ export async function runText(
 ): Promise<Finished | Diagnostic[]> {
   const { experiment, diagnostics } = readExperiment(file, text, flags.set);
   if (!experiment) return diagnostics.filter(({ severity }) => severity === 'error');
-  if (!isCheck) for (const warning of diagnostics) tell(formatDiagnostic(file, text, warning));
+  const lack = memoryDiagnostics(experiment);
+  if (lack.some(({ severity }) => severity === 'error')) return lack;
+  if (!isCheck) for (const warning of [...diagnostics, ...lack]) tell(formatDiagnostic(file, text, warning));
   useKernels(chooseKernels(flags.backend, flags.threads));
 
   const stop = new AbortController();

@@ -89,8 +89,11 @@ export class Report {
 
 /** Line and column, from 1. */
 export function positionIn(text: string, offset: number): { line: number; column: number } {
-  const lines = text.slice(0, offset).split(/\r\n?|\n/);
-  return { line: lines.length, column: lines.at(-1)!.length + 1 };
+  const before = text.slice(0, offset);
+  const ends = /\r\n?|\n/g;
+  let [line, start] = [1, 0];
+  for (; ends.test(before); line++) start = ends.lastIndex;
+  return { line, column: before.length - start + 1 };
 }
 
 export function formatDiagnostic(file: string, text: string, { severity, message, span }: Diagnostic): string {

@@ -63,6 +63,8 @@ export function requireFewPairs({ count }: Lattice, at: Span): void {
     );
 }
 
+export const pairMember = (lattice: Lattice, i: number, j: number): Member => ({ i, j, r: lattice.distance(i, j) });
+
 export const DOMAINS = {
   sites: {
     help: 'Every site.',
@@ -79,7 +81,7 @@ export const DOMAINS = {
     members(lattice, at): Member[] {
       requireFewPairs(lattice, at);
       const all = siteNumbers(lattice);
-      return all.flatMap((i) => all.slice(i + 1).map((j) => ({ i, j, r: lattice.distance(i, j) })));
+      return all.flatMap((i) => all.slice(i + 1).map((j) => pairMember(lattice, i, j)));
     },
   },
 } satisfies Record<string, Domain>;

@@ -6,6 +6,7 @@ import { COMMON_KEYS, fileKeys } from './file-keys';
 import type { MethodDeclaration, ParsedFile } from './method';
 import { withOverride } from './overrides';
 import { Params, requireParamName } from './params';
+import { checkPasted } from './pasted';
 import { type Choice, chooseMethod, type Point, readPoint } from './point';
 import { type Expectation, readExpectation } from './sections/expect';
 import { type Fit, namesOfFit, readFit } from './sections/fit';
@@ -34,6 +35,8 @@ function parseFile(
   report: Report,
 ): ParsedFile {
   const written = parseYaml(text);
+  checkPasted(written, text, report);
+  report.stopOnErrors();
   if (written.kind !== 'map')
     refuse(written.span, 'missing-key', 'a .tn file has the keys lattice, model and method, each on its own line');
   const root = (options.overrides ?? []).reduce(withOverride, written);

@@ -136,7 +136,7 @@ export function matchWord<Word extends string>(node: Node, what: string, known: 
   if (given === '') refuse(span, 'missing-value', `the ${what} is missing; choose from ${known.join(', ')}`);
   return (
     known.find((word) => word === given) ??
-    known.find((word) => sameWord(word, given)) ??
+    known.find((word) => sameWord(word, given.replace(/[−–‐‑]/g, '-'))) ??
     refuseUnknown(span, what, given, known)
   );
 }
@@ -155,17 +155,27 @@ export const boolean: Field<boolean> = {
 
 export const isBlank = (node: Node): boolean => node.kind === 'scalar' && node.text === '';
 
+function requireNoDecimalComma({ key: { text: given, span }, value }: Entry): void {
+  if (isBlank(value) && /^[\d.]/.test(given))
+    refuse(span, 'syntax', `"${given}" stands alone after a comma; decimals take a point`);
+}
+
 /** The entries of a map whose keys the user names. */
 export function namedEntries(node: Node | undefined, wanted: string): readonly Entry[] {
   if (!node || isBlank(node)) return [];
   if (node.kind !== 'map') wrongShape(node, wanted);
   const seen = new Set<string>();
-  for (const { key: name } of node.entries) {
+  for (const entry of node.entries) {
+    const { key: name } = entry;
+    requireNoDecimalComma(entry);
     if (seen.has(name.text)) refuse(name.span, 'duplicate-key', `"${name.text}" is given twice`);
     seen.add(name.text);
   }
   return node.entries;
 }
+
+/** Beyond this many, more mistakes tell nothing new. */
+const MOST_BAD_KEYS = 100;
 
 /** The entries of a map under their declared names. With a `report`, a bad key is recorded and passed over. */
 export function declaredEntries(node: Node, names: readonly string[], report?: Report): Map<string, Entry> {
@@ -174,8 +184,7 @@ export function declaredEntries(node: Node, names: readonly string[], report?: R
   const found = new Map<string, Entry>();
   const take = (entry: Entry): void => {
     const { text: given, span } = entry.key;
-    if (isBlank(entry.value) && /^[\d.]/.test(given))
-      refuse(span, 'syntax', `"${given}" stands alone after a comma; decimals take a point`);
+    requireNoDecimalComma(entry);
     if (isBlank(entry.value) && given.includes(':')) {
       const spaced = given.replace(':', ': ');
       refuse(span, 'syntax', `YAML needs a space after the colon: "${spaced}"`, {
@@ -188,7 +197,7 @@ export function declaredEntries(node: Node, names: readonly string[], report?: R
     if (found.has(name)) refuse(span, 'duplicate-key', `"${name}" is given twice`);
     found.set(name, entry);
   };
-  for (const entry of node.entries) {
+  for (const entry of node.entries.slice(0, names.length + MOST_BAD_KEYS)) {
     if (report) report.attempt(() => take(entry));
     else take(entry);
   }

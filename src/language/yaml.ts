@@ -1,5 +1,6 @@
 import { type Document, isAlias, isMap, isScalar, isSeq, parseDocument, visit, type YAMLError } from 'yaml';
 import { type Diagnostic, InputError, refuse, type Span } from './diagnostic';
+import { DEEPEST, MOST_NODES, requireParsable, TOO_DEEP } from './limits';
 
 /** Every scalar is text: what it means is for its key to say. */
 export interface Scalar {
@@ -28,10 +29,6 @@ export interface Mapping {
 }
 
 export type Node = Scalar | List | Mapping;
-
-/** Aliases can multiply a small file beyond any memory. */
-const MOST_NODES = 2_000_000;
-const DEEPEST = 64;
 
 export const scalar = (text: string, span: Span): Scalar => ({ kind: 'scalar', text, span });
 
@@ -84,7 +81,14 @@ const ADVICE_BY_MESSAGE: [RegExp, string][] = [
     /^Implicit (map )?keys need/,
     'YAML expects "key: value" here, with a space after the colon; a line that goes on from the last needs a deeper indent',
   ],
+  [/^Maximum call stack/, TOO_DEEP],
   [/^Unexpected block-seq/, 'YAML reads "- " as the start of a list; write the minus sign with no space after it'],
+];
+
+/** By how the line of a mistake begins. */
+const ADVICE_BY_LINE: [RegExp, string][] = [
+  [/^\s*```/, 'this line is the fence of a Markdown block; remove it'],
+  [/^\s*[−–—‐‑•] /, 'this line begins with a typeset dash or bullet; a list item begins with "- "'],
 ];
 
 function syntaxError({ code, message, pos }: YAMLError, text: string): Diagnostic {
@@ -93,26 +97,28 @@ function syntaxError({ code, message, pos }: YAMLError, text: string): Diagnosti
     MULTIPLE_DOCS: 'a file holds one experiment, but a second begins here',
     BLOCK_AS_IMPLICIT_KEY: 'YAML reads ": " as the start of a value; check the indentation, or put the text in quotes',
   };
-  const advice = plain[code] ?? ADVICE_BY_MESSAGE.find(([pattern]) => pattern.test(message))?.[1];
   const start = Math.min(pos[0], text.trimEnd().length);
+  const line = text.slice(text.lastIndexOf('\n', start) + 1, start + 80).split('\n')[0];
+  const advice =
+    ADVICE_BY_LINE.find(([pattern]) => pattern.test(line))?.[1] ??
+    plain[code] ??
+    ADVICE_BY_MESSAGE.find(([pattern]) => pattern.test(message))?.[1];
   const span = { start, end: Math.max(start, Math.min(pos[1], text.length)) };
   return { severity: 'error', code: 'syntax', message: advice ?? `not valid YAML: ${message}`, span, fixes: [] };
 }
 
+/** What an anchor stands for, with the number of its values and its depth; no node until it is whole. */
+interface Anchored {
+  node?: Node;
+  count: number;
+  depth: number;
+}
+
+/** An alias shares the node of its anchor, so that a file cannot grow by them. */
 function convert(document: Document, text: string, origin: string | undefined): Node {
-  let count = 0;
-  const anchors = new Map<unknown, unknown>();
-  const node = (source: unknown, fallback: Span, depth: number): Node => {
-    const range = (source as { range?: number[] } | null)?.range;
-    const span = range && origin === undefined ? { start: range[0], end: range[1] } : fallback;
-    if (++count > MOST_NODES || depth > DEEPEST)
-      refuse(span, 'too-large', 'the file is too large or too deeply nested');
-    if (isAlias(source)) {
-      // Resolving walks the whole document.
-      const target = anchors.get(source) ?? source.resolve(document);
-      anchors.set(source, target);
-      return target ? node(target, span, depth + 1) : refuse(span, 'syntax', `no anchor is called "${source.source}"`);
-    }
+  let [count, deepest] = [0, 0];
+  const anchors = new Map<string, Anchored>();
+  const unanchored = (source: unknown, span: Span, depth: number): Node => {
     if (isSeq(source)) return { kind: 'list', span, items: source.items.map((item) => node(item, span, depth + 1)) };
     if (isMap(source)) {
       const entries = source.items.map((pair) => {
@@ -127,18 +133,40 @@ function convert(document: Document, text: string, origin: string | undefined): 
     const isWritten = origin === undefined && value !== '';
     return { kind: 'scalar', text: value, span, written: isWritten ? text.slice(span.start, span.end) : undefined };
   };
+  const node = (source: unknown, fallback: Span, depth: number): Node => {
+    const { range, anchor } = (source ?? {}) as { range?: number[]; anchor?: string };
+    const span = range && origin === undefined ? { start: range[0], end: range[1] } : fallback;
+    const target = isAlias(source)
+      ? (anchors.get(source.source) ?? refuse(span, 'syntax', `no anchor is called "${source.source}"`))
+      : undefined;
+    count += target?.count ?? 1;
+    deepest = Math.max(deepest, depth + (target?.depth ?? 0));
+    if (count > MOST_NODES)
+      refuse(span, 'too-large', `the file is too large: with its aliases written out it has over ${MOST_NODES} values`);
+    if (deepest > DEEPEST) refuse(span, 'too-large', TOO_DEEP);
+    if (target) return target.node ?? refuse(span, 'too-large', 'this alias stands inside its own anchor');
+    if (anchor === undefined) return unanchored(source, span, depth);
+    const [own, before, deepestBefore]: [Anchored, number, number] = [{ count: 0, depth: 0 }, count, deepest];
+    anchors.set(anchor, own);
+    deepest = depth;
+    own.node = unanchored(source, span, depth);
+    [own.count, own.depth, deepest] = [count - before + 1, deepest - depth, Math.max(deepest, deepestBefore)];
+    return own.node;
+  };
   return node(document.contents, { start: 0, end: 0, origin }, 0);
 }
 
 /** As much of a tree as the text gives, and the first thing wrong with it. */
 export function parseLoosely(given: string, origin?: string): { root: Node; error: Diagnostic | undefined } {
-  // Spaces pasted from a page, and lone carriage returns. Each stays one character, so that offsets hold.
-  const text = given.replace(/[\u00a0\u2000-\u200a\u202f]/g, ' ').replace(/\r(?!\n)/g, '\n');
-  const document = parseDocument(text, { schema: 'failsafe', prettyErrors: false, uniqueKeys: false });
-  const [cut, first] = [cutExpression(document, text), document.errors.at(0)];
-  let error = cut && (!first || cut.span.start <= first.pos[0]) ? cut : first && syntaxError(first, text);
-  if (error && origin !== undefined) error = { ...error, span: { start: 0, end: 0, origin }, fixes: [] };
+  let error: Diagnostic | undefined;
   try {
+    // Spaces pasted from a page, and lone carriage returns. Each stays one character, so that offsets hold.
+    const text = given.replace(/[\u00a0\u2000-\u200a\u202f]/g, ' ').replace(/\r(?!\n)/g, '\n');
+    requireParsable(text, origin);
+    const document = parseDocument(text, { schema: 'failsafe', prettyErrors: false, uniqueKeys: false });
+    const [cut, first] = [cutExpression(document, text), document.errors.at(0)];
+    error = cut && (!first || cut.span.start <= first.pos[0]) ? cut : first && syntaxError(first, text);
+    if (error && origin !== undefined) error = { ...error, span: { start: 0, end: 0, origin }, fixes: [] };
     return { root: convert(document, text, origin), error };
   } catch (failure) {
     if (!(failure instanceof InputError)) throw failure;

@@ -1,4 +1,5 @@
-import { mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { isUtf8 } from 'node:buffer';
+import { closeSync, mkdirSync, openSync, readSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 
 /** Far above any written model; a larger file is a mistake. */
@@ -9,12 +10,25 @@ export const messageOf = (error: unknown): string => (error instanceof Error ? e
 /** A file that cannot be read as text. */
 export class UnreadableFile extends Error {}
 
-/** UTF-8, or UTF-16 as Windows shells write it. */
+/** A pipe tells no size, and a device may never end. */
+function boundedBytes(path: string): Buffer {
+  const file = openSync(path, 'r');
+  try {
+    const bytes = Buffer.allocUnsafe(LARGEST_FILE + 1);
+    let length = 0;
+    for (let more = 1; more > 0; length += more) more = readSync(file, bytes, length, bytes.length - length, null);
+    if (length > LARGEST_FILE) throw new Error(`it is larger than ${LARGEST_FILE / 2 ** 20} MB`);
+    return bytes.subarray(0, length);
+  } finally {
+    closeSync(file);
+  }
+}
+
+/** UTF-8, UTF-16 as Windows shells write it, or the code page of older Western editors. */
 export function readText(path: string): string {
   let bytes: Buffer;
   try {
-    if (statSync(path).size > LARGEST_FILE) throw new Error(`it is larger than ${LARGEST_FILE / 2 ** 20} MB`);
-    bytes = readFileSync(path);
+    bytes = boundedBytes(path);
   } catch (error) {
     const plain: Record<string, string> = {
       ENOENT: 'there is no such file',
@@ -31,7 +45,9 @@ export function readText(path: string): string {
       ? 'utf-16le'
       : (first === 0xfe && second === 0xff) || first === 0
         ? 'utf-16be'
-        : 'utf-8';
+        : isUtf8(bytes) || /[\xc2-\xef][\x80-\xbf]/.test(bytes.toString('latin1'))
+          ? 'utf-8'
+          : 'windows-1252';
   return new TextDecoder(encoding).decode(bytes);
 }
 

@@ -46,6 +46,48 @@ describe('expressions', () => {
       assert.throws(() => valueOf(text), InputError);
   });
 
+  it('any formula, written with the fewest brackets and in any spelling, has the value of its tree', () => {
+    interface Formula {
+      text: string;
+      value: number;
+      /** 0 for a sum, 1 for a product, 2 for a sign, 3 for a power, and 4 for what needs no brackets. */
+      binding: number;
+    }
+    const within = ({ text, binding }: Formula, least: number) => (binding < least ? `(${text})` : text);
+    const spelt = (...signs: string[]) => fc.constantFrom(...signs.flatMap((sign) => [sign, ` ${sign} `]));
+    const { formula } = fc.letrec<{ formula: Formula }>((tie) => {
+      const joined = (signs: string[], binding: number, f: (a: number, b: number) => number) =>
+        fc.tuple(tie('formula'), spelt(...signs), tie('formula')).map(([a, sign, b]) => ({
+          text: within(a, binding) + sign + within(b, binding + 1),
+          value: f(a.value, b.value),
+          binding,
+        }));
+      return {
+        formula: fc.oneof(
+          { maxDepth: 4 },
+          fc
+            .tuple(fc.integer({ min: 1, max: 16 }), fc.boolean())
+            .map(([n, isPlain]) => ({ text: isPlain ? `${n / 4}` : `${25 * n}E-2`, value: n / 4, binding: 4 })),
+          joined(['+'], 0, (a, b) => a + b),
+          joined(['-', '−'], 0, (a, b) => a - b),
+          joined(['*', '×'], 1, (a, b) => a * b),
+          joined(['/'], 1, (a, b) => (Math.abs(b) < 1e-3 ? NaN : a / b)),
+          tie('formula').map((a) => ({ text: `-${within(a, 2)}`, value: -a.value, binding: 2 })),
+          fc
+            .tuple(tie('formula'), spelt('^', '**'), fc.integer({ min: 1, max: 2 }))
+            .map(([a, sign, n]) => ({ text: within(a, 4) + sign + n, value: a.value ** n, binding: 3 })),
+          tie('formula').map((a) => ({ text: `tanh(${a.text})`, value: Math.tanh(a.value), binding: 4 })),
+          tie('formula').map((a) => ({ text: `sum(m, 1, 2, m*${within(a, 2)})`, value: 3 * a.value, binding: 4 })),
+        ),
+      };
+    });
+    const property = fc.property(formula, ({ text, value }) => {
+      fc.pre(Number.isFinite(value));
+      assertClose(valueOf(text), { re: value, im: 0 }, 1e-9 * Math.max(1, Math.abs(value)), text);
+    });
+    fc.assert(property, { seed: 4, numRuns: 2000 });
+  });
+
   it('any text is a finite number or a refusal', () => {
     const token = fc.constantFrom(...'1 0 2.5 I pi m ( ( ) ) + - * / ^ % , < == [ ] sum exp log min hc'.split(' '));
     const property = fc.property(fc.array(token, { maxLength: 9 }), (tokens) => {

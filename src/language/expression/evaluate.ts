@@ -1,5 +1,5 @@
 import { type Complex, complex, isZero, ONE, over, power } from '../../linalg/complex';
-import type { Random } from '../../linalg/random';
+import { Random } from '../../linalg/random';
 import { applyFunction } from '../../model/local-function';
 import { asLocal, onSite, type OperatorSum } from '../../model/operator-sum';
 import { repeating, type Site } from '../../model/sites';
@@ -7,7 +7,7 @@ import { whereTrue } from '../../model/stochastic';
 import { InputError, refuse, refuseUnknown, type Span } from '../diagnostic';
 import { type Scalar, spanWithin } from '../yaml';
 import { CONSTANTS, FUNCTION_NAMES, REAL_FUNCTIONS, UNARY_FUNCTIONS } from './functions';
-import { type Comparison, type Expression, type Located, parseExpression } from './parse';
+import { type Comparison, type Expression, type Located, parseExpression, partsOf } from './parse';
 import {
   addAll,
   type Algebraic,
@@ -77,6 +77,16 @@ export const operatorNames = (site: Site): string[] => [
   ...Object.keys(site.operators),
   ...(hasSpin(site) ? ['S'] : []),
 ];
+
+/** The calls of `sum` and `prod` in an expression that lie within no other. */
+function loopsIn(expression: Expression): (readonly Expression[])[] {
+  const isLoop =
+    expression.type === 'call' && ['sum', 'prod'].includes(expression.name) && expression.args.length === 4;
+  return isLoop ? [expression.args] : partsOf(expression).flatMap(loopsIn);
+}
+
+/** After this many turns of its loops, an expression has the rest counted before it goes on. */
+const COUNTED_FROM = 20_000;
 
 class Evaluator {
   private readonly counters = new Map<string, Complex>();
@@ -286,8 +296,10 @@ class Evaluator {
   private repeat(how: 'sum' | 'prod', [counter, first, last, body]: readonly Expression[]): Value {
     if (counter.type !== 'name') refuse(this.span(counter), 'expression', `${how} begins with the name of its counter`);
     const [from, to] = [this.whole(first, 'a limit'), this.whole(last, 'a limit')];
+    const before = this.repeats;
     this.repeats += Math.max(0, to - from + 1);
-    if (this.repeats > MOST_TERMS) refuse(this.span(last), 'too-large', `this has over ${MOST_TERMS} terms`);
+    if (this.repeats > MOST_TERMS || (before < COUNTED_FROM && this.repeats >= COUNTED_FROM && this.isTooLong()))
+      refuse(this.span(last), 'too-large', `this has over ${MOST_TERMS} terms`);
     const [shadowed, wasInSum] = [this.counters.get(counter.name), this.inSum];
     const values: (Algebraic | typeof OUTSIDE)[] = [];
     this.inSum ||= how === 'sum';
@@ -304,6 +316,32 @@ class Evaluator {
     const inside = values.filter((value) => value !== OUTSIDE);
     if (how === 'sum') return addAll(inside);
     return inside.length < values.length ? OUTSIDE : inside.reduce(multiply, ONE);
+  }
+
+  /** Counts the turns of every loop from their limits alone, with random numbers of its own. */
+  private isTooLong(): boolean {
+    const random = new Random('limits');
+    const counting = new Evaluator(this.source, { ...this.scope, random: (): Random => random }, this.stage, true);
+    const { counters } = counting;
+    const count = ([counter, first, last, body]: readonly Expression[]): void => {
+      const [from, to] = [first, last].map((limit) => counting.whole(limit, 'a limit'));
+      counting.repeats += Math.max(0, to - from + 1);
+      const [inner, name] = [loopsIn(body), counter.type === 'name' ? counter.name : ''];
+      const shadowed = counters.get(name);
+      for (let m = from; inner.length > 0 && m <= to && counting.repeats <= MOST_TERMS; m++) {
+        counters.set(name, complex(m));
+        inner.forEach(count);
+      }
+      if (shadowed) counters.set(name, shadowed);
+      else counters.delete(name);
+    };
+    try {
+      loopsIn(parseExpression(this.source)).forEach(count);
+    } catch (error) {
+      // The evaluation itself tells of a mistake in a limit, if it is one.
+      if (!(error instanceof InputError)) throw error;
+    }
+    return counting.repeats > MOST_TERMS;
   }
 
   private operator({ name, args, start }: Extract<Expression, { type: 'call' }>): Value {

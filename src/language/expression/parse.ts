@@ -29,32 +29,53 @@ export interface Token extends Located {
   readonly text: string;
 }
 
-const TOKEN = /((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)|([hH]\.c\.|[\p{L}_][\p{L}\d_]*)|\*\*|[<>=!]=|\S/gu;
+const TOKEN = /((?:\d+\.?\d*|\.\d+)(?:[eE][-+−–]?\d+)?)|([hH]\.c\.|[\p{L}_][\p{L}\d_]*)|\*\*|[<>=!]=|\S/gu;
 
 /** What typeset text has in place of the keyboard's signs. */
-const SPELLINGS = new Map(Object.entries({ '**': '^', '−': '-', '·': '*', '×': '*', 'h.c.': 'hc', 'H.c.': 'hc' }));
+const SPELLINGS = new Map([
+  ...Object.entries({ '**': '^', 'h.c.': 'hc', 'H.c.': 'hc' }),
+  ...[...'−–‐‑－'].map((sign) => [sign, '-'] as const),
+  ...[...'·×⋅∗'].map((sign) => [sign, '*'] as const),
+]);
+
+/** For a sign that cannot be read, what to write instead. */
+const ADVICE: [RegExp, string][] = [
+  [/=/, 'compare with =='],
+  [/[“”„‘’]/, 'these are typeset quotes; type " instead'],
+  [/[—―]/, 'this is a dash; type - for a minus sign'],
+  [/[⁻⁺⁰¹²³⁴-⁹]/, 'write a power with ^, as in 10^-3'],
+  [/;/, 'a list is parted by commas, and decimals take a point'],
+];
 
 const COMPARISONS = ['<', '<=', '>', '>=', '==', '!='] as const;
 const DEEPEST = 200;
 
-export function tokenise(text: string): Token[] {
-  return [...text.matchAll(TOKEN)].map((match) => ({
-    type: match[1] ? 'number' : match[2] ? 'name' : 'symbol',
-    text: SPELLINGS.get(match[0]) ?? match[0],
-    start: match.index,
-    end: match.index + match[0].length,
-  }));
+function* tokensOf(text: string): Generator<Token, undefined> {
+  for (const match of text.matchAll(TOKEN)) {
+    yield {
+      type: match[1] ? 'number' : match[2] ? 'name' : 'symbol',
+      text: match[1]?.replace(/[−–]/, '-') ?? SPELLINGS.get(match[0]) ?? match[0],
+      start: match.index,
+      end: match.index + match[0].length,
+    };
+  }
 }
+
+export const tokenise = (text: string): Token[] => [...tokensOf(text)];
 
 /** From loosest to tightest: comparisons, + -, * / %, a sign, ^ (to the right), and calls and indices. */
 class Parser {
-  private readonly tokens: Token[];
-  private at = 0;
+  private readonly tokens: Iterator<Token, undefined>;
+  private readonly end: Token;
+  private next: Token;
+  private previous: Token | undefined;
   private depth = 0;
 
   constructor(private readonly source: Scalar) {
     const { length } = source.text.trimEnd();
-    this.tokens = [...tokenise(source.text), { type: 'end', text: '', start: length - 1, end: length }];
+    this.end = { type: 'end', text: '', start: length - 1, end: length };
+    this.tokens = tokensOf(source.text);
+    this.next = this.tokens.next().value ?? this.end;
   }
 
   whole(): Expression {
@@ -63,35 +84,42 @@ class Parser {
     return expression;
   }
 
-  private get next(): Token {
-    return this.tokens[this.at];
+  private advance(): void {
+    this.previous = this.next;
+    this.next = this.tokens.next().value ?? this.end;
+  }
+
+  private deepen(): void {
+    if (++this.depth > DEEPEST) refuse(this.source.span, 'too-large', `brackets nest more than ${DEEPEST} deep`);
   }
 
   private accept<T extends string>(...symbols: readonly T[]): T | undefined {
     const found = symbols.find((symbol) => symbol === this.next.text);
-    if (found) this.at++;
+    if (found) this.advance();
     return found;
   }
 
   private since(start: number): Located {
-    return { start, end: this.tokens[this.at - 1].end };
+    return { start, end: this.previous!.end };
   }
 
   private unexpected(wanted: string): never {
     const { type, text, start, end } = this.next;
     const span = spanWithin(this.source, start, end);
-    const previous = this.tokens[this.at - 1] as Token | undefined;
+    const { previous } = this;
     const afterValue = previous && (previous.type !== 'symbol' || ')]'.includes(previous.text));
     if (afterValue && (type === 'name' || text === '(')) {
       const fix = { title: 'Insert "*"', span: { ...span, end: span.start }, text: '*' };
       refuse(span, 'expression', `a "*" is missing before "${text}"`, fix);
     }
     const advice =
-      text === ',' && previous?.type === 'number' ? '; decimals take a point' : text === '=' ? '; compare with ==' : '';
+      text === ',' && previous?.type === 'number'
+        ? 'decimals take a point'
+        : ADVICE.find(([sign]) => text.length === 1 && sign.test(text))?.[1];
     refuse(
       span,
       'expression',
-      `expected ${wanted}, but ${type === 'end' ? 'the expression ends' : `found "${text}"`}${advice}`,
+      `expected ${wanted}, but ${type === 'end' ? 'the expression ends' : `found "${text}"`}${advice ? `; ${advice}` : ''}`,
     );
   }
 
@@ -128,7 +156,7 @@ class Parser {
 
   private signed(): Expression {
     const { start } = this.next;
-    if (++this.depth > DEEPEST) refuse(this.source.span, 'too-large', `brackets nest more than ${DEEPEST} deep`);
+    this.deepen();
     const op = this.accept('+', '-');
     const operand = op ? this.signed() : this.power();
     this.depth--;
@@ -149,7 +177,7 @@ class Parser {
       return inner;
     }
     if (type !== 'number' && type !== 'name') this.unexpected('a number, a name or "("');
-    this.at++;
+    this.advance();
     if (type === 'number') return { type, value: Number(text), start, end };
     if (this.accept('(')) {
       const args = [this.comparison()];
@@ -158,12 +186,34 @@ class Parser {
       return { type: 'call', name: text, args, ...this.since(start) };
     }
     let list: Expression = { type, name: text, start, end };
+    const { depth } = this;
     while (this.accept('[')) {
+      this.deepen();
       const index = this.comparison();
       this.close(']');
       list = { type: 'index', list, index, ...this.since(start) };
     }
+    this.depth = depth;
     return list;
+  }
+}
+
+/** The expressions directly within one. */
+export function partsOf(expression: Expression): readonly Expression[] {
+  switch (expression.type) {
+    case 'call':
+      return expression.args;
+    case 'index':
+      return [expression.list, expression.index];
+    case 'sum':
+    case 'product':
+      return expression.parts.map(({ operand }) => operand);
+    case 'power':
+      return [expression.base, expression.exponent];
+    case 'compare':
+      return [expression.left, expression.right];
+    default:
+      return [];
   }
 }
 

@@ -4,7 +4,7 @@ import type { OperatorSum, Term } from '../../model/operator-sum';
 import { quantitiesOf } from '../../model/sector';
 import { repeating, type Site } from '../../model/sites';
 import { refuse, type Report, type Span } from '../diagnostic';
-import { type DomainName, DOMAINS, type Member, memberScopes } from '../domains';
+import { type DomainName, DOMAINS, type Member, memberScopes, pairMember, requireFewPairs } from '../domains';
 import { evaluateNumbers, evaluateOperator, type Scope, type Stage } from '../expression/evaluate';
 import { isList, MOST_TERMS, type Numbers } from '../expression/values';
 import {
@@ -25,6 +25,7 @@ import {
   unread,
 } from '../fields';
 import type { ParsedFile } from '../method';
+import { isSurelyOver } from '../limits';
 import type { Params } from '../params';
 import { type Preset, PRESETS } from '../presets';
 import { entryOf, type Node, type Scalar, scalar } from '../yaml';
@@ -243,6 +244,24 @@ function couplingScopes(
   };
 }
 
+/** A line that has reached so many terms, and has more than a few members, is sampled to see where it will end. */
+const [SAMPLED_FROM, FEW_MEMBERS] = [20_000, 16];
+
+/** Merely listing a million pairs takes a second, so they are sampled first. */
+function hasTooManyPairTerms(
+  lattice: Lattice,
+  at: Span,
+  summandAt: (pair: Member) => OperatorSum | undefined,
+): boolean {
+  requireFewPairs(lattice, at);
+  const { count } = lattice;
+  const termsAt = (index: number): number => {
+    const [i, j] = [Math.floor(index / count), index % count].sort((a, b) => a - b);
+    return i === j ? 0 : (summandAt(pairMember(lattice, i, j))?.length ?? 0) / 2;
+  };
+  return count ** 2 > 2 * SAMPLED_FROM && isSurelyOver(MOST_TERMS, count ** 2, termsAt);
+}
+
 /**
  * The terms of each line. A line with a mistake is reported, and has none. On an infinite lattice they are those of
  * one cell. Lines that are not `wanted` have none, and `moved` changes the variables of each member.
@@ -258,21 +277,36 @@ export function evaluateLines(
   const firstOwn = lines.filter(({ couplings }) => couplings).length;
   const evaluate = (line: Line, place: number): OperatorSum => {
     const { domain, source } = line;
-    const scope = params.scope(`line ${place - firstOwn}`);
-    if (!domain) return evaluateOperator(source, scope, stage, false)!;
+    const stream = `line ${place - firstOwn}`;
+    if (!domain) return evaluateOperator(source, params.scope(stream), stage, false)!;
     if (stage.endless && domain === 'pairs') {
       const message =
         'an infinite lattice has no end of pairs; give a range, as in "sites: sum(m, 1, 8, Sz(i)*Sz(i+m)/m^3)"';
       refuse(source.span, 'too-large', message);
     }
-    const scopeAt = line.couplings ? couplingScopes(line, lattice, params, report) : memberScopes(scope, report);
+    // Each has random numbers of its own, so that a look ahead leaves the draws alone.
+    const evaluator = (): ((member: Member) => OperatorSum | undefined) => {
+      const scopeAt = line.couplings
+        ? couplingScopes(line, lattice, params, report)
+        : memberScopes(params.scope(stream), report);
+      return (member) => evaluateOperator(source, scopeAt(moved?.(member) ?? member), stage, true);
+    };
+    const refuseLong = (): never => refuse(source.span, 'too-large', `this line has over ${MOST_TERMS} terms`);
+    if (domain === 'pairs' && hasTooManyPairTerms(lattice, source.span, evaluator())) refuseLong();
+    const members = DOMAINS[domain].members(lattice, source.span);
+    const isTooLong = (): boolean => {
+      const ahead = evaluator();
+      return isSurelyOver(MOST_TERMS, members.length, (index) => ahead(members[index])?.length ?? 0);
+    };
+    const summandAt = evaluator();
     const terms: Term[] = [];
     let counted = 0;
-    for (const member of DOMAINS[domain].members(lattice, source.span)) {
-      const summand = evaluateOperator(source, scopeAt(moved?.(member) ?? member), stage, true);
+    for (const member of members) {
+      const [summand, before] = [summandAt(member), terms.length];
       if (summand) counted++;
       for (const term of summand ?? []) terms.push(term);
-      if (terms.length > MOST_TERMS) refuse(source.span, 'too-large', `this line has over ${MOST_TERMS} terms`);
+      const looksAhead = before < SAMPLED_FROM && terms.length >= SAMPLED_FROM && members.length > FEW_MEMBERS;
+      if (terms.length > MOST_TERMS || (looksAhead && isTooLong())) refuseLong();
     }
     if (counted === 0 && !line.couplings)
       report.warn(source.span, 'empty-sum', `this sum over ${domain} has no term on this lattice`);

@@ -57,9 +57,10 @@ export function readScan(node: Node | undefined, scope: Scope): Scan {
       requireParamName(name);
       axes.push({ name, values: value.kind === 'map' ? readRange(value, scope) : VALUES.read(value, scope) });
     }
+    const count = axes.reduce((total, { values }) => total * values.length, samples ?? 1);
+    if (count > MOST_POINTS)
+      refuse(node!.span, 'too-large', `up to ${name.text}, the scan has ${count} points; the limit is ${MOST_POINTS}`);
   }
-  const count = axes.reduce((total, { values }) => total * values.length, samples ?? 1);
-  if (count > MOST_POINTS) refuse(node!.span, 'too-large', `the scan has ${count} points; the limit is ${MOST_POINTS}`);
   return { axes, samples, follow };
 }
 

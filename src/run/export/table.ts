@@ -28,7 +28,10 @@ export function* tableLines({ values, errors, reference, dims, axes }: Result): 
     const partsFor = (name: string): ReturnType<typeof partsOf> =>
       partsOf((Object.hasOwn(all, name) ? all[name] : null) as ResultValue);
     return [title, `${title}_im`]
-      .map((heading, part) => ({ heading, of: (name: string) => partsFor(name)[part] ?? undefined }))
+      .map((heading, part) => ({
+        heading,
+        of: (name: string): Numeric | undefined => partsFor(name)[part] ?? undefined,
+      }))
       .filter(({ heading, of }) => heading === 'value' || names.some((name) => of(name) !== undefined));
   });
   const [first, ...rest] = distinct(['name', ...columns.map(({ heading }) => heading), ...legs]);
