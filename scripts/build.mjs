@@ -1,11 +1,19 @@
 // Builds everything that runs into dist/.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, copyFileSync, writeFileSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { chmodSync, copyFileSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 import { buildKernels } from './build-kernels.mjs';
 
 const common = { bundle: true, outdir: 'dist', logLevel: 'warning' };
-const node = { ...common, platform: 'node', target: 'node20', external: ['koffi', 'vscode'] };
+
+// Stored work is reused only by the code that made it.
+const sources = readdirSync('src', { recursive: true })
+  .filter((name) => name.endsWith('.ts') && !/^(cli|extension)/.test(name))
+  .sort()
+  .reduce((hash, name) => hash.update(readFileSync(`src/${name}`)), createHash('sha256'));
+const define = { TN_SOURCES: JSON.stringify(sources.digest('hex').slice(0, 12)) };
+const node = { ...common, platform: 'node', target: 'node20', external: ['koffi', 'vscode'], define };
 
 await Promise.all([
   buildKernels(),

@@ -2,6 +2,7 @@ import type { Mps } from '../networks/mps';
 import type { SchmidtChain } from '../networks/schmidt-chain';
 import type { StateVector } from '../networks/state-vector';
 import type { SolverEvent } from './events';
+import type { LoopEvent } from './loop';
 import type { Threads } from './threads';
 
 export type Table = number | readonly Table[];
@@ -52,7 +53,7 @@ export interface Outcome extends Tables {
   readonly cell?: FollowedCell;
 }
 
-export type Solving<T> = Generator<SolverEvent | TablesEvent, T, void>;
+export type Solving<T> = Generator<SolverEvent | TablesEvent | LoopEvent, T, void>;
 
 /** What one point of a scan leaves to the next. */
 export type Legacy = Pick<Outcome, 'state' | 'vector' | 'cell'>;

@@ -40,6 +40,7 @@ export function* preparing<T>(solving: Solving<T>): Solving<T> {
       const { done, value } = solving.next();
       if (done) return value;
       if (value.type === 'step') yield { ...value, stage: 'start state', fraction: 0, sweep: undefined };
+      else if (value.type === 'loop') yield value;
     }
   } finally {
     solving.return(undefined as never);

@@ -1,22 +1,30 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { InputError } from '../language/diagnostic';
 import type { Experiment } from '../language/experiment';
-import type { BondView } from '../methods/events';
-import { messageOf } from './files';
-import { ranToEnd, type Result, type RunEvent } from './result';
+import { kernels } from '../linalg/backend';
+import type { Keeping } from './keeping';
+import { failureMessage, pace, type Pacing } from './pace';
+import { NothingToMeasure } from './point-keeper';
+import { BUILD } from './point-keys';
+import { ranToEnd, type Result, type RunEvent, type Trace } from './result';
 import { Run, type RunOptions } from './run';
-import { encodeState } from './state-file';
-import { notStored, Store } from './store';
+import { Shelf } from './shelf';
+import { notStored, sha256Of, Store } from './store';
 import { ThreadPool } from './thread-pool';
 import { EMPTY_TRACE, traced } from './trace';
+import { forgetUnfinished, noteUnfinished, thisProcess, type Unfinished } from './unfinished';
 
-export interface DriveOptions extends RunOptions {
-  /** How many threads to start for the solver's jobs, counting this one, unless `threads` are given. */
+export interface DriveOptions extends Pick<RunOptions, 'file' | 'out' | 'threads'>, Pacing {
+  /** How many cores to use: for the points of a scan, or else for the solver's jobs, unless `threads` are given. */
   readonly threadCount?: number;
   /** Whether to store the result. */
   readonly save: boolean;
-  readonly signal?: AbortSignal;
+  /** False if the caller stores a run that is stopped. */
+  readonly savesStopped?: boolean;
+  /** Without it, no work is saved on the way, and none is reused. */
+  readonly keeping?: Keeping;
   onEvent?(event: RunEvent): void;
+  /** Of what is reused, or cannot be saved. */
+  onNote?(message: string): void;
 }
 
 export interface Finished {
@@ -25,63 +33,83 @@ export interface Finished {
   readonly stored?: { readonly id: string; readonly path: string };
 }
 
-/** Milliseconds between the steps that are passed on, and between turns of the event loop. */
-const STEP_INTERVAL = 50;
-
 /** Partial results may take this share of the time at most. */
 const PARTIAL_SHARE = 0.05;
 
-function failureMessage(error: unknown): string {
-  const message = messageOf(error);
-  const isMemory = error instanceof RangeError && /allocation|array length/i.test(message);
-  return isMemory ? `out of memory (${message}); lower chi or the number of sites` : message;
+/** Stores what there is of a run. `trace` serves if its last point has left none. */
+export function stored(run: Run, store: Store, failure?: string, trace: Trace = EMPTY_TRACE): Finished {
+  const found = run.result(failure);
+  const isWhole = ranToEnd(found);
+  const final = isWhole ? run.pointAt(run.experiment.coordinates.length - 1)?.final : undefined;
+  const result = final?.state ? { ...found, stateSha256: sha256Of(final.state) } : found;
+  try {
+    const id = store.save(result, final?.trace ?? trace, final?.state);
+    return { result, stored: { id, path: isWhole ? store.latest : store.pathOf(id) } };
+  } catch (error) {
+    return { result: notStored(found, error) };
+  }
 }
 
-/** Runs an experiment to its end, or until it is stopped or fails, and stores what there is. Throws `InputError`. */
+async function solve(
+  run: Run,
+  options: DriveOptions,
+  shelf: Shelf | undefined,
+  pass: (event: RunEvent) => void,
+): Promise<void> {
+  const { threadCount = 1, onNote } = options;
+  const chains = run.load();
+  const count = run.experiment.coordinates.length;
+  if (run.done > 0) onNote?.(`${run.done} of ${count} ${count === 1 ? 'point' : 'points'} taken from an earlier run`);
+  if (threadCount > 1 && !options.threads && run.chains().length > 1) {
+    const { spread } = await import('./spread');
+    await spread(run, chains, { ...options, threadCount, shelf }, pass);
+  } else await pace(run, chains, options, pass);
+}
+
+/**
+ * Runs an experiment to its end, or until it is stopped or fails, and stores what there is. Throws `InputError` and
+ * `NothingToMeasure`.
+ */
 export async function drive(experiment: Experiment, options: DriveOptions): Promise<Finished> {
-  const pool = new ThreadPool(options.threadCount ?? 1);
-  const run = new Run(experiment, { threads: pool, ...options });
-  let trace = EMPTY_TRACE;
-  let failure: string | undefined;
-  let [nextStep, nextPartial, reported] = [0, 0, -1];
-  let passed: BondView[] = [];
+  const { file, out, save, keeping, threadCount = 1 } = options;
+  const [store, backend, pool] = [new Store(file, out), kernels().name, new ThreadPool(threadCount)];
+  const shelf = keeping && new Shelf(experiment, { file, out, backend }, keeping, options.onNote);
+  const run = new Run(experiment, { file, out, threads: options.threads ?? pool, shelf, keepsState: save });
+  const [{ text }, { overrides = [] }, started] = [experiment, experiment.options, new Date().toISOString()];
+  const order = keeping?.purpose !== 'measure' &&
+    keeping && { text, overrides, backend, threads: threadCount, keeping };
+  const note = (process: Unfinished['process']): unknown =>
+    shelf?.attempt(() => order && noteUnfinished(store, { ...order, build: BUILD, started, process }));
+  const forget = (): unknown => shelf?.attempt(() => order && forgetUnfinished(store, order));
+
+  let [trace, nextPartial, reported] = [EMPTY_TRACE, 0, -1];
   const pass = (event: RunEvent): void => {
     trace = traced(trace, event);
     options.onEvent?.(event);
+    const now = performance.now();
+    if (!options.onEvent || run.revision <= reported || now < nextPartial) return;
+    reported = run.revision;
+    options.onEvent({ type: 'partial', result: run.result() });
+    nextPartial = now + (performance.now() - now) / PARTIAL_SHARE;
   };
+  let failure: string | undefined;
+  note(thisProcess());
   try {
-    for (const event of run.events()) {
-      const now = performance.now();
-      if (event.type === 'step' && event.sweep?.bond.spectrum.length) passed.push(event.sweep.bond);
-      if (event.type === 'step' && now < nextStep) continue;
-      if (event.type === 'step') nextStep = now + STEP_INTERVAL;
-      if (event.type === 'step' && passed.length > 0) pass({ type: 'bonds', bonds: passed });
-      passed = [];
-      pass(event);
-      if (options.onEvent && run.revision > reported && now >= nextPartial) {
-        reported = run.revision;
-        options.onEvent({ type: 'partial', result: run.result() });
-        nextPartial = now + (performance.now() - now) / PARTIAL_SHARE;
-      }
-      await nextTurn();
-      if (options.signal?.aborted) break;
-    }
+    await solve(run, options, shelf, pass);
   } catch (error) {
-    if (error instanceof InputError) throw error;
+    if (error instanceof InputError) forget();
+    if (error instanceof InputError || error instanceof NothingToMeasure) throw error;
     failure = failureMessage(error);
   } finally {
     await pool.close();
   }
 
-  const result = run.result(failure);
-  if (!options.save) return { result };
-  try {
-    const store = new Store(options.file, options.out);
-    const isWhole = ranToEnd(result);
-    const state = isWhole ? run.state() : undefined;
-    const id = store.save(result, trace, state && encodeState(state));
-    return { result, stored: { id, path: isWhole ? store.latest : store.pathOf(id) } };
-  } catch (error) {
-    return { result: notStored(result, error) };
-  }
+  const isStopped = failure === undefined && !run.isWhole;
+  const isSaved = save && !(isStopped && options.savesStopped === false);
+  const finished = isSaved ? stored(run, store, failure, trace) : { result: run.result(failure) };
+  if (finished.stored && ranToEnd(finished.result)) {
+    forget();
+    shelf?.tidy();
+  } else note(undefined);
+  return finished;
 }

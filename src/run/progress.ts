@@ -20,12 +20,15 @@ export class Progress {
   private step: StepEvent | undefined;
   private isMeasuring = false;
   private readonly started: number;
+  /** The share that earlier runs had done. */
+  private head = 0;
 
   constructor(private readonly clock: () => number = () => performance.now()) {
     this.started = clock();
   }
 
   record(event: RunEvent): void {
+    if (event.type === 'point' && !this.point) this.head = event.index / event.count;
     if (event.type === 'point') [this.point, this.step, this.isMeasuring] = [event, undefined, false];
     else if (event.type === 'network') this.network = event;
     else if (event.type === 'step') this.step = event;
@@ -73,7 +76,7 @@ export class Progress {
   /** Such as "about 12 s left"; empty while there is no telling. */
   get timeLeft(): string {
     const { fraction } = this;
-    if (fraction < SHARE_TO_ESTIMATE || fraction >= 1) return '';
-    return `about ${formatDuration((this.seconds * (1 - fraction)) / fraction)} left`;
+    if (fraction - this.head < SHARE_TO_ESTIMATE || fraction >= 1) return '';
+    return `about ${formatDuration((this.seconds * (1 - fraction)) / (fraction - this.head))} left`;
   }
 }

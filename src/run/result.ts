@@ -31,6 +31,10 @@ export interface Result {
   readonly warnings: readonly { readonly code: string; readonly message: string }[];
   readonly checks: readonly Check[];
   readonly seconds: { readonly total: number; readonly solve: number };
+  /** How many points were taken finished from earlier runs, went on from a saved state, or began at a lower `chi`. */
+  readonly reused?: { readonly points: number; readonly resumed: number; readonly warmed: number };
+  /** Of the state that was stored with it. */
+  readonly stateSha256?: string;
   /** What produced it: the file's text, and each `--set`. */
   readonly source: { readonly text: string; readonly overrides: readonly string[] };
 }

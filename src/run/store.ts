@@ -1,13 +1,16 @@
-import { randomBytes } from 'node:crypto';
+import { createHash, randomBytes } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { messageOf, writeWhole } from './files';
+import { replaceFiles } from './replace-file';
 import { ranToEnd, type Result, RESULT_FORMAT, type Trace } from './result';
 import { compactTrace, EMPTY_TRACE } from './trace';
 
 export const RESULTS_FOLDER = '.tn-results';
 
 const RUN_FILE = /^(\d{4}-\d\d-\d\dT\d{6}\.\d{3}Z-[\da-f]+)\.json$/;
+
+export const sha256Of = (bytes: Uint8Array): string => createHash('sha256').update(bytes).digest('hex');
 
 /** When a run ended. */
 export const endOf = (id: string): Date => new Date(id.replace(/T(\d\d)(\d\d)(.*Z).*/, 'T$1:$2:$3'));
@@ -27,6 +30,8 @@ export function notStored(result: Result, error: unknown): Result {
 export class Store {
   readonly latest: string;
   readonly stateFile: string;
+  /** The folder of its checkpoints and finished points. */
+  readonly work: string;
   private readonly history: string;
 
   /** By default they lie in a hidden folder beside the file. */
@@ -35,6 +40,12 @@ export class Store {
     this.latest = `${stem}.json`;
     this.stateFile = `${stem}.state`;
     this.history = `${stem}.runs`;
+    this.work = `${stem}.work`;
+  }
+
+  /** Where a file has a result: under `out`, or else beside it. */
+  static withResult(file: string, out: string | undefined): Store | undefined {
+    return [new Store(file, out), new Store(file)].find(({ latest }) => existsSync(latest));
   }
 
   /** Returns the run's id. A run that did not reach its end joins the history, but replaces no earlier result. */
@@ -44,9 +55,9 @@ export class Store {
     writeWhole(this.pathOf(id), json);
     writeWhole(this.pathOf(id, '.trace'), JSON.stringify(compactTrace(trace)));
     if (ranToEnd(result)) {
-      if (state) writeWhole(this.stateFile, state);
-      else rmSync(this.stateFile, { force: true });
-      writeWhole(this.latest, json);
+      const files = new Map<string, Uint8Array[]>(state ? [[this.stateFile, [state]]] : []);
+      if (!state) rmSync(this.stateFile, { force: true });
+      replaceFiles(files.set(this.latest, [Buffer.from(json)]));
     }
     return id;
   }
@@ -68,6 +79,15 @@ export class Store {
     } catch {
       return undefined;
     }
+  }
+
+  /** The encoded state of the last result. Throws if a run that was killed, or one beside it, has left another. */
+  state(): Buffer | undefined {
+    if (!existsSync(this.stateFile)) return undefined;
+    const [state, { stateSha256 }] = [readFileSync(this.stateFile), readResult(this.latest)];
+    if (stateSha256 !== undefined && stateSha256 !== sha256Of(state))
+      throw new Error('it is not the state that its result was stored with');
+    return state;
   }
 
   result(id: string): Result {

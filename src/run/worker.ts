@@ -1,34 +1,75 @@
-// The process that solves one file for a front. It takes one request, and ends with its last message.
+// The process that solves a file for a front, or some of its points for a run. Its first message says which.
+import { on } from 'node:events';
 import { InputError } from '../language/diagnostic';
-import { chooseKernels, useKernels } from '../linalg/backend';
 import { drive } from './drive';
-import { messageOf } from './files';
-import { readExperiment } from './read';
-import type { RunRequest, WorkerMessage } from './protocol';
+import { failureMessage, pace } from './pace';
+import { NothingToMeasure } from './point-keeper';
+import type { Fault, FrontMessage, RunRequest, ShareMessage, ShareRequest, WorkerMessage } from './protocol';
+import type { RunEvent } from './result';
+import { experimentFor, shareOf } from './share';
 
-const send = (message: WorkerMessage, then = (): void => {}): void => void process.send!(message, then);
+const stop = new AbortController();
+const { signal } = stop;
 
-async function serve({ file, text, backend, threads }: RunRequest): Promise<WorkerMessage> {
-  try {
-    const { experiment, diagnostics } = readExperiment(file, text);
-    if (!experiment) return { type: 'refused', diagnostics };
-    useKernels(chooseKernels(backend, threads));
-    return {
-      type: 'finished',
-      ...(await drive(experiment, {
-        file,
-        save: true,
-        threadCount: threads,
-        onEvent: (event) => send({ type: 'event', event }),
-      })),
-    };
-  } catch (error) {
-    return error instanceof InputError
-      ? { type: 'refused', diagnostics: error.diagnostics }
-      : { type: 'error', message: messageOf(error) };
+/** Resolves once it is sent, or cannot be. */
+const send = (message: WorkerMessage | ShareMessage): Promise<unknown> =>
+  new Promise((resolve) => process.send!(message, resolve));
+
+const onEvent = (event: RunEvent): void => void send({ type: 'event', event });
+
+const faultOf = (error: unknown): Fault =>
+  error instanceof InputError
+    ? { type: 'refused', diagnostics: error.diagnostics }
+    : { type: 'error', message: failureMessage(error) };
+
+async function serve(request: RunRequest): Promise<void> {
+  const { file, threads, keeping } = request;
+  const finished = await drive(experimentFor(request), {
+    ...{ file, keeping, signal, onEvent },
+    threadCount: threads,
+    save: true,
+    // The front stores what it has seen of a run that it stops, since the worker may not live to.
+    savesStopped: false,
+    onNote: (message) => void send({ type: 'note', message }),
+    onSaving: () => void send({ type: 'saving' }),
+  });
+  if (finished.result.status !== 'stopped') await send({ type: 'finished', ...finished });
+}
+
+async function share(request: ShareRequest): Promise<void> {
+  const { out, keepsState, deadline, tellsEvents } = request;
+  const { run, shelf } = shareOf(request, {
+    ...{ out, keepsState },
+    onPoint: (index, done) => void send({ type: 'point', index, done }),
+  });
+  for await (const [{ chain }] of messages as AsyncIterable<[{ chain?: number[] }]>) {
+    if (!chain) return;
+    const left = run.load([chain]);
+    // Another run may have finished them since this one's parent looked.
+    for (const index of chain) if (run.pointAt(index)) void send({ type: 'point', index, done: run.pointAt(index)! });
+    const offset = (): number => run.done / run.experiment.coordinates.length;
+    await pace(run, left, { signal, deadline }, (event) => {
+      if (tellsEvents) onEvent(event.type === 'step' ? { ...event, fraction: event.fraction - offset() } : event);
+    });
+    const isStopped = run.load([chain]).length > 0;
+    await send({ type: 'idle', isStopped, warnings: shelf?.warnings ?? [] });
+    if (isStopped || !process.connected) return;
   }
 }
 
-process.once('message', (request: RunRequest) => void serve(request).then((last) => send(last, () => process.exit(0))));
-// Nobody is left to read the result.
-process.once('disconnect', () => process.exit(0));
+const messages = on(process, 'message', { close: ['disconnect'] } as object);
+
+async function main(): Promise<void> {
+  const request = ((await messages.next()).value as [FrontMessage] | undefined)?.[0];
+  try {
+    if (request && !('type' in request)) await serve(request);
+    else if (request?.type === 'share') await share(request);
+  } catch (error) {
+    await send(error instanceof NothingToMeasure ? { type: 'unmeasurable', message: error.message } : faultOf(error));
+  }
+}
+
+process.on('message', (message: FrontMessage) => 'type' in message && message.type === 'stop' && stop.abort());
+// With nobody left to read the result, the work so far is saved all the same.
+for (const name of ['disconnect', 'SIGINT', 'SIGTERM']) process.on(name, () => stop.abort());
+void main().then(() => process.exit(0));

@@ -7,10 +7,11 @@ import { fixed, following, type Projector } from '../../networks/classical/proje
 import { addTo, gram, slicesOf, trace } from '../../tensor/entries';
 import type { Tensor } from '../../tensor/tensor';
 import { FIRST_PROBE, product, sum, Traced } from '../../tensor/traced';
+import { fieldsOf } from '../loop';
 import type { Outcome, Solving } from '../solver';
 import { hotrgChi, type HotrgSettings } from './classical-declarations';
 import { type Frame, iterated, superQFrame, type Trial, xieFrame } from './frames';
-import type { Coarsening, Level, Levels, Working } from './levels';
+import type { Coarsening, Level, Levels, Scheme, Working } from './levels';
 import { renormalise } from './renormalise';
 
 type Settings = HotrgSettings & { readonly chi: number };
@@ -107,13 +108,13 @@ function schedule(start: readonly number[]): { axis: number; sides: readonly num
   return steps;
 }
 
-function* coarsen(grid: Grid, settings: Settings): Coarsening {
-  for (const { axis } of schedule(grid.sides)) {
-    const next = yield* step(grid, axis, settings);
-    grid = next.grid;
+function* coarsen(start: Grid, settings: Settings, at: { taken: number; grid?: Grid }): Coarsening {
+  for (const { axis } of schedule(start.sides).slice(at.taken)) {
+    const next = yield* step(at.grid ?? start, axis, settings);
+    [at.grid, at.taken] = [next.grid, at.taken + 1];
     yield next.level;
   }
-  return grid;
+  return at.grid ?? start;
 }
 
 export function hotrg(problem: Problem<ClassicalProblem, HotrgSettings>): Solving<Outcome> {
@@ -122,7 +123,14 @@ export function hotrg(problem: Problem<ClassicalProblem, HotrgSettings>): Solvin
     { sides: start },
     ...schedule(start).map(({ sides }) => ({ sides })),
   ];
-  return renormalise(problem, { chi: settings.chi, levels, coarsen: (grid) => coarsen(grid, settings) }, (steps) => ({
+  const at = { taken: 0 };
+  const scheme: Scheme = {
+    chi: settings.chi,
+    levels,
+    coarsen: (grid) => coarsen(grid, settings, at),
+    kept: fieldsOf(at),
+  };
+  return renormalise(problem, scheme, (steps) => ({
     local_error: { dims: ['step'], re: steps.map(({ discardedWeight }) => Math.sqrt(discardedWeight)) },
   }));
 }

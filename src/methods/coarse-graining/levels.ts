@@ -1,8 +1,10 @@
 // What all coarse-graining schemes have in common, and how their levels become events.
-import type { Grid, Scale } from '../../networks/classical/grid';
+import { Grid, type Scale } from '../../networks/classical/grid';
 import type { Symmetry } from '../../tensor/symmetry';
+import { Traced } from '../../tensor/traced';
 import { entropyOf, sortedValues, type Spectrum } from '../../tensor/truncate';
 import type { BondView, Diagram, StepEvent } from '../events';
+import { fieldsOf, type Kept, resumable } from '../loop';
 import type { Solving, Warning } from '../solver';
 
 /** What one coarse-graining step did. */
@@ -27,6 +29,8 @@ export interface Scheme {
   /** The lattice at the start, and after each step. */
   levels(sides: readonly number[]): Levels;
   coarsen(grid: Grid): Coarsening;
+  /** Where `coarsen` stands after a level, and goes on from. */
+  readonly kept?: Kept;
 }
 
 /** Milliseconds between step events. */
@@ -85,7 +89,13 @@ export function* followed(scheme: Scheme, start: Grid, share: number): Solving<{
       yield;
     }
   }
-  for (const levels: Level[] = []; ;) {
+  const levels: Level[] = [];
+  // A tape holds functions, which no checkpoint can.
+  const loop =
+    scheme.kept && start.tensors.every(({ slot }) => !slot)
+      ? yield* resumable('coarse-graining', [scheme.kept, fieldsOf(levels)], { given: [symmetry, Traced, Grid] })
+      : undefined;
+  for (;;) {
     const [number, estimate] = [levels.length + 1, (levels.at(-1) ?? start).scale.log[0]];
     const { done, value } = yield* reporting(
       untilLevel(),
@@ -93,6 +103,7 @@ export function* followed(scheme: Scheme, start: Grid, share: number): Solving<{
       estimate,
       (share * levels.length) / Math.max(planned, 1),
     );
+    if (done && loop) yield loop.close;
     if (done) return { last: value, levels };
     levels.push(value);
     const { discardedWeight, scale } = value;
@@ -106,6 +117,7 @@ export function* followed(scheme: Scheme, start: Grid, share: number): Solving<{
       cutoff: 0,
       bonds: [viewOf(value, symmetry)],
     };
+    if (loop) yield loop.mark;
   }
 }
 

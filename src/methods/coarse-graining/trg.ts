@@ -14,6 +14,7 @@ import {
 import { halve, type Halves } from '../../tensor/halve';
 import { product, type Traced } from '../../tensor/traced';
 import type { Truncation } from '../../tensor/truncate';
+import { fieldsOf } from '../loop';
 import type { Outcome, Solving } from '../solver';
 import type { TrgSettings } from './classical-declarations';
 import type { Coarsening, Level, Levels, Working } from './levels';
@@ -94,14 +95,14 @@ function levels([side]: readonly number[]): Levels {
   });
 }
 
-function* coarsen(grid: Grid, chi: number): Coarsening {
-  let sheet = sheetOf(grid);
-  for (let left = levels(grid.sides).length - 1; left > 0; left--) {
-    const next = yield* step(sheet, { chi, cutoff: CUTOFF });
-    sheet = next.sheet;
+function* coarsen(grid: Grid, chi: number, at: { taken: number; sheet?: Sheet }): Coarsening {
+  at.sheet ??= sheetOf(grid);
+  while (at.taken < levels(grid.sides).length - 1) {
+    const next: { sheet: Sheet; level: Level } = yield* step(at.sheet, { chi, cutoff: CUTOFF });
+    [at.sheet, at.taken] = [next.sheet, at.taken + 1];
     yield next.level;
   }
-  const { tensors, right, up, scale } = sheet;
+  const { tensors, right, up, scale } = at.sheet;
   return new Grid(
     [2, 2],
     [2, 2],
@@ -112,5 +113,6 @@ function* coarsen(grid: Grid, chi: number): Coarsening {
 
 export function trg(problem: Problem<ClassicalProblem, TrgSettings>): Solving<Outcome> {
   const { chi } = problem.settings;
-  return renormalise(problem, { chi, levels, coarsen: (grid) => coarsen(grid, chi) });
+  const at = { taken: 0 };
+  return renormalise(problem, { chi, levels, coarsen: (grid) => coarsen(grid, chi, at), kept: fieldsOf(at) });
 }

@@ -6,6 +6,7 @@ import { matrixElements } from '../../networks/matrix-elements';
 import { buildMpo } from '../../networks/mpo-builder';
 import type { Mps } from '../../networks/mps';
 import type { Spectrum } from '../../tensor/truncate';
+import { type Kept, together } from '../loop';
 import type { Stretch } from './clock';
 
 /** One finite MPS under one method. It keeps the state's phase, but for that of the Hamiltonian's offset. */
@@ -14,6 +15,7 @@ export interface Integrator {
   advance(stretch: Stretch): Generator<number, void, void>;
   state(): Mps;
   spectra(): Spectrum[];
+  readonly kept: Kept;
 }
 
 /** For each correlation, the number of the first that has the same `after`: they share one evolution. */
@@ -53,9 +55,16 @@ export class Company {
       this.companions.push(first < k ? this.companions[first] : companionOf(correlations[k].after));
   }
 
+  private get integrators(): Integrator[] {
+    return [...new Set([this.main, ...this.companions.flatMap((companion) => companion?.integrator ?? [])])];
+  }
+
+  get kept(): Kept {
+    return together(...this.integrators.map((integrator) => integrator.kept));
+  }
+
   *advance(stretch: Stretch): Generator<number, void, void> {
-    const all = [...new Set([this.main, ...this.companions.flatMap((companion) => companion?.integrator ?? [])])];
-    const runs = all.map((integrator) => integrator.advance(stretch));
+    const runs = this.integrators.map((integrator) => integrator.advance(stretch));
     const shares = runs.map(() => 0);
     // The one that lags goes next, so that all have reached the share that is told.
     for (let least = 0; least < Infinity; least = Math.min(...shares)) {

@@ -1,6 +1,7 @@
 // Imaginary time until the energy stands still, on a finite chain or an infinite one.
 import { energyScales, type QuantumSystem } from '../../model/system';
 import type { SchmidtChain } from '../../networks/schmidt-chain';
+import { fieldsOf, resumable } from '../loop';
 import type { Convergence, Solving, Warning } from '../solver';
 import { stretchOf } from './clock';
 import type { ImaginarySettings } from './declarations';
@@ -48,15 +49,22 @@ export function* cool(
   const { typical, largest } = energyScales(system);
   const steps = settings.dt ?? DEFAULT_STEPS.map((step) => step / largest);
   const trotter = new Trotter({ fixed: system.hamiltonian }, chain.space, settings, true);
-  const [losses, ends] = [new Losses(), [] as number[]];
+  const losses = new Losses();
   const stages = Math.max(steps.length, settings.chi.length);
-  let [number, left, estimate] = [0, Infinity, energy()];
-  for (let k = 0; k < stages; k++) {
+  const at = { number: 0, estimate: energy(), history: [] as number[], ends: [] as number[], left: Infinity };
+  const loop = yield* resumable(
+    'cooling',
+    [chain, losses, at].map((part) => fieldsOf(part)),
+    { given: [chain.space] },
+  );
+  const { ends } = at;
+  for (let k = ends.length; k < stages; k++, at.history = []) {
     const dt = steps[k] ?? steps.at(-1)!;
     const limit = { chi: settings.chi[k] ?? settings.chi.at(-1)!, cutoff: settings.cutoff };
     const stretch = stretchOf(0, dt * Math.ceil(CHECK_TIME / (typical * dt)), dt);
-    const [stage, history] = [`dt = ${Number(dt.toPrecision(3))}`, [] as number[]];
-    for (left = Infinity; left > settings.tolerance && history.length < settings.max_sweeps;) {
+    const [stage, { history }] = [`dt = ${Number(dt.toPrecision(3))}`, at];
+    for (at.left = Infinity; at.left > settings.tolerance && history.length < settings.max_sweeps;) {
+      yield loop.mark;
       losses.recent = [];
       for (const share of trotter.advance(chain, stretch, limit, losses.log)) {
         const checks = history.length + share;
@@ -65,21 +73,23 @@ export function* cool(
           stage,
           activity: `check ${history.length + 1}`,
           fraction: (k + checks / (checks + 10)) / stages,
-          estimate,
+          estimate: at.estimate,
         };
       }
-      history.push((estimate = energy()));
-      left = leftToChange(history) / (sites * typical);
+      const estimate = (at.estimate = energy());
+      history.push(estimate);
+      at.left = leftToChange(history) / (sites * typical);
       const { spectra, space } = chain;
       const bonds = bondViews(space, spectra, losses.recent);
       const [discardedWeight, chi] = [losses.largestRecent, largestDim(spectra)];
-      yield { type: 'sweep', stage, number: ++number, estimate, discardedWeight, chi, cutoff: limit.cutoff, bonds };
+      yield { type: 'sweep', stage, number: ++at.number, estimate, discardedWeight, chi, cutoff: limit.cutoff, bonds };
     }
-    ends.push(estimate / sites);
+    ends.push(at.estimate / sites);
   }
+  yield loop.close;
 
   const warnings = chiLimited(settings.chi.at(-1)!, losses.largestRecent, settings.cutoff);
-  const isSettled = left <= settings.tolerance;
+  const isSettled = at.left <= settings.tolerance;
   if (!isSettled)
     warnings.push({
       code: 'unconverged',

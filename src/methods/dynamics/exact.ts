@@ -14,6 +14,7 @@ import { sparseOperator, vectorExpectations } from '../../networks/sparse-operat
 import { SectorBasis, type StateVector, vectorSpectra } from '../../networks/state-vector';
 import { inBasis, mpsAsVector } from '../../networks/to-vector';
 import { nextLevel, withoutNoise } from '../ground-states/exact/exact';
+import { fieldsOf } from '../loop';
 import { othersFor, probing } from '../probes';
 import { BadStart, type Context, type Outcome, type Solving, type Warning } from '../solver';
 import { originState, preparing, ZERO_START } from '../start-state';
@@ -117,7 +118,14 @@ export function* exactInTime(problem: ExactProblem, context: Context): Solving<O
     return { estimate: energy, spectra, values, correlations: entries };
   };
   const outcome = yield* evolve(
-    { space, losses, limit: undefined, advance: (stretch) => propagator.advance(vectors, stretch), observe },
+    {
+      space,
+      losses,
+      limit: undefined,
+      advance: (stretch) => propagator.advance(vectors, stretch),
+      observe,
+      kept: fieldsOf(vectors),
+    },
     stretches,
     new History(system, correlations),
   );

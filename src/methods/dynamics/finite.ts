@@ -65,7 +65,14 @@ export function* evolveFinite(
     return { estimate: energy, spectra, values, correlations: company.correlate(state) };
   };
   const outcome = yield* evolve(
-    { space: first.space, losses, limit: settings, advance: (stretch) => company.advance(stretch), observe },
+    {
+      space: first.space,
+      losses,
+      limit: settings,
+      advance: (stretch) => company.advance(stretch),
+      observe,
+      kept: company.kept,
+    },
     stretches,
     new History(system, correlations),
   );

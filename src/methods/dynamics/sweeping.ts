@@ -11,6 +11,7 @@ import { bondDims, type Mps, promoted, schmidtSpectra } from '../../networks/mps
 import type { LossLog } from '../../networks/schmidt-chain';
 import type { Spectrum, Truncation } from '../../tensor/truncate';
 import type { Tensor } from '../../tensor/tensor';
+import { fieldsOf, type Kept } from '../loop';
 import type { Context, Outcome, Solving } from '../solver';
 import type { Stretch } from './clock';
 import type { Integrator } from './companions';
@@ -55,6 +56,11 @@ class SweepIntegrator implements Integrator {
   ) {
     this.space = start.space;
     this.tensors = [...promoted(start, true).tensors];
+  }
+
+  /** The first step builds the frames. */
+  get kept(): Kept {
+    return fieldsOf(this.tensors);
   }
 
   *advance({ from, steps, dt }: Stretch): Generator<number, void, void> {

@@ -3,6 +3,7 @@ import type { Problem } from '../../language/method';
 import type { Mps } from '../../networks/mps';
 import { type LossLog, SchmidtChain } from '../../networks/schmidt-chain';
 import type { Truncation } from '../../tensor/truncate';
+import { fieldsOf } from '../loop';
 import type { Context, Outcome, Solving } from '../solver';
 import type { Integrator } from './companions';
 import type { TebdSettings } from './declarations';
@@ -20,6 +21,7 @@ export function trotterIntegrator(
     advance: (stretch) => trotter.advance(chain, stretch, limit, log),
     state: () => chain.state,
     spectra: () => chain.spectra,
+    kept: fieldsOf(chain),
   };
 }
 

@@ -5,6 +5,7 @@ import type { Correlation, QuantumSystem } from '../../model/system';
 import { entropyOf, sortedValues, type Spectrum, type Truncation } from '../../tensor/truncate';
 import { bondView } from '../bond-view';
 import type { BondView } from '../events';
+import { fieldsOf, type Kept, resumable } from '../loop';
 import type { Outcome, Solving, Tables, Value, Warning } from '../solver';
 import { single, stackedAlong, tableOf } from '../values';
 import type { Stretch } from './clock';
@@ -34,6 +35,8 @@ export interface Dynamics {
   /** Yields often, with the share of the stretch that is done. */
   advance(stretch: Stretch): Generator<number, void, void>;
   observe(time: number): Snapshot;
+  /** What `advance` changes, but for the losses. */
+  readonly kept: Kept;
 }
 
 export const largestDim = (spectra: readonly Spectrum[]): number =>
@@ -62,6 +65,10 @@ export class History {
     private readonly system: QuantumSystem,
     private readonly correlations: readonly Correlation[],
   ) {}
+
+  get kept(): Kept {
+    return fieldsOf(this, 'system', 'correlations');
+  }
 
   add(time: number, { values, correlations }: Pick<Snapshot, 'values' | 'correlations'>): void {
     const tables = this.correlations.map((own, k) => [own.name, tableOf(own, correlations[k])] as const);
@@ -95,36 +102,41 @@ function doubt(trusted: number, { losses, limit }: Dynamics, wasCapped: boolean)
 export function* evolve(dynamics: Dynamics, stretches: readonly Stretch[], history: History): Solving<Outcome> {
   const { space, losses, limit } = dynamics;
   const end = stretches.at(-1)?.to ?? 0;
-  let [trusted, estimate, wasCapped] = [0, NaN, false];
-  let bonds: BondView[] = [];
-  for (const stretch of [undefined, ...stretches]) {
+  const at = { trusted: 0, estimate: NaN, wasCapped: false, bonds: [] as BondView[] };
+  const parts = [dynamics.kept, fieldsOf(losses), history.kept, fieldsOf(at)];
+  const loop = yield* resumable('real time', parts, { given: [space], measures: true });
+  for (const stretch of [undefined, ...stretches].slice(history.times.length)) {
     const time = stretch?.to ?? 0;
     for (const share of stretch ? dynamics.advance(stretch) : []) {
       const now = stretch!.from + share * (time - stretch!.from);
-      if (losses.accumulated <= DOUBTFUL_WEIGHT) trusted = Number(now.toPrecision(6));
-      yield { type: 'step', stage: '', activity: `time ${Number(now.toPrecision(4))}`, fraction: now / end, estimate };
+      if (losses.accumulated <= DOUBTFUL_WEIGHT) at.trusted = Number(now.toPrecision(6));
+      const activity = `time ${Number(now.toPrecision(4))}`;
+      yield { type: 'step', stage: '', activity, fraction: now / end, estimate: at.estimate };
     }
-    if (losses.accumulated <= DOUBTFUL_WEIGHT) trusted = time;
+    if (losses.accumulated <= DOUBTFUL_WEIGHT) at.trusted = time;
     const snapshot = dynamics.observe(time);
     history.add(time, snapshot);
     const chi = largestDim(snapshot.spectra);
-    wasCapped ||= losses.largestRecent > (limit?.cutoff ?? 0);
-    estimate = snapshot.estimate;
-    bonds = bondViews(space, snapshot.spectra, losses.recent);
+    at.wasCapped ||= losses.largestRecent > (limit?.cutoff ?? 0);
+    at.estimate = snapshot.estimate;
+    at.bonds = bondViews(space, snapshot.spectra, losses.recent);
     yield { type: 'tables', tables: (): Tables => history.tables() };
     yield {
       type: 'sweep',
       stage: '',
       number: history.times.length,
       label: `time ${time}`,
-      estimate,
+      estimate: at.estimate,
       discardedWeight: losses.largestRecent,
       chi,
       cutoff: limit?.cutoff ?? 0,
-      bonds,
+      bonds: at.bonds,
     };
     losses.recent = [];
+    yield loop.mark;
   }
+  yield loop.close;
+  const { trusted, wasCapped, bonds } = at;
   yield { type: 'measuring' };
   yield { type: 'state', bonds };
   const { axes, values } = history.finalTables();

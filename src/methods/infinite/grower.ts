@@ -31,6 +31,22 @@ const SMALLEST_INVERTED = 1e-8;
 const joined = (bond: Tensor, side: Side, tensor: Tensor): Tensor =>
   contract(bond.as({ [opposite(side)]: 'bond' }), tensor.as({ [side]: 'bond' }));
 
+const without = (bond: Tensor, side: Side, tensor: Tensor): Tensor =>
+  joined(bond.conj().as({ left: 'right', right: 'left' }), side, tensor);
+
+/** The last site of a pass, and the centre of the pass before. */
+interface Closing {
+  readonly last: Tensor;
+  readonly before: Tensor;
+  readonly heading: Side;
+}
+
+/** That site as a true isometry. */
+function closed({ last, before, heading }: Closing): Tensor {
+  const behind = opposite(heading);
+  return without(polar(before, [behind]), heading, polar(last, ['site', behind]));
+}
+
 /**
  * The infinite-system algorithm. A window of one cell lies between two blocks. A pass optimises it pair by pair; its
  * sites then join the blocks on each side of the last pair, and a new cell is put in between.
@@ -49,8 +65,7 @@ export class Grower {
   /** C, between the two blocks. */
   private centre: Tensor;
   private lastDiscarded = 0;
-  /** Makes the last site of the last pass as a true isometry. */
-  private closing: (() => Tensor) | undefined;
+  private closing: Closing | undefined;
 
   /** The blocks begin as `cells` cells of the start state. */
   constructor(
@@ -80,7 +95,10 @@ export class Grower {
 
   /** The cell that repeats the last pass's tensors. Only between sweeps. */
   get chain(): SchmidtChain {
-    return new SchmidtChain(this.space, this.tensors.length === 2 ? [this.tensors[0], this.closing!()] : this.tensors);
+    return new SchmidtChain(
+      this.space,
+      this.tensors.length === 2 ? [this.tensors[0], closed(this.closing!)] : this.tensors,
+    );
   }
 
   /** There and back, which adds two cells. Returns the energy that they add. */
@@ -153,18 +171,15 @@ export class Grower {
    * becomes an isometry from that side, and gives up the centre of the pass before: A = polar(C B) polar(C before)†.
    */
   private close(site: number, heading: Side, block: EnlargedBlock, before: Tensor, plan: SweepPlan): void {
-    const behind = opposite(heading);
     const last = arrange(this.tensors[site], ['site', heading]);
     const { isometry, rest } = plan.noise > 0 ? truncate(last, block, heading, plan) : qr(last, last.rowNames);
     this.blocks[heading] = renormalise(block, isometry);
     this.centre = rest.as({ bond: heading }).normalised();
-    const without = (matrix: Tensor, tensor: Tensor): Tensor =>
-      joined(matrix.conj().as({ left: 'right', right: 'left' }), heading, tensor);
-    this.closing = (): Tensor => without(polar(before, [behind]), polar(last, ['site', behind]));
+    this.closing = { last, before, heading };
     // The inverse is cheaper, but would drop the states that noise adds, and a longer window needs an isometry.
     const floor = Math.max(SMALLEST_INVERTED, Math.sqrt(this.lastDiscarded));
     const inverts = plan.noise === 0 && this.tensors.length === 2;
-    this.tensors[site] = inverts ? without(inverseAdjoint(before, floor), last) : this.closing();
+    this.tensors[site] = inverts ? without(inverseAdjoint(before, floor), heading, last) : closed(this.closing);
   }
 
   /** Keeps the energy of the superblock near 0, so that the next pass finds what its cell adds. */

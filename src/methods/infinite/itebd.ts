@@ -16,6 +16,7 @@ import { Losses } from '../dynamics/losses';
 import { entropies, evolve, History, type Snapshot, truncationValues } from '../dynamics/timeline';
 import { Trotter } from '../dynamics/trotter';
 import type { NetworkEvent } from '../events';
+import { fieldsOf } from '../loop';
 import { renyiOf } from '../probes';
 import type { Context, Outcome, Solving } from '../solver';
 import { measuredIn, single } from '../values';
@@ -83,6 +84,7 @@ export function* itebd(problem: Problem<InfiniteProblem, TebdSettings>): Solving
       limit: settings,
       advance: (stretch) => trotter.advance(chain, stretch, settings, losses.log),
       observe,
+      kept: fieldsOf(chain),
     },
     stretches,
     new History(system, []),

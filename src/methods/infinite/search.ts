@@ -9,6 +9,7 @@ import { bondView } from '../bond-view';
 import { chiLimited } from '../dynamics/cooling';
 import { largestDim } from '../dynamics/timeline';
 import type { BondView } from '../events';
+import { fieldsOf, resumable } from '../loop';
 import type { Convergence, Solving, Warning } from '../solver';
 import type { IdmrgSettings } from './declarations';
 import { Grower } from './grower';
@@ -61,8 +62,14 @@ export function* grow(search: CellSearch, start: SchmidtChain, resumes: boolean,
   );
   const schedule = new GrowthSchedule(settings, search.coupling, length, largestDim(start.schmidt), resumes);
   const offset = offsetPerSite(system);
-  let bonds = start.spectra.map((spectrum, cut): BondView => bondView(start.space, cut, spectrum, 0));
-  for (let estimate = NaN; !schedule.isOver;) {
+  const at = {
+    bonds: start.spectra.map((spectrum, cut): BondView => bondView(start.space, cut, spectrum, 0)),
+    estimate: NaN,
+  };
+  const parts = [fieldsOf(grower, 'environments', 'random'), fieldsOf(schedule, 'settings'), fieldsOf(at)];
+  const loop = yield* resumable(`growth ${stage}`, parts, { given: [start.space], random: search.random });
+  while (!schedule.isOver) {
+    let { bonds, estimate } = at;
     const number = schedule.history.length + 1;
     const [sweep, { fraction }] = [grower.sweep(schedule.plan()), schedule];
     let [capped, discardedWeight, next] = [false, 0, sweep.next()];
@@ -85,8 +92,11 @@ export function* grow(search: CellSearch, start: SchmidtChain, resumes: boolean,
     estimate = number > 1 ? energy + offset : energyPerSite(start, system.hamiltonian);
     const chi = Math.max(...bonds.map(({ dim }) => dim));
     yield { type: 'sweep', stage, number, estimate, discardedWeight, chi, cutoff: settings.cutoff, bonds };
+    [at.bonds, at.estimate] = [bonds, estimate];
+    yield loop.mark;
   }
-  return { chain: () => grower.chain, schedule, discarded: bonds.map((bond) => bond.discardedWeight) };
+  yield loop.close;
+  return { chain: () => grower.chain, schedule, discarded: at.bonds.map((bond) => bond.discardedWeight) };
 }
 
 /** Whether a cell whose own `energy` for a site has been measured can be trusted, and if not, what to change. */

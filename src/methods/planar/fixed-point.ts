@@ -8,6 +8,7 @@ import type { CornerCut } from '../../networks/planar/projectors';
 import { addTo, copyOf } from '../../tensor/entries';
 import { matrixOf } from '../../tensor/plain';
 import type { Tensor } from '../../tensor/tensor';
+import { fieldsOf, resumable } from '../loop';
 import type { Solving, Warning } from '../solver';
 import { isShown, shareSettled, type Stretch, sweepEvent, within } from './views';
 
@@ -58,8 +59,14 @@ function signature(corners: Corners, plane: Plane, cuts: readonly CornerCut[]): 
 export function* fixedPoint(corners: Corners, plane: Plane, growth: Growth): Solving<FixedPoint> {
   const { chi, tolerance, most, activity, stretch, shown } = growth;
   const symmetric = isSymmetric(plane);
-  let before: number[][] = [];
-  for (let [number, share, estimate] = [1, 0, NaN]; ; number++) {
+  const at: { number: number; share: number; before: number[][]; point?: FixedPoint } = {
+    number: 0,
+    share: 0,
+    before: [],
+  };
+  const loop = yield* resumable(activity, [fieldsOf(corners, 'shape', 'sites'), fieldsOf(at)]);
+  for (let estimate = NaN; !at.point; yield loop.mark) {
+    const [number, { before }] = [++at.number, at];
     const cuts = symmetric ? corners.growSymmetric(chi) : corners.grow(chi);
     const now = signature(corners, plane, cuts);
     const change = now.reduce(
@@ -68,21 +75,23 @@ export function* fixedPoint(corners: Corners, plane: Plane, growth: Growth): Sol
     );
     const discardedWeight = Math.max(...cuts.map((cut) => cut.discardedWeight));
     const isLast = change < tolerance || number >= most;
-    [before, share] = [now, Math.max(share, shareSettled(change, tolerance), number / most)];
+    [at.before, at.share] = [now, Math.max(at.share, shareSettled(change, tolerance), number / most)];
     if (shown && (isLast || isShown(number))) {
       estimate = shown.log + logPerSite(corners);
       const iteration = { stage: shown.stage, number, estimate, discardedWeight, residual: change };
       yield sweepEvent(iteration, cuts[0].spectrum.map(Math.sqrt));
     }
-    if (isLast) return { iterations: number, change, discardedWeight };
+    if (isLast) at.point = { iterations: number, change, discardedWeight };
     yield {
       type: 'step',
       stage: '',
       activity: `${activity}, step ${number}`,
-      fraction: within(stretch, share),
+      fraction: within(stretch, at.share),
       estimate,
     };
   }
+  yield loop.close;
+  return at.point;
 }
 
 export function cornersUnsettled({ change, iterations }: FixedPoint, tolerance: number, advice: string): Warning[] {

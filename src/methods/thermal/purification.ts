@@ -19,6 +19,7 @@ import { Losses } from '../dynamics/losses';
 import { trotterIntegrator } from '../dynamics/tebd';
 import { bondViews, evolve, History, largestDim, type Snapshot } from '../dynamics/timeline';
 import { Trotter } from '../dynamics/trotter';
+import { fieldsOf, resumable } from '../loop';
 import type { Outcome, Solving } from '../solver';
 import { measuredIn, single } from '../values';
 import type { PurificationSettings } from './declarations';
@@ -73,7 +74,7 @@ function correlate(
     correlations: company.correlate(company.main.state()),
   });
   return evolve(
-    { space, losses, limit: settings, advance: (stretch) => company.advance(stretch), observe },
+    { space, losses, limit: settings, advance: (stretch) => company.advance(stretch), observe, kept: company.kept },
     stretchesOf(settings, energyScales(system).largest),
     new History(system, correlations),
   );
@@ -93,12 +94,18 @@ export function* purification(problem: PurificationProblem): Solving<Outcome> {
   const trotter = new Trotter({ fixed: hamiltonian }, space, { ...settings, gates: 'even-odd' }, true);
   const dt = settings.dtau ?? roundedDown(DEFAULT_STEP / largest);
   const losses = new Losses();
-  let energy = expectation(mpo, chain.state);
   const stretches = stretchesOf(
     { time: beta / 2, dt, every: dt * Math.ceil(beta / (2 * dt * REPORTS)) || dt },
     largest,
   );
-  for (const [k, stretch] of stretches.entries()) {
+  const at = { done: 0 };
+  const loop = yield* resumable(
+    'cooling',
+    [chain, losses, at].map((part) => fieldsOf(part)),
+    { given: [space] },
+  );
+  let energy = expectation(mpo, chain.state);
+  for (const [k, stretch] of [...stretches.entries()].slice(at.done)) {
     const label = `beta ${2 * stretch.to}`;
     for (const share of trotter.advance(chain, stretch, settings, losses.log))
       yield {
@@ -122,7 +129,10 @@ export function* purification(problem: PurificationProblem): Solving<Outcome> {
       cutoff: settings.cutoff,
       bonds,
     };
+    at.done++;
+    yield loop.mark;
   }
+  yield loop.close;
 
   const { state, spectra } = chain;
   const inTime = problem.correlations.length > 0 ? yield* correlate(problem, state, energy + offset) : undefined;

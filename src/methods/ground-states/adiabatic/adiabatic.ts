@@ -9,6 +9,7 @@ import { reinterpreted } from '../../../networks/reinterpret';
 import type { Sum } from '../../../networks/sum';
 import { bondView } from '../../bond-view';
 import type { SolverEvent } from '../../events';
+import { fieldsOf, kept, type LoopEvent, resumable } from '../../loop';
 import {
   type Context,
   type Convergence,
@@ -27,7 +28,7 @@ import { DEFAULT_CHI_LIMIT, dmrgSettings } from '../dmrg/declaration';
 import type { Level, Search } from '../dmrg/level';
 import { lowestLevels, searchFor } from '../dmrg/search';
 import { type Findings, valuesOf } from '../values';
-import { summedUp } from '../verdict';
+import { summedUp, Verdict } from '../verdict';
 import type { AdiabaticSettings } from './declaration';
 import { type Carried, carriedOf, nextEnergy, polished, unpolished } from './levels';
 import { OperatorSpace } from './operator-space';
@@ -37,7 +38,7 @@ import { transported } from './transport';
 type AdiabaticProblem = Problem<PathProblem, AdiabaticSettings>;
 
 /** Part of the work at one point. It may yield nothing, to let the run go on. */
-type Work<T> = Generator<SolverEvent | TablesEvent | void, T, void>;
+type Work<T> = Generator<SolverEvent | TablesEvent | LoopEvent | void, T, void>;
 
 /** Transport need drop no less than this when DMRG follows it. */
 const ROUGH_CUTOFF = 1e-8;
@@ -95,7 +96,26 @@ class Journey {
     return { axes: { [name]: [...this.points] }, values: { ...stackedAlong(name, this.rows), peak } };
   }
 
-  *visit(value: number): Solving<void> {
+  *follow(): Solving<void> {
+    const { problem, others } = this;
+    const rest = kept(
+      () => ({ generator: this.generator?.state, start: others.get('start') }),
+      ({ generator, start }) => {
+        this.generator = generator && { state: generator, mpo: this.operators.mpoOf(generator) };
+        others.set('start', start).set('previous', this.levels[0].state);
+      },
+    );
+    const parts = [fieldsOf(this, 'problem', 'context', 'random', 'others', 'operators', 'generator'), rest];
+    const given = [this.space, this.operators.space, Verdict];
+    const loop = yield* resumable('path', parts, { given, random: this.random, measures: true });
+    while (this.points.length === 0 || this.points.at(-1) !== problem.path.to) {
+      yield* this.visit(this.points.length === 0 ? problem.path.from : nextPoint(problem, this.points, this.norms));
+      yield loop.mark;
+    }
+    yield loop.close;
+  }
+
+  private *visit(value: number): Solving<void> {
     const { path, settings } = this.problem;
     const { system, measures } = path.at(value);
     const { chi, cutoff, tolerance, max_sweeps, states } = settings;
@@ -189,7 +209,7 @@ class Journey {
     if (sound === 0) this.statuses.push('unconverged');
   }
 
-  /** Work that yields nothing is told as `activity`. */
+  /** Work that yields nothing is told as `activity`. Its loops are left out, since the path is one. */
   private *told<T>(work: Work<T>, label: string, activity: string): Solving<T> {
     const { from, to } = this.problem.path;
     const fraction = ((this.points.at(-1) ?? from) - from) / (to - from);
@@ -205,13 +225,12 @@ class Journey {
 
 /** Carries the lowest levels along a path with the adiabatic gauge potential. */
 export function* adiabatic(problem: AdiabaticProblem, context: Context): Solving<Outcome> {
-  const { system, path } = problem;
+  const { system } = problem;
   const diagram = { shape: 'mps', sites: system.sites.length, mpoDims: [] } as const;
   yield { type: 'network', iteration: 'point', quantity: 'energy', diagram };
   const others = yield* othersFor(problem.measures, { ...context, before: undefined });
   const journey = new Journey(problem, context, new Random(...problem.randomKeys, 'adiabatic'), new Map(others));
-  yield* journey.visit(path.from);
-  while (journey.points.at(-1) !== path.to) yield* journey.visit(nextPoint(problem, journey.points, journey.norms));
+  yield* journey.follow();
   yield { type: 'measuring' };
   const { statuses, warnings, levels } = journey;
   return { status: worstOf(statuses), warnings, ...journey.tables(), state: () => levels[0].state };

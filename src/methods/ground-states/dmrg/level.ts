@@ -3,11 +3,12 @@ import type { Random } from '../../../linalg/random';
 import type { OperatorSum } from '../../../model/operator-sum';
 import type { EnergyScales } from '../../../model/system';
 import type { Mpo } from '../../../networks/mpo';
-import { bondDims, type Mps } from '../../../networks/mps';
+import { bondDims, largestBond, type Mps } from '../../../networks/mps';
 import { overlap } from '../../../networks/overlap';
 import { squaredNorm } from '../../../networks/variance';
 import { bondView } from '../../bond-view';
 import type { BondView } from '../../events';
+import { fieldsOf, recalled, resumable } from '../../loop';
 import type { Solving } from '../../solver';
 import type { DmrgSettings } from './declaration';
 import { Schedule, type SweepSummary } from './schedule';
@@ -123,6 +124,15 @@ function* sweepOnce(
   }
 }
 
+/** The start, or the state that a run of a lower `chi` ended with; a list of `chi` then goes on from there. */
+function* warmed(name: string, { settings, rough }: Search, start: Mps): Solving<[Mps, DmrgSettings]> {
+  const { space } = start;
+  const earlier = rough ? undefined : yield* recalled<Pick<Mps, 'tensors'>>(name, { given: [space] });
+  if (!earlier) return [start, settings];
+  const state = { space, tensors: earlier.tensors };
+  return [state, { ...settings, chi: settings.chi?.filter((chi) => chi >= largestBond(state)) }];
+}
+
 /** The lowest states above `lower`, one for each of the stages. Several share their blocks. */
 export function* converge(
   search: Search,
@@ -133,16 +143,22 @@ export function* converge(
 ): Solving<Level[]> {
   const { mpo, scales, settings } = search;
   const style = { oneSite: settings.update === 'one-site', targets: progress.stages.length };
-  const sweeper = new Sweeper(mpo, start, lower, penalty, search.random, style);
-  const schedule = new Schedule(settings, scales, start);
-  let coarser: Level['coarser'];
-  for (let kicks = 0; ; kicks++) {
-    do {
+  const name = `${search.rough ? 'rough sweeps' : 'sweeps'} ${progress.stages.join()}`;
+  const [first, planned] = yield* warmed(name, search, start);
+  const sweeper = new Sweeper(mpo, first, lower, penalty, search.random, style);
+  const schedule = new Schedule(planned, scales, first);
+  const at: { kicks: number; isResting: boolean; coarser?: Level['coarser'] } = { kicks: 0, isResting: false };
+  const parts = [sweeper.kept, fieldsOf(schedule, 'scales'), fieldsOf(at)];
+  const loop = yield* resumable(name, parts, { given: [start.space], random: search.random });
+  for (; ; at.kicks++, at.isResting = false) {
+    while (!at.isResting) {
       const { chi } = schedule.plan();
       yield* sweepOnce(sweeper, schedule, search, progress);
       if (settings.extrapolate && !schedule.isSpent && schedule.plan().chi > chi)
-        coarser = { state: sweeper.state, summary: schedule.last };
-    } while (!schedule.isSpent && (settings.sweeps !== undefined || !schedule.isSettled));
+        at.coarser = { state: sweeper.state, summary: schedule.last };
+      at.isResting = schedule.isSpent || (settings.sweeps === undefined && schedule.isSettled);
+      yield at.isResting ? loop.close : loop.mark;
+    }
     const levels = sweeper.targets.map(({ state, energy }, k): Level => {
       let known: { variance: number | undefined } | undefined;
       return {
@@ -151,11 +167,11 @@ export function* converge(
         schedule,
         stage: progress.stages[k],
         overlap: lower.reduce((sum, other) => sum + modulus(overlap(other, state)) ** 2, 0),
-        coarser,
+        coarser: at.coarser,
         variance: () => (known ??= { variance: varianceOf(mpo, state, energy) }).variance,
       };
     });
-    if (search.rough || schedule.isSpent || kicks === MOST_KICKS) return levels;
+    if (search.rough || schedule.isSpent || at.kicks === MOST_KICKS) return levels;
     if (!levels.some((level) => isStuck(level, scales)) || !schedule.kick()) return levels;
   }
 }

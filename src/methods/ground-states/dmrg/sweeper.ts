@@ -27,6 +27,7 @@ import { contract } from '../../../tensor/contract';
 import type { Cut } from '../../../tensor/split';
 import type { Tensor } from '../../../tensor/tensor';
 import { withDualCharges } from '../../../tensor/truncate';
+import { type Kept, kept } from '../../loop';
 import { expandedBasis, lowestStates, lowestTwoSiteState, type SweepPlan, truncateAll } from './step';
 
 export interface Update extends Cut {
@@ -83,7 +84,18 @@ export class Sweeper {
         overlaps: lower.map(() => emptyOverlap(start, side)),
       };
     }
-    for (let site = last; site > 0; site--) this.advance('right', site, this.extended(site));
+    this.buildBlocks();
+  }
+
+  /** Only between sweeps. The blocks are most of the memory, and are built again. */
+  get kept(): Kept {
+    return kept(
+      () => ({ tensors: this.tensors, others: this.others, lastDiscarded: this.lastDiscarded }),
+      (saved) => {
+        Object.assign(this, saved);
+        this.buildBlocks();
+      },
+    );
   }
 
   /** Only between sweeps. */
@@ -105,6 +117,10 @@ export class Sweeper {
     for (let cut = 0; cut < lastCut; cut++) yield this.update(cut, 'right', plan);
     for (let cut = lastCut; cut >= 0; cut--) yield this.update(cut, 'left', plan);
     return closedValue(this.extended(0));
+  }
+
+  private buildBlocks(): void {
+    for (let site = this.tensors.length - 1; site > 0; site--) this.advance('right', site, this.extended(site));
   }
 
   private extended(site: number, tensor = this.tensors[site]): Environment {
@@ -161,7 +177,7 @@ export class Sweeper {
     }
 
     const states = found.map(({ state }) => state);
-    const { isometry, rests, spectrum, ...kept } = truncateAll(states, enlarged[behind], behind, plan);
+    const { isometry, rests, spectrum, ...loss } = truncateAll(states, enlarged[behind], behind, plan);
     this.others = rests
       .toReversed()
       .map((rest) => {
@@ -171,13 +187,13 @@ export class Sweeper {
       .reverse()
       .slice(1);
     this.centre = sites[heading];
-    this.lastDiscarded = kept.discardedWeight;
+    this.lastDiscarded = loss.discardedWeight;
     this.advance(behind, sites[behind], renormalise(enlarged[behind], isometry));
     // The block ahead is out of date now, and will be rebuilt on the way back.
     if (cut > 0 && cut < tensors.length - 2) this.blocks[heading][sites[heading]] = undefined;
 
     const leftCharges = behind === 'left' ? spectrum : withDualCharges(spectrum, this.space.symmetry);
-    return { cut, heading, energy: found[0].energy, spectrum: leftCharges, ...kept };
+    return { cut, heading, energy: found[0].energy, spectrum: leftCharges, ...loss };
   }
 
   /** The lower states as two-site tensors between the blocks. */

@@ -12,6 +12,7 @@ import { sparseOperator } from '../../../networks/sparse-operator';
 import { SectorBasis, vectorSpectra } from '../../../networks/state-vector';
 import { sortedValues, type Spectrum } from '../../../tensor/truncate';
 import { bondView } from '../../bond-view';
+import { fieldsOf, resumable } from '../../loop';
 import type { Context, Outcome, Solving } from '../../solver';
 import { othersOfSearch } from '../../start-state';
 import { valuesOf } from '../values';
@@ -31,7 +32,7 @@ interface Level {
  * The lowest state outside those found. One Krylov space holds only one member of a degenerate level, so each state
  * has a search of its own from a fresh random vector, with the earlier ones lifted above the spectrum.
  */
-export function* nextLevel(
+function* searchLevel(
   hamiltonian: LinearOperator,
   found: readonly Level[],
   scales: EnergyScales,
@@ -88,6 +89,15 @@ export function* nextLevel(
   } finally {
     workspace.release();
   }
+}
+
+/** A checkpoint holds the levels that are found, but not the Krylov basis, which is many times larger. */
+export function* nextLevel(...search: Parameters<typeof searchLevel>): Solving<Level> {
+  const at: { level?: Level } = {};
+  const loop = yield* resumable('Lanczos', [fieldsOf(at)], { random: search[4] });
+  at.level ??= yield* searchLevel(...search);
+  yield loop.close;
+  return at.level;
 }
 
 export const withoutNoise = (spectrum: Spectrum): Spectrum =>

@@ -6,6 +6,7 @@ import { energyScales, withoutOffset } from '../../../model/system';
 import { buildMpo } from '../../../networks/mpo-builder';
 import { largestBond, type Mps, schmidtSpectra } from '../../../networks/mps';
 import { bondView } from '../../bond-view';
+import { fieldsOf, type Loop, resumable } from '../../loop';
 import type { Context, Outcome, Solving } from '../../solver';
 import { othersOfSearch, searchStart } from '../../start-state';
 import { single } from '../../values';
@@ -14,21 +15,37 @@ import { brief, summedUp, Verdict } from '../verdict';
 import { Cycles, type RitzLevel } from './cycles';
 import type { LanczosSettings } from './declaration';
 
+/** Where restarts on single levels stand. */
+interface Place {
+  level: number;
+  restart: number;
+  readonly settled: boolean[];
+}
+
+interface Course {
+  readonly cycles: Cycles;
+  readonly start: Mps;
+  readonly space: Space;
+  readonly at: Place;
+  readonly loop: Loop;
+}
+
 /** Each returns, for every level, whether it had settled when the work on it ended. */
-type Scheme = (cycles: Cycles, start: Mps, settings: LanczosSettings, space: Space) => Solving<boolean[]>;
+type Scheme = (course: Course, settings: LanczosSettings) => Solving<boolean[]>;
 
 const statesOf = (levels: readonly RitzLevel[]): Mps[] => levels.map(({ state }) => state);
 
 const SCHEMES: Record<LanczosSettings['restart'], Scheme> = {
-  *none(cycles, start, { states }) {
-    yield* cycles.run([], [start], states, 0);
+  *none({ cycles, start }, { states }) {
+    if (cycles.count === 0) yield* cycles.run([], [start], states, 0);
     return cycles.levels.map(({ isSettled }) => isSettled);
   },
 
-  *single(cycles, start, { states, max_restarts }) {
-    const settled: boolean[] = [];
-    for (let level = 0; level < states; level++) {
-      for (let restart = 0; restart <= max_restarts && !settled[level]; restart++) {
+  *single({ cycles, start, at, loop }, { states, max_restarts }) {
+    const { settled } = at;
+    for (; at.level < states; at.level++, at.restart = 0) {
+      for (const { level } = at; at.restart <= max_restarts && !settled[level]; at.restart++) {
+        yield loop.mark;
         const known = statesOf(cycles.levels);
         const active = known.at(level) ?? (level === 0 ? start : cycles.randomVector());
         yield* cycles.run(known.slice(0, level), [active], level + 1, level / states);
@@ -42,13 +59,16 @@ const SCHEMES: Record<LanczosSettings['restart'], Scheme> = {
    * One Krylov space holds only one member of a degenerate level, and keeps the symmetries of its start. So random
    * vectors join the start, and one level more than is wanted is carried, which also hastens the highest.
    */
-  *multi(cycles, start, { states, max_restarts }, space) {
+  *multi({ cycles, start, space, loop }, { states, max_restarts }) {
     const carried = Math.min(states + 1, space.dimension(states + 1));
-    const block = [start, ...Array.from({ length: carried - 1 }, () => cycles.randomVector())];
-    yield* cycles.run([], block, carried, 0);
+    if (cycles.count === 0) {
+      const block = [start, ...Array.from({ length: carried - 1 }, () => cycles.randomVector())];
+      yield* cycles.run([], block, carried, 0);
+    }
     const settled = (): boolean[] => cycles.levels.slice(0, states).map(({ isSettled }) => isSettled);
     // The start may be an eigenstate, and lie lowest only until the random vectors have caught up.
-    for (let restart = 0; restart < max_restarts && (restart === 0 || settled().includes(false)); restart++) {
+    while (cycles.count <= max_restarts && (cycles.count === 1 || settled().includes(false))) {
+      yield loop.mark;
       const [locked, active] = [true, false].map((isExact) =>
         statesOf(cycles.levels.filter((level) => level.isExact === isExact)),
       );
@@ -85,7 +105,12 @@ export function* lanczos(problem: Problem<QuantumProblem, LanczosSettings>, cont
   const start = yield* searchStart(problem, { chi: [settings.chi], cutoff: settings.cutoff }, random, context);
   const space = start?.space ?? new Space(system.sites, system.sector);
   const cycles = new Cycles(space, mpo, scales, settings, random);
-  const settled = yield* SCHEMES[settings.restart](cycles, start ?? cycles.randomVector(), settings, space);
+  const first = start ?? cycles.randomVector();
+  const at: Place = { level: 0, restart: 0, settled: [] };
+  const parts = [fieldsOf(cycles, 'mpo', 'scales', 'settings', 'random'), fieldsOf(at)];
+  const loop = yield* resumable('cycles', parts, { given: [space], random });
+  const settled = yield* SCHEMES[settings.restart]({ cycles, start: first, space, at, loop }, settings);
+  yield loop.close;
 
   yield { type: 'measuring' };
   const levels = cycles.levels.slice(0, settings.states);

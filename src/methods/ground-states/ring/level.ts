@@ -8,6 +8,7 @@ import { type RankLimit, ringValue } from '../../../networks/ring/low-rank';
 import { closed, identityOn, lessEvenly } from '../../../networks/ring/operator';
 import { bondOf, type Ring, widened } from '../../../networks/ring/state';
 import { squared } from '../../../networks/variance';
+import { fieldsOf, kept, type Loop, type LoopEvent, resumable } from '../../loop';
 import type { Solving } from '../../solver';
 import { leftToFall } from '../dmrg/schedule';
 import { RING_MAX_SWEEPS, RING_TOLERANCE, type RingSettings } from './declaration';
@@ -99,6 +100,11 @@ class Descent {
   private sweeper!: RingSweeper;
   /** Sweeps before the present stage. */
   private before = 0;
+  /** The early stages that are over. */
+  private passed = 0;
+  /** The variance says how far the energy is from the true one, and so how well it is worth settling. */
+  private judgement: ReturnType<typeof judged> | undefined;
+  private found: RingLevel | undefined;
 
   constructor(
     private readonly search: RingSearch,
@@ -109,36 +115,49 @@ class Descent {
   }
 
   *level(): Solving<RingLevel> {
+    const sweeper = kept(
+      () => ({ ring: this.sweeper.ring, rest: fieldsOf(this.sweeper, 'ring', 'problem').save() }),
+      ({ ring, rest }) => Object.assign(this.begin(ring), rest),
+    );
+    const parts = [fieldsOf(this, 'search', 'lower', 'sweeper'), sweeper];
+    const loop = yield* resumable(`sweeps ${this.stage}`, parts, { random: this.search.random });
+    this.found ??= yield* this.descend(loop);
+    yield loop.close;
+    return this.found;
+  }
+
+  /** A mark is before a sweep, which is where a resumed descent enters its loops. */
+  private *descend({ mark }: Loop): Solving<RingLevel> {
     const { settings, sites, random } = this.search;
     const { chi, sweeps, tolerance } = settings;
     const start = this.search.start(this.lower.length);
     const isListed = chi.length > 1 || sweeps !== undefined;
     const most = sweeps ?? settings.max_sweeps ?? RING_MAX_SWEEPS + chi.length - 1;
     const early = isListed ? chi.slice(0, Math.min(chi.length, most) - 1) : stagesUpTo(chi[0]).slice(0, -1);
-    for (const [k, side] of early.entries()) {
+    for (; this.passed < early.length; this.passed++) {
+      const [k, side] = [this.passed, early[this.passed]];
       if (this.energies.length >= most - 1 || side < bondOf(start)) continue;
       this.widen(side, start);
-      do yield* this.sweep();
+      do yield* this.sweep(mark);
       while (!isListed && !this.isRipe && this.energies.length < most - early.length + k);
     }
     this.widen(chi[Math.min(chi.length, most) - 1], start);
 
-    // The variance says how far the energy is from the true one, and so how well it is worth settling.
-    let judgement: ReturnType<typeof judged> | undefined;
     const isSettled = (variance: number): boolean => {
       const floor = this.fallOf(-1) < QUICK * this.fallOf(-2) ? RING_TOLERANCE.quick : RING_TOLERANCE.slow;
       const wanted = tolerance ?? Math.max(floor, variance / 4);
       return this.remaining < Math.max(wanted, 1000 * Number.EPSILON * Math.abs(this.energy));
     };
     do {
-      do yield* this.sweep();
+      do yield* this.sweep(mark);
       while (
         this.energies.length < most &&
-        (sweeps !== undefined || !isSettled(judgement ? (judgement.variance ?? 0) : Infinity))
+        (sweeps !== undefined || !isSettled(this.judgement ? (this.judgement.variance ?? 0) : Infinity))
       );
-      judgement = judged(this.search, this.sweeper, this.energy);
-    } while (!isSettled(judgement.variance ?? 0) && this.energies.length < most);
+      this.judgement = judged(this.search, this.sweeper, this.energy);
+    } while (!isSettled(this.judgement.variance ?? 0) && this.energies.length < most);
 
+    const { judgement } = this;
     const { ring, energy } = judgement;
     const { rank, dropped } = this.sweeper;
     const limit = { ...preciseAbout(rank), most: 4 * rank };
@@ -182,11 +201,15 @@ class Descent {
   private widen(chi: number, start: Ring): void {
     const ring = this.energies.length > 0 ? this.sweeper.ring : undefined;
     if (ring && bondOf(ring) === chi) return;
-    const lower = this.lower.map(({ stages }) => stages.get(chi)).filter((other) => other !== undefined);
-    const wide = widened(ring ?? start, chi, NOISE, this.search.random);
-    this.sweeper = new RingSweeper(wide, { ...this.search, lower, penalty: this.penalty });
-    this.stages.set(chi, wide);
+    this.begin(widened(ring ?? start, chi, NOISE, this.search.random));
     this.before = this.energies.length;
+  }
+
+  private begin(ring: Matrix[]): RingSweeper {
+    const chi = bondOf(ring);
+    const lower = this.lower.map(({ stages }) => stages.get(chi)).filter((other) => other !== undefined);
+    this.stages.set(chi, ring);
+    return (this.sweeper = new RingSweeper(ring, { ...this.search, lower, penalty: this.penalty }));
   }
 
   private plan(): RingPlan {
@@ -204,7 +227,8 @@ class Descent {
     };
   }
 
-  private *sweep(): Solving<void> {
+  private *sweep(mark: LoopEvent): Solving<void> {
+    if (this.energies.length > 0) yield mark;
     const { stage, sweeper, search } = this;
     const { typical, offset } = search.scales;
     const number = this.energies.length + 1;

@@ -4,6 +4,7 @@ import type { OperatorSum } from '../../../model/operator-sum';
 import { energyScales } from '../../../model/system';
 import { stretchesOf } from '../../dynamics/clock';
 import { History } from '../../dynamics/timeline';
+import { kept, resumable } from '../../loop';
 import type { Outcome, Solving, Tables } from '../../solver';
 import { single } from '../../values';
 import { averaged, shifted, shiftsOf } from './cooling';
@@ -62,7 +63,13 @@ export function* correlate(
 
   const stretches = stretchesOf(settings, energyScales(system).largest);
   let [lost, doubt, trusted] = [0, 0, 0];
-  for (const [k, { to, steps, dt }] of stretches.entries()) {
+  const reached = kept(
+    () => ({ chain, lost, doubt, trusted }),
+    (saved) => ({ chain, lost, doubt, trusted } = saved),
+  );
+  const given = [chain.plaquettes.space, chain.plaquettes];
+  const loop = yield* resumable('real time', [reached, history.kept], { given, measures: true });
+  for (const [k, { to, steps, dt }] of [...stretches.entries()].slice(history.times.length - 1)) {
     const [label, slices] = [`time ${to}`, SLICES_IN_STEP[chain.mapping]];
     for (let slice = 0; slice < steps * slices; slice++) {
       const fraction = 0.2 + (0.8 * (k + slice / (steps * slices))) / stretches.length;
@@ -81,7 +88,9 @@ export function* correlate(
       type: 'tables',
       tables: (): Tables => ({ ...history.tables(), values: { ...thermal.values, ...history.tables().values } }),
     };
+    yield loop.mark;
   }
+  yield loop.close;
   const { axes, values } = history.finalTables();
   const isTrusted = trusted === (stretches.at(-1)?.to ?? 0);
   const message = `truncation makes the correlations after time ${trusted} doubtful: by the end it has lost a weight of about ${Math.min(1, doubt).toExponential(1)}; raise chi above ${settings.chi}`;

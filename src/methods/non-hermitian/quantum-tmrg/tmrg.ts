@@ -1,6 +1,7 @@
 import { complex } from '../../../linalg/complex';
 import { Random } from '../../../linalg/random';
 import { energyScales } from '../../../model/system';
+import { fieldsOf, kept, resumable } from '../../loop';
 import { type Outcome, type Solving, type Tables, type Warning, worstOf } from '../../solver';
 import { single } from '../../values';
 import { Cooling } from './cooling';
@@ -39,7 +40,8 @@ export function* quantumTmrg(problem: ChainProblem): Solving<Outcome> {
     diagram: { shape: 'mps', sites: 2, mpoDims: [], infinite: true },
   };
   const plaquettes = new Plaquettes(problem);
-  const cooling = new Cooling(problem, new Random(...problem.randomKeys, 'tmrg'));
+  const random = new Random(...problem.randomKeys, 'tmrg');
+  const cooling = new Cooling(problem, random);
   const steps = coolingSteps(problem);
   const betaAt = (step: number): number => (step === steps ? beta : Number(((beta * step) / steps).toPrecision(14)));
   const slice = complex(-beta / (2 * steps));
@@ -56,7 +58,13 @@ export function* quantumTmrg(problem: ChainProblem): Solving<Outcome> {
   const coupling = energyScales(system).largest;
   let [lost, largest, response] = [0, 0, 0];
   let doubtful: number | undefined;
-  for (let step = 1; step <= steps; step++) {
+  const reached = kept(
+    () => ({ chain, lost, largest, response, doubtful }),
+    (saved) => ({ chain, lost, largest, response, doubtful } = saved),
+  );
+  const options = { given: [plaquettes.space, plaquettes], random, measures: true };
+  const loop = yield* resumable('cooling', [reached, fieldsOf(cooling, 'problem', 'random')], options);
+  for (let step = cooling.betas.length; step <= steps; step++) {
     chain = yield* told(grown(chain, slice, settings), progress(step));
     cooling.add(chain, betaAt(step));
     [lost, largest] = [lost + largestDiscarded(chain), Math.max(largest, largestDiscarded(chain))];
@@ -76,7 +84,9 @@ export function* quantumTmrg(problem: ChainProblem): Solving<Outcome> {
       cutoff,
     });
     yield { type: 'tables', tables: (): Tables => cooling.tables(false) };
+    yield loop.mark;
   }
+  yield loop.close;
   if (steps > 0) cooling.addEnergy(yield* told(grown(chain, slice, settings), progress(steps)), betaAt(steps + 1));
 
   const warnings: Warning[] = [];

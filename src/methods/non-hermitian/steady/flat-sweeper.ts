@@ -23,6 +23,7 @@ import { twoSidedOperator } from '../../../tensor/kronecker-products';
 import { spectrumOf } from '../../../tensor/split';
 import type { Tensor } from '../../../tensor/tensor';
 import { type Truncation, withDualCharges } from '../../../tensor/truncate';
+import { type Kept, kept } from '../../loop';
 import { basisWithFlat } from './flat-basis';
 import type { BondUpdate } from './relax';
 
@@ -78,6 +79,17 @@ export class FlatSweeper {
       const block = this.blocks.right[site].generator;
       this.advance('right', site, this.environments.extend(block, 'right', site, this.tensors[site]));
     }
+  }
+
+  /** Only between sweeps. */
+  get kept(): Kept {
+    return kept(
+      () => ({ tensors: this.tensors, weights: this.weights, flat: this.flat, blocks: this.blocks }),
+      (saved) => {
+        Object.assign(this, saved);
+        for (const site of this.entries.keys()) this.entries[site] = this.weightedEntries(site);
+      },
+    );
   }
 
   /** The probabilities, up to a factor. They are not in canonical form, which would lose the small ones. */

@@ -14,6 +14,7 @@ import { overlap } from '../../../networks/overlap';
 import { sumOf } from '../../../networks/sum';
 import type { Truncation } from '../../../tensor/truncate';
 import { Sweeper } from '../../ground-states/dmrg/sweeper';
+import { kept } from '../../loop';
 import type { Outcome, Solving } from '../../solver';
 import type { LindbladSettings } from './declarations';
 import { diagonalWeights, type Equation, lindbladEquation } from './equation';
@@ -61,6 +62,13 @@ function relaxerOf(equation: Equation, generator: Mpo, square: Mpo, cutoff: numb
     get state(): Mps {
       return sweeper.state;
     },
+    kept: kept(
+      () => ({ swept: sweeper.kept.save(), before, residual, run }),
+      (saved) => {
+        sweeper.kept.restore(saved.swept as never);
+        ({ before, residual, run } = saved);
+      },
+    ),
     raised: (chi) => chi + Math.max(2, Math.floor(chi / 4)),
     *sweep(chi, isFresh): Generator<BondUpdate, number, void> {
       const noise = isFresh ? NOISE * Math.min(1, (residual / scale) ** 2) : 0;

@@ -3,6 +3,7 @@ import { bondDims, largestBond, type Mps, type Side } from '../../../networks/mp
 import type { Cut } from '../../../tensor/split';
 import { bondView } from '../../bond-view';
 import type { BondView } from '../../events';
+import { fieldsOf, type Kept, resumable } from '../../loop';
 import type { Solving, Tables } from '../../solver';
 import { single } from '../../values';
 import type { SteadySettings } from './declarations';
@@ -17,6 +18,7 @@ export interface BondUpdate extends Cut {
 
 export interface Relaxer {
   readonly state: Mps;
+  readonly kept: Kept;
   /** The next chi of the warm-up, if the file gives no step. */
   raised(chi: number): number;
   /** There and back; returns the residual. `isFresh` if chi has just risen. */
@@ -33,6 +35,11 @@ export interface Relaxed extends Standing {
   tables(): Tables;
 }
 
+type Swept = Pick<Relaxed, 'residual' | 'bonds'>;
+
+const largestLoss = (bonds: readonly BondView[]): number =>
+  bonds.reduce((largest, bond) => Math.max(largest, bond.discardedWeight), 0);
+
 /** Sweeps until the schedule ends. Those that look for a `rival` of a state are not announced, and end if they meet it. */
 export function* relax(
   equation: Equation,
@@ -43,14 +50,34 @@ export function* relax(
   const schedule = new Schedule(settings, equation.scale, relaxer.raised);
   const stage = rival ? 'second start' : '';
   const look = localStates(equation);
-  for (let estimate = NaN; ;) {
+  const read = ({ residual, bonds }: Swept): Pick<Relaxed, 'means' | 'local' | 'purity' | 'tables'> => {
+    const { state } = relaxer;
+    const linear = new LinearMeans(state, equation.sites, equation.holding);
+    const means: Means = (sums) => linear.of(sums);
+    const purity = Math.exp(-2 * linear.logTotal);
+    const own = {
+      residual: single(residual),
+      discarded_weight: single(largestLoss(bonds)),
+      chi: single(largestBond(state)),
+    };
+    return {
+      means,
+      purity,
+      local: look(means),
+      tables: () => ({ values: { ...equation.values(means, purity), ...own } }),
+    };
+  };
+  const at: { estimate: number; end?: Standing & Swept } = { estimate: NaN };
+  const parts = [relaxer.kept, fieldsOf(schedule, 'settings'), fieldsOf(at)];
+  const loop = yield* resumable(`sweeps ${stage}`, parts, { given: [equation.space] });
+  for (; !at.end; yield loop.mark) {
     const number = schedule.sweeps + 1;
     const step = {
       type: 'step',
       stage,
       activity: `sweep ${number}`,
       fraction: stage ? 1 : schedule.fraction,
-      estimate,
+      estimate: at.estimate,
     } as const;
     let [dims, capped] = [bondDims(relaxer.state.tensors), false];
     const bonds: BondView[] = [];
@@ -64,20 +91,20 @@ export function* relax(
       yield stage ? step : { ...step, sweep: { bond, heading, bondDims: dims } };
     }
 
-    const [{ state }, residual] = [relaxer, next.value];
-    const linear = new LinearMeans(state, equation.sites, equation.holding);
-    const means: Means = (sums) => linear.of(sums);
-    const [local, purity, chi] = [look(means), Math.exp(-2 * linear.logTotal), largestBond(state)];
-    const discardedWeight = bonds.reduce((largest, bond) => Math.max(largest, bond.discardedWeight), 0);
-    const own = { residual: single(residual), discarded_weight: single(discardedWeight), chi: single(chi) };
-    const tables = (): Tables => ({ values: { ...equation.values(means, purity), ...own } });
-    estimate = residual;
+    const residual = (at.estimate = next.value);
+    const { local, tables } = read({ residual, bonds });
     if (!stage) {
-      yield { type: 'sweep', stage, number, estimate, discardedWeight, chi, cutoff: settings.cutoff, bonds };
+      const truncation = {
+        discardedWeight: largestLoss(bonds),
+        chi: largestBond(relaxer.state),
+        cutoff: settings.cutoff,
+      };
+      yield { type: 'sweep', stage, number, estimate: residual, ...truncation, bonds };
       yield { type: 'tables', tables };
     }
     const standing = schedule.record(residual, local, capped);
-    if (schedule.isOver || (rival && distance(local, rival) <= DISTINCT))
-      return { ...standing, means, residual, purity, local, bonds, sweeps: number, tables };
+    if (schedule.isOver || (rival && distance(local, rival) <= DISTINCT)) at.end = { ...standing, residual, bonds };
   }
+  yield loop.close;
+  return { ...at.end, ...read(at.end), sweeps: schedule.sweeps };
 }

@@ -35,6 +35,7 @@ export function stochasticDmrg(problem: Problem<StochasticProblem, SteadySetting
       get state(): Mps {
         return sweeper.state;
       },
+      kept: sweeper.kept,
       raised: (chi) => Math.ceil(1.5 * chi),
       sweep: (chi) => sweeper.sweep({ chi, cutoff: settings.cutoff }),
     };

@@ -16,6 +16,7 @@ import {
 import { asPart, type Progressing } from '../../../networks/progress';
 import { timesDiagonal } from '../../../tensor/plain';
 import type { Tensor } from '../../../tensor/tensor';
+import { fieldsOf, type Kept } from '../../loop';
 import { Messages, type Round } from '../messages';
 import type { Threads } from '../../threads';
 import { type BlockUpdate, type Cooled, together, UPDATE_BLOCK } from './block-update';
@@ -27,8 +28,12 @@ export interface Stepped extends Cooled {
   readonly unsettled?: number;
 }
 
-/** Applies a gate to every bond. They come in the order of `bondsOf`. */
-export type Stepper = (steps: readonly BondStep[]) => Progressing<Stepped>;
+export interface Stepper {
+  /** Applies a gate to every bond. They come in the order of `bondsOf`. */
+  step(steps: readonly BondStep[]): Progressing<Stepped>;
+  /** What steps change besides the PEPS. */
+  readonly kept: readonly Kept[];
+}
 
 /** Shows `update` the two kets of a bond as a row, and keeps what it makes of them. */
 function updateBond<U extends Updated>(peps: Peps, { site, axis }: Required<Spot>, update: (kets: Tensor[]) => U): U {
@@ -59,7 +64,7 @@ export function simpleStepper(peps: Peps): Stepper {
         : ket;
     peps.replace(site, roots[site].reduce(times, peps.kets[site]));
   };
-  return function* (steps): Progressing<Stepped> {
+  function* step(steps: readonly BondStep[]): Progressing<Stepped> {
     const parts: ReturnType<typeof simpleUpdate>[] = [];
     for (const bond of bonds) {
       const ends = [
@@ -75,7 +80,8 @@ export function simpleStepper(peps: Peps): Stepper {
       yield parts.push(updated) / bonds.length;
     }
     return { ...together(parts), spectrum: parts[parts.length >> 1].values };
-  };
+  }
+  return { step, kept: [fieldsOf(roots)] };
 }
 
 /** Messages are passed until they move by less than this, or for so many rounds. The next step goes on from there. */
@@ -123,7 +129,7 @@ export function blockStepper(
     return { ...together(parts), round };
   }
 
-  return function* (steps): Progressing<Stepped> {
+  function* step(steps: readonly BondStep[]): Progressing<Stepped> {
     const parts: Stepped[] = [];
     for (const [n, assignment] of assignments.entries())
       parts.push(yield* asPart(sweep(assignment, all[n], steps), n, all.length));
@@ -134,13 +140,14 @@ export function blockStepper(
       spectrum: round!.spectrum,
       unsettled: Math.max(...parts.map((part) => part.round!.change)),
     };
-  };
+  }
+  return { step, kept: all.map((messages) => fieldsOf(messages, 'partition')) };
 }
 
 /** The fast full update of Phien and others (Phys. Rev. B 92, 035142): the corners take in each line of gates once. */
 export function cornerStepper(peps: Peps, corners: Corners, chi: number): Stepper {
   const bonds = bondsOf(peps);
-  return function* (steps): Progressing<Stepped> {
+  function* step(steps: readonly BondStep[]): Progressing<Stepped> {
     const parts: Cooled[] = [];
     let spectrum: Float64Array | undefined;
     for (const axis of [0, 1]) {
@@ -156,5 +163,6 @@ export function cornerStepper(peps: Peps, corners: Corners, chi: number): Steppe
       }
     }
     return { ...together(parts), spectrum };
-  };
+  }
+  return { step, kept: [fieldsOf(corners, 'shape')] };
 }

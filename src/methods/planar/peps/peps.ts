@@ -5,6 +5,7 @@ import { type Blocking, Partition } from '../../../networks/planar/partition';
 import type { Shape } from '../../../networks/planar/plane';
 import { exponential } from '../../../tensor/operations';
 import { reporting } from '../../coarse-graining/levels';
+import { fieldsOf, kept, resumable } from '../../loop';
 import type { Context, Outcome, Solving, Warning } from '../../solver';
 import { ONE_THREAD } from '../../threads';
 import { centerOf } from '../block-keys';
@@ -68,7 +69,11 @@ export function* peps(problem: PepsProblem, { threads = ONE_THREAD }: Context): 
   const scale = largest / UNIT_COUPLINGS;
   const hamiltonians = bondHamiltonians(system, shape);
   const { state, bound } = firstPeps(problem, shape, hamiltonians);
-  let taken = 0;
+  const total = { steps: 0 };
+  const kets = kept(
+    () => state.kets,
+    (saved) => saved.forEach((ket, site) => state.replace(site, ket)),
+  );
 
   /** Until the energy, in units of the couplings, has less than the tolerance to go. */
   function* cool(
@@ -80,11 +85,15 @@ export function* peps(problem: PepsProblem, { threads = ONE_THREAD }: Context): 
   ): Solving<Stepped & { remaining: number }> {
     const steps = hamiltonians.map((hamiltonian) => ({ hamiltonian, gate: exponential(hamiltonian, complex(-dt)) }));
     const window = Math.max(2, Math.ceil(WINDOW / (dt * scale)));
-    const energies: number[] = [];
-    for (let share = 0; ;) {
-      const at = within(stretch, share);
+    const own: { energies: number[]; share: number; last?: Stepped & { remaining: number } } = {
+      energies: [],
+      share: 0,
+    };
+    const loop = yield* resumable(stage, [kets, fieldsOf(total), fieldsOf(own), ...stepper.kept]);
+    for (const { energies } = own; !own.last; yield loop.mark) {
+      const at = within(stretch, own.share);
       const stepped = yield* reporting(
-        stepper(steps),
+        stepper.step(steps),
         `${stage}, step ${energies.length + 1}`,
         energies.at(-1) ?? NaN,
         at,
@@ -96,12 +105,14 @@ export function* peps(problem: PepsProblem, { threads = ONE_THREAD }: Context): 
       const isLast = settings.steps
         ? number === settings.steps
         : remaining < tolerance || number === settings.max_steps;
-      share = settings.steps ? number / settings.steps : Math.max(share, shareSettled(remaining, tolerance));
-      const iteration = { stage, number: ++taken, estimate: energies.at(-1)!, discardedWeight };
+      own.share = settings.steps ? number / settings.steps : Math.max(own.share, shareSettled(remaining, tolerance));
+      const iteration = { stage, number: ++total.steps, estimate: energies.at(-1)!, discardedWeight };
       if (isLast || isShown(number))
         yield sweepEvent({ ...iteration, residual: round?.change, residuals: round?.changes }, spectrum);
-      if (isLast) return { ...stepped, remaining };
+      if (isLast) own.last = { ...stepped, remaining };
     }
+    yield loop.close;
+    return own.last;
   }
 
   const dts = settings.dt ?? STEPS.map((dt) => dt / scale);

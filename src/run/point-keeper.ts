@@ -1,0 +1,123 @@
+// The saved work of the point under way: what it goes on from, and when its checkpoint is written.
+import type { Point } from '../language/point';
+import type { SweepEvent } from '../methods/events';
+import type { LoopEvent } from '../methods/loop';
+import { messageOf } from './files';
+import { Journal, type SavedLoop } from './journal';
+import type { Result } from './result';
+import type { Checkpoint, Shelf } from './shelf';
+
+/** `tn measure` would have to solve. */
+export class NothingToMeasure extends Error {}
+
+/** Milliseconds of work that a stop may lose beyond the turn of the loop that is under way. */
+const LONGEST_PAUSE = 250;
+
+/** Checkpoints at intervals may take this share of the time at most. */
+const WRITE_SHARE = 0.05;
+
+/** The last of its `chi`, or Infinity if it has no cap. */
+export function capOf({ problem: { settings } }: Point): number {
+  const chi: unknown = Array.isArray(settings.chi) ? settings.chi.at(-1) : settings.chi;
+  return typeof chi === 'number' ? chi : Infinity;
+}
+
+/** With these settings the answer depends on the way to it, and not only on where the sweeps settle. */
+function mayWarm({ method, problem: { settings } }: Point): boolean {
+  return (method.id ?? method.kind) === 'dmrg' && !settings.sweeps && !settings.reorder && !settings.extrapolate;
+}
+
+export class PointKeeper {
+  readonly journal: Journal;
+  /** What was spent on it before this run. */
+  readonly earlier: Result['seconds'];
+  /** Milliseconds that the last checkpoint took to write. */
+  writeTime = 0;
+  private readonly from: Checkpoint | undefined;
+  private coarser: { chi: number; loops: readonly SavedLoop[] } | undefined | null = null;
+  private written = 0;
+  private nextWrite: number;
+
+  /** `spent` gives the seconds of this run. Throws `NothingToMeasure`. */
+  constructor(
+    private readonly shelf: Shelf,
+    private readonly index: number,
+    private readonly point: Point,
+    private readonly label: string,
+    private readonly spent: () => Result['seconds'],
+  ) {
+    const { interval, purpose } = shelf.keeping;
+    this.from = shelf.checkpoint(index);
+    if (purpose === 'measure' && !this.from) this.refuse();
+    this.earlier = this.from?.seconds ?? { solve: 0, total: 0 };
+    this.journal = new Journal(this.from?.loops ?? [], Math.min(1000 * interval, LONGEST_PAUSE), () => this.lower());
+    this.nextWrite = performance.now() + 1000 * interval;
+  }
+
+  get warmedFrom(): number | undefined {
+    return this.from?.warmedFrom ?? (this.journal.wasWarmed ? this.coarser?.chi : undefined);
+  }
+
+  get seconds(): Result['seconds'] {
+    const { solve, total } = this.spent();
+    return { total: this.earlier.total + total, solve: this.earlier.solve + solve };
+  }
+
+  /** Returns the sweeps of a loop that has been put back. */
+  handle(event: LoopEvent): readonly SweepEvent[] {
+    const { moment, loop } = event;
+    const isMeasuring = this.shelf.keeping.purpose === 'measure';
+    if (moment === 'open') {
+      const sweeps = this.journal.open(loop);
+      if (!sweeps && isMeasuring && loop.measures) this.refuse();
+      return sweeps ?? [];
+    }
+    try {
+      if (moment === 'recall') this.journal.recall(loop);
+      else if (!isMeasuring) this.journal.copy(event);
+    } catch (error) {
+      this.shelf.warn('no-checkpoint', `the state could not be copied for a checkpoint: ${messageOf(error)}`);
+    }
+    return [];
+  }
+
+  get isUnsaved(): boolean {
+    return this.journal.revision > this.written;
+  }
+
+  /** Writes a checkpoint if one is due. */
+  tend(): void {
+    if (this.isUnsaved && performance.now() >= this.nextWrite) this.save();
+  }
+
+  save(): void {
+    if (!this.isUnsaved) return;
+    const [start, { interval }] = [performance.now(), this.shelf.keeping];
+    if (this.shelf.saveCheckpoint(this.index, this.checkpoint)) this.written = this.journal.revision;
+    this.writeTime = performance.now() - start;
+    this.nextWrite = start + (interval > 0 ? Math.max(1000 * interval, this.writeTime / WRITE_SHARE) : 0);
+  }
+
+  /** Once it is solved. */
+  finish(isNeeded: boolean): void {
+    if (this.shelf.keeping.purpose !== 'measure')
+      this.shelf.saveSolved(this.index, capOf(this.point), this.checkpoint, isNeeded);
+  }
+
+  private get checkpoint(): Checkpoint {
+    return { loops: this.journal.loops, seconds: this.seconds, warmedFrom: this.warmedFrom };
+  }
+
+  /** A resumed point starts warm only if it did so the first time. */
+  private lower(): readonly SavedLoop[] {
+    const isWanted = mayWarm(this.point) && (!this.from || this.from.warmedFrom !== undefined);
+    if (this.coarser === null) this.coarser = isWanted ? this.shelf.coarser(this.index, capOf(this.point)) : undefined;
+    return this.coarser?.loops ?? [];
+  }
+
+  private refuse(): never {
+    throw new NothingToMeasure(
+      `no stored state can take these measures${this.label && ` at ${this.label}`}. One is left by a run of this version with the same model and settings, unless the method measures along its way, as in time; use tn run`,
+    );
+  }
+}

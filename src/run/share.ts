@@ -1,0 +1,30 @@
+// Some of the chains of a run whose result another process puts together.
+import type { Experiment } from '../language/experiment';
+import { InputError } from '../language/diagnostic';
+import { chooseKernels, kernels, useKernels } from '../linalg/backend';
+import type { RunRequest } from './protocol';
+import { readExperiment } from './read';
+import { Run, type RunOptions } from './run';
+import { Shelf } from './shelf';
+import { ThreadPool } from './thread-pool';
+
+/** Reads the text of a request, and takes up its back end. Throws `InputError`. */
+export function experimentFor({ file, text, overrides, backend, threads }: RunRequest): Experiment {
+  const { experiment, diagnostics } = readExperiment(file, text, overrides);
+  if (!experiment) throw new InputError(diagnostics);
+  useKernels(chooseKernels(backend, threads));
+  return experiment;
+}
+
+export interface Share {
+  readonly run: Run;
+  readonly shelf: Shelf | undefined;
+  readonly pool: ThreadPool;
+}
+
+export function shareOf(request: RunRequest, options: Pick<RunOptions, 'out' | 'keepsState' | 'onPoint'>): Share {
+  const [experiment, { file, keeping }] = [experimentFor(request), request];
+  const shelf = keeping && new Shelf(experiment, { file, out: options.out, backend: kernels().name }, keeping);
+  const pool = new ThreadPool(request.threads);
+  return { run: new Run(experiment, { ...options, file, shelf, threads: pool }), shelf, pool };
+}

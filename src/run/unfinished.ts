@@ -1,0 +1,66 @@
+// What `tn resume` needs of each run that has begun and not reached its end. It loads no solver.
+import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { hostname } from 'node:os';
+import { join } from 'node:path';
+import type { BackendChoice } from '../linalg/backend';
+import type { Keeping } from './keeping';
+import { replaceJson } from './replace-file';
+import { sha256Of, type Store } from './store';
+
+/** A run, as another process can repeat it. */
+export interface Order {
+  readonly text: string;
+  readonly overrides: readonly string[];
+  /** Never `auto`. */
+  readonly backend: BackendChoice;
+  readonly threads: number;
+  readonly keeping: Keeping;
+}
+
+export interface Unfinished extends Order {
+  readonly build: string;
+  /** In ISO form. */
+  readonly started: string;
+  /** Until it stops in good order. */
+  readonly process?: { readonly host: string; readonly pid: number };
+}
+
+const folderOf = (store: Store): string => join(store.work, 'unfinished');
+
+export const nameOf = ({ text, overrides }: Pick<Order, 'text' | 'overrides'>): string =>
+  sha256Of(Buffer.from(JSON.stringify([text, overrides]))).slice(0, 16);
+
+const pathOf = (store: Store, order: Order): string => join(folderOf(store), `${nameOf(order)}.json`);
+
+export const thisProcess = (): Unfinished['process'] => ({ host: hostname(), pid: process.pid });
+
+export const noteUnfinished = (store: Store, run: Unfinished): void => replaceJson(pathOf(store, run), run);
+
+export const forgetUnfinished = (store: Store, order: Order): void => rmSync(pathOf(store, order), { force: true });
+
+/** Undefined if it is gone or damaged. */
+export function readOrder<T extends Order>(path: string): T | undefined {
+  try {
+    const order = JSON.parse(readFileSync(path, 'utf8')) as T;
+    return typeof order.text === 'string' && Array.isArray(order.overrides) && order.keeping ? order : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Newest first. */
+export function unfinishedRuns(store: Store): Unfinished[] {
+  const folder = folderOf(store);
+  return (existsSync(folder) ? readdirSync(folder) : [])
+    .flatMap((name) => (name.endsWith('.json') && readOrder<Unfinished>(join(folder, name))) || [])
+    .sort((a, b) => (a.started < b.started ? 1 : -1));
+}
+
+/** Whether its process is seen on this machine. */
+export function isAlive({ process: own }: Unfinished): boolean {
+  try {
+    return own?.host === hostname() && own.pid > 0 && process.kill(own.pid, 0);
+  } catch {
+    return false;
+  }
+}
