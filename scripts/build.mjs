@@ -23,6 +23,7 @@ await Promise.all([
     entryPoints: {
       worker: 'src/run/worker.ts',
       thread: 'src/run/thread.ts',
+      crew: 'src/linalg/native/crew-thread.ts',
       analysis: 'src/extension/editing/analysis-thread.ts',
     },
   }),

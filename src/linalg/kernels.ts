@@ -1,4 +1,4 @@
-import type { Matrix } from './matrix';
+import { type Matrix, transposed } from './matrix';
 import type { Program } from './program';
 
 /** Memory that the kernels work on in place. Workspaces are released in the reverse order of their opening. */
@@ -26,6 +26,14 @@ export interface Eigensystem {
   readonly vectors: Matrix;
 }
 
+/** Row j is the adjoint of the eigenvector of value j, and has norm 1. */
+export interface Eigenrows {
+  readonly values: Float64Array;
+  readonly rows: Matrix;
+}
+
+export const asColumns = ({ values, rows }: Eigenrows): Eigensystem => ({ values, vectors: transposed(rows, true) });
+
 /** An iterative factorisation ran out of iterations. */
 export class NotConverged extends Error {}
 
@@ -37,6 +45,8 @@ export interface Kernels {
   readonly name: 'native' | 'wasm';
   /** What does the work, for people to read. */
   readonly description: string;
+  /** How many tasks of a program it can run at once. */
+  threads(): number;
 
   /** Runs a program once, on any arrays. */
   execute(program: Program, buffers: readonly Float64Array[], complex: boolean): void;
@@ -51,12 +61,21 @@ export interface Kernels {
 
   /** Thin: q has min(rows, cols) orthonormal columns, and r is upper triangular. */
   qr(a: Matrix): { q: Matrix; r: Matrix };
+  /** Orthonormal rows, of which the first k span the first k of `a`. It has no more rows than columns. */
+  orthonormalRows(a: Matrix): Matrix;
   /** Throws `NotConverged`. The `sturdy` algorithm is slower, and fails on fewer matrices. */
   svd(a: Matrix, algorithm: 'fast' | 'sturdy'): Svd;
   /** Largest first. Throws `NotConverged`. */
   singularValues(a: Matrix): Float64Array;
   /** Of a Hermitian matrix, lowest first. */
   eigh(a: Matrix): Eigensystem;
+  /** The same for several matrices, which threads can share. */
+  eigenrows(matrices: readonly Matrix[]): Eigenrows[];
+  /**
+   * Of a positive matrix: the rows of its pivoted Cholesky factor, in the matrix's own order of columns, until no
+   * diagonal entry of a - root† root is above `floor`. There may be none.
+   */
+  gramRoot(a: Matrix, floor: number): Matrix;
   /** Of a Hermitian matrix, lowest first. */
   eigenvalues(a: Matrix): Float64Array;
   /** Right eigenvectors of any square matrix, in no set order. Values and vectors are always complex. */

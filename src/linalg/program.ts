@@ -35,9 +35,54 @@ export function operand(buffer: number, offset: number, stride: number, op: Oper
   return { buffer, offset, stride, op };
 }
 
-/** A list of matrix products, planned once and run on any buffers of the right sizes. Sizes are at least 1. */
+/** The multiplications in some steps, were they real. */
+export function workOf(steps: readonly Step[]): number {
+  let work = 0;
+  for (const { m, n, k } of steps) work += m * n * Math.max(k, 1);
+  return work;
+}
+
+/**
+ * A list of matrix products, planned once and run on any buffers of the right sizes. Sizes are at least 1.
+ * Running the steps in order is always right; its marks tell threads and the GPU what may run at once.
+ */
 export class Program {
   readonly steps: Step[] = [];
+  /** The steps from which on nothing that the scratch buffer held is read. */
+  readonly renewals: number[] = [];
+  private readonly marks: { readonly step: number; readonly isStage: boolean }[] = [];
+
+  /** The `scratch` buffer means nothing before or after a run. If it is private, no task reads what another left. */
+  constructor(
+    readonly scratch = -1,
+    readonly isScratchPrivate = false,
+  ) {}
+
+  /** Within a stage, no task reads or writes an entry that another writes. */
+  startTask(): void {
+    this.marks.push({ step: this.steps.length, isStage: false });
+  }
+
+  /** Starts a task that waits for all before it. */
+  startStage(): void {
+    this.marks.push({ step: this.steps.length, isStage: true });
+  }
+
+  renewScratch(): void {
+    this.renewals.push(this.steps.length);
+  }
+
+  /** For each stage, the steps of each task. */
+  stages(): Step[][][] {
+    const stages: Step[][][] = [[]];
+    let start = 0;
+    for (const { step, isStage } of [...this.marks, { step: this.steps.length, isStage: false }]) {
+      if (step > start) stages.at(-1)!.push(this.steps.slice(start, step));
+      if (isStage) stages.push([]);
+      start = step;
+    }
+    return stages;
+  }
 
   multiply(
     m: number,

@@ -2,7 +2,7 @@ import { ONE } from '../linalg/complex';
 import type { Space } from '../model/space';
 import { arrange } from '../tensor/arrange';
 import { type BondMatrix, type KroneckerSum, kroneckerSum, type KroneckerTerm } from '../tensor/kronecker';
-import { projectOnto } from '../tensor/kronecker-products';
+import { projectAllOnto } from '../tensor/kronecker-products';
 import { Fusion } from '../tensor/layout';
 import { Leg } from '../tensor/leg';
 import { NEUTRAL } from '../tensor/symmetry';
@@ -69,7 +69,8 @@ export function joinedBlocks(left: EnlargedBlock, right: EnlargedBlock): (readon
 
 /** An enlarged block in the basis that an isometry keeps. */
 export function renormalise(block: EnlargedBlock, isometry: Tensor): Environment {
-  return block.map((sum) => sum && (sum.isIdentity ? 'identity' : projectOnto(sum, isometry, 'bra', 'ket')));
+  const stored = block.map((sum) => (sum?.isIdentity ? undefined : sum));
+  return projectAllOnto(stored, isometry, 'bra', 'ket').map((matrix, k) => (block[k]?.isIdentity ? 'identity' : matrix));
 }
 
 /** The expectation value in a right environment that has taken in every site. */

@@ -91,10 +91,11 @@ export function schmidtSpectra({ tensors }: Mps): Spectrum[] {
   });
 }
 
-/** Two neighbours as one tensor, with the rows (site, left) and the columns (next, right). */
-export function twoSiteTensor(first: Tensor, second: Tensor): Tensor {
+/** Two neighbours as one tensor between the `BLOCK_LEGS`, with those of one side as its rows. */
+export function twoSiteTensor(first: Tensor, second: Tensor, rows: Side = 'left'): Tensor {
   const left = arrange(first, ['site', 'left']).as({ right: 'bond' });
-  return contract(left, arrange(second, ['site', 'right']).as({ left: 'bond', site: 'next' }));
+  const right = arrange(second, ['site', 'right']).as({ left: 'bond', site: 'next' });
+  return rows === 'left' ? contract(left, right) : contract(right, left);
 }
 
 /** The legs of a two-site tensor that belong to each enlarged block. */

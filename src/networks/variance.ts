@@ -35,6 +35,13 @@ export function squared({ entries, dims, complex }: Mpo): Mpo {
 const adjointOf = (matrix: BondMatrix | undefined): BondMatrix | undefined =>
   matrix === 'identity' ? matrix : matrix && arrange(matrix.conj(), ['ket']).as({ bra: 'ket', ket: 'bra' });
 
+/** The channels (a, b) with a > b, each with its (b, a). */
+function mirrorsAt(dim: number): Map<number, number> {
+  const mirrors = new Map<number, number>();
+  for (let a = 0; a < dim; a++) for (let b = 0; b < a; b++) mirrors.set(pair(a, b, dim), pair(b, a, dim));
+  return mirrors;
+}
+
 /** The squared norm of mpo|state>. It costs about D/10 sweeps for an MPO of dimension D; undefined if it cannot fit. */
 export function squaredNorm(mpo: Mpo, state: Mps): number | undefined {
   const { tensors } = promoted(state, mpo.complex);
@@ -42,17 +49,18 @@ export function squaredNorm(mpo: Mpo, state: Mps): number | undefined {
     mpo.dims[site] ** 2 * tensors[site].leg('left').dims.reduce((sum, dim) => sum + dim * dim, 0);
   if (tensors.some((_, site) => size(site) > LARGEST_ENVIRONMENT)) return undefined;
 
-  const environments = new Environments(squared(mpo), state.space);
-  const extend = (environment: Environment, site: number): Environment => {
+  const square = squared(mpo);
+  const environments = new Environments(square, state.space);
+  // Of each pair of mirror channels only one is kept, and its mirror is made where a new channel needs it.
+  const extend = (half: Environment, site: number): Environment => {
     const isometry = arrange(tensors[site], ['site', 'right']);
-    const dim = mpo.dims[site];
-    const mirrors = new Map<number, number>();
-    for (let a = 0; a < dim; a++) for (let b = 0; b < a; b++) mirrors.set(pair(a, b, dim), pair(b, a, dim));
-    const half = renormalise(
-      environments.enlarge(environment, 'right', site, isometry.layout.rows, (channel) => !mirrors.has(channel)),
-      isometry,
-    );
-    return half.map((matrix, channel) => (mirrors.has(channel) ? adjointOf(half[mirrors.get(channel)!]) : matrix));
+    const [mirrors, oldMirrors] = [mirrorsAt(mpo.dims[site]), mirrorsAt(mpo.dims[site + 1])];
+    const environment = [...half];
+    for (const { left, right } of square.entries[site]) {
+      if (!mirrors.has(left) && oldMirrors.has(right)) environment[right] ??= adjointOf(half[oldMirrors.get(right)!]);
+    }
+    const block = environments.enlarge(environment, 'right', site, isometry.layout.rows, (channel) => !mirrors.has(channel));
+    return renormalise(block, isometry);
   };
   return closedValue([...tensors.keys()].reduceRight(extend, emptyEnvironment('right')));
 }

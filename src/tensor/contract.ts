@@ -23,6 +23,7 @@ function planProduct(a: Layout, aFlipped: boolean, b: Layout, bFlipped: boolean)
     const right = (bFlipped ? b.byCol : b.byRow)[aFlipped ? left.row : left.col];
     if (!right) continue;
     const out = layout.byRow[aFlipped ? left.col : left.row]!;
+    program.startTask();
     program.multiply(
       out.rows,
       out.cols,

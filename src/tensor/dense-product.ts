@@ -31,8 +31,10 @@ export function joined(first: Dense, second: Dense, kept: readonly string[]): De
   if (!complex && m * n * k < SMALL_PRODUCT) multiplyByLoop(buffers, count, m, n, k);
   else {
     const program = new Program();
-    for (let i = 0; i < count; i++)
+    for (let i = 0; i < count; i++) {
+      program.startTask();
       program.multiply(m, n, k, operand(0, i * m * k, k), operand(1, i * k * n, n), operand(2, i * m * n, n));
+    }
     kernels().execute(program, buffers, complex);
   }
   return {

@@ -11,8 +11,14 @@ import { NEUTRAL } from './symmetry';
 import { Tensor } from './tensor';
 
 const INPUT = 0;
-const OUTPUT = 1;
-const SCRATCH = 2;
+const SCRATCH = 1;
+const OUTPUT = 2;
+
+/** A program updates this many sums at most, since some back ends hold a copy of all that it touches. */
+const SUMS_AT_ONCE = 32;
+
+/** A strip with fewer rows makes poor products. */
+const LEAST_STRIP = 32;
 
 interface Range {
   readonly start: number;
@@ -36,16 +42,21 @@ const rowsReached = (pieces: readonly Piece[]): Range[] =>
 const within = (buffer: number, { offset, cols }: Block, row = 0, col = 0, op?: Operand['op']): Operand =>
   operand(buffer, offset + row * cols + col, cols, op);
 
-/** A program on an input, an output, a scratch matrix, and whatever buffers its pieces lie in. */
+/** A program on an input, a scratch matrix, and whatever buffers its outputs and pieces lie in. */
 class Builder {
-  readonly program = new Program();
+  readonly program = new Program(SCRATCH, true);
   private readonly slots = new Map<Float64Array, number>();
   private scratchSize = 0;
 
+  /** The first buffer asked for is `OUTPUT`. */
+  slotOf(data: Float64Array): number {
+    let slot = this.slots.get(data);
+    if (slot === undefined) this.slots.set(data, (slot = OUTPUT + this.slots.size));
+    return slot;
+  }
+
   stored({ data, offset, cols }: Piece, op?: Operand['op']): Operand {
-    let slot = this.slots.get(data!);
-    if (slot === undefined) this.slots.set(data!, (slot = SCRATCH + 1 + this.slots.size));
-    return operand(slot, offset, cols, op);
+    return operand(this.slotOf(data!), offset, cols, op);
   }
 
   /** out (+)= factor * piece * source, over `width` columns. */
@@ -59,6 +70,7 @@ class Builder {
   intoScratch(pieces: readonly Piece[], rows: number, input: Block, { start, length }: Range): Block {
     const scratch = { row: 0, col: 0, rows, cols: length, offset: 0 };
     this.scratchSize = Math.max(this.scratchSize, rows * length);
+    this.program.renewScratch();
     const written: number[] = [];
     for (const piece of pieces) {
       const source = within(INPUT, input, piece.from, start);
@@ -75,38 +87,61 @@ class Builder {
     return scratch;
   }
 
-  buffers(input: Float64Array, output: Float64Array, workspace: Workspace, isComplex: boolean): Float64Array[] {
-    return [input, output, workspace.take(this.scratchSize * widthOf(isComplex)), ...this.slots.keys()];
+  buffers(input: Float64Array, workspace: Workspace, isComplex: boolean): Float64Array[] {
+    return [input, workspace.take(this.scratchSize * widthOf(isComplex)), ...this.slots.keys()];
   }
 
-  runOnce(input: Tensor, output: Tensor): void {
+  runOnce(input: Tensor): void {
     withWorkspace((workspace) =>
-      kernels().execute(this.program, this.buffers(input.data, output.data, workspace, input.complex), input.complex),
+      kernels().execute(this.program, this.buffers(input.data, workspace, input.complex), input.complex),
     );
   }
 }
 
-/** isometry† * sum * isometry: the sum in the basis of the isometry's one column leg. Undefined if that is zero. */
-export function projectOnto(sum: KroneckerSum, isometry: Tensor, rowName: string, colName: string): Tensor | undefined {
+function planProjection(builder: Builder, sum: KroneckerSum, isometry: Tensor, names: readonly string[]): Tensor | undefined {
   const { symmetry, layout } = isometry;
-  const builder = new Builder();
   let result: Tensor | undefined;
   for (const ket of layout.blocks) {
     const action = sum.sectors[ket.row];
     const bra = action && layout.byRow[action.target];
     if (!bra) continue;
-    const charge = symmetry.rest(sum.space.charges[bra.row], sum.space.charges[ket.row]);
-    result ??= new Tensor([rowName], [colName], Layout.of(layout.cols.dual, layout.cols, charge), isometry.complex);
-    const out = within(OUTPUT, result.layout.byCol[ket.col]!);
-    const scratch = builder.intoScratch(action.pieces, bra.rows, ket, { start: 0, length: ket.cols });
-    for (const { start, length } of rowsReached(action.pieces)) {
-      const adjoint = within(INPUT, bra, start, 0, 'C');
-      builder.program.multiply(bra.cols, ket.cols, length, adjoint, within(SCRATCH, scratch, start), out, true);
+    if (!result) {
+      const charge = symmetry.rest(sum.space.charges[bra.row], sum.space.charges[ket.row]);
+      result = new Tensor([names[0]], [names[1]], Layout.of(layout.cols.dual, layout.cols, charge), isometry.complex);
     }
+    const out = within(builder.slotOf(result.data), result.layout.byCol[ket.col]!);
+    builder.program.startTask();
+    const scratch = builder.intoScratch(action.pieces, bra.rows, ket, { start: 0, length: ket.cols });
+    rowsReached(action.pieces).forEach(({ start, length }, k) => {
+      const adjoint = within(INPUT, bra, start, 0, 'C');
+      builder.program.multiply(bra.cols, ket.cols, length, adjoint, within(SCRATCH, scratch, start), out, k > 0);
+    });
   }
-  if (result) builder.runOnce(isometry, result);
   return result;
 }
+
+/** isometry† * sum * isometry for each sum: the sum in the basis of the isometry's one column leg, unless that is zero. */
+export function projectAllOnto(
+  sums: readonly (KroneckerSum | undefined)[],
+  isometry: Tensor,
+  rowName: string,
+  colName: string,
+): (Tensor | undefined)[] {
+  let [builder, planned] = [new Builder(), 0];
+  const results = sums.map((sum) => {
+    const result = sum && planProjection(builder, sum, isometry, [rowName, colName]);
+    if (result && ++planned % SUMS_AT_ONCE === 0) {
+      builder.runOnce(isometry);
+      builder = new Builder();
+    }
+    return result;
+  });
+  if (planned % SUMS_AT_ONCE > 0) builder.runOnce(isometry);
+  return results;
+}
+
+export const projectOnto = (sum: KroneckerSum, isometry: Tensor, rowName: string, colName: string): Tensor | undefined =>
+  projectAllOnto([sum], isometry, rowName, colName)[0];
 
 /** The sum of (S t)(S t)† over the given sums S: a density matrix on the tensor's rows. */
 export function mixedDensity(tensor: Tensor, mixture: readonly KroneckerSum[]): Tensor {
@@ -114,15 +149,22 @@ export function mixedDensity(tensor: Tensor, mixture: readonly KroneckerSum[]): 
   const primed = tensor.rowNames.map((name) => `${name}'`);
   const density = new Tensor(tensor.rowNames, primed, Layout.of(rows, rows.dual, NEUTRAL), tensor.complex);
   const builder = new Builder();
+  builder.slotOf(density.data);
+  const sources = density.layout.byRow.map((): { sum: KroneckerSum; block: Block }[] => []);
   for (const sum of mixture) {
     for (const block of tensor.layout.blocks) {
       const action = sum.sectors[block.row];
-      if (!action) continue;
-      const out = density.layout.byRow[action.target]!;
+      if (action) sources[action.target].push({ sum, block });
+    }
+  }
+  for (const out of density.layout.blocks) {
+    builder.program.startTask();
+    for (const { sum, block } of sources[out.row]) {
+      const { pieces } = sum.sectors[block.row]!;
       const all = { start: 0, length: block.cols };
       const buffer = sum.isIdentity ? INPUT : SCRATCH;
-      const source = sum.isIdentity ? block : builder.intoScratch(action.pieces, out.rows, block, all);
-      const ranges = rowsReached(action.pieces);
+      const source = sum.isIdentity ? block : builder.intoScratch(pieces, out.rows, block, all);
+      const ranges = rowsReached(pieces);
       for (const a of ranges) {
         for (const b of ranges) {
           const [left, right] = [within(buffer, source, a.start), within(buffer, source, b.start, 0, 'C')];
@@ -132,8 +174,19 @@ export function mixedDensity(tensor: Tensor, mixture: readonly KroneckerSum[]): 
       }
     }
   }
-  builder.runOnce(tensor, density);
+  builder.runOnce(tensor);
   return density;
+}
+
+/** The parts of pieces that lead to some rows, which are then counted from the first of those. */
+function intoStrip(pieces: readonly Piece[], { start, length }: Range): Piece[] {
+  return pieces.flatMap((piece) => {
+    const first = Math.max(piece.to, start);
+    const [skipped, rows] = [first - piece.to, Math.min(piece.to + piece.rows, start + length) - first];
+    if (rows <= 0) return [];
+    const part = { ...piece, to: first - start, rows };
+    return piece.data ? { ...part, offset: piece.offset + skipped * piece.cols } : { ...part, from: piece.from + skipped, cols: rows };
+  });
 }
 
 /** out += (left pieces) * input * (right pieces)ᵀ, for one block. */
@@ -180,21 +233,35 @@ export function twoSidedOperator(
   const { layout, complex: isComplex } = model;
   const { length } = model.data;
   const builder = new Builder();
-  // Block by block, so that each is read from the cache by all pairs.
+  const [input, output] = [workspace.take(length), workspace.take(length)];
+  builder.slotOf(output);
+  const terms = layout.byRow.map((): { block: Block; left: readonly Piece[]; right: readonly Piece[] }[] => []);
   for (const block of layout.blocks) {
     for (const [onRows, onCols] of pairs) {
       const [left, right] = [onRows.sectors[block.row], onCols.sectors[block.col]];
-      if (left && right) planBlock(builder, block, layout.byRow[left.target]!, left.pieces, right.pieces);
+      if (left && right) terms[left.target].push({ block, left: left.pieces, right: right.pieces });
     }
   }
-  const [input, output] = [workspace.take(length), workspace.take(length)];
-  const run = workspace.bind(builder.program, builder.buffers(input, output, workspace, isComplex), isComplex);
+  // A task is a block of the output, or a strip of one that would be more than a thread's share.
+  const cost = ({ rows, cols }: Block): number => rows * cols * (rows + cols);
+  const share = layout.blocks.reduce((sum, block) => sum + cost(block), 0) / kernels().threads();
+  for (const whole of layout.blocks) {
+    const height = Math.max(LEAST_STRIP, Math.ceil(whole.rows / Math.ceil(cost(whole) / share)));
+    for (let start = 0; start < whole.rows; start += height) {
+      const rows = Math.min(height, whole.rows - start);
+      const out = rows === whole.rows ? whole : { ...whole, rows, offset: whole.offset + start * whole.cols };
+      builder.program.startTask();
+      builder.program.clear(rows, out.cols, within(OUTPUT, out));
+      for (const { block, left, right } of terms[whole.row])
+        planBlock(builder, block, out, out === whole ? left : intoStrip(left, { start, length: rows }), right);
+    }
+  }
+  const run = workspace.bind(builder.program, builder.buffers(input, workspace, isComplex), isComplex);
   return {
     length,
     complex: isComplex,
     apply(x, y): void {
       input.set(x);
-      output.fill(0);
       run();
       y.set(output);
     },

@@ -40,9 +40,17 @@ interface Half {
   readonly sectors: readonly number[];
 }
 
+/** The product of two halves over (c, b), which adds to one place of the result. */
+interface Joint {
+  readonly x: Operand;
+  readonly y: Operand;
+  readonly depth: number;
+  readonly place: Operand;
+}
+
 class Planner {
-  /** Entries of scratch that the programs so far need. */
-  scratch = 0;
+  /** Entries of scratch that the last program needs. */
+  used = 0;
 
   constructor(
     private readonly factors: readonly Tensor[],
@@ -51,28 +59,40 @@ class Planner {
 
   /** Adds to the result what one state of m gives. */
   plan(sector: number, state: number): Program {
-    const program = new Program();
+    const program = new Program(SCRATCH);
     const [cs, bs] = [this.factors[P], this.factors[Q]].map(({ layout }) => layout.rows.legs[0].dims);
-    for (const c of cs.keys()) for (const b of bs.keys()) this.planPart(program, sector, state, c, b);
+    this.used = 0;
+    const byPlace = new Map<number, Joint[]>();
+    for (const c of cs.keys()) {
+      for (const b of bs.keys()) {
+        for (const joint of this.planHalves(program, sector, state, c, b))
+          byPlace.set(joint.place.offset, [...(byPlace.get(joint.place.offset) ?? []), joint]);
+      }
+    }
+    program.startStage();
+    for (const joints of byPlace.values()) {
+      program.startTask();
+      for (const { x, y, depth, place } of joints) program.multiply(x.stride, y.stride, depth, { ...x, op: 'T' }, y, place, true);
+    }
     return program;
   }
 
-  private planPart(program: Program, m: number, state: number, c: number, b: number): void {
+  private planHalves(program: Program, m: number, state: number, c: number, b: number): Joint[] {
     const [p, first, second, q] = this.factors;
     const [[, bLeg, uLeg], [, cLeg, eLeg]] = [first.layout.rows.legs, second.layout.rows.legs];
     const [nb, nc] = [bLeg.dims[b], cLeg.dims[c]];
-    let used = 0;
     /** For each state of c, a product of (b, outer) x inner by inner x cols. */
     const half = (outer: number, left: Operand, right: Operand, sectors: number[]): Half => {
-      const [inner, cols, start] = [left.stride, right.stride, used];
-      for (let n = 0; n < nc; n++, used += nb * outer * cols) {
+      const [inner, cols, start] = [left.stride, right.stride, this.used];
+      program.startTask();
+      for (let n = 0; n < nc; n++, this.used += nb * outer * cols) {
         program.multiply(
           nb * outer,
           cols,
           inner,
           left,
           { ...right, offset: right.offset + n * inner * cols },
-          operand(SCRATCH, used, cols),
+          operand(SCRATCH, this.used, cols),
         );
       }
       return { at: operand(SCRATCH, start, outer * cols), sectors };
@@ -94,10 +114,7 @@ class Planner {
       const offset = own.offset + state * nc * eLeg.dims[cap.sector] * own.cols;
       return half(nr, operand(Q, cap.offset, cap.cols), operand(B, offset, own.cols), [r, own.sector]);
     });
-    for (const x of upper)
-      for (const y of lower)
-        program.multiply(x.at.stride, y.at.stride, nc * nb, { ...x.at, op: 'T' }, y.at, this.place(x, y), true);
-    this.scratch = Math.max(this.scratch, used);
+    return upper.flatMap((x) => lower.map((y) => ({ x: x.at, y: y.at, depth: nc * nb, place: this.place(x, y) })));
   }
 
   private place(upper: Half, lower: Half): Operand {
@@ -125,7 +142,7 @@ export function* contractRing(
   for (const [sector, dim] of first.leg(m).dims.entries()) {
     for (let state = 0; state < dim; state++) {
       const program = planner.plan(sector, state);
-      if (planner.scratch > scratch.length) scratch = new Float64Array(planner.scratch);
+      if (planner.used > scratch.length) scratch = new Float64Array(planner.used);
       if (program.steps.length > 0)
         kernels().execute(program, [...factors.map(({ data }) => data), scratch, result.data], false);
       yield;

@@ -4,8 +4,9 @@ import { type Matrix, widthOf } from '../linalg/matrix';
 import { singularValues, svd } from '../linalg/svd';
 import { arrange } from './arrange';
 import { gram } from './entries';
-import { Fusion, Layout } from './layout';
+import { type Block, Fusion, Layout } from './layout';
 import { Leg } from './leg';
+import { type Leading, leadingByCholesky, rootsOf } from './low-rank';
 import { NEUTRAL } from './symmetry';
 import { Tensor } from './tensor';
 import { select, type Selection, type Spectrum, type Truncation } from './truncate';
@@ -20,27 +21,35 @@ function newLeg({ layout, symmetry }: Tensor, dims: readonly number[]): Leg {
   );
 }
 
-/** The first columns of each matrix, or the last ones from the end backwards. */
-function rowFactor(whole: Tensor, name: string, leg: Leg, parts: Matrix[], from: 'first' | 'last' = 'first'): Tensor {
+/** The first columns of each matrix, or the adjoints of its last rows from the end backwards. */
+function rowFactor(whole: Tensor, name: string, leg: Leg, parts: Matrix[], from: 'columns' | 'rows' = 'columns'): Tensor {
   const layout = Layout.of(whole.layout.rows, Fusion.of(whole.symmetry, [leg.dual]), NEUTRAL);
   const result = new Tensor(whole.rowNames, [name], layout, whole.complex);
-  const out = result.data;
   const width = widthOf(whole.complex);
-  const step = from === 'first' ? width : -width;
   whole.layout.blocks.forEach(({ row }, i) => {
     const block = layout.byRow[row];
     if (!block) return;
-    const { data, cols } = parts[i];
-    let to = block.offset * width;
-    for (let r = 0; r < block.rows; r++) {
-      let at = (r * cols + (from === 'first' ? 0 : cols - 1)) * width;
-      for (let c = 0; c < block.cols; c++, at += step) {
-        out[to++] = data[at];
-        if (width === 2) out[to++] = data[at + 1];
-      }
-    }
+    const { data, rows, cols } = parts[i];
+    if (from === 'columns') gather(data, 0, cols * width, width, 1, result, block);
+    else gather(data, (rows - 1) * cols * width, width, -cols * width, -1, result, block);
   });
   return result;
+}
+
+/** Fills a block from strided doubles, with `sign` on the imaginary parts. */
+function gather(data: Float64Array, start: number, down: number, across: number, sign: number, into: Tensor, block: Block): void {
+  const { rows, cols, offset } = block;
+  const out = into.data;
+  for (let r = 0, to = offset * widthOf(into.complex); r < rows; r++) {
+    let at = start + r * down;
+    if (!into.complex) for (let c = 0; c < cols; c++, at += across) out[to++] = data[at];
+    else {
+      for (let c = 0; c < cols; c++, at += across) {
+        out[to++] = data[at];
+        out[to++] = sign * data[at + 1];
+      }
+    }
+  }
 }
 
 /** The first rows of each matrix, each times its weight if there are any. */
@@ -117,21 +126,32 @@ export function spectrumOf(tensor: Tensor, rows: readonly string[]): Spectrum {
   );
 }
 
+/** `leadingByCholesky` pays where the matrix has at least this many times the states that are likely to stay. */
+const WIDE = 2.5;
+
+function leadingByEigh(blocks: readonly Matrix[], limit: Truncation): Leading {
+  const systems = kernels().eigenrows(blocks);
+  const values = systems.map((system) => rootsOf(system.values));
+  return { values, rows: systems.map(({ rows }) => rows), selection: select(values.map((own) => ({ values: own })), limit) };
+}
+
 /**
  * The leading eigenvectors of a density matrix, as an isometry on its rows; the spectrum has the square roots of
  * the eigenvalues. About half the cost of `split`, but weights below 1e-16 of the largest are rounding error.
+ * A caller that says how many are `likely` to stay accepts a few per cent more discarded weight, for speed.
  */
-export function leadingStates(density: Tensor, limit: Truncation, bond = 'bond'): Cut & { isometry: Tensor } {
-  const parts = density.layout.blocks.map((block) => kernels().eigh(density.matrix(block)));
-  const spectrum = spectrumFrom(
-    density,
-    parts.map(({ values }) => values.reverse().map((weight) => Math.sqrt(Math.max(weight, 0)))),
-  );
-  const selection = select(spectrum, limit);
-  const vectors = parts.map((part) => part.vectors);
+export function leadingStates(
+  density: Tensor,
+  limit: Truncation & { readonly likely?: number },
+  bond = 'bond',
+): Cut & { isometry: Tensor } {
+  const blocks = density.layout.blocks.map((block) => density.matrix(block));
+  const side = blocks.reduce((sum, { rows }) => sum + rows, 0);
+  const isWide = side >= WIDE * (limit.likely ?? Infinity) && limit.cutoff >= DENSITY_RESOLUTION;
+  const { values, rows, selection } = (isWide && leadingByCholesky(blocks, limit)) || leadingByEigh(blocks, limit);
   return {
-    isometry: rowFactor(density, bond, newLeg(density, selection.counts), vectors, 'last'),
-    spectrum: keptPart(spectrum, selection),
+    isometry: rowFactor(density, bond, newLeg(density, selection.counts), rows, 'rows'),
+    spectrum: keptPart(spectrumFrom(density, values), selection),
     discardedWeight: selection.discardedWeight,
     capped: selection.capped,
   };

@@ -38,13 +38,13 @@ export interface Selection {
   readonly capped: boolean;
 }
 
-/** Picks the largest singular values across sectors. At least one stays. */
-export function select(spectrum: Spectrum, { chi, cutoff }: Truncation): Selection {
+/** Picks the largest singular values across sectors. At least one stays. The weight `outside` them is dropped too. */
+export function select(spectrum: readonly { values: Float64Array }[], { chi, cutoff }: Truncation, outside = 0): Selection {
   const all = sortedValues(spectrum);
-  let total = 0;
+  let total = outside;
   for (let i = all.length - 1; i >= 0; i--) total += all[i] ** 2;
   let kept = all.length;
-  let discarded = 0;
+  let discarded = outside;
   while (kept > 1 && (kept > chi || discarded + all[kept - 1] ** 2 <= cutoff * total)) discarded += all[--kept] ** 2;
   const smallest = all[kept - 1];
   let ties = kept - all.indexOf(smallest);

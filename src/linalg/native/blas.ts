@@ -1,13 +1,9 @@
 import type { Kernels, Workspace } from '../kernels';
 import type { Operand, Program, Step } from '../program';
-import type { Library, Routine } from './library';
+import type { Crew } from './crew';
+import type { Library } from './library';
 import { Pool } from './pool';
-
-const ROW_MAJOR = 101;
-const OP = { N: 111, T: 112, C: 113 };
-
-/** Pointers cross as plain numbers: a call then costs half as much as with a view for each block. */
-const POINTER = 'uintptr_t';
+import { blasRoutines, OP, ROW_MAJOR } from './routines';
 
 /** Below this many entries a loop is quicker than a call into the library. */
 const SHORT = 64;
@@ -40,16 +36,8 @@ function addByLoop(step: Step, buffers: readonly Float64Array[], complex: boolea
   }
 }
 
-export function blasKernels(library: Library): Blas {
-  const matrix = [POINTER, 'index'];
-  const gemm = (name: string, scalar: string): Routine =>
-    library.routine(name, 'void', [
-      ...['int', 'int', 'int', 'index', 'index', 'index'],
-      ...[scalar, ...matrix, ...matrix, scalar, ...matrix],
-    ]);
-  const dgemm = gemm('cblas_dgemm', 'double');
-  const zgemm = gemm('cblas_zgemm', POINTER);
-  const daxpyAt = library.routine('cblas_daxpy', 'void', ['index', 'double', ...matrix, ...matrix]);
+export function blasKernels(library: Library, crew: Crew): Blas {
+  const { dgemm, zgemm, daxpy: daxpyAt } = blasRoutines(library);
   const vector = ['void *', 'index'];
   const ddot = library.routine('cblas_ddot', 'double', ['index', ...vector, ...vector]);
   const daxpy = library.routine('cblas_daxpy', 'void', ['index', 'double', ...vector, ...vector]);
@@ -94,7 +82,14 @@ export function blasKernels(library: Library): Blas {
   function bind(program: Program, buffers: readonly Float64Array[], complex: boolean): () => void {
     const bases = new Float64Array(buffers.length);
     for (let i = 0; i < buffers.length; i++) bases[i] = library.address(buffers[i]);
-    return () => run(program.steps, buffers, bases, complex);
+    const alone = (): void => {
+      crew.prepare(0);
+      run(program.steps, buffers, bases, complex);
+    };
+    const scratchLength = program.isScratchPrivate ? buffers[program.scratch].length : 0;
+    // The buffers stay reachable through `alone`, so their addresses hold.
+    const shared = crew.count > 1 && crew.plan(program, bases, scratchLength, complex);
+    return () => (shared && crew.count > 1 ? shared : alone)();
   }
 
   return {

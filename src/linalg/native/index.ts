@@ -1,12 +1,14 @@
 import type * as Koffi from 'koffi';
 import type { Kernels } from '../kernels';
 import { blasKernels } from './blas';
+import { Crew } from './crew';
 import { lapackKernels } from './lapack';
 import { Library } from './library';
 import { candidateLibraries } from './locate';
 
 export interface NativeKernels extends Kernels {
-  setThreads(count: number): void;
+  /** `script` is the built `crew-thread.ts`, if that does not lie beside this code. */
+  setThreads(count: number, script?: string): void;
 }
 
 /** The kernels, or why this machine has none. */
@@ -26,12 +28,15 @@ function search(): NativeSearch {
     try {
       const library = new Library(koffi, path);
       library.setThreads(1);
+      const crew = new Crew(library);
+      const blas = blasKernels(library, crew);
       const kernels: NativeKernels = {
         name: 'native',
         description: library.describe(),
-        setThreads: (count) => library.setThreads(count),
-        ...blasKernels(library),
-        ...lapackKernels(library),
+        threads: () => crew.count,
+        setThreads: (count, script) => crew.resize(count, script),
+        ...blas,
+        ...lapackKernels(library, crew, blas.dot),
       };
       return { kernels };
     } catch (error) {

@@ -1,82 +1,40 @@
 // LAPACK stores matrices column by column, so it reads each of ours as its transpose.
-import { type Eigensystem, type Kernels, NotConverged, type Svd } from '../kernels';
+import { asColumns, type Eigenrows, type Eigensystem, type Kernels, NotConverged, type Svd } from '../kernels';
 import { interleaved, type Matrix, requireFinite, transposed, widthOf, zeros } from '../matrix';
-import type { Library, Routine } from './library';
-import { Pool } from './pool';
+import type { Crew } from './crew';
+import { type Argument, Fortran, Work } from './fortran';
+import type { Library } from './library';
 
-type Lapack = Pick<Kernels, 'qr' | 'svd' | 'singularValues' | 'eigh' | 'eigenvalues' | 'eig' | 'solve'>;
-
-/** Stands for a work array and its length, which LAPACK is asked for. */
-class Work {
-  constructor(readonly entries: 'real' | 'complex' | 'integer') {}
-}
-
-type Argument = string | number | Float64Array | Work;
+type Lapack = Pick<Kernels, 'qr' | 'orthonormalRows' | 'svd' | 'singularValues' | 'eigh' | 'eigenrows' | 'gramRoot' | 'eigenvalues' | 'eig' | 'solve'>;
 
 const work = (a: Matrix): Work => new Work(a.complex ? 'complex' : 'real');
 const pick = (a: Matrix, real: string, complex: string): string => (a.complex ? complex : real);
 
-/** Calls Fortran routines. Integers go in 8-byte cells, which suit 32-bit and 64-bit libraries alike. */
-class Fortran {
-  private readonly routines = new Map<string, Routine>();
-  private readonly cells = new Int32Array(new ArrayBuffer(8 * 32));
-  private readonly cellsAt: number;
-  private readonly pool = new Pool();
+/** LAPACK's least work arrays leave no room for its blocked reflections, which need this many more for each row. */
+const BLOCK = 64;
 
-  constructor(private readonly library: Library) {
-    this.cellsAt = library.address(new Float64Array(this.cells.buffer));
+/** Divide and conquer takes about this many multiplications for each n³. */
+const EIGH_WORK = 4;
+
+export function lapackKernels(library: Library, crew: Crew, dot: Kernels['dot']): Lapack {
+  const fortran = new Fortran(library, crew);
+
+  /** A finite sum of squares is the quicker proof, and nearly always at hand. */
+  function check(a: Matrix): void {
+    if (!Number.isFinite(dot(a.data, a.data))) requireFinite(a);
   }
 
-  /** Returns LAPACK's `info`, which is positive if the matrix defeated the routine. */
-  call(name: string, ...args: Argument[]): number {
-    const works = args.filter((arg) => arg instanceof Work);
-    if (works.length === 0) return this.invoke(name, args as Exclude<Argument, Work>[]);
-    const answers = works.map(() => this.pool.take(2).fill(0));
-    const withWork = (arrays: Float64Array[], lengths: number[]): Exclude<Argument, Work>[] =>
-      args.flatMap((arg) => (arg instanceof Work ? [arrays[works.indexOf(arg)], lengths[works.indexOf(arg)]] : [arg]));
-    try {
-      this.invoke(name, withWork(answers, Array<number>(works.length).fill(-1)));
-      const lengths = answers.map((answer, i) =>
-        works[i].entries === 'integer' ? new Int32Array(answer.buffer, answer.byteOffset, 1)[0] : Math.ceil(answer[0]),
-      );
-      const arrays = lengths.map((length, i) => this.pool.take(length * widthOf(works[i].entries === 'complex')));
-      return this.invoke(name, withWork(arrays, lengths));
-    } finally {
-      this.pool.reset(0);
-    }
+  function admit(a: Matrix): void {
+    check(a);
+    crew.prepare(a.rows * a.cols * Math.min(a.rows, a.cols));
   }
-
-  private invoke(name: string, args: Exclude<Argument, Work>[]): number {
-    const pointers = [...args, 0].map((arg, i) => {
-      if (arg instanceof Float64Array) return this.library.address(arg);
-      const value = typeof arg === 'string' ? arg.charCodeAt(0) : arg;
-      this.cells[2 * i] = value;
-      this.cells[2 * i + 1] = value < 0 ? -1 : 0;
-      return this.cellsAt + 8 * i;
-    });
-    // Fortran expects the length of each character argument after the declared ones.
-    for (const arg of args) if (typeof arg === 'string') pointers.push(1);
-    let routine = this.routines.get(name);
-    if (!routine) {
-      routine = this.library.routine(`${name}_`, 'void', Array<string>(pointers.length).fill('uintptr_t'));
-      this.routines.set(name, routine);
-    }
-    routine(...pointers);
-    const info = this.cells[2 * args.length];
-    if (info < 0) throw new Error(`LAPACK's ${name} refused its argument ${-info}`);
-    return info;
-  }
-}
-
-export function lapackKernels(library: Library): Lapack {
-  const fortran = new Fortran(library);
 
   function iterate(name: string, ...args: Argument[]): void {
     if (fortran.call(name, ...args) > 0) throw new NotConverged(`LAPACK's ${name} did not converge`);
   }
 
   function qr(a: Matrix): { q: Matrix; r: Matrix } {
-    requireFinite(a);
+    admit(a);
     const { rows, cols } = a;
     const rank = Math.min(rows, cols);
     const width = widthOf(a.complex);
@@ -93,9 +51,20 @@ export function lapackKernels(library: Library): Lapack {
     return { q: transposed({ rows: rank, cols: rows, complex: a.complex, data }), r };
   }
 
+  function orthonormalRows(a: Matrix): Matrix {
+    admit(a);
+    const { rows, cols } = a;
+    const [data, length] = [a.data.slice(), BLOCK * rows];
+    const spare = new Float64Array((length + rows) * widthOf(a.complex));
+    const tau = spare.subarray(length * widthOf(a.complex));
+    fortran.call(pick(a, 'dgeqrf', 'zgeqrf'), cols, rows, data, cols, tau, spare, length);
+    fortran.call(pick(a, 'dorgqr', 'zungqr'), cols, rows, rows, data, cols, tau, spare, length);
+    return { ...a, data };
+  }
+
   /** The factors of the transpose, read row by row, are the factors of the matrix in the other order. */
   function decompose(a: Matrix, algorithm: 'fast' | 'sturdy', job: 'S' | 'N'): Svd {
-    requireFinite(a);
+    admit(a);
     const { rows, cols } = a;
     const rank = Math.min(rows, cols);
     const kept = job === 'S' ? rank : 1;
@@ -112,23 +81,57 @@ export function lapackKernels(library: Library): Lapack {
   }
 
   /** The transpose is the conjugate, so the rows that come back are the conjugates of the eigenvectors. */
-  function diagonalise(a: Matrix, job: 'V' | 'N'): Eigensystem {
-    requireFinite(a);
-    const n = a.rows;
-    const values = new Float64Array(n);
+  function diagonalise(matrices: readonly Matrix[], job: 'V' | 'N'): Eigenrows[] {
+    matrices.forEach(check);
+    const results = matrices.map((a) => ({ values: new Float64Array(a.rows), rows: { ...a, data: a.data.slice() } }));
+    const failures = fortran.callAll(
+      results.map(({ values, rows: { data, rows: n, complex } }) => ({
+        name: complex ? 'zheevd' : 'dsyevd',
+        work: EIGH_WORK * n * data.length * widthOf(complex),
+        args(take): (string | number | Float64Array)[] {
+          const [square, integers] = [job === 'V' ? n * n : 0, 3 + 5 * n];
+          const [reals, blocked] = [1 + 6 * n + 2 * square, BLOCK * (n + BLOCK + 1)];
+          const complexes = 2 * n + square + blocked;
+          const works = complex ? [take(2 * complexes), complexes, take(reals), reals] : [take(reals + blocked), reals + blocked];
+          return [job, 'L', n, data, n, values, ...works, take(integers), integers];
+        },
+      })),
+    );
+    failures.forEach((info, i) => {
+      if (info === 0) return;
+      const [a, { values, rows }] = [matrices[i], results[i]];
+      rows.data.set(a.data);
+      const more = a.complex ? [new Float64Array(3 * a.rows)] : [];
+      iterate(pick(a, 'dsyev', 'zheev'), job, 'L', a.rows, rows.data, a.rows, values, work(a), ...more);
+    });
+    return results;
+  }
+
+  /** The columns of the conjugate's lower factor are the rows of ours. */
+  function gramRoot(a: Matrix, floor: number): Matrix {
+    admit(a);
+    const [n, width] = [a.rows, widthOf(a.complex)];
     const data = a.data.slice();
-    const realWork = a.complex ? [new Work('real')] : [];
-    const name = pick(a, 'dsyevd', 'zheevd');
-    if (fortran.call(name, job, 'L', n, data, n, values, work(a), ...realWork, new Work('integer')) > 0) {
-      data.set(a.data);
-      const more = a.complex ? [new Float64Array(3 * n)] : [];
-      iterate(pick(a, 'dsyev', 'zheev'), job, 'L', n, data, n, values, work(a), ...more);
+    // The pivots, the rank, the floor and a work array.
+    const spare = new Float64Array(3 * n + 2).fill(floor, n + 1, n + 2);
+    const [rank, tolerance] = [spare.subarray(n, n + 1), spare.subarray(n + 1, n + 2)];
+    fortran.call(pick(a, 'dpstrf', 'zpstrf'), 'L', n, data, n, spare, rank, tolerance, spare.subarray(n + 2));
+    const integers = new Int32Array(spare.buffer);
+    const step = library.hasLongIntegers ? 2 : 1;
+    // LAPACK takes its first pivot whatever the floor is.
+    const root = zeros(integers[2 * n] > 0 && data[0] ** 2 > floor ? integers[2 * n] : 0, n, a.complex);
+    for (let j = 0; j < root.rows; j++) {
+      for (let i = j; i < n; i++) {
+        const [to, from] = [(j * n + integers[step * i] - 1) * width, (j * n + i) * width];
+        root.data[to] = data[from];
+        if (a.complex) root.data[to + 1] = data[from + 1];
+      }
     }
-    return { values, vectors: { ...a, data } };
+    return root;
   }
 
   function eig(a: Matrix): Eigensystem {
-    requireFinite(a);
+    admit(a);
     const n = a.rows;
     const data = a.complex ? transposed(a).data : interleaved(transposed(a).data);
     const values = new Float64Array(2 * n);
@@ -139,7 +142,7 @@ export function lapackKernels(library: Library): Lapack {
   }
 
   function solve(a: Matrix, b: Matrix): Matrix {
-    requireFinite(a);
+    admit(a);
     requireFinite(b);
     const n = a.rows;
     const x = transposed(b);
@@ -152,13 +155,13 @@ export function lapackKernels(library: Library): Lapack {
 
   return {
     qr,
+    orthonormalRows,
     svd: (a, algorithm) => decompose(a, algorithm, 'S'),
     singularValues: (a) => decompose(a, 'fast', 'N').s,
-    eigh(a): Eigensystem {
-      const { values, vectors } = diagonalise(a, 'V');
-      return { values, vectors: transposed(vectors, true) };
-    },
-    eigenvalues: (a) => diagonalise(a, 'N').values,
+    eigh: (a) => asColumns(diagonalise([a], 'V')[0]),
+    eigenrows: (matrices) => diagonalise(matrices, 'V'),
+    eigenvalues: (a) => diagonalise([a], 'N')[0].values,
+    gramRoot,
     eig,
     solve,
   };

@@ -14,6 +14,8 @@ const NAMINGS = [
 export class Library {
   private readonly handle: ReturnType<typeof Koffi.load>;
   private naming = NAMINGS[0];
+  private readonly fortrans = new Map<string, Routine>();
+  private setter: Routine | undefined;
 
   /** Throws if the file does not load, or lacks BLAS or LAPACK. */
   constructor(
@@ -27,11 +29,22 @@ export class Library {
     throw new Error('it does not hold both CBLAS and LAPACK');
   }
 
+  get hasLongIntegers(): boolean {
+    return this.naming.integer !== 'int';
+  }
+
   /** The parameter type `index` is the library's own integer. */
   routine(name: string, result: string, parameters: string[]): Routine {
     const { prefix, suffix, integer } = this.naming;
     const types = parameters.map((type) => (type === 'index' ? integer : type));
     return this.handle.func(prefix + name + suffix, result, types) as Routine;
+  }
+
+  /** A Fortran routine, all of whose arguments are addresses. */
+  fortran(name: string, count: number): Routine {
+    let routine = this.fortrans.get(name);
+    if (!routine) this.fortrans.set(name, (routine = this.routine(`${name}_`, 'void', Array<string>(count).fill('uintptr_t'))));
+    return routine;
   }
 
   optional(name: string, result: string, parameters: string[]): Routine | undefined {
@@ -48,10 +61,10 @@ export class Library {
   }
 
   setThreads(count: number): void {
-    const set = ['openblas_set_num_threads', 'MKL_Set_Num_Threads', 'flexiblas_set_num_threads']
+    this.setter ??= ['openblas_set_num_threads', 'MKL_Set_Num_Threads', 'flexiblas_set_num_threads']
       .map((name) => this.optional(name, 'void', ['int']))
       .find((routine) => routine !== undefined);
-    set?.(count);
+    this.setter?.(count);
   }
 
   describe(): string {

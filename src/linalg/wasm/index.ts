@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import * as path from 'node:path';
-import { type Eigensystem, type Kernels, NotConverged, type Svd, type Workspace } from '../kernels';
-import { interleaved, type Matrix, requireFinite, widthOf } from '../matrix';
+import { asColumns, type Eigenrows, type Eigensystem, type Kernels, NotConverged, type Svd, type Workspace } from '../kernels';
+import { interleaved, type Matrix, requireFinite, transposed, widthOf } from '../matrix';
 import type { Program } from '../program';
 import { type Address, sizeOf } from './exports';
 import { Heap } from './heap';
@@ -17,6 +17,10 @@ class WasmKernels implements Kernels {
   readonly description = 'WebAssembly with 128-bit SIMD, one thread';
 
   constructor(private readonly heap: Heap) {}
+
+  threads(): number {
+    return 1;
+  }
 
   execute(program: Program, buffers: readonly Float64Array[], complex: boolean): void {
     const { heap } = this;
@@ -60,6 +64,10 @@ class WasmKernels implements Kernels {
     });
   }
 
+  orthonormalRows(a: Matrix): Matrix {
+    return transposed(this.qr(transposed(a)).q);
+  }
+
   svd(a: Matrix, algorithm: 'fast' | 'sturdy'): Svd {
     const { heap } = this;
     const { rows, cols, complex } = a;
@@ -89,10 +97,25 @@ class WasmKernels implements Kernels {
   }
 
   eigh(a: Matrix): Eigensystem {
-    return this.factorise(a, (input) => ({
-      values: this.diagonalise(a, input, true),
-      vectors: this.matrixAt(input, a.rows, a.rows, a.complex),
-    }));
+    return asColumns(this.eigenrows([a])[0]);
+  }
+
+  eigenrows(matrices: readonly Matrix[]): Eigenrows[] {
+    return matrices.map((a) =>
+      this.factorise(a, (input) => ({
+        values: this.diagonalise(a, input, true),
+        rows: this.matrixAt(input, a.rows, a.rows, a.complex),
+      })),
+    );
+  }
+
+  gramRoot(a: Matrix, floor: number): Matrix {
+    const { heap } = this;
+    return this.factorise(a, (input) => {
+      const root = heap.allocate(a.data.length);
+      const rank = heap.enter().gramRoot(sideOf(a), input, floor, root, sizeOf(a.complex));
+      return this.matrixAt(root, rank, a.cols, a.complex);
+    });
   }
 
   eigenvalues(a: Matrix): Float64Array {

@@ -1,13 +1,13 @@
 import { divideAndConquer } from './divide-conquer';
 import { applyReflectors } from './householder';
-import { ascendingOrder, conjugateAll, readIndex, reorder, setIdentity, transpose, widen } from './layout';
+import { ascendingOrder, readIndex, reorder, setIdentity, widen } from './layout';
 import { COMPLEX, REAL } from './scalar';
 import { allocate } from './stack';
 import { tridiagonalQr } from './tridiagonal-qr';
 import { tridiagonalise } from './tridiagonalise';
-import { largest, rescale, scaleReal } from './vector';
+import { copy, largest, rescale, scaleReal } from './vector';
 
-/** The Hermitian eigenproblem. `a` is overwritten, by the eigenvectors if `withVectors`. False if it fails. */
+/** The Hermitian eigenproblem. `a` is overwritten, by the eigenvectors' adjoints if `withVectors`. False if it fails. */
 export function eigh(n: usize, a: usize, values: usize, withVectors: bool, size: usize): bool {
   const stride = n * size;
   const unit = rescale(n * stride, a);
@@ -28,10 +28,9 @@ export function eigh(n: usize, a: usize, values: usize, withVectors: bool, size:
   scaleReal(n * REAL, unit, values, values);
   if (!withVectors) return true;
 
-  const vectors = allocate(n * stride);
-  for (let i: usize = 0; i < n; i++) widen(n, basis + readIndex(order, i) * n * REAL, vectors + i * stride, size);
-  applyReflectors(n - 1, n - 1, a + size, stride, taus, n, vectors + size, stride, false, size);
-  conjugateAll(n * stride, vectors, size);
-  transpose(n, n, vectors, a, size);
+  const reflectors = allocate(n * stride);
+  copy(n * stride, a, reflectors);
+  for (let i: usize = 0; i < n; i++) widen(n, basis + readIndex(order, i) * n * REAL, a + i * stride, size);
+  applyReflectors(n - 1, n - 1, reflectors + size, stride, taus, n, a + size, stride, false, size);
   return true;
 }

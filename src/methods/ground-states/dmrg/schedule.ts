@@ -127,8 +127,11 @@ export class Schedule {
       sweeps === undefined || (!this.isGrowingUnaided && number < sweeps - Math.max(1, Math.floor(sweeps / 3)));
     const noise = given ? given[Math.min(number, given.length - 1)] : isEarly ? this.noise : 0;
     const effort = this.krylovSteps / KRYLOV_STEPS.first;
+    const [before, last] = [this.history.at(-2), this.history.at(-1)];
+    const wasHeldBack = last && (last.capped || last.chi >= 2 * (before?.chi ?? 1));
     return {
       chi: this.chiAt(number),
+      isGrowing: wasHeldBack && effort === 1 && this.chiAt(number) >= 2 * last.chi,
       cutoff,
       noise,
       shake: noise > 0 && this.sinceKick < 2 && isEarly ? SHAKE : 0,

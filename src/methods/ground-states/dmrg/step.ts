@@ -26,6 +26,9 @@ import type { Tensor } from '../../../tensor/tensor';
 import type { Truncation } from '../../../tensor/truncate';
 
 export interface SweepPlan extends Truncation {
+  /** About how many states the truncation will keep, if that is known. */
+  readonly likely?: number;
+  readonly isGrowing?: boolean;
   /** The weight of the perturbation in the density matrix. */
   readonly noise: number;
   /** The length of a random vector added to the start of each local search, which breaks symmetries of the state. */
@@ -37,6 +40,9 @@ export interface SweepPlan extends Truncation {
 
 /** A local search need not be exact, since its environment is not: it ends when its residual has fallen this far. */
 const RESIDUAL_REDUCTION = 0.05;
+
+/** Less will do while the bonds grow, since the next step sees many states that this one lacks. */
+const GROWING_REDUCTION = 0.25;
 
 /** A local problem of up to this many numbers costs less than the work around it, so it gets at least these steps. */
 const SMALL_PROBLEM = { length: 512, steps: 16 };
@@ -90,7 +96,7 @@ export function lowestTwoSiteState(
     const hamiltonian = withPenalty(twoSidedOperator(pairs, guess, workspace), lower, penalty);
     const lanczos = new Lanczos(hamiltonian, guess.data, workspace, { capacity, restarts: false });
     lanczos.step();
-    const enough = Math.max(goal, RESIDUAL_REDUCTION * lanczos.residual);
+    const enough = Math.max(goal, (plan.isGrowing ? GROWING_REDUCTION : RESIDUAL_REDUCTION) * lanczos.residual);
     if (lanczos.residual > 0) {
       do lanczos.step();
       while (lanczos.residual > enough && lanczos.steps < capacity);

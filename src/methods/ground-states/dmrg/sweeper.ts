@@ -138,8 +138,11 @@ export class Sweeper {
   private update(cut: number, heading: Side, plan: SweepPlan): Update {
     const { tensors, centre } = this;
     const sites = { left: cut, right: cut + 1 };
+    const behind = opposite(heading);
+    const facing = (tensor: Tensor, side: Side): Tensor =>
+      arrange(tensor, BLOCK_LEGS[side], BLOCK_LEGS[opposite(side)]);
     const guesses = [tensors[centre], ...this.others].map((own) =>
-      centre === cut ? twoSiteTensor(own, tensors[cut + 1]) : twoSiteTensor(tensors[cut], own),
+      centre === cut ? twoSiteTensor(own, tensors[cut + 1], behind) : twoSiteTensor(tensors[cut], own, behind),
     );
     const { rows, cols } = guesses[0].layout;
     const enlarge = (side: Side): EnlargedBlock =>
@@ -147,13 +150,10 @@ export class Sweeper {
         this.blocks[side][sites[side]]!.hamiltonian,
         side,
         sites[side],
-        side === 'left' ? rows : cols,
+        side === behind ? rows : cols,
       );
     const enlarged = { left: enlarge('left'), right: enlarge('right') };
-    const lower = this.lowerAt(cut, guesses[0].complex);
-    const behind = opposite(heading);
-    const facing = (tensor: Tensor, side: Side): Tensor =>
-      arrange(tensor, BLOCK_LEGS[side], BLOCK_LEGS[opposite(side)]);
+    const lower = this.lowerAt(cut, behind, guesses[0].complex);
 
     let found: { state: Tensor; energy: number }[];
     let basis: Tensor | undefined;
@@ -167,17 +167,17 @@ export class Sweeper {
         lower: lower.map((other) => facing(other, heading)),
         penalty: this.penalty,
       }).as({ bond: 'wide' });
-      const within = (pair: Tensor): Tensor => contract(facing(pair, behind), basis!.conj());
+      const within = (pair: Tensor): Tensor => contract(pair, basis!.conj());
       const centres = guesses.map(within);
       const beyond = bareBlock(renormalise(enlarged[heading], basis), centres[0].leg('wide'));
       found = this.lowest(centres, joinedBlocks(enlarged[behind], beyond), lower.map(within), plan);
     } else {
-      const pairs = this.lowest(guesses, joinedBlocks(enlarged.left, enlarged.right), lower, plan);
-      found = pairs.map(({ state, energy }) => ({ state: facing(state, behind), energy }));
+      found = this.lowest(guesses, joinedBlocks(enlarged[behind], enlarged[heading]), lower, plan);
     }
 
     const states = found.map(({ state }) => state);
-    const { isometry, rests, spectrum, ...loss } = truncateAll(states, enlarged[behind], behind, plan);
+    const likely = tensors[cut].leg('right').dim;
+    const { isometry, rests, spectrum, ...loss } = truncateAll(states, enlarged[behind], behind, { ...plan, likely });
     this.others = rests
       .toReversed()
       .map((rest) => {
@@ -197,11 +197,11 @@ export class Sweeper {
   }
 
   /** The lower states as two-site tensors between the blocks. */
-  private lowerAt(cut: number, complex: boolean): Tensor[] {
+  private lowerAt(cut: number, rows: Side, complex: boolean): Tensor[] {
     return this.lower.map(({ tensors }, k) => {
       const first = inBraBasis(this.blocks.left[cut]!.overlaps[k], 'left', tensors[cut]);
       const second = inBraBasis(this.blocks.right[cut + 1]!.overlaps[k], 'right', tensors[cut + 1]);
-      return twoSiteTensor(first, second).promoted(complex);
+      return twoSiteTensor(first, second, rows).promoted(complex);
     });
   }
 

@@ -1,0 +1,110 @@
+import { widthOf } from '../matrix';
+import type { Crew } from './crew';
+import type { Library } from './library';
+import { Pool } from './pool';
+
+/** Stands for a work array and its length, which LAPACK is asked for. */
+export class Work {
+  constructor(readonly entries: 'real' | 'complex' | 'integer') {}
+}
+
+type Plain = string | number | Float64Array;
+export type Argument = Plain | Work;
+
+/** A call's integers and characters, with its `info` last. */
+const CELLS = 24;
+
+/** Calls Fortran routines. Integers go in 8-byte cells, which suit 32-bit and 64-bit libraries alike. */
+export class Fortran {
+  private cells = new Int32Array(0);
+  private cellsAt = 0;
+  private readonly pool = new Pool();
+
+  constructor(
+    private readonly library: Library,
+    private readonly crew: Crew,
+  ) {
+    this.reserve(1);
+  }
+
+  /** Returns LAPACK's `info`, which is positive if the matrix defeated the routine. */
+  call(name: string, ...args: Argument[]): number {
+    const works = args.filter((arg) => arg instanceof Work);
+    if (works.length === 0) return this.invoke(name, args as Plain[]);
+    const answers = works.map(() => this.pool.take(2).fill(0));
+    const withWork = (arrays: Float64Array[], lengths: number[]): Plain[] => {
+      const plain: Plain[] = [];
+      let next = 0;
+      for (const arg of args) {
+        if (arg instanceof Work) plain.push(arrays[next], lengths[next++]);
+        else plain.push(arg);
+      }
+      return plain;
+    };
+    try {
+      this.invoke(name, withWork(answers, Array<number>(works.length).fill(-1)));
+      const lengths = answers.map((answer, i) =>
+        works[i].entries === 'integer' ? new Int32Array(answer.buffer, answer.byteOffset, 1)[0] : Math.ceil(answer[0]),
+      );
+      const arrays = lengths.map((length, i) => this.pool.take(length * widthOf(works[i].entries === 'complex')));
+      return this.invoke(name, withWork(arrays, lengths));
+    } finally {
+      this.pool.reset(0);
+    }
+  }
+
+  /** Independent calls, shared among the threads. `work` is in multiplications; `args` may take scratch arrays. */
+  callAll(calls: readonly { name: string; work: number; args(take: (length: number) => Float64Array): Plain[] }[]): number[] {
+    this.reserve(calls.length);
+    try {
+      // On one thread the calls follow each other, and can use the same scratch memory.
+      if (this.crew.count === 1) {
+        return calls.map(({ name, args }) => {
+          this.pool.reset(0);
+          return this.invoke(name, args((length) => this.pool.take(length)));
+        });
+      }
+      const lists = calls.map(({ args }) => args((length) => this.pool.take(length)));
+      this.crew.callAll(calls.map(({ name, work }, i) => ({ name, work, pointers: this.pointers(lists[i], i) })));
+      return calls.map(({ name }, i) => this.info(name, lists[i], i));
+    } finally {
+      this.pool.reset(0);
+    }
+  }
+
+  private reserve(calls: number): void {
+    if (2 * CELLS * calls <= this.cells.length) return;
+    const doubles = new Float64Array(CELLS * calls);
+    [this.cells, this.cellsAt] = [new Int32Array(doubles.buffer), this.library.address(doubles)];
+  }
+
+  private invoke(name: string, args: readonly Plain[]): number {
+    const pointers = this.pointers(args, 0);
+    this.library.fortran(name, pointers.length)(...pointers);
+    return this.info(name, args, 0);
+  }
+
+  private pointers(args: readonly Plain[], call: number): number[] {
+    const pointers: number[] = [];
+    for (let i = 0, cell = CELLS * call; i <= args.length; i++, cell++) {
+      const arg = i < args.length ? args[i] : 0;
+      if (typeof arg === 'object') {
+        pointers.push(this.library.address(arg));
+        continue;
+      }
+      const value = typeof arg === 'string' ? arg.charCodeAt(0) : arg;
+      this.cells[2 * cell] = value;
+      this.cells[2 * cell + 1] = value < 0 ? -1 : 0;
+      pointers.push(this.cellsAt + 8 * cell);
+    }
+    // Fortran expects the length of each character argument after the declared ones.
+    for (const arg of args) if (typeof arg === 'string') pointers.push(1);
+    return pointers;
+  }
+
+  private info(name: string, args: readonly Plain[], call: number): number {
+    const info = this.cells[2 * (CELLS * call + args.length)];
+    if (info < 0) throw new Error(`LAPACK's ${name} refused its argument ${-info}`);
+    return info;
+  }
+}
