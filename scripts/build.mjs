@@ -13,7 +13,7 @@ const sources = readdirSync('src', { recursive: true })
   .sort()
   .reduce((hash, name) => hash.update(readFileSync(`src/${name}`)), createHash('sha256'));
 const define = { TN_SOURCES: JSON.stringify(sources.digest('hex').slice(0, 12)) };
-const node = { ...common, platform: 'node', target: 'node20', external: ['koffi', 'vscode'], define };
+const node = { ...common, platform: 'node', target: 'node20', external: ['koffi', 'webgpu', 'vscode'], define };
 
 await Promise.all([
   buildKernels(),
@@ -23,6 +23,7 @@ await Promise.all([
     entryPoints: {
       worker: 'src/run/worker.ts',
       thread: 'src/run/thread.ts',
+      gpu: 'src/linalg/webgpu/device-thread.ts',
       crew: 'src/linalg/native/crew-thread.ts',
       analysis: 'src/extension/editing/analysis-thread.ts',
     },

@@ -2,8 +2,11 @@ import type { Kernels, Workspace } from './kernels';
 import { findNativeKernels } from './native';
 import { operand, Program } from './program';
 import { wasmKernels } from './wasm';
+import { withGpu } from './webgpu';
+import { storedAdvantage } from './webgpu/calibration';
+import { Device, DeviceFailure } from './webgpu/device';
 
-export const BACKENDS = ['auto', 'native', 'wasm'] as const;
+export const BACKENDS = ['auto', 'native', 'wasm', 'webgpu'] as const;
 export type BackendChoice = (typeof BACKENDS)[number];
 
 /** The back end that was asked for by name is not on this machine. */
@@ -50,7 +53,7 @@ export function fasterOf(first: Kernels, second: Kernels): Kernels {
   return gemmRate(first, 96, 5) >= gemmRate(second, 96, 5) ? first : second;
 }
 
-export function chooseKernels(choice: BackendChoice, threads = 1): Kernels {
+export function cpuKernels(choice: Exclude<BackendChoice, 'webgpu'>, threads = 1): Kernels {
   if (choice === 'wasm') return wasmKernels();
   const native = findNativeKernels();
   if (!native.kernels) {
@@ -60,4 +63,39 @@ export function chooseKernels(choice: BackendChoice, threads = 1): Kernels {
   const chosen = choice === 'native' ? native.kernels : fasterOf(native.kernels, wasmKernels());
   native.kernels.setThreads(threads);
   return chosen;
+}
+
+/** A program with fewer multiplications stays on the CPU even where the GPU was asked for. */
+const LEAST_FOR_GPU = 256;
+
+let device: Device | undefined;
+
+/** Throws `BackendUnavailable`. */
+export function gpuDevice(): Device {
+  try {
+    return (device ??= new Device());
+  } catch (error) {
+    if (!(error instanceof DeviceFailure)) throw error;
+    throw new BackendUnavailable(`the webgpu back end is not available: ${error.message}. See \`tn doctor\`.`);
+  }
+}
+
+export const onGpu = (cpu: Kernels, own: Device): Kernels =>
+  withGpu(cpu, { open: () => own, work: LEAST_FOR_GPU, intensity: 0 }, 'webgpu');
+
+/** With the GPU for the sizes at which `tn doctor` found it faster. It is opened only when a run reaches them. */
+function withMeasuredGpu(cpu: Kernels, threads: number): Kernels {
+  const advantage = storedAdvantage(cpu.description, threads);
+  if (!advantage) return cpu;
+  const open = (): Device => {
+    if ((device ??= new Device()).adapter.name === advantage.adapter) return device;
+    throw new DeviceFailure('it is not the one that `tn doctor` measured');
+  };
+  return withGpu(cpu, { open, work: advantage.side ** 3, intensity: advantage.side / 3 });
+}
+
+export function chooseKernels(choice: BackendChoice, threads = 1): Kernels {
+  if (choice === 'webgpu') return onGpu(cpuKernels('auto', threads), gpuDevice());
+  const cpu = cpuKernels(choice, threads);
+  return choice === 'auto' ? withMeasuredGpu(cpu, threads) : cpu;
 }

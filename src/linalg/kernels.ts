@@ -34,6 +34,17 @@ export interface Eigenrows {
 
 export const asColumns = ({ values, rows }: Eigenrows): Eigensystem => ({ values, vectors: transposed(rows, true) });
 
+export interface GpuWork {
+  readonly adapter: string;
+  readonly dispatches: number;
+  /** To the device and back. */
+  readonly bytes: number;
+  /** Of the products in double precision. */
+  readonly operations: number;
+  /** Why work that was meant for the device ran on the CPU. */
+  readonly fallbacks: readonly string[];
+}
+
 /** An iterative factorisation ran out of iterations. */
 export class NotConverged extends Error {}
 
@@ -42,7 +53,7 @@ export class NotConverged extends Error {}
  * are ordinary arrays. Matrices have at least one row and one column.
  */
 export interface Kernels {
-  readonly name: 'native' | 'wasm';
+  readonly name: 'native' | 'wasm' | 'webgpu';
   /** What does the work, for people to read. */
   readonly description: string;
   /** How many tasks of a program it can run at once. */
@@ -51,6 +62,9 @@ export interface Kernels {
   /** Runs a program once, on any arrays. */
   execute(program: Program, buffers: readonly Float64Array[], complex: boolean): void;
   workspace(): Workspace;
+
+  /** Only kernels that may use a GPU have it. The counts start again from 0. */
+  takeGpuWork?(): GpuWork;
 
   /** The sum of x[i] * y[i] over doubles, which for complex vectors is the real part of their inner product. */
   dot(x: Float64Array, y: Float64Array): number;

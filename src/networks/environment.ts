@@ -70,7 +70,9 @@ export function joinedBlocks(left: EnlargedBlock, right: EnlargedBlock): (readon
 /** An enlarged block in the basis that an isometry keeps. */
 export function renormalise(block: EnlargedBlock, isometry: Tensor): Environment {
   const stored = block.map((sum) => (sum?.isIdentity ? undefined : sum));
-  return projectAllOnto(stored, isometry, 'bra', 'ket').map((matrix, k) => (block[k]?.isIdentity ? 'identity' : matrix));
+  return projectAllOnto(stored, isometry, 'bra', 'ket').map((matrix, k) =>
+    block[k]?.isIdentity ? 'identity' : matrix,
+  );
 }
 
 /** The expectation value in a right environment that has taken in every site. */

@@ -59,7 +59,13 @@ export function squaredNorm(mpo: Mpo, state: Mps): number | undefined {
     for (const { left, right } of square.entries[site]) {
       if (!mirrors.has(left) && oldMirrors.has(right)) environment[right] ??= adjointOf(half[oldMirrors.get(right)!]);
     }
-    const block = environments.enlarge(environment, 'right', site, isometry.layout.rows, (channel) => !mirrors.has(channel));
+    const block = environments.enlarge(
+      environment,
+      'right',
+      site,
+      isometry.layout.rows,
+      (channel) => !mirrors.has(channel),
+    );
     return renormalise(block, isometry);
   };
   return closedValue([...tensors.keys()].reduceRight(extend, emptyEnvironment('right')));

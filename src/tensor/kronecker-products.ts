@@ -98,7 +98,12 @@ class Builder {
   }
 }
 
-function planProjection(builder: Builder, sum: KroneckerSum, isometry: Tensor, names: readonly string[]): Tensor | undefined {
+function planProjection(
+  builder: Builder,
+  sum: KroneckerSum,
+  isometry: Tensor,
+  names: readonly string[],
+): Tensor | undefined {
   const { symmetry, layout } = isometry;
   let result: Tensor | undefined;
   for (const ket of layout.blocks) {
@@ -140,8 +145,12 @@ export function projectAllOnto(
   return results;
 }
 
-export const projectOnto = (sum: KroneckerSum, isometry: Tensor, rowName: string, colName: string): Tensor | undefined =>
-  projectAllOnto([sum], isometry, rowName, colName)[0];
+export const projectOnto = (
+  sum: KroneckerSum,
+  isometry: Tensor,
+  rowName: string,
+  colName: string,
+): Tensor | undefined => projectAllOnto([sum], isometry, rowName, colName)[0];
 
 /** The sum of (S t)(S t)† over the given sums S: a density matrix on the tensor's rows. */
 export function mixedDensity(tensor: Tensor, mixture: readonly KroneckerSum[]): Tensor {
@@ -185,7 +194,9 @@ function intoStrip(pieces: readonly Piece[], { start, length }: Range): Piece[] 
     const [skipped, rows] = [first - piece.to, Math.min(piece.to + piece.rows, start + length) - first];
     if (rows <= 0) return [];
     const part = { ...piece, to: first - start, rows };
-    return piece.data ? { ...part, offset: piece.offset + skipped * piece.cols } : { ...part, from: piece.from + skipped, cols: rows };
+    return piece.data
+      ? { ...part, offset: piece.offset + skipped * piece.cols }
+      : { ...part, from: piece.from + skipped, cols: rows };
   });
 }
 

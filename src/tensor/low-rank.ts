@@ -21,7 +21,10 @@ const firstRows = (a: Matrix, rows: number): Matrix => ({
 });
 
 /** The norm of each row, or of a later one if that is larger. */
-function rowEnvelope({ rows, cols, complex: isComplex, data }: Matrix): { norms: Float64Array; envelope: Float64Array } {
+function rowEnvelope({ rows, cols, complex: isComplex, data }: Matrix): {
+  norms: Float64Array;
+  envelope: Float64Array;
+} {
   const [length, norms] = [cols * widthOf(isComplex), new Float64Array(rows)];
   for (let i = 0; i < rows; i++) {
     let sum = 0;
@@ -89,7 +92,11 @@ export function leadingByCholesky(blocks: readonly Matrix[], limit: Truncation):
   });
   const systems = kernels().eigenrows(roots.map((root, i) => (root ? matrixProduct(root, 'N', root, 'C') : blocks[i])));
   const values = systems.map((system) => rootsOf(system.values));
-  const selection = select(values.map((own) => ({ values: own })), limit, outside);
+  const selection = select(
+    values.map((own) => ({ values: own })),
+    limit,
+    outside,
+  );
   const rows = systems.map((system, i) => {
     const [root, count] = [roots[i], selection.counts[i]];
     return !root ? system.rows : count === 0 ? zeros(0, root.cols, root.complex) : lifted(system, root, count);

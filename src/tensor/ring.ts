@@ -72,7 +72,8 @@ class Planner {
     program.startStage();
     for (const joints of byPlace.values()) {
       program.startTask();
-      for (const { x, y, depth, place } of joints) program.multiply(x.stride, y.stride, depth, { ...x, op: 'T' }, y, place, true);
+      for (const { x, y, depth, place } of joints)
+        program.multiply(x.stride, y.stride, depth, { ...x, op: 'T' }, y, place, true);
     }
     return program;
   }

@@ -22,7 +22,13 @@ function newLeg({ layout, symmetry }: Tensor, dims: readonly number[]): Leg {
 }
 
 /** The first columns of each matrix, or the adjoints of its last rows from the end backwards. */
-function rowFactor(whole: Tensor, name: string, leg: Leg, parts: Matrix[], from: 'columns' | 'rows' = 'columns'): Tensor {
+function rowFactor(
+  whole: Tensor,
+  name: string,
+  leg: Leg,
+  parts: Matrix[],
+  from: 'columns' | 'rows' = 'columns',
+): Tensor {
   const layout = Layout.of(whole.layout.rows, Fusion.of(whole.symmetry, [leg.dual]), NEUTRAL);
   const result = new Tensor(whole.rowNames, [name], layout, whole.complex);
   const width = widthOf(whole.complex);
@@ -37,7 +43,15 @@ function rowFactor(whole: Tensor, name: string, leg: Leg, parts: Matrix[], from:
 }
 
 /** Fills a block from strided doubles, with `sign` on the imaginary parts. */
-function gather(data: Float64Array, start: number, down: number, across: number, sign: number, into: Tensor, block: Block): void {
+function gather(
+  data: Float64Array,
+  start: number,
+  down: number,
+  across: number,
+  sign: number,
+  into: Tensor,
+  block: Block,
+): void {
   const { rows, cols, offset } = block;
   const out = into.data;
   for (let r = 0, to = offset * widthOf(into.complex); r < rows; r++) {
@@ -132,7 +146,14 @@ const WIDE = 2.5;
 function leadingByEigh(blocks: readonly Matrix[], limit: Truncation): Leading {
   const systems = kernels().eigenrows(blocks);
   const values = systems.map((system) => rootsOf(system.values));
-  return { values, rows: systems.map(({ rows }) => rows), selection: select(values.map((own) => ({ values: own })), limit) };
+  return {
+    values,
+    rows: systems.map(({ rows }) => rows),
+    selection: select(
+      values.map((own) => ({ values: own })),
+      limit,
+    ),
+  };
 }
 
 /**

@@ -39,7 +39,11 @@ export interface Selection {
 }
 
 /** Picks the largest singular values across sectors. At least one stays. The weight `outside` them is dropped too. */
-export function select(spectrum: readonly { values: Float64Array }[], { chi, cutoff }: Truncation, outside = 0): Selection {
+export function select(
+  spectrum: readonly { values: Float64Array }[],
+  { chi, cutoff }: Truncation,
+  outside = 0,
+): Selection {
   const all = sortedValues(spectrum);
   let total = outside;
   for (let i = all.length - 1; i >= 0; i--) total += all[i] ** 2;

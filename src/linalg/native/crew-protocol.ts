@@ -26,7 +26,14 @@ export interface CrewSetup {
 }
 
 /** A place in the scratch buffer of whichever thread runs the step is negative. */
-export function writeStep(table: Float64Array, at: number, step: Step, program: Program, bases: Float64Array, bytes: number): void {
+export function writeStep(
+  table: Float64Array,
+  at: number,
+  step: Step,
+  program: Program,
+  bases: Float64Array,
+  bytes: number,
+): void {
   const { m, n, k, a, b, c, factor } = step;
   const own = program.isScratchPrivate ? program.scratch : -1;
   table[at] = m;
@@ -36,7 +43,11 @@ export function writeStep(table: Float64Array, at: number, step: Step, program: 
   table[at + 4] = b ? OP[b.op] : 0;
   for (let i = 0; i < 3; i++) {
     const one = i === 0 ? a : i === 1 ? b : c;
-    table[at + 5 + 2 * i] = !one ? 0 : one.buffer === own ? -1 - one.offset * bytes : bases[one.buffer] + one.offset * bytes;
+    table[at + 5 + 2 * i] = !one
+      ? 0
+      : one.buffer === own
+        ? -1 - one.offset * bytes
+        : bases[one.buffer] + one.offset * bytes;
     table[at + 6 + 2 * i] = one ? one.stride : 0;
   }
   table[at + 11] = factor.re;

@@ -79,7 +79,8 @@ export class Crew {
         calls: own.filter(({ b }) => b).length || 1,
         entries: own.length * STEP_ENTRIES,
         kind: complex ? COMPLEX_STEPS : REAL_STEPS,
-        write: (table, at) => own.forEach((step, i) => writeStep(table, at + i * STEP_ENTRIES, step, program, bases, bytes)),
+        write: (table, at) =>
+          own.forEach((step, i) => writeStep(table, at + i * STEP_ENTRIES, step, program, bases, bytes)),
       })),
     );
     return () => {

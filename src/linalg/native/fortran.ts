@@ -54,14 +54,19 @@ export class Fortran {
   }
 
   /** Independent calls, shared among the threads. `work` is in multiplications; `args` may take scratch arrays. */
-  callAll(calls: readonly { name: string; work: number; args(take: (length: number) => Float64Array): Plain[] }[]): number[] {
+  callAll(
+    calls: readonly { name: string; work: number; args(take: (length: number) => Float64Array): Plain[] }[],
+  ): number[] {
     this.reserve(calls.length);
     try {
       // On one thread the calls follow each other, and can use the same scratch memory.
       if (this.crew.count === 1) {
         return calls.map(({ name, args }) => {
           this.pool.reset(0);
-          return this.invoke(name, args((length) => this.pool.take(length)));
+          return this.invoke(
+            name,
+            args((length) => this.pool.take(length)),
+          );
         });
       }
       const lists = calls.map(({ args }) => args((length) => this.pool.take(length)));

@@ -5,7 +5,19 @@ import type { Crew } from './crew';
 import { type Argument, Fortran, Work } from './fortran';
 import type { Library } from './library';
 
-type Lapack = Pick<Kernels, 'qr' | 'orthonormalRows' | 'svd' | 'singularValues' | 'eigh' | 'eigenrows' | 'gramRoot' | 'eigenvalues' | 'eig' | 'solve'>;
+type Lapack = Pick<
+  Kernels,
+  | 'qr'
+  | 'orthonormalRows'
+  | 'svd'
+  | 'singularValues'
+  | 'eigh'
+  | 'eigenrows'
+  | 'gramRoot'
+  | 'eigenvalues'
+  | 'eig'
+  | 'solve'
+>;
 
 const work = (a: Matrix): Work => new Work(a.complex ? 'complex' : 'real');
 const pick = (a: Matrix, real: string, complex: string): string => (a.complex ? complex : real);
@@ -92,7 +104,9 @@ export function lapackKernels(library: Library, crew: Crew, dot: Kernels['dot'])
           const [square, integers] = [job === 'V' ? n * n : 0, 3 + 5 * n];
           const [reals, blocked] = [1 + 6 * n + 2 * square, BLOCK * (n + BLOCK + 1)];
           const complexes = 2 * n + square + blocked;
-          const works = complex ? [take(2 * complexes), complexes, take(reals), reals] : [take(reals + blocked), reals + blocked];
+          const works = complex
+            ? [take(2 * complexes), complexes, take(reals), reals]
+            : [take(reals + blocked), reals + blocked];
           return [job, 'L', n, data, n, values, ...works, take(integers), integers];
         },
       })),

@@ -43,7 +43,8 @@ export class Library {
   /** A Fortran routine, all of whose arguments are addresses. */
   fortran(name: string, count: number): Routine {
     let routine = this.fortrans.get(name);
-    if (!routine) this.fortrans.set(name, (routine = this.routine(`${name}_`, 'void', Array<string>(count).fill('uintptr_t'))));
+    if (!routine)
+      this.fortrans.set(name, (routine = this.routine(`${name}_`, 'void', Array<string>(count).fill('uintptr_t'))));
     return routine;
   }
 

@@ -1,6 +1,14 @@
 import { readFileSync } from 'node:fs';
 import * as path from 'node:path';
-import { asColumns, type Eigenrows, type Eigensystem, type Kernels, NotConverged, type Svd, type Workspace } from '../kernels';
+import {
+  asColumns,
+  type Eigenrows,
+  type Eigensystem,
+  type Kernels,
+  NotConverged,
+  type Svd,
+  type Workspace,
+} from '../kernels';
 import { interleaved, type Matrix, requireFinite, transposed, widthOf } from '../matrix';
 import type { Program } from '../program';
 import { type Address, sizeOf } from './exports';

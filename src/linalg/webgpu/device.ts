@@ -1,0 +1,50 @@
+import { join } from 'node:path';
+import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
+import type { Adapter, DeviceSetup, Job, Reply, Request } from './protocol';
+
+/** The device could not be opened, or cannot be used any longer. */
+export class DeviceFailure extends Error {}
+
+/** Milliseconds after which a device that has not answered counts as lost: at its start, and in a run. */
+const PATIENCE = { start: 60_000, run: 600_000 };
+
+/** The GPU, as calls that wait for their answers. */
+export class Device {
+  readonly adapter: Adapter;
+  private readonly port: MessagePort;
+  private readonly replies = new Int32Array(new SharedArrayBuffer(4));
+
+  /** Throws `DeviceFailure`. `script` is the built `device-thread.ts`. */
+  constructor(script = join(__dirname, 'gpu.js')) {
+    const { port1, port2 } = new MessageChannel();
+    const workerData: DeviceSetup = { port: port2, replies: this.replies };
+    this.port = port1;
+    new Worker(script, { workerData, transferList: [port2], execArgv: [] }).on('error', () => {}).unref();
+    this.adapter = (this.reply(PATIENCE.start) as { adapter: Adapter }).adapter;
+  }
+
+  /** Uses the input up. Throws `DeviceFailure`. */
+  run(id: number, job: Job | undefined, input: Float64Array<ArrayBuffer>, at: number): Float64Array {
+    this.port.postMessage({ type: 'run', id, job, input, at } satisfies Request, [input.buffer]);
+    return (this.reply(PATIENCE.run) as { output: Float64Array }).output;
+  }
+
+  drop(id: number): void {
+    this.port.postMessage({ type: 'drop', id } satisfies Request);
+  }
+
+  destroy(): void {
+    this.port.postMessage({ type: 'destroy' } satisfies Request);
+  }
+
+  private reply(patience: number): Reply {
+    for (;;) {
+      const seen = Atomics.load(this.replies, 0);
+      const reply = receiveMessageOnPort(this.port)?.message as Reply | undefined;
+      if (reply && 'failure' in reply) throw new DeviceFailure(reply.failure);
+      if (reply) return reply;
+      if (Atomics.wait(this.replies, 0, seen, patience) === 'timed-out')
+        throw new DeviceFailure('the device does not answer');
+    }
+  }
+}
