@@ -10,7 +10,14 @@ export const BACKENDS = ['auto', 'native', 'wasm', 'webgpu'] as const;
 export type BackendChoice = (typeof BACKENDS)[number];
 
 /** The back end that was asked for by name is not on this machine. */
-export class BackendUnavailable extends Error {}
+export class BackendUnavailable extends Error {
+  constructor(
+    backend: string,
+    readonly reason: string,
+  ) {
+    super(`the ${backend} back end is not available: ${reason}. See \`tn doctor\`.`);
+  }
+}
 
 let current: Kernels | undefined;
 
@@ -36,8 +43,9 @@ export function withWorkspace<T>(use: (workspace: Workspace) => T): T {
 export function gemmRate(candidate: Kernels, n: number, repeats: number): number {
   const workspace = candidate.workspace();
   const program = new Program();
-  program.multiply(n, n, n, operand(0, 0, n), operand(0, 0, n), operand(1, 0, n));
-  const run = workspace.bind(program, [workspace.take(n * n).fill(0.5), workspace.take(n * n)], false);
+  program.multiply(n, n, n, operand(0, 0, n), operand(1, 0, n), operand(2, 0, n));
+  const [a, b, c] = [0, 1, 2].map(() => workspace.take(n * n).fill(0.5));
+  const run = workspace.bind(program, [a, b, c], false);
   let best = Infinity;
   for (let i = 0; i < repeats; i++) {
     const start = performance.now();
@@ -58,7 +66,7 @@ export function cpuKernels(choice: Exclude<BackendChoice, 'webgpu'>, threads = 1
   const native = findNativeKernels();
   if (!native.kernels) {
     if (choice === 'auto') return wasmKernels();
-    throw new BackendUnavailable(`the native back end is not available: ${native.reason}. See \`tn doctor\`.`);
+    throw new BackendUnavailable('native', native.reason);
   }
   const chosen = choice === 'native' ? native.kernels : fasterOf(native.kernels, wasmKernels());
   native.kernels.setThreads(threads);
@@ -76,7 +84,7 @@ export function gpuDevice(): Device {
     return (device ??= new Device());
   } catch (error) {
     if (!(error instanceof DeviceFailure)) throw error;
-    throw new BackendUnavailable(`the webgpu back end is not available: ${error.message}. See \`tn doctor\`.`);
+    throw new BackendUnavailable('webgpu', error.message);
   }
 }
 

@@ -1,11 +1,10 @@
 // Markov processes on a lattice. A distribution is a vector, and an observable a diagonal operator.
 import { complex, ONE, plus, times, ZERO } from '../linalg/complex';
-import { singularValues } from '../linalg/svd';
 import { combinations, type Lattice } from './lattice';
 import { LocalOperator } from './local-operator';
 import { NormalForm } from './normal-form';
 import { constant, onSite, type OperatorSum, scaledSum, type Term } from './operator-sum';
-import { type Sector, totalIn, unfixedQuantities } from './sector';
+import { type Sector, totalIn } from './sector';
 import type { Site } from './sites';
 
 /** The most states of the sites in one comparison. */
@@ -93,21 +92,6 @@ export const occupations = (sites: readonly Site[]): OperatorSum[] =>
 
 export const meanOccupation = (sites: readonly Site[]): OperatorSum =>
   scaledSum(occupations(sites).flat(), complex(1 / sites.length));
-
-/** What the moves conserve and the sector leaves free, in words. Each makes the stationary state depend on the start. */
-export function freeQuantities(process: Process): string[] {
-  const { moves, sites, sector } = process;
-  const named = unfixedQuantities(generatorOf(process), sites, sector).map(({ name }) => name);
-  const species = sites[0].dim - 1;
-  const count = (states: readonly number[], kind: number): number => states.filter((state) => state === kind).length;
-  const changes = [{ from: [], to: [] }, ...moves].flatMap(({ from, to }) =>
-    Array.from({ length: species }, (_, k) => count(to, k + 1) - count(from, k + 1)),
-  );
-  const matrix = { rows: moves.length + 1, cols: species, complex: false, data: Float64Array.from(changes) };
-  const conserved = species - singularValues(matrix).filter((value) => value > 1e-9).length;
-  const keepsAll = named.includes('N') || sector.some(({ quantity }) => quantity.name === 'N');
-  return conserved > Number(keepsAll) ? [...named, 'a count of the species'] : named;
-}
 
 /** The states s for which no move leaves the configuration with s on every site, and the sector has it. */
 export function absorbingStates({ moves, sites, sector }: Process): number[] {

@@ -1,6 +1,7 @@
 import { complex } from '../linalg/complex';
 import type { Space } from '../model/space';
 import { emptyEnvironment, type EnlargedBlock, type Environment, Environments, renormalise } from './environment';
+import { EnvironmentStore } from './environment-store';
 import { DONE, type Mpo } from './mpo';
 import type { Side } from './mps';
 import { arrange } from '../tensor/arrange';
@@ -17,27 +18,27 @@ const NOISE_FLOOR = 1e-14;
 /** The environments of one Hamiltonian on each side of the sites of a state, kept up to date by a sweep. */
 export class Frame {
   private readonly environments: Environments;
-  private readonly sides: Record<Side, Environment[]> = { left: [], right: [] };
+  private readonly sides = new EnvironmentStore();
 
   /** The operator is the identity outside the sites from `ends.left` to `ends.right`. */
   constructor(mpo: Mpo, space: Space, ends = { left: 0, right: space.sites.length - 1 }) {
     this.environments = new Environments(mpo, space);
-    for (const side of ['left', 'right'] as const) this.sides[side][ends[side]] = emptyEnvironment(side);
+    for (const side of ['left', 'right'] as const) this.sides.set(side, ends[side], emptyEnvironment(side));
   }
 
   /** Of all that lies to one side of a site. */
   beside(side: Side, site: number): Environment {
-    return this.sides[side][site];
+    return this.sides.get(side, site);
   }
 
   /** With the site too. `fusion` is of its leg and its bond on that side. */
   block(side: Side, site: number, fusion: Fusion): EnlargedBlock {
-    return this.environments.enlarge(this.sides[side][site], side, site, fusion);
+    return this.environments.enlarge(this.beside(side, site), side, site, fusion);
   }
 
   /** Takes a site into one side, by an isometry whose rows are its leg and its bond on that side. */
   absorb(side: Side, site: number, isometry: Tensor, block = this.block(side, site, isometry.layout.rows)): void {
-    this.sides[side][side === 'left' ? site + 1 : site - 1] = renormalise(block, isometry);
+    this.sides.set(side, side === 'left' ? site + 1 : site - 1, renormalise(block, isometry));
   }
 
   /** Builds the right side of a state of right isometries. */

@@ -1,6 +1,7 @@
 import { arrange } from '../tensor/arrange';
 import type { BondMatrix } from '../tensor/kronecker';
 import { closedValue, emptyEnvironment, type Environment, Environments, renormalise } from './environment';
+import { environmentBytes } from './environment-store';
 import { DONE, type Mpo } from './mpo';
 import { type Mps, promoted } from './mps';
 
@@ -47,7 +48,7 @@ export function squaredNorm(mpo: Mpo, state: Mps): number | undefined {
   const { tensors } = promoted(state, mpo.complex);
   const size = (site: number): number =>
     mpo.dims[site] ** 2 * tensors[site].leg('left').dims.reduce((sum, dim) => sum + dim * dim, 0);
-  if (tensors.some((_, site) => size(site) > LARGEST_ENVIRONMENT)) return undefined;
+  if (tensors.some((_, site) => size(site) > Math.min(LARGEST_ENVIRONMENT, environmentBytes() / 8))) return undefined;
 
   const square = squared(mpo);
   const environments = new Environments(square, state.space);

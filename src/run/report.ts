@@ -2,14 +2,16 @@
 import type { Experiment } from '../language/experiment';
 import type { Point } from '../language/point';
 import { kernels } from '../linalg/backend';
+import type { GpuWork } from '../linalg/kernels';
 import { type Outcome, type Tables, type Warning, worstOf } from '../methods/solver';
 import { assemble } from './assemble';
 import { check } from './checks';
 import { withFits } from './fits';
+import { gpuReport } from './gpu-report';
 import { type Result, RESULT_FORMAT, type Status } from './result';
 
 /** What a result keeps of one point. Plain data. */
-export type SolvedPoint = Tables & Pick<Outcome, 'status'>;
+export type SolvedPoint = Tables & Pick<Outcome, 'status'> & { readonly gpu?: GpuWork };
 
 export interface Progress {
   readonly points: readonly SolvedPoint[];
@@ -32,7 +34,7 @@ export const axesOf = ({ problem }: Pick<Point, 'problem'>): Tables['axes'] =>
   );
 
 export function solvedPoint(point: Point, { status, values, axes, reference }: Outcome): SolvedPoint {
-  return { status, values, axes: { ...axes, ...axesOf(point) }, reference };
+  return { status, values, axes: { ...axes, ...axesOf(point) }, reference, gpu: kernels().takeGpuWork?.() };
 }
 
 /** Before the last point is done, its status is `stopped`; with a `failure`, `failed`. */
@@ -45,17 +47,19 @@ export function resultOf(experiment: Experiment, progress: Progress): Result {
   const assembled = assemble(scan, current ? [...points, current] : points);
   const scanned = scan.axes.map(({ name }) => name.text);
   const { tables, warnings } = withFits(assembled, isWhole ? experiment.fits : [], scanned);
+  const { gpu, warnings: fallbacks } = gpuReport(points);
   return {
     format: RESULT_FORMAT,
     status,
-    backend: kernels().name,
+    backend: gpu?.dispatches ? 'webgpu' : kernels().name,
+    ...(gpu && { gpu }),
     method: first.method.kind,
     title,
     notes,
     ...tables,
     warnings: [
       ...(failure === undefined ? [] : [{ code: 'failed', message: failure }]),
-      ...thinned([...progress.warnings, ...warnings]),
+      ...thinned([...progress.warnings, ...warnings, ...fallbacks]),
     ],
     checks: isWhole ? expectations.map((expectation) => check(expectation, tables.values)) : [],
     seconds,

@@ -20,6 +20,13 @@ export interface Result {
   readonly format: number;
   readonly status: Status;
   readonly backend: string;
+  /** What the GPU did, if there was one: `bytes` went to it or came back, and `operations` are those of the products. */
+  readonly gpu?: {
+    readonly adapter: string;
+    readonly dispatches: number;
+    readonly bytes: number;
+    readonly operations: number;
+  };
   readonly method: string;
   readonly title?: string;
   readonly notes?: string;

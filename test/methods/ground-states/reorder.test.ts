@@ -9,7 +9,15 @@ const scrambled = `lattice: {kind: graph, size: 10, edges: ${JSON.stringify(PATH
 
 describe('reordered dmrg agrees with exact in the file’s site numbers, for', () => {
   for (const [name, text] of Object.entries(SYSTEMS))
-    it(name, () => void assertAsExact(text, 'dmrg, cutoff: 1e-15, reorder: auto', 3, 1e-8, ['entropy', 'schmidt', 'central_charge']));
+    it(
+      name,
+      () =>
+        void assertAsExact(text, 'dmrg, cutoff: 1e-15, reorder: auto', 3, 1e-8, [
+          'entropy',
+          'schmidt',
+          'central_charge',
+        ]),
+    );
 });
 
 describe('the order of the sites', () => {

@@ -10,6 +10,7 @@ import {
   joinedBlocks,
   renormalise,
 } from '../../../networks/environment';
+import { EnvironmentStore } from '../../../networks/environment-store';
 import type { Mpo } from '../../../networks/mpo';
 import {
   BLOCK_LEGS,
@@ -60,7 +61,8 @@ export class Sweeper {
   private readonly space: Space;
   private readonly environments: Environments;
   /** Of all that lies to each side of a site: the Hamiltonian, and the overlap with each lower state. */
-  private readonly blocks: Record<Side, ({ hamiltonian: Environment; overlaps: Tensor[] } | undefined)[]>;
+  private readonly blocks = new EnvironmentStore();
+  private readonly overlaps: Record<Side, Tensor[][]> = { left: [], right: [] };
 
   constructor(
     mpo: Mpo,
@@ -73,16 +75,13 @@ export class Sweeper {
     this.space = start.space;
     this.tensors = [...promoted(start, mpo.complex || lower.some(isComplex)).tensors];
     this.environments = new Environments(mpo, start.space);
-    this.blocks = { left: this.tensors.map(() => undefined), right: this.tensors.map(() => undefined) };
     const last = this.tensors.length - 1;
     for (const [side, site] of [
       ['left', 0],
       ['right', last],
     ] as const) {
-      this.blocks[side][site] = {
-        hamiltonian: emptyEnvironment(side),
-        overlaps: lower.map(() => emptyOverlap(start, side)),
-      };
+      this.blocks.set(side, site, emptyEnvironment(side));
+      this.overlaps[side][site] = lower.map(() => emptyOverlap(start, side));
     }
     this.buildBlocks();
   }
@@ -124,15 +123,16 @@ export class Sweeper {
   }
 
   private extended(site: number, tensor = this.tensors[site]): Environment {
-    return this.environments.extend(this.blocks.right[site]!.hamiltonian, 'right', site, tensor);
+    return this.environments.extend(this.blocks.get('right', site), 'right', site, tensor);
   }
 
   /** The block on one side takes in a site. */
   private advance(side: Side, site: number, hamiltonian: Environment): void {
-    const overlaps = this.blocks[side][site]!.overlaps.map((overlap, k) =>
+    const next = side === 'left' ? site + 1 : site - 1;
+    this.overlaps[side][next] = this.overlaps[side][site].map((overlap, k) =>
       extendOverlap(overlap, side, this.tensors[site], this.lower[k].tensors[site]),
     );
-    this.blocks[side][side === 'left' ? site + 1 : site - 1] = { hamiltonian, overlaps };
+    this.blocks.set(side, next, hamiltonian);
   }
 
   private update(cut: number, heading: Side, plan: SweepPlan): Update {
@@ -146,12 +146,7 @@ export class Sweeper {
     );
     const { rows, cols } = guesses[0].layout;
     const enlarge = (side: Side): EnlargedBlock =>
-      this.environments.enlarge(
-        this.blocks[side][sites[side]]!.hamiltonian,
-        side,
-        sites[side],
-        side === behind ? rows : cols,
-      );
+      this.environments.enlarge(this.blocks.get(side, sites[side]), side, sites[side], side === behind ? rows : cols);
     const enlarged = { left: enlarge('left'), right: enlarge('right') };
     const lower = this.lowerAt(cut, behind, guesses[0].complex);
 
@@ -190,7 +185,7 @@ export class Sweeper {
     this.lastDiscarded = loss.discardedWeight;
     this.advance(behind, sites[behind], renormalise(enlarged[behind], isometry));
     // The block ahead is out of date now, and will be rebuilt on the way back.
-    if (cut > 0 && cut < tensors.length - 2) this.blocks[heading][sites[heading]] = undefined;
+    if (cut > 0 && cut < tensors.length - 2) this.blocks.set(heading, sites[heading], undefined);
 
     const leftCharges = behind === 'left' ? spectrum : withDualCharges(spectrum, this.space.symmetry);
     return { cut, heading, energy: found[0].energy, spectrum: leftCharges, ...loss };
@@ -199,8 +194,8 @@ export class Sweeper {
   /** The lower states as two-site tensors between the blocks. */
   private lowerAt(cut: number, rows: Side, complex: boolean): Tensor[] {
     return this.lower.map(({ tensors }, k) => {
-      const first = inBraBasis(this.blocks.left[cut]!.overlaps[k], 'left', tensors[cut]);
-      const second = inBraBasis(this.blocks.right[cut + 1]!.overlaps[k], 'right', tensors[cut + 1]);
+      const first = inBraBasis(this.overlaps.left[cut][k], 'left', tensors[cut]);
+      const second = inBraBasis(this.overlaps.right[cut + 1][k], 'right', tensors[cut + 1]);
       return twoSiteTensor(first, second, rows).promoted(complex);
     });
   }

@@ -11,12 +11,12 @@ import { Space } from '../../../model/space';
 import {
   absorbingStates,
   currentOf,
-  freeQuantities,
   generatorOf,
   largestRate,
   occupations,
   sublatticeGates,
 } from '../../../model/stochastic';
+import { freeQuantities } from '../../../model/conserved-counts';
 import { energyScales } from '../../../model/system';
 import type { Holding } from '../../../networks/distribution';
 import type { Value } from '../../solver';

@@ -1,0 +1,81 @@
+// Environments that do not fit in memory.
+import { randomUUID } from 'node:crypto';
+import { closeSync, openSync, readSync, unlinkSync, writeSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { type Overflow, useMemoryBudget } from '../networks/environment-store';
+import { machineMemory } from './memory-need';
+
+/** Of a run's memory. The rest is for the state and the local problem. */
+const ENVIRONMENT_SHARE = 0.5;
+
+/** The most bytes for one call to the system. */
+const CHUNK = 2 ** 30;
+
+const closing = new FinalizationRegistry<number>(closeSync);
+
+/** One file that has no name, so that the system frees it however the process ends. */
+class SpillFile implements Overflow {
+  private descriptor: number | undefined;
+  private readonly places = new Map<number, { start: number; room: number }>();
+  private end = 0;
+  private isFull = false;
+
+  write(key: number, arrays: readonly Float64Array[]): boolean {
+    const bytes = arrays.reduce((sum, { byteLength }) => sum + byteLength, 0);
+    if (bytes > (this.places.get(key)?.room ?? -1)) {
+      // Room to grow, so that small changes of a bond do not each leave a hole.
+      const room = Math.ceil(1.25 * bytes);
+      this.places.set(key, { start: this.end, room });
+      this.end += room;
+    }
+    try {
+      if (!this.isFull) this.transfer(key, arrays, writeSync);
+    } catch {
+      this.isFull = true;
+    }
+    return !this.isFull;
+  }
+
+  read(key: number, arrays: readonly Float64Array[]): void {
+    this.transfer(key, arrays, readSync);
+  }
+
+  private transfer(
+    key: number,
+    arrays: readonly Float64Array[],
+    move: (...args: [number, Uint8Array, number, number, number]) => number,
+  ): void {
+    const descriptor = (this.descriptor ??= this.open());
+    let { start } = this.places.get(key)!;
+    for (const { buffer, byteOffset, byteLength } of arrays) {
+      for (let done = 0; done < byteLength;) {
+        const part = new Uint8Array(buffer, byteOffset + done, Math.min(CHUNK, byteLength - done));
+        const moved = move(descriptor, part, 0, part.length, start + done);
+        if (moved === 0) throw new Error(`the environments in ${tmpdir()} are cut short`);
+        done += moved;
+      }
+      start += byteLength;
+    }
+  }
+
+  private open(): number {
+    const path = join(tmpdir(), `tn-environments-${randomUUID()}`);
+    const descriptor = openSync(path, 'wx+', 0o600);
+    closing.register(this, descriptor);
+    unlinkSync(path);
+    return descriptor;
+  }
+}
+
+/** Of a size such as 500M or 8G, in powers of 1024. Undefined if it is none. */
+export function bytesOfSize(text: string): number | undefined {
+  const [, number, unit] = /^(\d+(?:\.\d+)?) *([KMGT])i?B?$/i.exec(text.trim()) ?? [];
+  return Number(number) > 0 ? Number(number) * 1024 ** (1 + 'KMGT'.indexOf(unit.toUpperCase())) : undefined;
+}
+
+/** Keeps environments within their share of TN_MEMORY, which is how `--memory` reaches every process of a run. */
+export function limitMemory(): void {
+  const bytes = bytesOfSize(process.env.TN_MEMORY ?? '') ?? machineMemory();
+  useMemoryBudget({ bytes: ENVIRONMENT_SHARE * bytes, overflow: () => new SpillFile() });
+}

@@ -1,0 +1,149 @@
+import assert from 'node:assert/strict';
+import { onGpu } from '../../src/linalg/backend';
+import { complex } from '../../src/linalg/complex';
+import type { Kernels } from '../../src/linalg/kernels';
+import { operand, Program } from '../../src/linalg/program';
+import { Random } from '../../src/linalg/random';
+import { wasmKernels } from '../../src/linalg/wasm';
+import { withGpu } from '../../src/linalg/webgpu';
+import { firstFasterSide } from '../../src/linalg/webgpu/calibration';
+import type { Device } from '../../src/linalg/webgpu/device';
+import { openDevice } from '../support/gpu';
+import { randomProgram } from './programs';
+import { assertClose, interpret, ROUNDING } from './wasm-reference';
+
+function productOf(m: number, n: number, k: number) {
+  const program = new Program();
+  program.multiply(m, n, k, operand(0, 0, k), operand(1, 0, n), operand(2, 0, n));
+  return program;
+}
+
+function assertRuns(kernels: Kernels, seed: string, isComplex = false) {
+  const { program, buffers } = randomProgram(new Random(seed), 37, 3, isComplex);
+  const expected = buffers.map((buffer) => buffer.slice());
+  interpret(program, expected, isComplex);
+  kernels.execute(program, buffers, isComplex);
+  assertClose(buffers[2], expected[2], 6 * ROUNDING, seed);
+  return kernels.takeGpuWork!();
+}
+
+describe('the GPU', () => {
+  let device: Device;
+  let gpu: Kernels;
+  before(function () {
+    device = openDevice(this);
+    gpu = withGpu(wasmKernels(), { open: () => device, work: 0, intensity: 0 });
+  });
+  beforeEach(() => gpu.takeGpuWork!());
+
+  for (const field of ['real', 'complex']) {
+    it(`runs all the blocks of a ${field} program in four dispatches`, () => {
+      for (let seed = 0; seed < 6; seed++) {
+        const { dispatches, fallbacks } = assertRuns(gpu, `${field} ${seed}`, field === 'complex');
+        assert.deepEqual([dispatches, fallbacks], [4, []]);
+      }
+    });
+  }
+
+  it('rounds a sum of whole numbers of 40 bits as the exact one rounds, at any scale', () => {
+    const [n, k] = [5, 50];
+    const random = new Random('whole');
+    const [a, b] = [0, 1].map(() => random.fill(new Float64Array(n * k)).map((x) => Math.round(x * 2 ** 38)));
+    const scales = [1, 2 ** -500, 2 ** 400, 2 ** -900, 2 ** 800];
+    const c = new Float64Array(n * n);
+    gpu.execute(productOf(n, n, k), [a.map((x, at) => x * scales[Math.floor(at / k)]), b, c], false);
+    c.forEach((value, at) => {
+      const [i, j] = [Math.floor(at / n), at % n];
+      let exact = 0n;
+      for (let p = 0; p < k; p++) exact += BigInt(a[i * k + p]) * BigInt(b[p * n + j]);
+      assert.ok(Math.abs(value / scales[i] - Number(exact)) <= 2 ** (78 - 50), `entry ${at}`);
+    });
+    assert.equal(gpu.takeGpuWork!().dispatches, 2);
+  });
+
+  it('adds and scales doubles to the last place', () => {
+    const random = new Random('sums');
+    const [a, c] = [0, 1].map((k) =>
+      random.fill(new Float64Array(400)).map((x, i) => (i % 17 ? x * 3 ** (k * (i % 80) - 40) : 0)),
+    );
+    const program = new Program();
+    program.add(20, 20, operand(0, 0, 20), operand(1, 0, 20), true, complex(-1 / 3));
+    const before = c.slice();
+    gpu.execute(program, [a, c], false);
+    c.forEach((value, i) => {
+      const size = Math.abs(before[i]) + Math.abs(a[i] / 3);
+      assert.ok(Math.abs(value - (before[i] - a[i] / 3)) <= 2 * Number.EPSILON * size, `entry ${i}`);
+    });
+  });
+
+  it('does not overflow in a long sum of the largest digits', () => {
+    const [k, value] = [40_001, 2 - 2 ** -6 * (128 / 255)];
+    const c = new Float64Array(1);
+    gpu.execute(productOf(1, 1, k), [new Float64Array(k).fill(value), new Float64Array(k).fill(value), c], false);
+    assert.ok(Math.abs(c[0] / (k * value * value) - 1) < 1e-15);
+  });
+
+  it('keeps the operator of a bound program, and moves only the vectors', () => {
+    const workspace = gpu.workspace();
+    const [matrix, x, y] = [new Random('bound').fill(new Float64Array(900)), workspace.take(60), workspace.take(60)];
+    const program = productOf(30, 2, 30);
+    const run = workspace.bind(program, [matrix, x, y], false);
+    for (const turn of [1, 2, 3]) {
+      const expected = [matrix, x.fill(turn, turn - 1), new Float64Array(60)];
+      interpret(program, expected, false);
+      run();
+      assertClose(y, expected[2], 6 * ROUNDING, `turn ${turn}`);
+      const { bytes } = gpu.takeGpuWork!();
+      if (turn > 1) assert.equal(bytes, x.byteLength + y.byteLength);
+    }
+    workspace.release();
+  });
+
+  it('passes an undefined number on', () => {
+    const c = new Float64Array(4);
+    gpu.execute(productOf(2, 2, 2), [Float64Array.of(1, NaN, 3, 4), Float64Array.of(1, 0, 0, 1), c], false);
+    assert.deepEqual([...c], [NaN, NaN, 3, 4]);
+  });
+
+  it('leaves a product over the adapter’s limit to the CPU, and says so', () => {
+    const small = Object.create(device, { adapter: { value: { ...device.adapter, largestBuffer: 4096 } } }) as Device;
+    const { dispatches, fallbacks } = assertRuns(onGpu(wasmKernels(), small), 'limit');
+    assert.equal(dispatches, 0);
+    assert.match(fallbacks.join(), /needs a buffer of .* ran on the CPU/);
+  });
+
+  it('goes on with the CPU when the device is lost between two runs of a program', () => {
+    const workspace = gpu.workspace();
+    const [x, y] = [workspace.take(4).fill(1), workspace.take(4)];
+    const run = workspace.bind(productOf(2, 2, 2), [Float64Array.of(1, 2, 3, 4), x, y], false);
+    run();
+    device.destroy();
+    x.fill(2);
+    run();
+    assert.deepEqual([...y], [6, 6, 14, 14]);
+    workspace.release();
+    assert.match(assertRuns(gpu, 'lost').fallbacks.join(), /GPU failed .* went on with the CPU/);
+  });
+});
+
+describe('auto takes the GPU', () => {
+  const adapter = { name: 'a card', isSoftware: false, largestBuffer: 2 ** 30 };
+  const rates = [60, 20, 70, 150].map((gpu, i) => ({ side: 64 << i, gpu, cpu: 50 }));
+  const calibration = { adapter, against: '', rates };
+
+  it('from the size on at which it was always faster than the threads at hand', () => {
+    assert.deepEqual(
+      [1, 2, 4].map((threads) => firstFasterSide(calibration, threads)),
+      [256, 512, undefined],
+    );
+  });
+
+  it('never if it is a software adapter', () => {
+    assert.equal(firstFasterSide({ ...calibration, adapter: { ...adapter, isSoftware: true } }, 1), undefined);
+  });
+
+  it('only when a product reaches that size', () => {
+    const open = () => assert.fail('the device was opened');
+    assert.equal(assertRuns(withGpu(wasmKernels(), { open, work: 256 ** 3, intensity: 85 }), 'small').dispatches, 0);
+  });
+});
