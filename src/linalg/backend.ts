@@ -73,8 +73,8 @@ export function cpuKernels(choice: Exclude<BackendChoice, 'webgpu'>, threads = 1
   return chosen;
 }
 
-/** A program with fewer multiplications stays on the CPU even where the GPU was asked for. */
-const LEAST_FOR_GPU = 256;
+/** Even where the GPU was asked for, programs with fewer multiplications stay on the CPU. */
+const LEAST_FOR_GPU = { work: 4096, boundWork: 64, intensity: 0 };
 
 let device: Device | undefined;
 
@@ -89,7 +89,7 @@ export function gpuDevice(): Device {
 }
 
 export const onGpu = (cpu: Kernels, own: Device): Kernels =>
-  withGpu(cpu, { open: () => own, work: LEAST_FOR_GPU, intensity: 0 }, 'webgpu');
+  withGpu(cpu, { open: () => own, ...LEAST_FOR_GPU }, 'webgpu');
 
 /** With the GPU for the sizes at which `tn doctor` found it faster. It is opened only when a run reaches them. */
 function withMeasuredGpu(cpu: Kernels, threads: number): Kernels {

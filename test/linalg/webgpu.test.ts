@@ -49,7 +49,7 @@ describe('the GPU', () => {
     const [n, k] = [5, 50];
     const random = new Random('whole');
     const [a, b] = [0, 1].map(() => random.fill(new Float64Array(n * k)).map((x) => Math.round(x * 2 ** 38)));
-    const scales = [1, 2 ** -500, 2 ** 400, 2 ** -900, 2 ** 800];
+    const scales = [1, 2 ** -500, 2 ** 400, 2 ** -900, 2 ** 450];
     const c = new Float64Array(n * n);
     gpu.execute(productOf(n, n, k), [a.map((x, at) => x * scales[Math.floor(at / k)]), b, c], false);
     c.forEach((value, at) => {

@@ -7,8 +7,10 @@ import { lengthOf, type Region } from './regions';
 export interface GpuPolicy {
   /** Called when there is first work for it. Throws `DeviceFailure`. */
   open(): Device;
-  /** The least that a program must have to go to the device: multiplications, and those for each double moved. */
+  /** The least that a program that runs once must have to go to the device: multiplications, and those for each double moved. */
   readonly work: number;
+  /** In place of `work`, for a bound program. */
+  readonly boundWork?: number;
   readonly intensity: number;
 }
 
@@ -40,15 +42,17 @@ class Offloader {
     return work;
   }
 
-  /** Undefined if the program is for the CPU. */
+  /** Undefined if the program is for the CPU. A bound one comes with a test for the buffers that change. */
   prepare(
     program: Program,
     buffers: readonly Float64Array[],
     complex: boolean,
-    changes: (array: Float64Array) => boolean,
+    changes?: (array: Float64Array) => boolean,
   ): Runnable | undefined {
     const work = (complex ? 4 : 1) * workOf(program.steps);
-    const plan = this.hasFailed || work < this.policy.work ? undefined : planOf(program, buffers, complex, changes);
+    const least = (changes && this.policy.boundWork) ?? this.policy.work;
+    const plan =
+      this.hasFailed || work < least ? undefined : planOf(program, buffers, complex, changes ?? (() => true));
     if (!plan || work < this.policy.intensity * doublesIn([...plan.constants, ...plan.inputs, ...plan.outputs]))
       return undefined;
     const device = this.attempt(() => (this.device ??= this.policy.open()));
@@ -138,7 +142,7 @@ export function withGpu(cpu: Kernels, policy: GpuPolicy, name = cpu.name): Kerne
     workspace,
     takeGpuWork: () => offloader.takeWork(),
     execute(program, buffers, complex): void {
-      const runnable = offloader.prepare(program, buffers, complex, () => true);
+      const runnable = offloader.prepare(program, buffers, complex);
       if (!runnable) return cpu.execute(program, buffers, complex);
       runnable.run();
       runnable.drop();
