@@ -1,0 +1,23 @@
+// Preloaded into a run: times every call into BLAS and LAPACK, and counts the operations of the matrix products.
+const koffi = require('koffi');
+
+let [milliseconds, operations] = [0, 0];
+
+function timed(name, routine) {
+  const weight = /dgemm/.test(name) ? 2 : /zgemm/.test(name) ? 8 : 0;
+  return (...args) => {
+    if (weight > 0) operations += weight * args[3] * args[4] * args[5];
+    const start = performance.now();
+    const answer = routine(...args);
+    milliseconds += performance.now() - start;
+    return answer;
+  };
+}
+
+function load(path) {
+  const library = koffi.load(path);
+  return { func: (name, ...types) => timed(name, library.func(name, ...types)) };
+}
+
+require.cache[require.resolve('koffi')].exports = { address: koffi.address, load };
+process.on('exit', () => console.error(`blas ${milliseconds / 1000} ${operations}`));
