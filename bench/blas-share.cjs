@@ -1,4 +1,6 @@
 // Preloaded into a run: times every call into BLAS and LAPACK, and counts the operations of the matrix products.
+/* global require, performance */
+// eslint-disable-next-line @typescript-eslint/no-require-imports -- the run must find this module in the same cache
 const koffi = require('koffi');
 
 let [milliseconds, operations] = [0, 0];

@@ -73,10 +73,14 @@ def hubbard(size=32):
     return ground_state(model, ["up", "down"] * (size // 2), [50, 100, 200, 400, 400], 5)
 
 
-def cylinder(size=8):
+def cylinder(size=8, chis=(64, 128, 256, 512, 512)):
     model = spins(lattice="Square", Lx=size, Ly=4, bc_y="cylinder", S=0.5)
     neel = ["up" if (x + y) % 2 == 0 else "down" for x in range(size) for y in range(4)]
-    return ground_state(model, neel, [64, 128, 256, 512, 512], 2)
+    return ground_state(model, neel, chis, 2)
+
+
+def cylinder_1024(size=8):
+    return cylinder(size, (64, 128, 256, 512, 1024, 1024))
 
 
 def quench(size=50):
@@ -167,7 +171,7 @@ if __name__ == "__main__":
     optimization.set_level(3)
     logging.disable(logging.WARNING)
     warnings.simplefilter("ignore")
-    workloads = [heisenberg, spin1, ising_dense, hubbard, cylinder, quench, hotrg, idmrg, boundary_ising, boundary_potts]
+    workloads = [heisenberg, spin1, ising_dense, hubbard, cylinder, cylinder_1024, quench, hotrg, idmrg, boundary_ising, boundary_potts]
     run = {w.__name__.replace("_", "-"): w for w in workloads}[sys.argv[1]]
     seconds, value = run(*map(int, sys.argv[2:]))
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)

@@ -109,7 +109,7 @@ export class Crew {
         calls: 1,
         entries: pointers.length,
         kind: SHARED_ROUTINES.indexOf(name),
-        write: (table, at) => table.set(pointers, at),
+        write: (table: Float64Array, at: number): void => table.set(pointers, at),
       })),
     );
   }

@@ -52,7 +52,7 @@ class Offloader {
     const work = (complex ? 4 : 1) * workOf(program.steps);
     const least = (changes && this.policy.boundWork) ?? this.policy.work;
     const plan =
-      this.hasFailed || work < least ? undefined : planOf(program, buffers, complex, changes ?? (() => true));
+      this.hasFailed || work < least ? undefined : planOf(program, buffers, complex, changes ?? ((): boolean => true));
     if (!plan || work < this.policy.intensity * doublesIn([...plan.constants, ...plan.inputs, ...plan.outputs]))
       return undefined;
     const device = this.attempt(() => (this.device ??= this.policy.open()));

@@ -1,0 +1,105 @@
+// Runs a workload in a process of its own, on one thread.
+import { spawnSync } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { check } from '../src/run/checks';
+import { readText } from '../src/run/files';
+import { readExperiment } from '../src/run/read';
+import type { Check, Result } from '../src/run/result';
+
+export const TN = join(__dirname, '../dist/tn.js');
+export const PYTHON = process.env.PYTHON ?? 'python3';
+
+/** A forced core type would hold the programs to slower kernels than the machine has. */
+const ENV = {
+  ...process.env,
+  OMP_NUM_THREADS: '1',
+  OPENBLAS_NUM_THREADS: '1',
+  MKL_NUM_THREADS: '1',
+  OPENBLAS_CORETYPE: undefined,
+  OPENBLAS_L2_SIZE: undefined,
+};
+
+export interface Timing {
+  readonly seconds: number;
+  readonly megabytes: number;
+  readonly verdict: Check;
+}
+
+export const fileOf = (workload: string): string => join(__dirname, 'workloads', `${workload}.tn`);
+
+export function output(command: string, args: string[], advice = '', env = {}): { stdout: string; stderr: string } {
+  const { stdout, stderr, error } = spawnSync(command, args, {
+    env: { ...ENV, ...env },
+    encoding: 'utf8',
+    maxBuffer: 2 ** 28,
+  });
+  if (error || stdout === '') throw new Error(`${command} failed: ${error?.message ?? stderr.trim()}\n${advice}`);
+  return { stdout, stderr };
+}
+
+/** With a script of this folder loaded first, which reports on stderr. */
+function run(preloaded: string, workload: string, flags: readonly string[]): { result: Result; stderr: string } {
+  const out = mkdtempSync(join(tmpdir(), 'tn-bench-'));
+  try {
+    const args = [
+      '--require',
+      join(__dirname, preloaded),
+      TN,
+      'run',
+      fileOf(workload),
+      '--json',
+      '--out',
+      out,
+      ...flags,
+    ];
+    const { stdout, stderr } = output(process.execPath, args);
+    return { result: JSON.parse(stdout) as Result, stderr };
+  } finally {
+    rmSync(out, { recursive: true });
+  }
+}
+
+export function ours(workload: string, ...flags: string[]): Timing {
+  const { result, stderr } = run('peak-memory.cjs', workload, flags);
+  return {
+    seconds: result.seconds.solve,
+    verdict: result.checks[0],
+    megabytes: Number(/^peak (\S+)/m.exec(stderr)?.[1]),
+  };
+}
+
+/** Over the whole run, measuring included: the share of the time inside BLAS and LAPACK, and the GFLOP/s of products. */
+export function blasShare(workload: string, ...flags: string[]): { share: number; rate: number } {
+  const { result, stderr } = run('blas-share.cjs', workload, ['--backend', 'native', ...flags]);
+  const [seconds, operations] = /^blas (\S+) (\S+)/m.exec(stderr)!.slice(1).map(Number);
+  return { share: seconds / result.seconds.total, rate: operations / result.seconds.total / 1e9 };
+}
+
+function timingOf(workload: string, stdout: string): Timing {
+  const { value, ...cost } = JSON.parse(stdout) as Omit<Timing, 'verdict'> & { value: number };
+  // A peer gives the one number that the workload's first test selects.
+  const [expectation] = readExperiment(fileOf(workload), readText(fileOf(workload))).experiment!.expectations;
+  return { ...cost, verdict: check({ ...expectation, indices: [] }, { [expectation.name]: value }) };
+}
+
+export function peer(workload: string): Timing {
+  const advice = 'The peer needs `pip install physics-tenpy quimb`; set PYTHON to choose the interpreter.';
+  return timingOf(workload, output(PYTHON, [join(__dirname, 'peer.py'), workload], advice).stdout);
+}
+
+/** With glibc's defaults, block2 spends a third of its time getting pages from the system and handing them back. */
+const KEEP_PAGES = { MALLOC_TRIM_THRESHOLD_: '2000000000', MALLOC_MMAP_THRESHOLD_: '33000000' };
+
+export function block2(workload: string): Timing {
+  const advice = 'The second peer needs `pip install block2`; set BLOCK2_PYTHON if it has an interpreter of its own.';
+  const args = [join(__dirname, 'block2_peer.py'), workload];
+  return timingOf(workload, output(process.env.BLOCK2_PYTHON ?? PYTHON, args, advice, KEEP_PAGES).stdout);
+}
+
+/** Each in turn, so that a slow spell of the machine falls on all. The fastest round of each counts. */
+export function bestOf(repeats: number, runs: readonly (() => Timing)[]): Timing[] {
+  const rounds = Array.from({ length: repeats }, () => runs.map((one) => one()));
+  return runs.map((_, k) => rounds.map((round) => round[k]).reduce((a, b) => (b.seconds < a.seconds ? b : a)));
+}
