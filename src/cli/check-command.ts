@@ -34,7 +34,7 @@ interface Verdict {
 async function checkFile(file: string, flags: CheckFlags): Promise<Verdict> {
   const text = readText(file);
   const refusal = expectedRefusal(text);
-  const outcome = await runText(file, text, flags, true);
+  const outcome = await runText(file, text, flags, undefined);
   const wanted = refusal && `should be refused at line ${refusal.line}, with "${refusal.word}"`;
   if (Array.isArray(outcome)) {
     if (refusal && isRefusedAs(refusal, text, outcome))

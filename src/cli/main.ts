@@ -5,9 +5,13 @@ import { BACKENDS, BackendUnavailable } from '../linalg/backend';
 import { METHODS } from '../methods/declarations';
 import { diagnose } from '../run/doctor';
 import { messageOf, UnreadableFile } from '../run/files';
+import { NothingToMeasure } from '../run/point-keeper';
 import { checkCommand, type CheckFlags } from './check-command';
+import type { StatusFlags } from './cluster-commands';
 import { addDataCommands } from './data-commands';
+import { BadFlags, withKeepFlags } from './keep-flags';
 import { EXIT, say, tell } from './output';
+import { measureCommand, resumeCommand, type ResumeFlags } from './resume-command';
 import { runCommand, type RunFlags } from './run-command';
 import { validateCommand } from './validate-command';
 
@@ -16,17 +20,58 @@ function threadCount(text: string): number {
   return Number(text);
 }
 
+const gather = (one: string, all?: string[]): string[] => [...(all ?? []), one];
+
 function withRunFlags(command: Command): Command {
   return command
-    .option(
-      '--set <name=value>',
-      'set a param, or a key such as method.chi; may be repeated',
-      (one, all?: string[]) => [...(all ?? []), one],
-    )
+    .option('--set <name=value>', 'set a param, or a key such as method.chi; may be repeated', gather)
     .addOption(new Option('--backend <name>', 'what multiplies the matrices').choices(BACKENDS).default('auto'))
-    .option('--threads <count>', 'threads for independent blocks, or else for the native BLAS', threadCount, 1)
+    .option(
+      '--threads <count>',
+      'cores for the points of a scan, for independent blocks, or else for the native BLAS',
+      threadCount,
+      1,
+    )
     .option('--out <dir>', 'where to store results (default for run: .tn-results beside the file)')
     .option('--json', 'print the result as JSON');
+}
+
+const cluster = (): Promise<typeof import('./cluster-commands')> => import('./cluster-commands');
+
+function addLongRunCommands(program: Command, finish: (code: number) => void): void {
+  const stored = (name: string, description: string): Command =>
+    program
+      .command(name)
+      .description(description)
+      .option('--out <dir>', 'where the results are, if they were run with --out');
+  const RUN = ['--run <name>', 'only this run, as tn status --json names it'] as const;
+  withKeepFlags(stored('resume', 'go on with an unfinished run').argument('<file>'))
+    .option('--set <name=value>', 'choose the run that was begun with these', gather)
+    .option(...RUN)
+    .option('--threads <count>', 'default: as it was begun', threadCount)
+    .option('--json', 'print the result as JSON')
+    .action(async (file: string, flags: ResumeFlags) => finish(await resumeCommand(file, flags)));
+  withRunFlags(program.command('measure').description('take measures on the stored states of a run, without solving'))
+    .argument('<file>')
+    .argument('[measures...]', 'beyond those of the file, as in "sz={sites: Sz(i)}"')
+    .action(async (file: string, more: string[], flags: RunFlags) => finish(await measureCommand(file, more, flags)));
+  stored('status', 'show where the unfinished runs of files stand, here or on Slurm')
+    .argument('[files-or-folders...]')
+    .option('--json', 'print one line of JSON for each file')
+    .action(async (paths: string[], flags: StatusFlags) => finish((await cluster()).statusCommand(paths, flags)));
+  stored('cancel', "end a file's jobs on Slurm, and keep their work")
+    .argument('<file>')
+    .option(...RUN)
+    .option('--discard', 'also forget the unfinished runs, here or on Slurm, and their checkpoints')
+    .action(async (file: string, flags: StatusFlags) => finish((await cluster()).cancelCommand(file, flags)));
+  program
+    .command('slurm-task <folder> <round> <task>', { hidden: true })
+    .action(async (folder: string, round: string, task: string) =>
+      finish(await (await cluster()).taskCommand(folder, round, task)),
+    );
+  program
+    .command('slurm-steward <folder>', { hidden: true })
+    .action(async (folder: string) => finish((await cluster()).stewardCommand(folder)));
 }
 
 async function main(): Promise<number> {
@@ -35,11 +80,12 @@ async function main(): Promise<number> {
     .description('Runs tensor-network experiments written as .tn files.')
     .version(version)
     .exitOverride();
-  withRunFlags(program.command('run').description('run a file').argument('<file>')).action(
-    async (file: string, flags: RunFlags) => {
+  withKeepFlags(withRunFlags(program.command('run').description('run a file').argument('<file>')))
+    .option('--fresh', 'solve every point from its start, whatever is stored')
+    .action(async (file: string, flags: RunFlags) => {
       code = await runCommand(file, flags);
-    },
-  );
+    });
+  addLongRunCommands(program, (exit) => (code = exit));
   withRunFlags(
     program.command('check').description('run files and test their expect').argument('<files-or-folders...>'),
   )
@@ -70,8 +116,10 @@ async function main(): Promise<number> {
     return code;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.badInput;
-    const isBadInput = error instanceof UnreadableFile || error instanceof BackendUnavailable;
-    tell(isBadInput ? error.message : `tn failed: ${messageOf(error)}`);
+    const isBadInput = [UnreadableFile, BackendUnavailable, BadFlags, NothingToMeasure].some(
+      (kind) => error instanceof kind,
+    );
+    tell(isBadInput ? messageOf(error) : `tn failed: ${messageOf(error)}`);
     return isBadInput ? EXIT.badInput : EXIT.runFailed;
   }
 }

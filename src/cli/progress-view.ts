@@ -10,6 +10,7 @@ const LOG_SILENCE = 30;
 
 export interface ProgressView {
   onEvent(event: RunEvent): void;
+  onNote(message: string): void;
   close(): void;
 }
 
@@ -24,6 +25,10 @@ function barView(): ProgressView {
       const parts = [`${bar} ${Math.floor(100 * fraction)}%`, timeLeft, activity, estimate];
       const line = printable(parts.filter((part) => part !== '').join('  '));
       process.stderr.write(CLEAR_LINE + line.slice(0, (process.stderr.columns || 80) - 1));
+    },
+    onNote(message): void {
+      process.stderr.write(CLEAR_LINE);
+      tell(message);
     },
     close: () => void process.stderr.write(CLEAR_LINE),
   };
@@ -42,6 +47,7 @@ function logView(): ProgressView {
       if (event.type === 'sweep') log(progress.describe(event));
       else if (performance.now() - lastLine > 1000 * LOG_SILENCE) log(progress.activity);
     },
+    onNote: tell,
     close(): void {},
   };
 }

@@ -2,14 +2,16 @@ import { type Diagnostic, formatDiagnostic, InputError } from '../language/diagn
 import { type BackendChoice, chooseKernels, useKernels } from '../linalg/backend';
 import { drive, type Finished } from '../run/drive';
 import { readText } from '../run/files';
+import type { Keeping } from '../run/keeping';
 import { memoryDiagnostics } from '../run/memory-need';
 import { readExperiment } from '../run/read';
 import type { Result } from '../run/result';
+import { type KeepFlags, keepingOf, refuseSlurmFlags } from './keep-flags';
 import { EXIT, say, tell } from './output';
 import { progressView } from './progress-view';
 import { summaryOf } from './summary';
 
-export interface RunFlags {
+export interface RunFlags extends KeepFlags {
   readonly set?: string[];
   readonly backend: BackendChoice;
   readonly threads: number;
@@ -17,13 +19,26 @@ export interface RunFlags {
   readonly json?: boolean;
 }
 
-/** Runs a file, or returns the errors that it is refused for. The first Ctrl-C stops it and keeps what is done. */
+/** Ctrl-C and SIGTERM abort the signal. One that is sent twice must not end the process while it saves. */
+export async function untilInterrupted<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+  const stop = new AbortController();
+  const interrupt = (): void => stop.abort();
+  process.on('SIGINT', interrupt).on('SIGTERM', interrupt);
+  try {
+    return await work(stop.signal);
+  } finally {
+    process.off('SIGINT', interrupt).off('SIGTERM', interrupt);
+  }
+}
+
+/** Runs a file, or returns the errors that it is refused for. Without `keeping` it is a check, and solves all anew. */
 export async function runText(
   file: string,
   text: string,
   flags: RunFlags,
-  isCheck: boolean,
+  keeping: Keeping | undefined,
 ): Promise<Finished | Diagnostic[]> {
+  const isCheck = keeping === undefined;
   const { experiment, diagnostics } = readExperiment(file, text, flags.set);
   if (!experiment) return diagnostics.filter(({ severity }) => severity === 'error');
   const lack = memoryDiagnostics(experiment);
@@ -31,30 +46,28 @@ export async function runText(
   if (!isCheck) for (const warning of [...diagnostics, ...lack]) tell(formatDiagnostic(file, text, warning));
   useKernels(chooseKernels(flags.backend, flags.threads));
 
-  const stop = new AbortController();
-  const interrupt = (): void => stop.abort();
-  process.once('SIGINT', interrupt).once('SIGTERM', interrupt);
   const view = progressView(isCheck);
   try {
-    const save = !isCheck || flags.out !== undefined;
-    return await drive(experiment, {
-      file,
-      out: flags.out,
-      save,
-      threadCount: flags.threads,
-      signal: stop.signal,
-      onEvent: view?.onEvent,
-    });
+    return await untilInterrupted((signal) =>
+      drive(experiment, {
+        ...{ file, keeping, signal },
+        out: flags.out,
+        save: !isCheck || flags.out !== undefined,
+        threadCount: flags.threads,
+        deadline: performance.timeOrigin + 1000 * (flags.timeLimit ?? Infinity),
+        onEvent: view?.onEvent,
+        onNote: view?.onNote,
+      }),
+    );
   } catch (error) {
     if (error instanceof InputError) return [...error.diagnostics];
     throw error;
   } finally {
     view?.close();
-    process.off('SIGINT', interrupt).off('SIGTERM', interrupt);
   }
 }
 
-export function exitCodeOf({ status, checks, warnings }: Result, flags: RunFlags): number {
+export function exitCodeOf({ status, checks, warnings }: Result, flags: Pick<RunFlags, 'out'>): number {
   if (status === 'stopped') return EXIT.interrupted;
   // A batch job that named its folder must not look done when nothing is there.
   if (status === 'failed' || (flags.out !== undefined && warnings.some(({ code }) => code === 'not-stored')))
@@ -64,14 +77,26 @@ export function exitCodeOf({ status, checks, warnings }: Result, flags: RunFlags
 
 export const printJson = (result: Result): void => void process.stdout.write(`${JSON.stringify(result)}\n`);
 
-export async function runCommand(file: string, flags: RunFlags): Promise<number> {
-  const text = readText(file);
-  const outcome = await runText(file, text, flags, false);
+/** Prints what came of a run, and returns the exit code. */
+export function reported(
+  file: string,
+  text: string,
+  outcome: Finished | Diagnostic[],
+  flags: Pick<RunFlags, 'out' | 'json'>,
+): number {
   if (Array.isArray(outcome)) {
     for (const error of outcome) tell(formatDiagnostic(file, text, error));
     return EXIT.badInput;
   }
   if (flags.json) printJson(outcome.result);
   else summaryOf(outcome).forEach(say);
+  if (outcome.isResumable && outcome.result.status === 'stopped') tell('tn resume goes on from what is saved');
   return exitCodeOf(outcome.result, flags);
+}
+
+export async function runCommand(file: string, flags: RunFlags): Promise<number> {
+  const [text, keeping] = [readText(file), keepingOf(flags)];
+  if (flags.on === 'slurm') return (await import('./cluster-commands')).submitCommand(file, text, flags, keeping);
+  refuseSlurmFlags(flags);
+  return reported(file, text, await runText(file, text, flags, keeping), flags);
 }

@@ -1,6 +1,7 @@
 import { formatEntry, formatValue } from '../run/describe';
 import type { Finished } from '../run/drive';
 import { formatDuration } from '../run/progress';
+import { reuseIn } from '../run/describe-status';
 
 /** Entries of a list that the summary shows; the stored result has them all. */
 const SHOWN = 8;
@@ -19,6 +20,7 @@ export function summaryOf({ result, stored }: Finished): string[] {
     ...checks.map(({ key, passed, message }) =>
       passed ? `expect ${key}: ok, ${message}` : `expect FAILED: ${message}`,
     ),
+    ...reuseIn(result),
     ...(stored ? [`result: ${stored.path}`] : []),
   ];
 }

@@ -1,5 +1,3 @@
-import { execFile } from 'node:child_process';
-import { promisify } from 'node:util';
 import * as vscode from 'vscode';
 import { isRunnable } from './documents';
 import { newExperiment } from './editing/templates';
@@ -7,13 +5,16 @@ import { guarded } from './guarded';
 import type { Panel } from './panel/panel';
 import type { History, RunRef } from './runs/history';
 import { Job } from './runs/job';
-import { type Queue, workerEnvironment } from './runs/queue';
+import { longRunCommands } from './runs/long-runs';
+import type { OpenRuns } from './runs/open-runs';
+import type { Queue } from './runs/queue';
 import { isRun, type TreeNode } from './runs/tree';
 
 export interface Parts {
   readonly context: vscode.ExtensionContext;
   readonly queue: Queue;
   readonly history: History;
+  readonly openRuns: OpenRuns;
   readonly panel: Panel;
   readonly tree: vscode.TreeView<TreeNode>;
   readonly log: vscode.LogOutputChannel;
@@ -96,13 +97,11 @@ export function registerCommands(parts: Parts): vscode.Disposable[] {
   const commands = {
     ...runCommands(parts),
     ...historyCommands(parts),
+    ...longRunCommands(parts, documentFor),
     newExperiment: (): Promise<void> => newExperiment(context.asAbsolutePath('examples')),
     showLog: (): void => log.show(true),
     async doctor(): Promise<void> {
-      const env = { ...process.env, ...workerEnvironment(), ELECTRON_RUN_AS_NODE: '1' };
-      const { stdout } = await promisify(execFile)(process.execPath, [context.asAbsolutePath('dist/tn.js'), 'doctor'], {
-        env,
-      });
+      const stdout = await parts.openRuns.tn(['doctor']);
       for (const line of stdout.trim().split('\n')) log.info(line);
       log.show(true);
     },

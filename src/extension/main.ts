@@ -6,6 +6,7 @@ import { Panel } from './panel/panel';
 import { History } from './runs/history';
 import { showInlineResults } from './runs/inline';
 import { registerLenses } from './runs/lenses';
+import { OpenRuns } from './runs/open-runs';
 import { Queue } from './runs/queue';
 import { keepLog, showStatus } from './runs/status';
 import { registerTests } from './runs/testing';
@@ -17,9 +18,10 @@ export function activate(context: vscode.ExtensionContext): void {
   const diagnostics = new Diagnostics(built('analysis'));
   const queue = new Queue(built('worker'));
   const history = new History(context.globalStorageUri.fsPath, queue);
+  const openRuns = new OpenRuns(built('tn'), history, queue);
   const panel = new Panel(context.extensionUri, history, diagnostics);
   const tree = vscode.window.createTreeView('tnLab.runs', {
-    treeDataProvider: new RunsTree(history, queue),
+    treeDataProvider: new RunsTree(history, queue, openRuns),
     canSelectMany: true,
   });
   context.subscriptions.push(
@@ -27,14 +29,15 @@ export function activate(context: vscode.ExtensionContext): void {
     log,
     diagnostics,
     history,
+    openRuns,
     panel,
     tree,
     queue.onDidStart(({ job }) => panel.showJob(job, !job.quiet)),
     queue.onDidProgress(() => panel.refresh()),
     queue.onDidEnd(() => panel.refresh()),
-    registerLenses(queue, history),
+    registerLenses(queue, history, openRuns),
     ...registerProviders(built('typeset')),
-    ...registerCommands({ context, queue, history, panel, tree, log }),
+    ...registerCommands({ context, queue, history, openRuns, panel, tree, log }),
     ...registerTests(queue),
     ...showStatus(queue),
     ...showInlineResults(history),

@@ -31,14 +31,28 @@ export interface Finished {
   readonly result: Result;
   /** Its id and path in the file's `Store`, if it was stored. */
   readonly stored?: { readonly id: string; readonly path: string };
+  /** Whether it has not reached its end, and has been noted for `tn resume`. */
+  readonly isResumable?: boolean;
 }
 
 /** Partial results may take this share of the time at most. */
 const PARTIAL_SHARE = 0.05;
 
-/** Stores what there is of a run. `trace` serves if its last point has left none. */
-export function stored(run: Run, store: Store, failure?: string, trace: Trace = EMPTY_TRACE): Finished {
-  const found = run.result(failure);
+/**
+ * Stores what there is of a run. `trace` serves if its last point has left none. The points of a run that `isGathered`
+ * were solved for it elsewhere, and do not count as reused.
+ */
+export function stored(
+  run: Run,
+  store: Store,
+  failure: string | undefined,
+  { trace = EMPTY_TRACE, isGathered }: { trace?: Trace; isGathered?: boolean },
+): Finished {
+  const told = run.result(failure);
+  const found =
+    isGathered && told.reused
+      ? { ...told, reused: told.reused.warmed > 0 ? { ...told.reused, points: 0 } : undefined }
+      : told;
   const isWhole = ranToEnd(found);
   const final = isWhole ? run.pointAt(run.experiment.coordinates.length - 1)?.final : undefined;
   const result = final?.state ? { ...found, stateSha256: sha256Of(final.state) } : found;
@@ -106,10 +120,10 @@ export async function drive(experiment: Experiment, options: DriveOptions): Prom
 
   const isStopped = failure === undefined && !run.isWhole;
   const isSaved = save && !(isStopped && options.savesStopped === false);
-  const finished = isSaved ? stored(run, store, failure, trace) : { result: run.result(failure) };
-  if (finished.stored && ranToEnd(finished.result)) {
-    forget();
-    shelf?.tidy();
-  } else note(undefined);
+  const finished = isSaved ? stored(run, store, failure, { trace }) : { result: run.result(failure) };
+  if (!(finished.stored && ranToEnd(finished.result)))
+    return { ...finished, isResumable: Boolean(note(undefined) && order) };
+  forget();
+  shelf?.tidy();
   return finished;
 }

@@ -70,6 +70,7 @@ export class PointKeeper {
     if (moment === 'open') {
       const sweeps = this.journal.open(loop);
       if (!sweeps && isMeasuring && loop.measures) this.refuse();
+      if (sweeps && !isMeasuring) this.shelf.tell('going on from a saved state');
       return sweeps ?? [];
     }
     try {
@@ -78,6 +79,8 @@ export class PointKeeper {
     } catch (error) {
       this.shelf.warn('no-checkpoint', `the state could not be copied for a checkpoint: ${messageOf(error)}`);
     }
+    if (moment === 'recall' && this.journal.wasWarmed && !this.from)
+      this.shelf.tell(`starting from the state that was solved at chi = ${this.coarser!.chi}`);
     return [];
   }
 

@@ -22,9 +22,13 @@ export interface Share {
   readonly pool: ThreadPool;
 }
 
-export function shareOf(request: RunRequest, options: Pick<RunOptions, 'out' | 'keepsState' | 'onPoint'>): Share {
+export function shareOf(
+  request: RunRequest,
+  options: Pick<RunOptions, 'out' | 'keepsState' | 'onPoint'>,
+  onNote?: (message: string) => void,
+): Share {
   const [experiment, { file, keeping }] = [experimentFor(request), request];
-  const shelf = keeping && new Shelf(experiment, { file, out: options.out, backend: kernels().name }, keeping);
+  const shelf = keeping && new Shelf(experiment, { file, out: options.out, backend: kernels().name }, keeping, onNote);
   const pool = new ThreadPool(request.threads);
   return { run: new Run(experiment, { ...options, file, shelf, threads: pool }), shelf, pool };
 }

@@ -12,6 +12,7 @@ import { replaceFile } from './replace-file';
 import type { SolvedPoint } from './report';
 import type { Result, Trace } from './result';
 import { Store } from './store';
+import { dropOrphans } from './unfinished';
 
 export interface DonePoint {
   readonly point: SolvedPoint;
@@ -56,6 +57,7 @@ export interface Place {
 export class Shelf {
   /** What could not be read or written. */
   readonly warnings: Warning[] = [];
+  private readonly told = new Set<string>();
   private readonly folder: string;
   private readonly keys: readonly PointKeys[];
 
@@ -63,7 +65,7 @@ export class Shelf {
     private readonly experiment: Experiment,
     private readonly place: Place,
     readonly keeping: Keeping,
-    private readonly onWarning?: (message: string) => void,
+    private readonly onNote?: (message: string) => void,
   ) {
     this.folder = new Store(place.file, place.out).work;
     this.keys = keysOf(experiment, place.file, place.out, place.backend);
@@ -130,6 +132,7 @@ export class Shelf {
   /** Once the result is stored: removes checkpoints, what killed writers left, and the oldest states over the budget. */
   tidy(): void {
     if (!this.reuses) this.dropCheckpoint(0);
+    dropOrphans(new Store(this.place.file, this.place.out));
     try {
       const files = readdirSync(this.folder, { recursive: true, encoding: 'utf8' })
         .filter((name) => name.endsWith('.tmp') || (name.startsWith('states') && name.endsWith('.checkpoint')))
@@ -166,7 +169,13 @@ export class Shelf {
   warn(code: string, message: string): void {
     if (this.warnings.some((warning) => warning.code === code)) return;
     this.warnings.push({ code, message });
-    this.onWarning?.(`warning: ${message}`);
+    this.onNote?.(`warning: ${message}`);
+  }
+
+  /** Each message is passed on once. */
+  tell(message: string): void {
+    if (!this.told.has(message)) this.onNote?.(message);
+    this.told.add(message);
   }
 
   private pathOf(index: number, kind: 'point' | 'checkpoint'): string {

@@ -1,9 +1,10 @@
 // Shares the points of a scan among worker processes, each of which takes the next chain when it has done one.
-import { availableParallelism, totalmem } from 'node:os';
+import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { InputError } from '../language/diagnostic';
 import { kernels } from '../linalg/backend';
 import type { DriveOptions } from './drive';
+import { machineMemory } from './memory-need';
 import { capOf, NothingToMeasure } from './point-keeper';
 import type { FrontMessage, ShareMessage, ShareRequest } from './protocol';
 import type { RunEvent } from './result';
@@ -32,7 +33,7 @@ export function sharesOf(cores: number, chains: number, fitting: number): { work
 function fitting({ experiment }: Run): number {
   const ends = [experiment.first, experiment.pointAt(experiment.coordinates.at(-1)!)];
   const need = Math.max(...ends.map((point) => (capOf(point) < Infinity && point.method.memory?.(point.problem)) || 0));
-  return Math.floor(Math.min(totalmem(), process.constrainedMemory() || Infinity) / need);
+  return Math.floor(machineMemory() / need);
 }
 
 /** The events of the worker that has been at its point the longest, with the share of all work that is done. */

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import type { BackendChoice } from '../linalg/backend';
 import type { Keeping } from './keeping';
 import { replaceJson } from './replace-file';
+import type { Resources } from './slurm/resources';
 import { sha256Of, type Store } from './store';
 
 /** A run, as another process can repeat it. */
@@ -23,20 +24,24 @@ export interface Unfinished extends Order {
   readonly started: string;
   /** Until it stops in good order. */
   readonly process?: { readonly host: string; readonly pid: number };
+  /** Of a run on Slurm. The name is that of its jobs, and of its folder. */
+  readonly slurm?: { readonly name: string; readonly resources: Resources };
 }
 
 const folderOf = (store: Store): string => join(store.work, 'unfinished');
 
-export const nameOf = ({ text, overrides }: Pick<Order, 'text' | 'overrides'>): string =>
-  sha256Of(Buffer.from(JSON.stringify([text, overrides]))).slice(0, 16);
+type Named = Pick<Unfinished, 'text' | 'overrides' | 'slurm'>;
 
-const pathOf = (store: Store, order: Order): string => join(folderOf(store), `${nameOf(order)}.json`);
+export const nameOf = ({ text, overrides, slurm }: Named): string =>
+  sha256Of(Buffer.from(JSON.stringify([text, overrides, slurm !== undefined]))).slice(0, 16);
+
+const pathOf = (store: Store, order: Named): string => join(folderOf(store), `${nameOf(order)}.json`);
 
 export const thisProcess = (): Unfinished['process'] => ({ host: hostname(), pid: process.pid });
 
 export const noteUnfinished = (store: Store, run: Unfinished): void => replaceJson(pathOf(store, run), run);
 
-export const forgetUnfinished = (store: Store, order: Order): void => rmSync(pathOf(store, order), { force: true });
+export const forgetUnfinished = (store: Store, order: Named): void => rmSync(pathOf(store, order), { force: true });
 
 /** Undefined if it is gone or damaged. */
 export function readOrder<T extends Order>(path: string): T | undefined {
@@ -54,6 +59,17 @@ export function unfinishedRuns(store: Store): Unfinished[] {
   return (existsSync(folder) ? readdirSync(folder) : [])
     .flatMap((name) => (name.endsWith('.json') && readOrder<Unfinished>(join(folder, name))) || [])
     .sort((a, b) => (a.started < b.started ? 1 : -1));
+}
+
+/** Removes the checkpoints of a file once it has no unfinished run. */
+export function dropOrphans(store: Store): void {
+  try {
+    const folder = join(store.work, 'checkpoints');
+    for (const name of existsSync(folder) && unfinishedRuns(store).length === 0 ? readdirSync(folder) : [])
+      if (name.endsWith('.checkpoint')) rmSync(join(folder, name), { force: true });
+  } catch {
+    // They only take up room.
+  }
 }
 
 /** Whether its process is seen on this machine. */

@@ -26,10 +26,8 @@ export class History implements vscode.Disposable {
     queue: Queue,
   ) {
     const watcher = vscode.workspace.createFileSystemWatcher(`**/${RESULTS_FOLDER}{,/**}`);
-    const forget = (): void => {
-      this.latestResults.clear();
-      this.changed.fire();
-    };
+    // A scan writes points and checkpoints all the time.
+    const forget = ({ path }: vscode.Uri): unknown => /\.tmp$|\.work\/(?!unfinished)/.test(path) || this.refresh();
     this.subscriptions = [
       watcher,
       watcher.onDidCreate(forget),
@@ -43,6 +41,12 @@ export class History implements vscode.Disposable {
           this.result({ uri: vscode.Uri.parse(query), id: fragment }).source.text,
       }),
     ];
+  }
+
+  /** Reads the stored runs again. */
+  refresh(): void {
+    this.latestResults.clear();
+    this.changed.fire();
   }
 
   fileOf(uri: vscode.Uri): string {

@@ -3,6 +3,7 @@ import type * as vscode from 'vscode';
 import { type Diagnostic, formatDiagnostic } from '../../language/diagnostic';
 import type { StepEvent } from '../../methods/events';
 import { Progress } from '../../run/progress';
+import type { RunRequest } from '../../run/protocol';
 import type { Result, RunEvent } from '../../run/result';
 import { notStored, Store } from '../../run/store';
 import { EMPTY_TRACE, traced } from '../../run/trace';
@@ -24,12 +25,13 @@ export class Job {
   readonly over: Promise<void>;
   private resolve!: () => void;
 
-  /** A `quiet` job opens no panel and shows no message; whoever started it reports. */
+  /** A `quiet` job opens no panel and shows no message; whoever started it reports. `course` overrides the settings. */
   constructor(
     readonly uri: vscode.Uri,
     readonly file: string,
     readonly text: string,
     readonly quiet: boolean,
+    readonly course: Partial<RunRequest> = {},
   ) {
     this.over = new Promise((resolve) => (this.resolve = resolve));
   }

@@ -1,6 +1,8 @@
 import * as vscode from 'vscode';
 import type { BackendChoice } from '../../linalg/backend';
+import { DEFAULT_KEEPING, type Keeping } from '../../run/keeping';
 import { Progress } from '../../run/progress';
+import type { RunRequest } from '../../run/protocol';
 import type { RunEvent } from '../../run/result';
 import { WorkerRun } from '../../run/worker-client';
 import { Job } from './job';
@@ -10,6 +12,14 @@ export function workerEnvironment(): NodeJS.ProcessEnv {
   return library ? { TN_BLAS: library } : {};
 }
 
+export function requireTrust(): void {
+  if (!vscode.workspace.isTrusted)
+    throw new Error('TN Lab runs files only in a trusted workspace. Use "Workspaces: Manage Workspace Trust".');
+}
+
+/** Stop cannot wait for a long step to end, so checkpoints are more frequent here. */
+export const EDITOR_KEEPING: Keeping = { ...DEFAULT_KEEPING, interval: 10 };
+
 /** Runs files one at a time, each in a worker process. */
 export class Queue implements vscode.Disposable {
   waiting: readonly Job[] = [];
@@ -17,10 +27,12 @@ export class Queue implements vscode.Disposable {
 
   private readonly started = new vscode.EventEmitter<{ job: Job; pid: number | undefined }>();
   private readonly progressed = new vscode.EventEmitter<{ job: Job; event: RunEvent }>();
+  private readonly noted = new vscode.EventEmitter<{ job: Job; message: string }>();
   private readonly ended = new vscode.EventEmitter<Job>();
   private readonly changed = new vscode.EventEmitter<void>();
   readonly onDidStart = this.started.event;
   readonly onDidProgress = this.progressed.event;
+  readonly onDidNote = this.noted.event;
   readonly onDidEnd = this.ended.event;
   /** When a job joins, starts or leaves. */
   readonly onDidChange = this.changed.event;
@@ -41,13 +53,14 @@ export class Queue implements vscode.Disposable {
   }
 
   /** A text that is already in the queue is not added again. Throws in an untrusted workspace. */
-  add(document: vscode.TextDocument, file: string, quiet = false): Job {
-    if (!vscode.workspace.isTrusted)
-      throw new Error('TN Lab runs files only in a trusted workspace. Use "Workspaces: Manage Workspace Trust".');
-    const text = document.getText();
-    const same = this.jobsOf(document.uri).find((job) => job.text === text);
+  add(document: vscode.TextDocument, file: string, quiet = false, course: Partial<RunRequest> = {}): Job {
+    requireTrust();
+    const { text = document.getText(), overrides = [] } = course;
+    const same = this.jobsOf(document.uri).find(
+      (job) => job.text === text && (job.course.overrides ?? []).join() === overrides.join(),
+    );
     if (same) return same;
-    const job = new Job(document.uri, file, text, quiet);
+    const job = new Job(document.uri, file, text, quiet, course);
     this.waiting = [...this.waiting, job];
     this.advance();
     return job;
@@ -83,13 +96,18 @@ export class Queue implements vscode.Disposable {
       text: job.text,
       backend: settings.get<BackendChoice>('backend', 'auto'),
       threads: settings.get('threads', 1),
+      // A test must solve, whatever is stored.
+      keeping: job.quiet ? undefined : EDITOR_KEEPING,
+      ...job.course,
     };
     job.progress = new Progress();
     const onEvent = (event: RunEvent): void => {
       job.record(event);
       this.progressed.fire({ job, event });
     };
-    const worker = new WorkerRun(this.script, request, onEvent, workerEnvironment());
+    const worker = new WorkerRun(this.script, request, onEvent, workerEnvironment(), (message) =>
+      this.noted.fire({ job, message }),
+    );
     this.active = { job, worker };
     this.started.fire({ job, pid: worker.pid });
     void worker.ending.then((ending) => {

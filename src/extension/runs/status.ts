@@ -50,6 +50,7 @@ export function keepLog(queue: Queue, log: vscode.LogOutputChannel): vscode.Disp
     queue.onDidProgress(
       ({ job, event }) => event.type === 'sweep' && log.info(`${job.name}: ${job.progress.describe(event)}`),
     ),
+    queue.onDidNote(({ job, message }) => log.info(`${job.name}: ${message}`)),
     queue.onDidEnd((job) => {
       const trust = job.result && trustIn(job.result);
       if (job.problem !== undefined) log.error(`${job.name}: ${job.problem}`);

@@ -1,15 +1,18 @@
 import { basename } from 'node:path';
 import * as vscode from 'vscode';
 import { formatEntry } from '../../run/describe';
+import { countsOf, headlineOf, isUnderWay } from '../../run/describe-status';
 import { messageOf } from '../../run/files';
 import { formatDuration } from '../../run/progress';
+import type { RunStatus } from '../../run/status';
 import { trustIn } from '../../run/trust';
 import { isRunnable } from '../documents';
 import type { History, RunRef } from './history';
 import { Job } from './job';
+import { OpenRun, type OpenRuns } from './open-runs';
 import type { Queue } from './queue';
 
-export type TreeNode = vscode.Uri | Job | RunRef;
+export type TreeNode = vscode.Uri | Job | OpenRun | RunRef;
 
 export const isRun = (node: TreeNode | undefined): node is RunRef =>
   node !== undefined && !(node instanceof Job) && 'id' in node;
@@ -19,6 +22,27 @@ const ICONS = {
   caution: new vscode.ThemeIcon('warning', new vscode.ThemeColor('list.warningForeground')),
   bad: new vscode.ThemeIcon('error', new vscode.ThemeColor('testing.iconFailed')),
 };
+
+const OPEN_ICONS: Record<RunStatus['state'], vscode.ThemeIcon> = {
+  queued: new vscode.ThemeIcon('watch'),
+  running: new vscode.ThemeIcon('sync~spin'),
+  stopped: new vscode.ThemeIcon('debug-pause'),
+  cancelled: new vscode.ThemeIcon('debug-pause'),
+  failed: ICONS.bad,
+  unknown: new vscode.ThemeIcon('question'),
+};
+
+function openItem({ uri, status }: OpenRun): vscode.TreeItem {
+  const { run, on, state, remark, logs } = status;
+  return {
+    id: `${uri.toString()} ${run}`,
+    label: headlineOf(status),
+    description: countsOf(status).join(' · '),
+    tooltip: [countsOf(status).join(', '), remark, logs && `Logs: ${logs}`].filter(Boolean).join('\n'),
+    iconPath: OPEN_ICONS[state],
+    contextValue: isUnderWay(status) || state === 'unknown' ? `busy-${on}` : 'unfinished',
+  };
+}
 
 export const findFiles = (): Thenable<vscode.Uri[]> => vscode.workspace.findFiles('**/*.tn', '**/node_modules/**');
 
@@ -32,17 +56,28 @@ export class RunsTree implements vscode.TreeDataProvider<TreeNode> {
   constructor(
     private readonly history: History,
     private readonly queue: Queue,
+    private readonly openRuns: OpenRuns,
   ) {
-    history.onDidChange(() => this.changed.fire());
+    openRuns.onDidChange(() => this.changed.fire());
     queue.onDidChange(() => this.changed.fire());
   }
 
   async getChildren(node?: TreeNode): Promise<TreeNode[]> {
-    if (node) return node instanceof vscode.Uri ? [...this.queue.jobsOf(node), ...this.history.runsOf(node)] : [];
+    if (node instanceof vscode.Uri) {
+      // If the command fails, the stored runs are still worth showing.
+      const open = await this.openRuns.of(node).catch(() => []);
+      return [...this.queue.jobsOf(node), ...open, ...this.history.runsOf(node)];
+    }
+    if (node) return [];
     const open = vscode.workspace.textDocuments.filter(isRunnable).map(({ uri }) => uri);
     const files = new Map([...(await findFiles()), ...open].map((uri) => [uri.toString(), uri]));
     return [...files.values()]
-      .filter((uri) => this.queue.jobsOf(uri).length > 0 || this.history.runsOf(uri).length > 0)
+      .filter(
+        (uri) =>
+          this.queue.jobsOf(uri).length > 0 ||
+          this.history.runsOf(uri).length > 0 ||
+          this.openRuns.recordsOf(uri).length > 0,
+      )
       .sort((a, b) => a.path.localeCompare(b.path));
   }
 
@@ -67,6 +102,7 @@ export class RunsTree implements vscode.TreeDataProvider<TreeNode> {
         command,
       };
     }
+    if (node instanceof OpenRun) return openItem(node);
     const id = `${node.uri.toString()} ${node.id}`;
     if (!this.items.has(id)) this.items.set(id, { id, label: this.history.nameOf(node), ...this.details(node) });
     return this.items.get(id)!;

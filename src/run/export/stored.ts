@@ -58,8 +58,6 @@ export function storedRun(path: string, out: string | undefined): StoredRun {
         return id === undefined ? EMPTY_TRACE : store.trace(id);
       }),
     state: () =>
-      existsSync(store.stateFile)
-        ? reading(store.stateFile, () => decodeState(readFileSync(store.stateFile)))
-        : undefined,
+      existsSync(store.stateFile) ? reading(store.stateFile, () => decodeState(store.state()!)) : undefined,
   };
 }

@@ -1,0 +1,31 @@
+import type { Result } from './result';
+import type { RunStatus } from './status';
+
+/** Such as "Running on Slurm". */
+export const headlineOf = ({ state, on }: RunStatus): string =>
+  state === 'stopped' && on === 'local'
+    ? 'Unfinished'
+    : `${state[0].toUpperCase()}${state.slice(1)}${on === 'slurm' ? ' on Slurm' : ''}`;
+
+/** Such as "3 of 8 done", "2 running" and "3 pending". */
+export const countsOf = ({ done, points, tasks = {}, overrides }: RunStatus): string[] => [
+  `${done} of ${points} done`,
+  ...Object.entries(tasks).map(([state, count]) => `${count} ${state.toLowerCase().replaceAll('_', ' ')}`),
+  ...overrides.map((one) => `--set ${one}`),
+];
+
+export const isUnderWay = ({ state }: RunStatus): boolean => state === 'queued' || state === 'running';
+
+/** A line on what a result owes to earlier runs, if it owes anything. */
+export function reuseIn({ reused }: Result): string[] {
+  if (!reused) return [];
+  const parts = [
+    [reused.points, 'taken finished'],
+    [reused.resumed, 'taken up from a saved state'],
+    [reused.warmed, 'begun from the state of a lower chi'],
+  ] as const;
+  const told = parts.flatMap(([count, how]) =>
+    count > 0 ? `${count} ${count === 1 ? 'point' : 'points'} ${how}` : [],
+  );
+  return [`reused: ${told.join(', ')}`];
+}

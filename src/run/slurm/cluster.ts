@@ -1,0 +1,151 @@
+// A run on Slurm from its submission to its result. No process waits for it: after each round of tasks a steward job
+// submits what is left, or stores the result.
+import { basename, join, resolve } from 'node:path';
+import { stored, type Finished } from '../drive';
+import { newBatch } from '../keeping';
+import { failureMessage, pace, type Pacing } from '../pace';
+import { BUILD } from '../point-keys';
+import { type Share, shareOf } from '../share';
+import { Store } from '../store';
+import { forgetUnfinished, noteUnfinished, type Order, type Unfinished, unfinishedRuns, nameOf } from '../unfinished';
+import { liveJobs, scancel, SlurmError } from './commands';
+import type { Resources } from './resources';
+import { type SlurmOrder, Submission } from './submission';
+
+/** After so many rounds in a row with no finished point and no new checkpoint, the run has failed. */
+const MOST_IDLE_ROUNDS = 3;
+
+const storeOf = ({ file, out }: SlurmOrder): Store => new Store(file, out);
+
+const shareFor = (order: SlurmOrder, onNote?: (message: string) => void): Share =>
+  shareOf(order, { out: order.out, keepsState: true }, onNote);
+
+/** The submission of an unfinished run, wherever its folder has been moved. */
+export function submissionOf(file: string, out: string | undefined, run: Unfinished): Submission {
+  const order = { ...run, file: resolve(file), out: out && resolve(out), slurm: run.slurm! };
+  return new Submission(join(storeOf(order).work, 'slurm', basename(order.slurm.name)), order);
+}
+
+function progressOf({ run, shelf }: Share, left: readonly number[][]): string {
+  return `${run.done} ${left.flat().reduce((sum, index) => sum + (shelf!.checkpointTime(index) % 1e9), 0)}`;
+}
+
+/** Stores the points that are done as a result. With all of them, the run is finished. */
+export function collect({ order }: Submission, failure?: string, share = shareFor(order)): Finished {
+  const isWhole = share.run.load().length === 0;
+  const finished = stored(share.run, storeOf(order), isWhole ? undefined : failure, { isGathered: true });
+  if (isWhole && finished.stored) {
+    forgetUnfinished(storeOf(order), order);
+    share.shelf!.tidy();
+  }
+  return finished;
+}
+
+export interface Submitted {
+  readonly name: string;
+  readonly arrays: readonly string[];
+  readonly points: number;
+  readonly done: number;
+  readonly logs: string;
+}
+
+/** If no point is left to solve, the result is stored at once. Throws `SlurmError`. */
+export function submit(
+  file: string,
+  out: string | undefined,
+  given: Order,
+  resources: Resources,
+): Submitted | Finished {
+  const name = `tn-${basename(file).replace(/\.tn$/i, '').replace(/\W+/g, '_').slice(0, 24)}-${newBatch()}`;
+  const { text, overrides, backend, threads } = given;
+  const run: Unfinished = {
+    ...{ text, overrides, backend, threads, keeping: { ...given.keeping, purpose: 'resume' } },
+    ...{ build: BUILD, started: new Date().toISOString(), slurm: { name, resources } },
+  };
+  const submission = submissionOf(file, out, run);
+  const [{ order, folder }, store] = [submission, new Store(file, out)];
+  const earlier = unfinishedRuns(store).find((other) => nameOf(other) === nameOf(run));
+  if (earlier && liveJobs(earlier.slurm!.name).length > 0)
+    throw new SlurmError(
+      `this run is on Slurm already, as ${earlier.slurm!.name}; see tn status, or tn cancel it first`,
+    );
+
+  const share = shareFor(order);
+  const left = share.run.load();
+  if (left.length === 0) return collect(submission, undefined, share);
+  submission.mark('order', order);
+  // It is noted first, since the steward may be done before `sbatch` has returned.
+  noteUnfinished(store, run);
+  try {
+    const arrays = submission.submit(left, { progress: progressOf(share, left), idle: 0 });
+    return { name, arrays, points: share.run.experiment.coordinates.length, done: share.run.done, logs: folder };
+  } catch (error) {
+    if (earlier) noteUnfinished(store, earlier);
+    else forgetUnfinished(store, run);
+    throw error;
+  }
+}
+
+/** Solves the chains of one task. One that fails does not hold up the others. Returns whether all are done. */
+export async function runTask(
+  submission: Submission,
+  [round, task]: readonly [number, number],
+  signal: AbortSignal,
+  log: (line: string) => void,
+  onEvent: Parameters<typeof pace>[3],
+): Promise<boolean> {
+  if (submission.marked('cancelled')) return false;
+  const { timeLimit = Infinity } = submission.order.slurm.resources;
+  const pacing: Pacing = { signal, deadline: performance.timeOrigin + 1000 * timeLimit };
+  let isSound = true;
+  const blame = (message: string): void => {
+    log(`error: ${message}`);
+    submission.mark('fault', message);
+    isSound = false;
+  };
+  try {
+    const { run, shelf, pool } = shareFor(submission.order, log);
+    for (const chain of submission.round(round).tasks[task]) {
+      try {
+        await pace(run, run.load([chain]), pacing, onEvent);
+        if (run.load([chain]).length > 0) return false;
+      } catch (error) {
+        const label = run.experiment.describe(
+          run.experiment.coordinates[chain.find((i) => !run.pointAt(i)) ?? chain[0]],
+        );
+        blame(`${label && `at ${label}: `}${failureMessage(error)}`);
+      }
+      for (const { code, message } of shelf!.warnings.splice(0)) if (code === 'no-checkpoint') blame(message);
+    }
+    await pool.close();
+  } catch (error) {
+    blame(failureMessage(error));
+  }
+  return isSound;
+}
+
+/** After a round: stores the result, or submits what is left, or gives up. Returns what it did. */
+export function steward(submission: Submission): string {
+  if (submission.marked('cancelled')) return 'cancelled';
+  const share = shareFor(submission.order);
+  const [left, last] = [share.run.load(), submission.round(submission.lastRound)];
+  const progress = progressOf(share, left);
+  const idle = progress === last.progress ? last.idle + 1 : 0;
+  if (left.length > 0 && idle < MOST_IDLE_ROUNDS)
+    return `submitted what is left as ${submission.submit(left, { progress, idle }).join(', ')}`;
+  const cause =
+    submission.marked('fault') ?? 'the tasks were ended before they could save; give them more time or memory';
+  const failure = left.length > 0 ? `${MOST_IDLE_ROUNDS} submissions in a row made no progress: ${cause}` : undefined;
+  if (failure) submission.mark('failure', failure);
+  const { result, stored: place } = collect(submission, failure, share);
+  return failure ?? (place ? `${result.status}: ${place.path}` : result.warnings.at(-1)!.message);
+}
+
+/** The tasks save their checkpoints as they end. Returns whether anything was left to cancel. */
+export function cancel(submission: Submission): boolean {
+  if (liveJobs(submission.name).length === 0) return false;
+  // Even a steward that has begun will now submit only tasks that do nothing.
+  submission.mark('cancelled', new Date().toISOString());
+  scancel(submission.name);
+  return true;
+}

@@ -1,0 +1,85 @@
+// Where the unfinished runs of a file stand, here or on Slurm.
+import { BUILD } from './point-keys';
+import { readExperiment } from './read';
+import { Run } from './run';
+import { Shelf } from './shelf';
+import { collect, submissionOf } from './slurm/cluster';
+import { type LiveJob, liveJobs, SlurmError } from './slurm/commands';
+import { Store } from './store';
+import { isAlive, nameOf, type Unfinished, unfinishedRuns } from './unfinished';
+
+export interface RunStatus {
+  /** Names the run among those of its file. */
+  readonly run: string;
+  readonly on: 'local' | 'slurm';
+  readonly state: 'queued' | 'running' | 'stopped' | 'cancelled' | 'failed' | 'unknown';
+  readonly done: number;
+  readonly points: number;
+  readonly overrides: readonly string[];
+  readonly started: string;
+  /** Slurm's tasks that have not ended, by their state. */
+  readonly tasks?: Readonly<Record<string, number>>;
+  /** Why it waits or has failed, or what else there is to know. */
+  readonly remark?: string;
+  readonly logs?: string;
+}
+
+function counted(
+  file: string,
+  out: string | undefined,
+  order: Unfinished,
+): { done: number; points: number; isWhole: boolean } {
+  const { experiment } = readExperiment(file, order.text, order.overrides);
+  if (!experiment) return { done: 0, points: 0, isWhole: false };
+  const shelf = new Shelf(experiment, { file, out, backend: order.backend }, order.keeping);
+  const run = new Run(experiment, { file, out, shelf });
+  const isWhole = run.load().length === 0;
+  return { done: run.done, points: experiment.coordinates.length, isWhole };
+}
+
+/** The folder may be seen from a machine without Slurm, and a controller may be too busy to answer. */
+function jobsOf({ slurm }: Unfinished): LiveJob[] | SlurmError {
+  try {
+    return slurm ? liveJobs(slurm.name) : [];
+  } catch (error) {
+    if (error instanceof SlurmError) return error;
+    throw error;
+  }
+}
+
+function statusOf(file: string, out: string | undefined, order: Unfinished): RunStatus | undefined {
+  const jobs = jobsOf(order);
+  const { isWhole, ...counts } = counted(file, out, order);
+  const { overrides, started, build, process } = order;
+  const remark = build === BUILD ? undefined : `it was begun by ${build}, whose work this version does not use`;
+  const common = { run: nameOf(order), ...counts, overrides, started, remark };
+  if (!order.slurm) {
+    if (isAlive(order)) return { ...common, on: 'local', state: 'running', remark: `in process ${process!.pid}` };
+    return { ...common, on: 'local', state: 'stopped', remark: remark ?? (process && `last seen on ${process.host}`) };
+  }
+
+  if (jobs instanceof SlurmError) return { ...common, on: 'slurm', state: 'unknown', remark: jobs.message };
+  const submission = submissionOf(file, out, order);
+  if (isWhole && jobs.length === 0) {
+    // Its steward has either just stored the result, or been lost.
+    const isOpen = unfinishedRuns(new Store(file, out)).some((other) => nameOf(other) === common.run);
+    if (!isOpen || collect(submission).stored) return undefined;
+  }
+  const tasks: Record<string, number> = {};
+  for (const { state, isArrayTask } of jobs) if (isArrayTask) tasks[state] = (tasks[state] ?? 0) + 1;
+  const own = { ...common, on: 'slurm', tasks, logs: submission.folder } as const;
+  const [failure, round] = [submission.marked('failure'), submission.lastRound];
+  if (submission.marked('cancelled')) return { ...own, state: 'cancelled' };
+  if (failure !== undefined) return { ...own, state: 'failed', remark: failure };
+  if (jobs.length === 0) return { ...own, state: 'stopped', remark: remark ?? 'its jobs have left the queue' };
+  const isQueued = jobs.every(({ state }) => state === 'PENDING');
+  const reason = isQueued
+    ? jobs.find(({ isArrayTask, reason }) => isArrayTask && reason !== 'None')?.reason
+    : undefined;
+  const remarks = [remark, reason && `waiting: ${reason}`, round > 1 && `submission ${round}`].filter(Boolean);
+  return { ...own, state: isQueued ? 'queued' : 'running', remark: remarks.join('; ') || undefined };
+}
+
+/** Newest first. A run on Slurm whose points are all done gets its result here, if its steward has not given it one. */
+export const statusesOf = (file: string, out: string | undefined): RunStatus[] =>
+  unfinishedRuns(new Store(file, out)).flatMap((order) => statusOf(file, out, order) ?? []);

@@ -1,0 +1,144 @@
+import assert from 'node:assert/strict';
+import { existsSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { arrayLimitIn } from '../../src/run/slurm/commands';
+import { sbatchOptions, secondsOfSlurmTime } from '../../src/run/slurm/resources';
+import type { RunStatus } from '../../src/run/status';
+import { Store } from '../../src/run/store';
+import { commandIn } from '../support/command';
+import { useFolder } from '../support/folder';
+import { until, useSlurm } from '../support/slurm';
+
+const CHAIN = 'lattice: {kind: chain, size: 8}\nmodel: {kind: heisenberg, h: "uniform(-W, W)"}\nsector: {Sz: 0}\n';
+
+describe("Slurm's settings", () => {
+  it('limit an array by the lower of two numbers', () => {
+    const config = (size: number, rest: string) =>
+      `MaxArraySize            = ${size}\nSchedulerParameters     = ${rest}\n`;
+    assert.equal(arrayLimitIn(config(1001, '(null)')), 1001);
+    assert.equal(arrayLimitIn(config(100001, 'bf_continue,max_array_tasks=500,defer')), 500);
+    assert.throws(() => arrayLimitIn(config(0, '(null)')), /allows no job arrays/);
+  });
+
+  it('read times in all six forms, and only a long job is warned of its end', () => {
+    assert.deepEqual(['5', '5:30', '2:00:10', '1-2', '1-2:30', '1-2:30:15', '2h'].map(secondsOfSlurmTime), [
+      300,
+      330,
+      7210,
+      93600,
+      95400,
+      95415,
+      NaN,
+    ]);
+    assert.deepEqual(
+      ['5', '2:00:00'].map((time) => sbatchOptions({ time }).includes('--signal=B:TERM@120')),
+      [false, true],
+    );
+  });
+});
+
+describe('on a real Slurm', () => {
+  const { env, slurm, drained } = useSlurm();
+  const { path, write } = useFolder();
+  const { tn, resultOf } = commandIn(path, () => env);
+  const statusOf = async (file: string) =>
+    (JSON.parse((await tn(['status', file, '--json'])).stdout).runs as RunStatus[])[0];
+  const submit = async (...args: string[]) => {
+    const { code, stdout, stderr } = await tn([...args, '--json']);
+    assert.equal(code, 0, stderr);
+    return JSON.parse(stdout) as { arrays: string[]; logs: string };
+  };
+  const logsIn = (folder: string) =>
+    readdirSync(folder)
+      .flatMap((name) => (name.endsWith('.log') ? readFileSync(join(folder, name), 'utf8') : []))
+      .join('');
+
+  it('a scan is split into arrays, gives the numbers and the state of a local run, and keeps names as text', async () => {
+    const folder = `it's a "$(touch hit)" %j \`touch hit\` folder`;
+    mkdirSync(path(folder));
+    const file = write(
+      join(folder, "my 'scan'; touch hit.tn"),
+      `${CHAIN}method: dmrg\nscan: {W: [1, 2], samples: 2}\n`,
+    );
+    const { arrays, logs } = await submit(
+      'run',
+      file,
+      '--on',
+      'slurm',
+      '--time',
+      '30',
+      '--mem',
+      '500M',
+      '--set',
+      'seed=3',
+    );
+    assert.equal(arrays.length, 2);
+    assert.match(slurm('scontrol', 'show', 'job', arrays[1]), /TimeLimit=00:30:00[^]*MinMemoryNode=500M/);
+    await drained();
+    const [there, here] = [new Store(file), new Store(file, path('here'))];
+    const local = await resultOf(['run', file, '--set', 'seed=3', '--out', 'here']);
+    const { status, values, errors, reused } = there.lastResult()!;
+    assert.deepEqual([status, values, errors, reused], ['converged', local.values, local.errors, undefined]);
+    assert.deepEqual(there.state(), here.state());
+    assert.match(logsIn(logs), /W = 2, sample 1.*sweep 1/);
+    assert.equal(await statusOf(file), undefined);
+    assert.ok(!readdirSync(path(), { recursive: true, encoding: 'utf8' }).some((name) => name.endsWith('hit')));
+  });
+
+  it('points that are pre-empted or killed are submitted again, and go on from their checkpoints', async () => {
+    const file = write('a.tn', `${CHAIN}method: {kind: dmrg, sweeps: 300}\nscan: {W: [1, 2]}\n`);
+    const { arrays, logs } = await submit('run', 'a.tn', '--on', 'slurm', '--checkpoint-every', '0');
+    const checkpoints = path('.tn-results/a.work/checkpoints');
+    await until(
+      'two checkpoints',
+      () => existsSync(checkpoints) && readdirSync(checkpoints).filter((name) => !name.endsWith('.tmp')).length === 2,
+    );
+    slurm('scancel', '--signal=STOP', '--batch', arrays[0]);
+    const { state, tasks } = await statusOf('a.tn');
+    assert.deepEqual([state, Object.values(tasks!)], ['running', [2]]);
+    slurm('scancel', '--signal=KILL', '--batch', `${arrays[0]}_0`);
+    slurm('sbatch', '--partition=urgent', '--cpus-per-task=4', '--wrap=true');
+    await drained();
+    assert.equal(slurm('squeue', '--noheader', '--states=all', `--jobs=${arrays[0]}_1`, '--format=%T'), 'PREEMPTED');
+    assert.equal(logsIn(logs).match(/going on from a saved state/g)?.length, 2);
+    assert.deepEqual(new Store(file).lastResult()!.values, (await resultOf('run a.tn --out here')).values);
+  });
+
+  it('a run that waits can be cancelled, and resumed elsewhere; one that Slurm refuses leaves nothing', async () => {
+    const store = new Store(write('a.tn', `${CHAIN}method: dmrg\nscan: {W: [1, 2, 3]}\n`));
+    const refused = await tn('run a.tn --on slurm --partition absent');
+    assert.match(refused.stderr, /sbatch failed: .*invalid partition/i);
+    assert.deepEqual([refused.code, await statusOf('a.tn')], [3, undefined]);
+
+    await submit('run', 'a.tn', '--on', 'slurm', '--partition', 'closed', '--max-tasks', '2');
+    assert.match((await tn('status')).stdout, /^a\.tn\n {2}Queued on Slurm: 0 of 3 done, 2 pending/);
+    for (const again of ['run a.tn --on slurm', 'resume a.tn --on local'])
+      assert.match((await tn(again)).stderr, /on Slurm.*tn cancel it first/);
+    assert.equal((await tn('cancel a.tn')).code, 0);
+    await drained();
+    assert.equal((await statusOf('a.tn')).state, 'cancelled');
+    await submit('resume', 'a.tn', '--partition', 'usual');
+    await drained();
+    assert.deepEqual(store.lastResult()!.values, (await resultOf('run a.tn --out here')).values);
+  });
+
+  it('a point that always fails is given up with its reason, and the others are kept', async () => {
+    const start = 'state: {product: [up, up, up, up, down, down, down, down], apply: Sm(W)*Sp(7)}\n';
+    const store = new Store(
+      write(
+        'back\\slash.tn',
+        `${CHAIN}${start}method: {kind: tebd, dt: 0.1, time: 0.1}\nscan: {W: [5, 1]}\n`.replace(
+          'sector: {Sz: 0}\n',
+          '',
+        ),
+      ),
+    );
+    await submit('run', 'back\\slash.tn', '--on', 'slurm');
+    await drained();
+    const { state, done, remark } = await statusOf('back\\slash.tn');
+    assert.deepEqual([state, done], ['failed', 1]);
+    assert.match(remark!, /no progress: at W = 5: .*turns this state into zero/);
+    const { status, values } = store.result(store.runs()[0]);
+    assert.deepEqual([status, (values.energy as unknown[]).map((row) => row === null)], ['failed', [true, false]]);
+  });
+});
