@@ -1,4 +1,4 @@
-import { formatEntry, formatValue } from '../run/describe';
+import { formatEntry, formatReferences, formatValue } from '../run/describe';
 import type { Finished } from '../run/drive';
 import { formatDuration } from '../run/progress';
 import { reuseIn } from '../run/describe-status';
@@ -16,6 +16,7 @@ export function summaryOf({ result, stored }: Finished): string[] {
     `${status} in ${formatDuration(seconds.total)} (${method}, ${backend})`,
     ...scanned.map(([name, value]) => `  ${name.padEnd(width)}  ${formatValue(value, SHOWN)}`),
     ...shown.map(([name]) => `  ${name.padEnd(width)}  ${formatEntry(result, name, SHOWN)}`),
+    ...formatReferences(result),
     ...warnings.map(({ code, message }) => `${code === 'failed' ? 'error' : 'warning'}: ${message}`),
     ...checks.map(({ key, passed, message }) =>
       passed ? `expect ${key}: ok, ${message}` : `expect FAILED: ${message}`,

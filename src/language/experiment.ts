@@ -1,7 +1,9 @@
 import { complex } from '../linalg/complex';
 import { combinations } from '../model/lattice';
 import { type Diagnostic, refuse, Report } from './diagnostic';
-import { declaredEntries, integer, namedEntries, text as textField } from './fields';
+import type { Scope } from './expression/evaluate';
+import type { Numbers } from './expression/values';
+import { boolean, declaredEntries, integer, namedEntries, numbers, text as textField } from './fields';
 import { COMMON_KEYS, fileKeys } from './file-keys';
 import type { MethodDeclaration, ParsedFile } from './method';
 import { withOverride } from './overrides';
@@ -62,6 +64,7 @@ export class Experiment {
 
   private readonly file: ParsedFile;
   private readonly choice: Choice;
+  private readonly skipsErrors: boolean;
   private readonly definitions: readonly Entry[];
   private readonly used = new Set<string>();
 
@@ -79,11 +82,14 @@ export class Experiment {
     for (const { key } of this.definitions) requireParamName(key);
 
     const fixed = new Params(this.definitions, new Map(), [0, 0], report, this.used).scope('file');
-    const [version, seed, title, notes] = ['tn', 'seed', 'title', 'notes'].map((name) => sections.get(name)?.value);
+    const [version, seed, title, notes, errors] = ['tn', 'seed', 'title', 'notes', 'errors'].map(
+      (name) => sections.get(name)?.value,
+    );
     if (version && integer().read(version, fixed) !== FORMAT_VERSION) {
       refuse(version.span, 'version', `this release reads version ${FORMAT_VERSION} of the format`);
     }
     this.seed = seed ? integer().read(seed, fixed) : 0;
+    this.skipsErrors = errors !== undefined && !boolean.read(errors, fixed);
     this.title = title && textField.read(title, fixed);
     this.notes = notes && textField.read(notes, fixed);
     this.scan = readScan(sections.get('scan')?.value, fixed);
@@ -109,6 +115,28 @@ export class Experiment {
   paramsAt({ values, sample }: Coordinates): Params {
     const scanned = new Map(this.scan.axes.map(({ name }, axis) => [name.text, complex(values[axis])]));
     return new Params(this.definitions, scanned, [this.seed, sample], this.report, this.used);
+  }
+
+  /** The params that neither a scanned param nor the sample changes. */
+  constantParams(): Map<string, Numbers> {
+    const [{ values }] = this.coordinates;
+    const scanned = new Map(this.scan.axes.map(({ name }, axis) => [name.text, complex(values[axis])]));
+    const params = new Params(this.definitions, scanned, [this.seed, 0], new Report());
+    const varying = new Set(scanned.keys());
+    const constants = new Map<string, Numbers>();
+    for (const { key, value: node } of this.definitions) {
+      if (varying.has(key.text)) continue;
+      const scope = params.scope(`param ${key.text}`);
+      const watched: Scope = {
+        ...scope,
+        lookUp: (name, at) => (varying.has(name) && varying.add(key.text), scope.lookUp(name, at)),
+        random: () => (this.scan.samples !== undefined && varying.add(key.text), scope.random()),
+      };
+      // One that uses the time has no value of its own.
+      const value = new Report().attempt(() => numbers.read(node, watched));
+      if (value && !varying.has(key.text)) constants.set(key.text, value);
+    }
+    return constants;
   }
 
   /** For messages, such as "h = 0.5, sample 3". */
@@ -144,7 +172,8 @@ export class Experiment {
       this.report.add({ ...diagnostic, message: `${diagnostic.message} (at ${this.describe(coordinates)})` });
     }
     this.report.stopOnErrors();
-    return point!;
+    const { skipsErrors } = this;
+    return { ...point!, problem: { ...point!.problem, skipsErrors, isScanned: this.coordinates.length > 1 } };
   }
 
   private valueNames(): string[] {

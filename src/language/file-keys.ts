@@ -1,4 +1,4 @@
-import { either, integer, key, type Keys, numbers, type Shape, text, unread, type Variant } from './fields';
+import { boolean, either, integer, key, type Keys, numbers, type Shape, text, unread, type Variant } from './fields';
 import type { MethodDeclaration } from './method';
 import { EXPECT_SHAPE } from './sections/expect';
 import { FIT_SHAPE } from './sections/fit';
@@ -18,6 +18,11 @@ const CLOSING_KEYS = {
   scan: key(unread(SCAN_SHAPE), 'Params to vary; every combination is run.'),
   fit: key(unread(FIT_SHAPE), 'Named least-squares fits of the values, over the scan or another axis.'),
   seed: key(integer(), 'Seeds disorder and random starts.', '0'),
+  errors: key(
+    boolean,
+    'Whether to estimate errors and look for exact references, which takes a little more time.',
+    'true',
+  ),
   expect: key(unread(EXPECT_SHAPE), 'Values that the run must give; makes the file a test.'),
 };
 

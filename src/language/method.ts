@@ -44,6 +44,10 @@ export type Problem<D extends Described = Described, S = Settings<Keys>> = D & {
   readonly settings: S;
   /** For seeding the method's random numbers. */
   readonly randomKeys: readonly number[];
+  /** Whether the file has `errors: false`. */
+  readonly skipsErrors?: boolean;
+  /** Whether it is one of several points. */
+  readonly isScanned?: boolean;
 };
 
 /** Why a method cannot take a problem. */

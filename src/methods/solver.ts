@@ -15,6 +15,9 @@ export interface Value {
   readonly im?: Table;
 }
 
+/** By the name of each value, the sizes of its errors in its shape. NaN stands where there is no estimate. */
+export type Bars = Readonly<Record<string, Table>>;
+
 export interface Warning {
   readonly code: string;
   readonly message: string;
@@ -24,6 +27,8 @@ export type Convergence = 'converged' | 'finished' | 'unconverged';
 
 export interface Tables {
   readonly values: Readonly<Record<string, Value>>;
+  /** Estimates of how far some of them are from the true ones, shaped like them. */
+  readonly errors?: Readonly<Record<string, Value>>;
   /** The coordinates along the method's own axes, such as `time`, by the names that `dims` use. */
   readonly axes?: Readonly<Record<string, readonly number[]>>;
   /** Exact answers for some of the values, shaped like them. */
@@ -45,6 +50,8 @@ export interface FollowedCell {
 export interface Outcome extends Tables {
   readonly status: Convergence;
   readonly warnings: readonly Warning[];
+  /** The sizes of the errors of some values, for a method that can tell them from what it holds. */
+  estimate?(): Solving<Bars> | Bars;
   /** The final state, if it can be stored. */
   state?(): Mps | undefined;
   /** The final state of a method that holds it whole. */
@@ -68,6 +75,8 @@ export interface Context {
   readonly before?: Legacy;
   /** Without them, jobs run in the solver's own thread. */
   readonly threads?: Threads;
+  /** Start states that have been found at this point, for a second run of it. */
+  readonly origins?: Map<object, { readonly state: Mps; readonly warnings: readonly Warning[] }>;
 }
 
 /** Its problem is what its declaration's subject and keys give. */

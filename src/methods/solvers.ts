@@ -4,6 +4,7 @@ import { imaginaryTebd } from './dynamics/imaginary-tebd';
 import { rungeKutta } from './dynamics/runge-kutta';
 import { tdvp } from './dynamics/tdvp';
 import { tebd } from './dynamics/tebd';
+import { assessed } from './estimates/assess';
 import { GROUND_STATE_SOLVERS } from './ground-states/solvers';
 import { idmrg } from './infinite/idmrg';
 import { imaginaryItebd, itebd } from './infinite/itebd';
@@ -13,8 +14,7 @@ import type { Solver } from './solver';
 import { thermalExact } from './thermal/exact';
 import { purification } from './thermal/purification';
 
-/** By the `id` or `kind` of the declaration, whose keys give the solver its settings. */
-export const SOLVERS: Readonly<Record<string, Solver>> = {
+const PLAIN_SOLVERS: Readonly<Record<string, Solver>> = {
   ...GROUND_STATE_SOLVERS,
   tebd,
   'imaginary-tebd': imaginaryTebd,
@@ -30,3 +30,8 @@ export const SOLVERS: Readonly<Record<string, Solver>> = {
   ...PLANAR_SOLVERS,
   ...NON_HERMITIAN_SOLVERS,
 };
+
+/** By the `id` or `kind` of the declaration, whose keys give the solver its settings. */
+export const SOLVERS: Readonly<Record<string, Solver>> = Object.fromEntries(
+  Object.keys(PLAIN_SOLVERS).map((id) => [id, assessed(id, PLAIN_SOLVERS)]),
+);

@@ -74,6 +74,12 @@ export function assemble(
       stacked(known, count, (flat) => nested(flat, lengths)),
     );
     dims.set(name, [...axes.map(([axis]) => axis), ...own]);
+    const estimated = points.map(({ errors: all = {} }) => (Object.hasOwn(all, name) ? all[name] : undefined));
+    if (estimated.some((error) => error))
+      errors.set(
+        name,
+        stacked(estimated, count, (flat) => nested(flat, lengths)),
+      );
     if (samples === undefined) continue;
     const summary = (statistic: (xs: number[]) => number | null): ResultValue =>
       stacked(known, count, (flat) => {
@@ -94,7 +100,8 @@ export function assemble(
       count,
       (flat) => nested(flat, lengths),
     );
-    reference.set(name, { source: known.find((one) => one)!.source, value });
+    const source = [...new Set(known.flatMap((one) => one?.source ?? []))].join(' and ');
+    reference.set(name, { source, value });
   }
   const ownAxes = [...namesIn('axes')].map(
     (name) => [name, longest(points.map((point) => point.axes?.[name]))] as const,

@@ -18,10 +18,17 @@ interface Data {
   readonly coordinates: readonly (readonly number[])[];
   readonly value: Numeric;
   readonly error: Numeric | undefined;
+  /** Whether the errors are of a method. Those are no scatter, and give no weights. */
+  readonly isSystematic: boolean;
 }
 
 /** Unlike those of `expect`, a fit's indices pass over the axes that it runs along, and over those of the scan. */
-function dataFor({ of, along }: Fit, { axes, values, dims, errors }: Tables, scanned: readonly string[]): Data {
+function dataFor(
+  { of, along }: Fit,
+  { axes, values, dims, errors }: Tables,
+  scanned: readonly string[],
+  estimated: readonly string[],
+): Data {
   const name = Object.hasOwn(values, `${of.name}_mean`) ? `${of.name}_mean` : of.name;
   if (!Object.hasOwn(dims, name)) throw new Unfit(`the run gave no ${name}`);
   const missing = along.find((axis) => !dims[name].includes(axis));
@@ -46,6 +53,7 @@ function dataFor({ of, along }: Fit, { axes, values, dims, errors }: Tables, sca
     ),
     value,
     error: Object.hasOwn(errors, name) ? picked(partsOf(errors[name])[part]) : undefined,
+    isSystematic: estimated.includes(name),
   };
 }
 
@@ -68,7 +76,7 @@ function fitted(fit: Fit, data: Data, places: readonly number[][]): Fitted {
   });
   if (points.length < unknowns.length)
     throw new Unfit(`${unknowns.length} unknowns need as many points, but there are ${points.length}`);
-  const isWeighted = points.every(({ error }) => error > 0);
+  const isWeighted = !data.isSystematic && points.every(({ error }) => error > 0);
   const residuals = (at: readonly number[]): Float64Array =>
     Float64Array.from(points, ({ y, error, form }) => (form(at) - y) / (isWeighted ? error : 1));
   const found = STARTS.slice(0, unknowns.every(({ guess }) => guess !== undefined) ? 1 : undefined)
@@ -88,7 +96,9 @@ function fitted(fit: Fit, data: Data, places: readonly number[][]): Fitted {
     throw new Unfit('the data do not tell the unknowns apart; take one out, or give first guesses under for');
   // Without errors, the scatter about the curve stands for them. With them, a scatter beyond them widens them.
   const scatter = points.length > unknowns.length ? found.squares / (points.length - unknowns.length) : NaN;
-  const scale = isWeighted ? Math.max(1, scatter || 1) : scatter;
+  // A method's errors may follow the curve and leave no scatter, so they count if they are more.
+  const own = data.isSystematic ? points.reduce((sum, { error }) => sum + error ** 2, 0) / points.length : 0;
+  const scale = isWeighted ? Math.max(1, scatter || 1) : Math.max(scatter, own);
   return {
     best: found.best,
     errors: found.variances.map((variance) => Math.sqrt(scale * variance)),
@@ -161,11 +171,13 @@ export function withFits(
   given: Tables,
   fits: readonly Fit[],
   scanned: readonly string[],
+  hasSamples = false,
 ): { tables: Tables; warnings: Result['warnings'] } {
   const messages = new Set<string>();
+  const estimated = Object.keys(given.errors).filter((name) => !hasSamples || given.dims[name].includes('sample'));
   const tables = fits.reduce((sofar, fit) => {
     const warn = (message: string): void => void messages.add(`the fit ${fit.name} was not made: ${message}`);
-    const own = attempt(() => tablesOf(fit, dataFor(fit, sofar, scanned), warn), warn);
+    const own = attempt(() => tablesOf(fit, dataFor(fit, sofar, scanned, estimated), warn), warn);
     const { values, dims, errors } = sofar;
     return {
       ...sofar,

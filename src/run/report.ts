@@ -1,4 +1,5 @@
 // From solved points to the result.
+import { version } from '../../package.json';
 import type { Experiment } from '../language/experiment';
 import type { Point } from '../language/point';
 import { kernels } from '../linalg/backend';
@@ -8,6 +9,7 @@ import { assemble } from './assemble';
 import { check } from './checks';
 import { withFits } from './fits';
 import { gpuReport } from './gpu-report';
+import { recordedParams } from './recorded-params';
 import { type Result, RESULT_FORMAT, type Status } from './result';
 
 /** What a result keeps of one point. Plain data. */
@@ -33,8 +35,8 @@ export const axesOf = ({ problem }: Pick<Point, 'problem'>): Tables['axes'] =>
     ),
   );
 
-export function solvedPoint(point: Point, { status, values, axes, reference }: Outcome): SolvedPoint {
-  return { status, values, axes: { ...axes, ...axesOf(point) }, reference, gpu: kernels().takeGpuWork?.() };
+export function solvedPoint(point: Point, { status, values, errors, axes, reference }: Outcome): SolvedPoint {
+  return { status, values, errors, axes: { ...axes, ...axesOf(point) }, reference, gpu: kernels().takeGpuWork?.() };
 }
 
 /** Before the last point is done, its status is `stopped`; with a `failure`, `failed`. */
@@ -46,7 +48,7 @@ export function resultOf(experiment: Experiment, progress: Progress): Result {
     failure !== undefined ? 'failed' : isWhole ? worstOf(points.map((point) => point.status)) : 'stopped';
   const assembled = assemble(scan, current ? [...points, current] : points);
   const scanned = scan.axes.map(({ name }) => name.text);
-  const { tables, warnings } = withFits(assembled, isWhole ? experiment.fits : [], scanned);
+  const { tables, warnings } = withFits(assembled, isWhole ? experiment.fits : [], scanned, scan.samples !== undefined);
   const { gpu, warnings: fallbacks } = gpuReport(points);
   return {
     format: RESULT_FORMAT,
@@ -63,6 +65,10 @@ export function resultOf(experiment: Experiment, progress: Progress): Result {
     ],
     checks: isWhole ? expectations.map((expectation) => check(expectation, tables.values)) : [],
     seconds,
+    version,
+    seed: experiment.seed,
+    params: recordedParams(experiment),
+    papers: first.method.papers,
     source: { text, overrides: options.overrides ?? [] },
   };
 }

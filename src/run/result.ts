@@ -42,6 +42,13 @@ export interface Result {
   readonly reused?: { readonly points: number; readonly resumed: number; readonly warmed: number };
   /** Of the state that was stored with it. */
   readonly stateSha256?: string;
+  /** These four are absent from the results of the first release. */
+  readonly version?: string;
+  readonly seed?: number;
+  /** Those that are the same at every point. */
+  readonly params?: Readonly<Record<string, ResultValue>>;
+  /** To cite for the method. */
+  readonly papers?: readonly string[];
   /** What produced it: the file's text, and each `--set`. */
   readonly source: { readonly text: string; readonly overrides: readonly string[] };
 }

@@ -2,6 +2,7 @@
 import { on } from 'node:events';
 import { InputError } from '../language/diagnostic';
 import { drive } from './drive';
+import { memoryDiagnostics } from './memory-need';
 import { failureMessage, pace } from './pace';
 import { NothingToMeasure } from './point-keeper';
 import type { Fault, FrontMessage, RunRequest, ShareMessage, ShareRequest, WorkerMessage } from './protocol';
@@ -24,7 +25,10 @@ const faultOf = (error: unknown): Fault =>
 
 async function serve(request: RunRequest): Promise<void> {
   const { file, threads, keeping } = request;
-  const finished = await drive(experimentFor(request), {
+  const experiment = experimentFor(request);
+  const lack = memoryDiagnostics(experiment).filter(({ severity }) => severity === 'error');
+  if (lack.length > 0) throw new InputError(lack);
+  const finished = await drive(experiment, {
     ...{ file, keeping, signal, onEvent },
     threadCount: threads,
     save: true,

@@ -49,7 +49,8 @@ describe('in a real VS Code, with the packaged extension', function () {
 
   const keys = () => editor.page.keyboard;
   const trust = (words: string) => editor.panel.locator('.trust', { hasText: words }).waitFor();
-  const energies = async () => (await editor.panel.locator('tr[data-name="energy"] td').allTextContents()).map(Number);
+  const energies = async () =>
+    (await editor.panel.locator('tr[data-name="energy"] td').allTextContents()).map(parseFloat);
   const lastWorker = () => Number([...editor.log().matchAll(/started in process (\d+)/g)].at(-1)![1]);
   const inline = () =>
     editor.code.locator('span').evaluateAll((all) =>

@@ -1,5 +1,5 @@
 import type { Lattice } from '../../model/lattice';
-import type { Measure } from '../../model/system';
+import type { Measure, QuantumSystem } from '../../model/system';
 import { refuse } from '../diagnostic';
 import type { Subject } from '../method';
 import { QUANTUM } from '../quantum';
@@ -10,6 +10,7 @@ import { isUniform, realValue } from './spin-expression';
 /** The transverse-field Ising model with the same couplings everywhere. */
 export interface TransverseIsing {
   readonly lattice: Lattice;
+  readonly system: QuantumSystem;
   readonly couplings: { readonly J: number; readonly g: number; readonly h: number };
   readonly measures: readonly Measure[];
 }
@@ -43,6 +44,7 @@ export const TRANSVERSE_ISING: Subject<TransverseIsing> = {
     };
     return {
       lattice: system.lattice,
+      system,
       couplings: { J: coupling('J', 1), g: coupling('g', 0), h: coupling('h', 0) },
       measures,
     };

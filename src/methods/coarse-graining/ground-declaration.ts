@@ -16,6 +16,12 @@ const KEYS = {
 
 export type GroundProblem = Problem<TransverseIsing, Settings<typeof KEYS>>;
 
+/** The default time step times the largest coupling. The Trotter error goes as its square. */
+const STEP = 0.025;
+
+export const timeStep = ({ settings, couplings }: GroundProblem): number =>
+  settings.dtau ?? STEP / Math.max(...Object.values(couplings).map(Math.abs));
+
 /** The axis of the bond that a term on two sites lies across, if it does. */
 export function bondAxis(lattice: Lattice, { factors }: Term): number | undefined {
   const [from, to] = factors.map(({ site }) => lattice.place(site).cell);

@@ -10,7 +10,7 @@ import { Tape, Traced } from '../../tensor/traced';
 import type { Outcome, Solving, Value } from '../solver';
 import { single, tableOf } from '../values';
 import { tnsChi } from './classical-declarations';
-import { bondAxis, type GroundProblem } from './ground-declaration';
+import { bondAxis, type GroundProblem, timeStep } from './ground-declaration';
 import {
   type Coarsening,
   followed,
@@ -27,9 +27,6 @@ type Density = readonly (readonly number[])[];
 
 /** So many time steps that only the ground state is left. They cost little once space has shrunk to a point. */
 const TIME_STEPS = 2 ** 30;
-
-/** The default time step times the largest coupling. The Trotter error goes as its square. */
-const STEP = 0.025;
 
 /** The time that a merged layer spans, times the larger of J and g. */
 const LAYER = 2;
@@ -60,8 +57,8 @@ function isotropic({ lattice, couplings, settings }: GroundProblem, axis: number
 
 /** The density matrix of a bond along one axis. */
 function* bondDensity(problem: GroundProblem, axis: number): Solving<{ rho: Density; levels: Level[] }> {
-  const { lattice, couplings, settings } = problem;
-  const dtau = settings.dtau ?? STEP / Math.max(...Object.values(couplings).map(Math.abs));
+  const { lattice, couplings } = problem;
+  const dtau = timeStep(problem);
   const site = sliceTensor(
     { J: dtau * couplings.J, g: dtau * couplings.g, h: dtau * couplings.h },
     lattice.size.length,

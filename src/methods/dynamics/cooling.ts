@@ -1,6 +1,7 @@
 // Imaginary time until the energy stands still, on a finite chain or an infinite one.
 import { energyScales, type QuantumSystem } from '../../model/system';
 import type { SchmidtChain } from '../../networks/schmidt-chain';
+import { sortedValues } from '../../tensor/truncate';
 import { fieldsOf, resumable } from '../loop';
 import type { Convergence, Solving, Warning } from '../solver';
 import { stretchOf } from './clock';
@@ -19,10 +20,15 @@ const NEGLIGIBLE_WEIGHT = 1e-11;
 /** If the last two values of `dt` leave this much error in the energy of a site, in the same units, it is told. */
 const NOTABLE_TROTTER_ERROR = 1e-5;
 
+/** With one `dt` there is none to compare with. Its error is then about this times its phase to twice the order. */
+const ERROR_OF_LONE_STEP = 0.01;
+
 export interface Cooled {
   readonly status: Convergence;
   readonly warnings: Warning[];
   readonly losses: Losses;
+  /** How far the energy of a site is too high by the last step and by not having settled, and by truncation. */
+  readonly excess: { readonly steps: number; readonly truncation: number };
 }
 
 /** Changes that shrink by a constant ratio add up to a geometric series. */
@@ -103,7 +109,13 @@ export function* cool(
       code: 'unconverged',
       message: `the last dt leaves an error of about ${error.toExponential(1)} in the energy of a site; add a smaller one`,
     });
+  const phase = steps.at(-1)! * largest;
+  const byStep = gain > 0 ? error : typical * ERROR_OF_LONE_STEP * phase ** (2 * Number(settings.order));
+  // One step brings in only the square of its phase of the weight that the next Schmidt state should have.
+  const smallest = Math.max(...chain.spectra.map((spectrum) => sortedValues(spectrum).at(-1)! ** 2));
+  const missing = Math.min(smallest, losses.largestRecent / phase ** 2);
   return {
+    excess: { steps: byStep + typical * at.left, truncation: typical * missing },
     status: warnings.some(({ code }) => code === 'unconverged') ? 'unconverged' : 'converged',
     warnings,
     losses,

@@ -132,7 +132,13 @@ const RUNGE_KUTTA: MethodDeclaration<typeof EVOLUTION_KEYS, EvolvingProblem> = {
 };
 
 /** The space of the vector: what the file's operators change, or its start state leaves open, is not fixed. */
-function vectorSpace({ system, start, drive, correlations, settings }: Problem<EvolvingProblem, TimeSettings>): Space {
+export function vectorSpace({
+  system,
+  start,
+  drive,
+  correlations,
+  settings,
+}: Problem<EvolvingProblem, TimeSettings>): Space {
   const { sites } = system;
   const conserved = unfixedQuantities(typicalTerms(drive, settings), sites, []);
   const sector = start.origin.kind === 'product' ? sectorOf(conserved, start.origin.states, sites) : start.sector;

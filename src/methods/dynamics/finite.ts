@@ -37,7 +37,8 @@ export function* evolveFinite(
   const stretches = stretchesOf(settings, energyScales({ sites, hamiltonian: typicalTerms(drive, settings) }).largest);
   const random = new Random(...problem.randomKeys, 'start');
   const search = { chi: settings.chi, cutoff: Math.min(settings.cutoff, START_CUTOFF), rough: false, random };
-  const origin = yield* originState(start, system, search, context);
+  const origin = context.origins?.get(start) ?? (yield* originState(start, system, search, context));
+  context.origins?.set(start, origin);
   const actions = [start.apply ?? [], ...correlations.map(({ after }) => after)];
   const definite = origin.state.space.sector.filter(({ quantity }) =>
     actions.every((action) => !Number.isNaN(definiteChange(quantity, action, sites))),

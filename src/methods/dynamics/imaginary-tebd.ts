@@ -8,9 +8,10 @@ import { buildMpo } from '../../networks/mpo-builder';
 import { randomState } from '../../networks/mps';
 import { SchmidtChain } from '../../networks/schmidt-chain';
 import { squaredNorm } from '../../networks/variance';
+import { barsFromExcess, errorFromVariance } from '../estimates/eigenstates';
 import { RANDOM_CHI } from '../ground-states/dmrg/ladder';
 import { valuesOf } from '../ground-states/values';
-import type { Context, Outcome, Solving } from '../solver';
+import type { Bars, Context, Outcome, Solving } from '../solver';
 import { othersOfSearch, searchStart } from '../start-state';
 import { cool } from './cooling';
 import type { ImaginarySettings } from './declarations';
@@ -23,7 +24,7 @@ export function* imaginaryTebd(
 ): Solving<Outcome> {
   const { system, settings, measures } = problem;
   const { sites } = system;
-  const [mpo, { offset }] = [buildMpo(withoutOffset(system.hamiltonian), sites), energyScales(system)];
+  const [mpo, { offset, typical }] = [buildMpo(withoutOffset(system.hamiltonian), sites), energyScales(system)];
   const diagram = { shape: 'mps', sites: sites.length, mpoDims: mpo.dims.slice(1, -1) } as const;
   yield { type: 'network', iteration: 'check', quantity: 'energy', diagram };
   const others = yield* othersOfSearch(problem, context);
@@ -32,7 +33,7 @@ export function* imaginaryTebd(
     (yield* searchStart(problem, settings, random, context)) ??
     randomState(new Space(sites, system.sector), RANDOM_CHI, random, mpo.complex);
   const chain = new SchmidtChain(start.space, start.tensors);
-  const { status, warnings, losses } = yield* cool(
+  const { status, warnings, losses, excess } = yield* cool(
     chain,
     system,
     settings,
@@ -52,5 +53,10 @@ export function* imaginaryTebd(
     chi: largestDim(spectra),
   };
   const values = valuesOf({ ...findings, lattice: system.lattice, probed: { levels: [state], others } }, measures);
-  return { status, warnings, values, state: () => state };
+  const whole = Math.max(
+    sites.length * excess.steps,
+    errorFromVariance(findings.variance, energy, typical) || sites.length * excess.truncation,
+  );
+  const estimate = (): Bars => barsFromExcess(values, measures, sites.length, [whole], typical);
+  return { status, warnings, values, estimate, state: () => state };
 }

@@ -10,6 +10,7 @@ import type { Context, Outcome, Solving, Warning } from '../solver';
 import { single } from '../values';
 import { cellSpace, enlarged, lowProduct, randomChain } from './cell';
 import type { IdmrgSettings } from './declarations';
+import { cellBars } from './errors';
 import { extrapolatedValues, type Stage, stagesOf } from './extrapolate';
 import { cellMpo, type CellSearch, energyPerSite, grow, verdictOn } from './search';
 import { followedChain, startChain, UNSET } from './start';
@@ -129,10 +130,13 @@ export function* idmrg(problem: IdmrgProblem, context: Context): Solving<Outcome
   const added = settings.extrapolate
     ? extrapolatedValues([...coarser, { chain, discarded, values, slowest }], names, random)
     : {};
+  const all = { ...values, ...added, ...Object.fromEntries(names.map((name) => [name, values[name]])) };
+  const sites = problem.system.sites.length;
   return {
+    estimate: () => cellBars({ search: last, grown, chain, values: all, measures, sites }),
     status: verdict.status === 'converged' && warnings.length > 0 ? 'unconverged' : verdict.status,
     warnings: [...verdict.warnings, ...warnings],
-    values: { ...values, ...added, ...Object.fromEntries(names.map((name) => [name, values[name]])) },
+    values: all,
     cell: followable,
   };
 }

@@ -15,10 +15,12 @@ import { type TrotterSettings, typicalTerms } from '../dynamics/keys';
 import { Losses } from '../dynamics/losses';
 import { entropies, evolve, History, type Snapshot, truncationValues } from '../dynamics/timeline';
 import { Trotter } from '../dynamics/trotter';
+import { ROUNDING } from '../estimates/bars';
+import { levelBars } from '../estimates/eigenstates';
 import type { NetworkEvent } from '../events';
 import { fieldsOf } from '../loop';
 import { renyiOf } from '../probes';
-import type { Context, Outcome, Solving } from '../solver';
+import type { Bars, Context, Outcome, Solving } from '../solver';
 import { measuredIn, single } from '../values';
 import { enlarged } from './cell';
 import { energyPerSite } from './search';
@@ -105,7 +107,7 @@ export function* imaginaryItebd(
     followed ?? (yield* startChain(problem.start, system, { ...settings, chi: settings.chi.at(-1) }, random)).chain;
   const cooling = new SchmidtChain(start.space, start.tensors);
   const canonical = (): SchmidtChain => new SchmidtChain(cooling.space, cooling.tensors);
-  const { status, warnings, losses } = yield* cool(
+  const { status, warnings, losses, excess } = yield* cool(
     cooling,
     system,
     settings,
@@ -117,5 +119,10 @@ export function* imaginaryItebd(
   const chain = canonical();
   const energy = energyPerSite(chain, system.hamiltonian);
   const findings = { chain, energy, discarded: losses.recent, measures, resumed: followed !== undefined };
-  return { status, warnings, ...(yield* cellValues(findings, problem, context, random)) };
+  const found = yield* cellValues(findings, problem, context, random);
+  const { typical } = energyScales(system);
+  const whole = excess.steps + excess.truncation + ROUNDING * typical;
+  // The error of the step is in every cell alike, so all of its amplitude shows.
+  const estimate = (): Bars => levelBars(found.values, measures, 1, [whole], [Math.sqrt(whole / typical)]);
+  return { status, warnings, ...found, estimate };
 }

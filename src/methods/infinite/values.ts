@@ -77,7 +77,7 @@ function meanCharge(chain: SchmidtChain, labels: readonly Quantity[]): number {
     : 0;
 }
 
-function entanglementValues(
+export function entanglementValues(
   chain: SchmidtChain,
   labels: readonly Quantity[],
   momentum: Quantity | undefined,

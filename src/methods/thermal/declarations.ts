@@ -2,6 +2,8 @@ import { THERMAL, type ThermalProblem } from '../../language/evolving';
 import { key, real, type Settings } from '../../language/fields';
 import type { MethodDeclaration, Objection, Problem } from '../../language/method';
 import { hasTemperature } from '../../language/sections/temperature';
+import { energyScales } from '../../model/system';
+import { roundedDown } from '../dynamics/clock';
 import {
   badTimes,
   ORDER,
@@ -36,6 +38,12 @@ const PURIFICATION_KEYS = {
 };
 
 export type PurificationSettings = Settings<typeof PURIFICATION_KEYS>;
+
+/** The default step times the couplings on one site. At fourth order, energies are then right to about 1e-6. */
+const DEFAULT_STEP = 0.3;
+
+export const coolingStep = ({ system, settings }: Problem<ThermalProblem, PurificationSettings>): number =>
+  settings.dtau ?? roundedDown(DEFAULT_STEP / energyScales(system).largest);
 
 const THERMAL_VALUES = {
   energy: 'The thermal mean of the Hamiltonian.',

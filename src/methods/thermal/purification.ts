@@ -12,7 +12,7 @@ import type { Mps } from '../../networks/mps';
 import { SchmidtChain } from '../../networks/schmidt-chain';
 import { squaredNorm } from '../../networks/variance';
 import { KEEP_ALL } from '../../tensor/truncate';
-import { roundedDown, stretchesOf } from '../dynamics/clock';
+import { stretchesOf } from '../dynamics/clock';
 import { Company } from '../dynamics/companions';
 import { chiLimited } from '../dynamics/cooling';
 import { Losses } from '../dynamics/losses';
@@ -22,13 +22,10 @@ import { Trotter } from '../dynamics/trotter';
 import { fieldsOf, resumable } from '../loop';
 import type { Outcome, Solving } from '../solver';
 import { measuredIn, single } from '../values';
-import type { PurificationSettings } from './declarations';
+import { coolingStep, type PurificationSettings } from './declarations';
 import { thermalValues } from './values';
 
 type PurificationProblem = Problem<ThermalProblem, PurificationSettings>;
-
-/** The default step times the couplings on one site. At fourth order, energies are then right to about 1e-6. */
-const DEFAULT_STEP = 0.3;
 
 /** The energy is told this often on the way down. */
 const REPORTS = 10;
@@ -92,7 +89,7 @@ export function* purification(problem: PurificationProblem): Solving<Outcome> {
 
   const chain = new SchmidtChain(space, evenMixture(new Space(system.sites, system.sector), space), KEEP_ALL);
   const trotter = new Trotter({ fixed: hamiltonian }, space, { ...settings, gates: 'even-odd' }, true);
-  const dt = settings.dtau ?? roundedDown(DEFAULT_STEP / largest);
+  const dt = coolingStep(problem);
   const losses = new Losses();
   const stretches = stretchesOf(
     { time: beta / 2, dt, every: dt * Math.ceil(beta / (2 * dt * REPORTS)) || dt },

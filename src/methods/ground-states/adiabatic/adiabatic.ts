@@ -8,9 +8,12 @@ import { largestBond, type Mps, schmidtSpectra } from '../../../networks/mps';
 import { reinterpreted } from '../../../networks/reinterpret';
 import type { Sum } from '../../../networks/sum';
 import { bondView } from '../../bond-view';
+import { barsFor } from '../../estimates/bars';
+import { barsFromExcess, errorFromVariance } from '../../estimates/eigenstates';
 import type { SolverEvent } from '../../events';
 import { fieldsOf, kept, type LoopEvent, resumable } from '../../loop';
 import {
+  type Bars,
   type Context,
   type Convergence,
   type Outcome,
@@ -74,6 +77,7 @@ class Journey {
   readonly warnings: Warning[] = [];
   levels: Carried[] = [];
   private readonly rows: Record<string, Value>[] = [];
+  private readonly bars: Bars[] = [];
   private readonly space: Space;
   private readonly operators: OperatorSpace;
   private generator: { state: Sum; mpo: Mpo } | undefined;
@@ -94,6 +98,13 @@ class Journey {
     const { name } = this.problem.path;
     const peak = single(peakOf(this.points, this.norms));
     return { axes: { [name]: [...this.points] }, values: { ...stackedAlong(name, this.rows), peak } };
+  }
+
+  errors(): Bars {
+    const { bars } = this;
+    return barsFor(this.tables().values, (name) =>
+      Object.hasOwn(bars[0], name) ? bars.map((own) => own[name]) : undefined,
+    );
   }
 
   *follow(): Solving<void> {
@@ -152,6 +163,9 @@ class Journey {
       ...{ energy, energy_per_site, energies: { dims: ['level'], re: findings.energies } },
       ...{ gauge_norm: single(this.norms.at(-1)!), gauge_residual: single(residual), ...rest, path: single(value) },
     });
+    const { typical } = search.scales;
+    const excesses = this.levels.map((level) => errorFromVariance(level.variance, level.energy, typical));
+    this.bars.push(barsFromExcess(this.rows.at(-1)!, measures, system.sites.length, excesses, typical));
     this.others.set('previous', state);
     const { status, warnings } = summedUp(this.levels.map(({ verdict }) => verdict));
     this.statuses.push(status);
@@ -233,5 +247,11 @@ export function* adiabatic(problem: AdiabaticProblem, context: Context): Solving
   yield* journey.follow();
   yield { type: 'measuring' };
   const { statuses, warnings, levels } = journey;
-  return { status: worstOf(statuses), warnings, ...journey.tables(), state: () => levels[0].state };
+  return {
+    status: worstOf(statuses),
+    warnings,
+    ...journey.tables(),
+    estimate: () => journey.errors(),
+    state: () => levels[0].state,
+  };
 }

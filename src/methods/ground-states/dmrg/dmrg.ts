@@ -10,9 +10,10 @@ import type { Context, Outcome, Solving, Value } from '../../solver';
 import { othersOfSearch, searchStart } from '../../start-state';
 import { extrapolated, single } from '../../values';
 import { bestOrder } from '../reorder/reorder';
-import { measuredOn, valuesOf } from '../values';
+import { entanglementValues, measuredOn, valuesOf } from '../values';
 import { summedUp } from '../verdict';
 import type { DmrgSettings } from './declaration';
+import { dmrgBars } from './errors';
 import { coarserLevels } from './extrapolate';
 import { lowestLevels, searchFor } from './search';
 import { verdictOn } from './verdict';
@@ -69,9 +70,15 @@ export function* dmrg(problem: Problem<QuantumProblem, DmrgSettings>, context: C
     for (const { name, level } of [{ name: 'energy', level: 0 }, ...measures])
       added[extrapolatedName(name)] = extrapolated(values[name], rough[name], coarser[level].reach);
   }
+  const all = { ...values, ...Object.fromEntries(Object.entries(added).filter(([name]) => !isMeasure(name))) };
+  const valuesIn = (own: readonly { state: Mps }[]): Record<string, Value> => ({
+    ...entanglementValues(length > 1 ? schmidtSpectra(own[0].state) : [], system.lattice),
+    ...measuredOn(probedOn(own), measures),
+  });
   return {
     ...summedUp(verdicts),
-    values: { ...values, ...Object.fromEntries(Object.entries(added).filter(([name]) => !isMeasure(name))) },
+    values: all,
+    estimate: () => dmrgBars({ search, levels, sites: length, values: all, measures, coarser, valuesIn }),
     state: () => (length === 1 ? undefined : ordering ? ordering.restored(state) : state),
   };
 }

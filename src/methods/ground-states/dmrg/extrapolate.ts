@@ -13,7 +13,12 @@ export interface Coarser {
   readonly reach: number;
 }
 
-function* atHalfChi(search: Search, levels: readonly Level[], number: number): Solving<Level[]> {
+export function* atHalfChi(
+  search: Search,
+  levels: readonly Level[],
+  number: number,
+  sweeps = COARSE_SWEEPS,
+): Solving<Level[]> {
   const { settings } = search;
   const { state, schedule } = levels[number];
   const chi = [Math.ceil(schedule.last.chi / 2)];
@@ -24,7 +29,7 @@ function* atHalfChi(search: Search, levels: readonly Level[], number: number): S
     const halved = { ...search, settings: { ...settings, chi: [Math.max(chi[0], alike.length)] } };
     return yield* converge(halved, alike[0].state, { stages: alike.map((_, k) => `level ${k} ${stage}`), overall });
   }
-  const halved = { ...search, settings: { ...settings, chi, sweeps: COARSE_SWEEPS, noise: [0] } };
+  const halved = { ...search, settings: { ...settings, chi, sweeps, noise: [0] } };
   const lower = alike.slice(0, alike.indexOf(levels[number]));
   return [
     yield* findLevel(halved, () => state, lower, {

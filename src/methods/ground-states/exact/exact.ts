@@ -12,6 +12,8 @@ import { sparseOperator } from '../../../networks/sparse-operator';
 import { SectorBasis, vectorSpectra } from '../../../networks/state-vector';
 import { sortedValues, type Spectrum } from '../../../tensor/truncate';
 import { bondView } from '../../bond-view';
+import { ROUNDING } from '../../estimates/bars';
+import { levelBars } from '../../estimates/eigenstates';
 import { fieldsOf, resumable } from '../../loop';
 import type { Context, Outcome, Solving } from '../../solver';
 import { othersOfSearch } from '../../start-state';
@@ -135,10 +137,21 @@ export function* exact(problem: Problem<QuantumProblem, ExactSettings>, context:
     discardedWeight: 0,
     chi: Math.max(1, ...significant.map((spectrum) => sortedValues(spectrum).length)),
   };
+  const values = valuesOf({ ...findings, lattice: system.lattice, probed: { levels: states, others } }, measures);
+  const residuals = levels.map(({ variance }) => Math.sqrt(variance) / scales.typical);
+  const excesses = residuals.map((residual) => scales.typical * (residual ** 2 + ROUNDING));
   return {
     status: converged ? 'converged' : 'unconverged',
     warnings: converged ? [] : [{ code: 'unconverged', message }],
-    values: valuesOf({ ...findings, lattice: system.lattice, probed: { levels: states, others } }, measures),
+    values,
+    estimate: () =>
+      levelBars(
+        values,
+        measures,
+        space.sites.length,
+        excesses,
+        residuals.map((one) => one + ROUNDING),
+      ),
     vector: states[0],
     state: () => vectorAsMps(states[0]),
   };

@@ -6,6 +6,7 @@ import { energyScales, withoutOffset } from '../../../model/system';
 import { buildMpo } from '../../../networks/mpo-builder';
 import { largestBond, type Mps, schmidtSpectra } from '../../../networks/mps';
 import { bondView } from '../../bond-view';
+import { barsFromExcess, errorFromVariance } from '../../estimates/eigenstates';
 import { fieldsOf, type Loop, resumable } from '../../loop';
 import type { Context, Outcome, Solving } from '../../solver';
 import { othersOfSearch, searchStart } from '../../start-state';
@@ -127,14 +128,17 @@ export function* lanczos(problem: Problem<QuantumProblem, LanczosSettings>, cont
     lattice: system.lattice,
     probed: { levels: statesOf(levels), others },
   };
+  const values = {
+    ...valuesOf(findings, problem.measures),
+    energies: { dims: ['level'], re: findings.energies },
+    residuals: { dims: ['level'], re: levels.map((level) => Math.sqrt(level.variance ?? NaN)) },
+    vectors: single(cycles.made),
+  };
+  const excesses = levels.map((level) => errorFromVariance(level.variance, level.value, scales.typical));
   return {
     ...summedUp(verdicts),
-    values: {
-      ...valuesOf(findings, problem.measures),
-      energies: { dims: ['level'], re: findings.energies },
-      residuals: { dims: ['level'], re: levels.map((level) => Math.sqrt(level.variance ?? NaN)) },
-      vectors: single(cycles.made),
-    },
+    values,
+    estimate: () => barsFromExcess(values, problem.measures, system.sites.length, excesses, scales.typical),
     state: () => state,
   };
 }

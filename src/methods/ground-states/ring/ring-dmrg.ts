@@ -10,8 +10,10 @@ import { isComplex } from '../../../networks/mps';
 import { ringElements, ringSpectra } from '../../../networks/ring/measure';
 import { bondOf, type Ring, ringOf } from '../../../networks/ring/state';
 import { bondView } from '../../bond-view';
+import { added, compared } from '../../estimates/bars';
+import { amplitudeOf, errorFromVariance, levelBars } from '../../estimates/eigenstates';
 import { moduliOf, renyiOf } from '../../probes';
-import type { Context, Outcome, Solving, Value } from '../../solver';
+import type { Bars, Context, Outcome, Solving, Value } from '../../solver';
 import { searchStart } from '../../start-state';
 import { measuredInLevels, single } from '../../values';
 import { brief, summedUp, Verdict } from '../verdict';
@@ -21,6 +23,9 @@ import { preciseAbout, type RingLevel, ringLevel, type RingSearch } from './leve
 
 /** Products that drop this share of their size hide directions in which the energy would fall. */
 const RUINOUS = 0.01;
+
+/** The error of a mean over its distance from that at the end of the stage before. */
+const STAGE_REACH = 0.3;
 
 function verdictOn(level: RingLevel, { settings, scales: { typical } }: RingSearch): Verdict {
   const verdict = new Verdict(level.stage, settings.sweeps !== undefined);
@@ -68,31 +73,45 @@ export function* ringDmrg(problem: Problem<QuantumProblem, RingSettings>, contex
   const spectra = settings.chi.at(-1)! <= LARGEST_CHI_WITH_SPECTRA ? ringSpectra(ring, sites) : undefined;
   const space = new Space(sites, []);
   if (spectra) yield { type: 'state', bonds: spectra.map((spectrum, cut) => bondView(space, cut, spectrum, 0)) };
-  const elements = (bra: number, sums: readonly OperatorSum[], ket: number): Complex[] => {
-    const limit = {
-      ...preciseAbout(levels[ket].rank),
-      most: bra === ket ? Infinity : Math.max(64, 4 * (levels[bra].rank + levels[ket].rank)),
+  const measuredOn = (rings: readonly Ring[]): Record<string, Value> => {
+    const elements = (bra: number, sums: readonly OperatorSum[], ket: number): Complex[] => {
+      const limit = {
+        ...preciseAbout(levels[ket].rank),
+        most: bra === ket ? Infinity : Math.max(64, 4 * (levels[bra].rank + levels[ket].rank)),
+      };
+      return ringElements([rings[bra], rings[ket]], sites, sums, limit, random);
     };
-    return ringElements([levels[bra].ring, levels[ket].ring], sites, sums, limit, random);
+    const probe = (measure: Measure): Value => {
+      const asked = measure.probe!;
+      if (asked.kind === 'element') return moduliOf(measure, elements(asked.bra, measure.operators, asked.ket));
+      return renyiOf(ringSpectra(rings[measure.level], sites))(measure);
+    };
+    return measuredInLevels(problem.measures, (level, sums) => elements(level, sums, level), probe);
   };
-  const probe = (measure: Measure): Value => {
-    const asked = measure.probe!;
-    if (asked.kind === 'element') return moduliOf(measure, elements(asked.bra, measure.operators, asked.ket));
-    return renyiOf(ringSpectra(levels[measure.level].ring, sites))(measure);
+  const values = {
+    ...energyValues(
+      levels.map(({ energy }) => scales.typical * energy + scales.offset),
+      sites.length,
+    ),
+    variance: single((variance ?? NaN) * scales.typical ** 2),
+    ...(spectra && entanglementValues(spectra, system.lattice)),
+    chi: single(bondOf(ring)),
+    rank: single(rank),
+    ...measuredOn(levels.map((level) => level.ring)),
   };
-  const verdicts = levels.map((level) => verdictOn(level, search));
-  return {
-    ...summedUp(verdicts),
-    values: {
-      ...energyValues(
-        levels.map(({ energy }) => scales.typical * energy + scales.offset),
-        sites.length,
-      ),
-      variance: single((variance ?? NaN) * scales.typical ** 2),
-      ...(spectra && entanglementValues(spectra, system.lattice)),
-      chi: single(bondOf(ring)),
-      rank: single(rank),
-      ...measuredInLevels(problem.measures, (level, sums) => elements(level, sums, level), probe),
-    },
+  const estimate = (): Bars => {
+    const excesses = levels.map((level) => errorFromVariance(level.variance, level.energy, 1));
+    const narrower = levels.flatMap(({ stages }) => [...stages.values()].slice(-2, -1));
+    const isCompared = narrower.length === levels.length;
+    const amplitudes = excesses.map((excess) => amplitudeOf(excess / sites.length, 1));
+    const energies = excesses.map((excess) => scales.typical * excess);
+    const bars = levelBars(values, problem.measures, sites.length, energies, amplitudes);
+    return isCompared
+      ? added(
+          bars,
+          compared(values, measuredOn(narrower), () => STAGE_REACH),
+        )
+      : bars;
   };
+  return { ...summedUp(levels.map((level) => verdictOn(level, search))), values, estimate };
 }

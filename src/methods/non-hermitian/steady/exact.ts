@@ -7,6 +7,7 @@ import { kernels } from '../../../linalg/backend';
 import { gmres } from '../../../linalg/gmres';
 import { norm, timesI } from '../../../linalg/operator';
 import { Random } from '../../../linalg/random';
+import { steadyBars } from '../../estimates/steady';
 import type { Outcome, Solving, Warning } from '../../solver';
 import { single } from '../../values';
 import { type ExactSteadySettings, krylovVectors } from './declarations';
@@ -91,7 +92,14 @@ function* announced(
 ): Solving<Outcome> {
   const diagram = { shape: 'vector', sites: equation.sites.length } as const;
   yield { type: 'network', iteration: 'restart', quantity: 'residual', diagram };
-  return yield* exactSteadyState(equation, problem.settings, new Random(...problem.randomKeys, 'second start'));
+  const outcome = yield* exactSteadyState(
+    equation,
+    problem.settings,
+    new Random(...problem.randomKeys, 'second start'),
+  );
+  // The slowest relaxation is at most diffusive.
+  const share = ((outcome.values.residual.re as number) / equation.scale) * equation.sites.length ** 2;
+  return { ...outcome, estimate: () => steadyBars(outcome.values, problem.measures, share) };
 }
 
 export const stochasticExact = (problem: Problem<StochasticProblem, ExactSteadySettings>): Solving<Outcome> =>

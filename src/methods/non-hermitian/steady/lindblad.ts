@@ -88,7 +88,7 @@ function relaxerOf(equation: Equation, generator: Mpo, square: Mpo, cutoff: numb
 }
 
 export function lindbladDmrg(problem: Problem<OpenProblem, LindbladSettings>): Solving<Outcome> {
-  const { settings, randomKeys } = problem;
+  const { settings } = problem;
   const equation = lindbladEquation(problem, settings.layout);
   const { terms, space } = equation;
   const generator = buildMpo(terms, space.sites);
@@ -97,6 +97,6 @@ export function lindbladDmrg(problem: Problem<OpenProblem, LindbladSettings>): S
   return steadyState(
     { equation, mpo, whole: () => lindbladEquation(problem, 'interleaved'), relaxer },
     settings,
-    randomKeys,
+    problem,
   );
 }

@@ -25,7 +25,7 @@ function firstGuess({ sites, sector }: Process, random?: Random): number[] {
 }
 
 export function stochasticDmrg(problem: Problem<StochasticProblem, SteadySettings>): Solving<Outcome> {
-  const { process, settings, randomKeys } = problem;
+  const { process, settings } = problem;
   const equation = masterEquation(problem);
   const { gates, terms, sites, space, scale } = equation;
   const mpo = gates ? circuitLessIdentity(gates, sites) : buildMpo(terms, sites);
@@ -40,5 +40,5 @@ export function stochasticDmrg(problem: Problem<StochasticProblem, SteadySetting
       sweep: (chi) => sweeper.sweep({ chi, cutoff: settings.cutoff }),
     };
   };
-  return steadyState({ equation, mpo, whole: () => equation, relaxer }, settings, randomKeys);
+  return steadyState({ equation, mpo, whole: () => equation, relaxer }, settings, problem);
 }

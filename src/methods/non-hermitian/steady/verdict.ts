@@ -1,6 +1,8 @@
+import type { Problem } from '../../../language/method';
 import { Random } from '../../../linalg/random';
 import type { Mpo } from '../../../networks/mpo';
-import type { Outcome, Solving, Tables, Warning } from '../../solver';
+import { steadyBars } from '../../estimates/steady';
+import type { Bars, Outcome, Solving, Tables, Warning } from '../../solver';
 import type { SteadySettings } from './declarations';
 import { type Equation, unabridged } from './equation';
 import { exactSteadyState } from './exact';
@@ -15,6 +17,9 @@ const DOUBTFUL_RESIDUAL = 1e-2;
 
 /** A state whose residual is below this share counts as steady. */
 const STEADY_RESIDUAL = 1e-5;
+
+/** The error that chi leaves over what its last rise has changed. */
+const DRIFT_REACH = 0.3;
 
 /** The search for a second steady state is kept this small. */
 const SECOND_START = { chi: 16, sweeps: 12 };
@@ -65,7 +70,7 @@ const isRival = ({ code }: Warning): boolean => code === 'not-unique';
 export function* steadyState(
   search: SteadySearch,
   settings: SteadySettings,
-  randomKeys: readonly number[],
+  { randomKeys, measures }: Pick<Problem, 'randomKeys' | 'measures'>,
 ): Solving<Outcome> {
   const { equation, mpo } = search;
   const diagram = { shape: 'mps', sites: mpo.entries.length, mpoDims: mpo.dims.slice(1, -1) } as const;
@@ -107,5 +112,9 @@ export function* steadyState(
   const doubts = sweepFaults(found, equation, settings);
   const isDoubtful = doubts.some(({ code }) => code === 'not-converged') || (found.drift?.by ?? 0) > DOUBTFUL_DRIFT;
   const status = faults.length > 0 || isDoubtful ? 'unconverged' : settings.sweeps ? 'finished' : 'converged';
-  return { status, warnings: [...faults, ...doubts], ...found.tables(), reference };
+  const tables = found.tables();
+  const byChi = DRIFT_REACH * (found.drift?.by ?? 0);
+  const estimate = (): Bars =>
+    steadyBars(tables.values, measures, Math.max(found.left, byChi, found.residual / equation.scale));
+  return { status, warnings: [...faults, ...doubts], ...tables, reference, estimate };
 }

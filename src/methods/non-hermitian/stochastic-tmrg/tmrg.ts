@@ -4,7 +4,8 @@ import { Space } from '../../../model/space';
 import { occupations } from '../../../model/stochastic';
 import { sortedValues } from '../../../tensor/truncate';
 import { bondView } from '../../bond-view';
-import type { Outcome, Solving, Tables, Warning } from '../../solver';
+import { barsFor, distance, physical, smoothed, zipped } from '../../estimates/bars';
+import type { Bars, Outcome, Solving, Tables, Warning } from '../../solver';
 import { single } from '../../values';
 import type { Means } from '../steady/equation';
 import { Circuit } from './circuit';
@@ -84,6 +85,7 @@ export function* stochasticTmrg(problem: ProcessProblem): Solving<Outcome> {
 
   let [trusted, isTrusted, estimate] = [0, true, NaN];
   let lost: number | undefined;
+  const gaps: Bars[] = [];
   for (const [k, { to, steps }] of stretches.entries()) {
     let moments: Moment[] = [];
     for (let step = 0; step < steps && lost === undefined; step++) {
@@ -114,6 +116,14 @@ export function* stochasticTmrg(problem: ProcessProblem): Solving<Outcome> {
       lost === undefined ? means : (sums): ReturnType<Means> => sums.map(() => ({ re: NaN, im: NaN })),
     );
     history.add(to, { values, correlations: [] });
+    const checked = checks.map((check) => valuesFrom(problem, check));
+    gaps.push(
+      barsFor(values, (name, value) =>
+        checked.length > 0
+          ? checked.map((other) => distance(value, other[name])).reduce((a, b) => zipped(a, b, Math.min))
+          : NaN,
+      ),
+    );
     if (lost !== undefined) continue;
     estimate = values.density.re as number;
     const { cuts } = moments[0];
@@ -149,6 +159,10 @@ export function* stochasticTmrg(problem: ProcessProblem): Solving<Outcome> {
     warnings: isTrusted ? [] : [doubt(trusted, lost, settings)],
     axes,
     values: { ...values, trusted_until: single(trusted) },
+    estimate: () =>
+      barsFor(physical(values, problem.measures), (name, { dims }) =>
+        smoothed([0, ...gaps.map((gap) => gap[name])], dims),
+      ),
     reference: annihilationReference(problem, history.times),
   };
 }

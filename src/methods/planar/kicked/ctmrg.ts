@@ -8,7 +8,7 @@ import { gridOf, isShown, partOf, type Stretch, sweepEvent, within } from '../vi
 import type { KickedSettings } from './declarations';
 import { firstCorner } from './network';
 import { Series } from './series';
-import { decayRate, kickedTables, type Moment } from './values';
+import { decayRate, kickedBars, kickedTables, type Moment } from './values';
 
 type KickedProblem = Problem<KickedIsing, KickedSettings>;
 
@@ -93,6 +93,7 @@ export function* kickedCtmrg(problem: KickedProblem): Solving<Outcome> {
     diagram: gridOf({ size: [2 * lattice.reach, 2 * lattice.reach], infinite: false }, { corners: 'diamond' }),
   };
   const [moments, warnings, statuses]: [Grown[], Warning[], Convergence[]] = [[], [], []];
+  const errors: number[] = [];
   for (const [n, count] of kicks.counts.entries()) {
     const [stretch, name] = [partOf([0, 1], n, kicks.counts.length), count === 1 ? '1 kick' : `${count} kicks`];
     const found = yield* grown(problem, count, chi, partOf(stretch, 0, 2), kicks.isList ? name : '');
@@ -108,6 +109,7 @@ export function* kickedCtmrg(problem: KickedProblem): Solving<Outcome> {
       Math.abs(decayRate(found.curvature - rough.curvature)),
       Math.abs(found.log.re - rough.log.re) / lattice.count,
     );
+    errors.push(error);
     const isZero = !Number.isFinite(found.log.re);
     const message = isZero
       ? `with ${name} the trace vanishes, so it has no logarithm and no decay rate; move J or h off this special point`
@@ -120,5 +122,11 @@ export function* kickedCtmrg(problem: KickedProblem): Solving<Outcome> {
   }
   const { values, axes } = kickedTables(kicks, moments);
   const discarded = single(Math.max(...moments.map(({ discardedWeight }) => discardedWeight)));
-  return { status: worstOf(statuses), warnings, values: { ...values, discarded_weight: discarded }, axes };
+  return {
+    status: worstOf(statuses),
+    warnings,
+    values: { ...values, discarded_weight: discarded },
+    axes,
+    estimate: () => kickedBars(kicks, moments, errors, lattice.count),
+  };
 }

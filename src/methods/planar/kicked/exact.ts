@@ -10,7 +10,7 @@ import { gridOf } from '../views';
 import { type ExactKickedSettings, LARGEST_BY_STATES } from './declarations';
 import { firstCorner, kickOf } from './network';
 import { Series } from './series';
-import { kickedTables, type Moment } from './values';
+import { kickedBars, kickedTables, type Moment } from './values';
 
 /** In place, on each spin of a complex vector. */
 function kickAll(state: Float64Array, [a, b, c, d]: readonly Complex[]): void {
@@ -108,5 +108,16 @@ export function* kickedExact(problem: Problem<KickedIsing, ExactKickedSettings>)
   const diagram = gridOf({ size: [side, side], infinite: false }, { corners: 'diamond' });
   yield { type: 'network', iteration: 'size', quantity: 'decay rate', diagram };
   const moments = yield* reporting(momentsOf(problem, kicks.counts), 'exact sum', NaN);
-  return { status: 'converged', warnings: [], ...kickedTables(kicks, moments) };
+  return {
+    status: 'converged',
+    warnings: [],
+    ...kickedTables(kicks, moments),
+    estimate: () =>
+      kickedBars(
+        kicks,
+        moments,
+        moments.map(() => 0),
+        problem.lattice.count,
+      ),
+  };
 }

@@ -1,5 +1,6 @@
 import { type Complex, complex, exp } from '../../../linalg/complex';
-import type { Tables, Value } from '../../solver';
+import { ROUNDING } from '../../estimates/bars';
+import type { Bars, Tables, Value } from '../../solver';
 import { givesDensity, type Kicks } from './declarations';
 
 /** Of one number of kicks. */
@@ -43,5 +44,19 @@ export function kickedTables(kicks: Kicks, moments: readonly Moment[]): Tables {
   return {
     values: { ...values, level_density: { dims: ['quasi_energy'], re: density } },
     axes: { kicks: kicks.counts, quasi_energy: angles },
+  };
+}
+
+/** `errors` are those of the logarithm for each of the `sites`, and of the decay rate. */
+export function kickedBars(kicks: Kicks, moments: readonly Moment[], errors: readonly number[], sites: number): Bars {
+  const rates = errors.map((error) => error + ROUNDING);
+  const logs = rates.map((error) => sites * error);
+  const traces = moments.map(({ log }, n) => Math.exp(log.re) * logs[n]);
+  const shaped = (list: number[]): number | number[] => (kicks.isList ? list : list[0]);
+  return {
+    trace: shaped(traces),
+    log_abs_trace: shaped(logs),
+    decay_rate: shaped(rates),
+    level_density: traces.reduce((a, b) => a + b) / Math.PI,
   };
 }

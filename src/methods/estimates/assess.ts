@@ -1,0 +1,131 @@
+// Gives a solver's outcome its errors and its references.
+import { type Keys, readKeys, type Settings } from '../../language/fields';
+import type { Problem } from '../../language/method';
+import { Random } from '../../linalg/random';
+import { METHODS } from '../declarations';
+import type { Context, Outcome, Solver, Solving, Warning } from '../solver';
+import { aside, ESTIMATING } from './aside';
+import { type Bars, errorsOf, physical } from './bars';
+import * as contractions from './contractions';
+import * as references from './references';
+import type { Estimator, Solved } from './rerun';
+import * as steps from './steps';
+
+/** By the method's id. One that has no estimator here has the outcome's own `estimate`, if any. */
+const JUDGES: Readonly<Record<string, { estimator?: Estimator; referee?: references.Referee }>> = {
+  dmrg: { referee: references.levelReferences },
+  lanczos: { referee: references.levelReferences },
+  'ring-dmrg': { referee: references.levelReferences },
+  'imaginary-tebd': { referee: references.levelReferences },
+  exact: { referee: references.freeReferences },
+  'block-rg': { estimator: contractions.blockRgBars },
+  idmrg: { referee: references.freeReferences },
+  'imaginary-itebd': { referee: references.freeReferences },
+  tebd: { estimator: steps.evolutionBars(2), referee: references.evolutionReferences },
+  tdvp: { estimator: steps.evolutionBars(2), referee: references.evolutionReferences },
+  'runge-kutta': { estimator: steps.evolutionBars(4, 2), referee: references.evolutionReferences },
+  itebd: { estimator: steps.evolutionBars(2) },
+  'exact-in-time': { estimator: steps.exactEvolutionBars },
+  purification: { estimator: steps.purificationBars, referee: references.thermalReferences },
+  'thermal-exact': { estimator: contractions.roundingBars },
+  'quantum-tmrg': { estimator: steps.quantumTmrgBars, referee: references.freeReferences },
+  'stochastic-tmrg': { estimator: steps.decayBars },
+  'stochastic-exact-in-time': { estimator: contractions.roundingBars },
+  trg: { estimator: contractions.trgBars, referee: references.classicalReferences },
+  hotrg: { estimator: contractions.hotrgBars, referee: references.classicalReferences },
+  tns: { estimator: contractions.tnsBars, referee: references.classicalReferences },
+  'tns-ground': { estimator: contractions.tnsGroundBars, referee: references.pathIntegralReferences },
+  'classical-exact': { estimator: contractions.roundingBars },
+  ctmrg: { estimator: contractions.planarBars, referee: references.classicalReferences },
+  'boundary-mps': { estimator: contractions.planarBars, referee: references.classicalReferences },
+  'block-bp': { estimator: contractions.blockBars, referee: references.classicalReferences },
+  peps: { estimator: contractions.pepsBars, referee: references.levelReferences },
+  'kicked-ctmrg': { referee: references.kickedReferences },
+};
+
+/** Each point of a scan may spend this share of what a single run spends on its references. */
+const SHARE_IN_SCAN = 0.1;
+
+/** A method's settings when a file gives none. */
+function defaultsOf(keys: Keys): Settings<Keys> {
+  const scope = { lookUp: (): undefined => undefined, names: (): string[] => [], random: (): Random => new Random(0) };
+  return readKeys({ kind: 'map', entries: [], span: { start: 0, end: 0 } }, keys, scope);
+}
+
+const methodWith = (id: string): (typeof METHODS)[number] => METHODS.find((one) => (one.id ?? one.kind) === id)!;
+
+/** Whatever goes wrong here must not cost a solution, so it becomes a warning, and nothing is found. */
+function* attempted<T extends object>(
+  what: string,
+  work: () => Solving<T> | T | undefined,
+  warnings: Warning[],
+): Solving<T | undefined> {
+  try {
+    const found = work();
+    return found && Symbol.iterator in found ? yield* found : found;
+  } catch (error) {
+    const cause = error instanceof Error ? error.message : String(error);
+    warnings.push({ code: 'not-judged', message: `the values stand, but their ${what} could not be found: ${cause}` });
+    return undefined;
+  }
+}
+
+/** A ground state is not what it seems if its energy misses the exact one by this many errors, and this share. */
+const MISSED = { errors: 100, share: 1e-7 };
+
+function missedEnergy({ status, values, errors, reference }: Outcome): Warning[] {
+  const [own, error, exact] = [values.energy_per_site, errors?.energy_per_site, reference?.energy_per_site];
+  if (status !== 'converged' || !exact || typeof own?.re !== 'number' || typeof error?.re !== 'number') return [];
+  const gap = Math.abs(own.re - (exact.value.re as number));
+  if (!(gap > Math.max(MISSED.errors * error.re, MISSED.share * Math.abs(own.re)))) return [];
+  const message = `the energy of a site is ${gap.toExponential(1)} from that by ${exact.source}, which is far more than its estimated error; try another state, seed or sector`;
+  return [{ code: 'off-reference', message }];
+}
+
+/** The solver of one method, followed by what judges its values. That counts as measuring, not as solving. */
+export const assessed = (id: string, solvers: Readonly<Record<string, Solver>>): Solver =>
+  function* (problem: Problem, given: Context): Solving<Outcome> {
+    const context = { ...given, origins: new Map() };
+    const outcome = yield* solvers[id](problem as never, context);
+    if (problem.skipsErrors) return outcome;
+    yield { type: 'measuring' };
+
+    function* run(other: string, changed: Problem, activity: string): Solving<Outcome | undefined> {
+      if (methodWith(other).objection(changed)) return undefined;
+      return yield* aside(solvers[other](changed as never, context), activity, other === id);
+    }
+    const { estimator, referee } = JUDGES[id] ?? {};
+    const values = physical(outcome.values, problem.measures);
+    const solved: Solved<Problem> = {
+      problem,
+      outcome,
+      values,
+      again: (settings, others) =>
+        run(id, { ...problem, ...others, settings: { ...problem.settings, ...settings } }, ESTIMATING),
+    };
+    const warnings = [...outcome.warnings];
+    const bars = yield* attempted<Bars>(
+      'errors',
+      () => (estimator ? estimator(solved as never) : outcome.estimate?.()),
+      warnings,
+    );
+
+    const referring: references.Referring<Problem> = {
+      problem,
+      share: problem.isScanned ? SHARE_IN_SCAN : 1,
+      *solve(other, settings, others) {
+        const changed = { ...problem, ...others, settings: { ...defaultsOf(methodWith(other).keys), ...settings } };
+        const exact = yield* run(other, changed, 'exact reference');
+        return exact?.status === 'unconverged' ? undefined : exact;
+      },
+    };
+    const exact = Object.entries(
+      (yield* attempted<references.References>('references', () => referee?.(referring as never), warnings)) ?? {},
+    );
+    const reference = {
+      ...outcome.reference,
+      ...Object.fromEntries(exact.filter(([name]) => Object.hasOwn(values, name))),
+    };
+    const judged = { ...outcome, estimate: undefined, errors: errorsOf(outcome.values, bars ?? {}), reference };
+    return { ...judged, warnings: [...warnings, ...missedEnergy(judged)] };
+  };

@@ -1,0 +1,82 @@
+// The errors of levels that are nearly eigenstates.
+import type { Measure } from '../../model/system';
+import { type Bars, barsFor, distance, physical, ROUNDING, unitOf, type Values, zipped } from './bars';
+
+/**
+ * What truncation leaves in a state lies about the couplings on one site above it, so its energy is too high by the
+ * variance over those. The variance is a difference of two squares of the energy, and is lost in their rounding.
+ */
+export const errorFromVariance = (variance: number | undefined, energy: number, coupling: number): number =>
+  ((variance ?? NaN) + Number.EPSILON * energy ** 2) / coupling + ROUNDING * coupling;
+
+/** Of an error of amplitude 1 in a state, about this share of an operator's norm shows in its mean. */
+const VISIBLE = 0.2;
+
+/** The error of a mean, over its operator's norm, in a state whose energy is too high by `excess`. */
+export const amplitudeOf = (excess: number, coupling: number): number => VISIBLE * Math.sqrt(excess / coupling);
+
+export function levelsOf({ level, probe }: Measure): number[] {
+  return probe?.kind === 'element' ? [probe.bra, probe.ket] : [level];
+}
+
+/** For each level, `energies` has the error of the energy of `sites` sites, and `amplitudes` that of other means. */
+export function levelBars(
+  values: Values,
+  measures: readonly Measure[],
+  sites: number,
+  energies: readonly number[],
+  amplitudes: readonly number[],
+): Bars {
+  const own = new Map<string, number | readonly number[]>([
+    ['energy', energies[0]],
+    ['energy_per_site', energies[0] / sites],
+    ['energies', energies],
+    ['gap', energies[0] + energies[1]],
+  ]);
+  return barsFor(physical(values, measures), (name) => {
+    const measure = measures.find((one) => one.name === name);
+    if (measure) return unitOf(name, measures) * levelsOf(measure).reduce((sum, level) => sum + amplitudes[level], 0);
+    return name === 'entropy' || name === 'schmidt' ? amplitudes[0] : own.get(name);
+  });
+}
+
+/** With nothing known of the levels but how far their energies are too high. */
+export const barsFromExcess = (
+  values: Values,
+  measures: readonly Measure[],
+  sites: number,
+  excesses: readonly number[],
+  coupling: number,
+): Bars =>
+  levelBars(
+    values,
+    measures,
+    sites,
+    excesses,
+    excesses.map((excess) => amplitudeOf(excess, coupling)),
+  );
+
+/** A mean is off by the error of the energy to a power between 1/2 and 1. */
+const POWER = 0.75;
+
+/** Where a coarser state is hardly worse, the error is taken to be this many times the difference. */
+const FURTHEST = 3;
+
+/** The error of a mean over its distance from that in a coarser state, given the errors of their energies. */
+export function reachOf(fine: number, coarse: number): number {
+  const ratio = (fine / coarse) ** POWER;
+  return ratio < 1 ? Math.min(ratio / (1 - ratio), FURTHEST) : FURTHEST;
+}
+
+/** Of the way from a value to its extrapolation, this share is the error that is usually quoted. */
+const EXTRAPOLATION_SHARE = 0.2;
+
+/** With bars for the values that have been extrapolated. */
+export function withExtrapolated(values: Values, bars: Bars): Bars {
+  const own = barsFor(values, (name, value) => {
+    const plain = name.replace(/_extrapolated$/, '');
+    if (plain === name || !Object.hasOwn(bars, plain)) return undefined;
+    return zipped(distance(value, values[plain]), bars[plain], (way, bar) => EXTRAPOLATION_SHARE * Math.max(way, bar));
+  });
+  return { ...own, ...bars };
+}

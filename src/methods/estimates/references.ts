@@ -1,0 +1,171 @@
+// Exact answers beside a method's own, where they cost well under a second. Sizes decide that, never the clock.
+import type { KickedIsing } from '../../language/classical/kicked-ising';
+import type { ClassicalProblem } from '../../language/classical/subject';
+import type { EvolvingProblem, ThermalProblem } from '../../language/evolving';
+import type { Keys, Settings } from '../../language/fields';
+import type { Problem } from '../../language/method';
+import type { QuantumProblem } from '../../language/quantum';
+import { transferCost } from '../../model/classical/transfer-sum';
+import { FreeFermions } from '../../model/free-fermions';
+import { isComplexSum } from '../../model/operator-sum';
+import { Space } from '../../model/space';
+import { energyScales, type Measure, type QuantumSystem } from '../../model/system';
+import type { GroundProblem } from '../coarse-graining/ground-declaration';
+import { stretchesOf } from '../dynamics/clock';
+import { vectorSpace } from '../dynamics/declarations';
+import { type TimeSettings, typicalTerms } from '../dynamics/keys';
+import type { Outcome, Solving, Tables, Value } from '../solver';
+import { blocksOf, largestBlock } from '../thermal/blocks';
+import { single } from '../values';
+import type { Values } from './bars';
+import { levelsOf } from './eigenstates';
+
+export type References = NonNullable<Tables['reference']>;
+
+export interface Referring<P extends Problem> {
+  readonly problem: P;
+  /** The share of the usual effort that may be spent. */
+  readonly share: number;
+  /** Solves the problem by another method. Undefined unless that takes it, and converges. */
+  solve(id: string, settings: Settings<Keys>, others?: object): Solving<Outcome | undefined>;
+}
+
+export type Referee = (referring: never) => Solving<References> | References;
+
+const DIAGONALISATION = 'exact diagonalisation';
+
+/** Each of these takes a few tenths of a second at most. */
+const MOST = {
+  /** States times terms, for each level. */
+  lanczos: 3e5,
+  /** States times terms times products with the Hamiltonian. */
+  krylov: 4e7,
+  /** The sum of the cubes of the sectors' sizes. */
+  dense: 4e7,
+  transferTerms: 2e6,
+  /** Of a free chain: the cube of its sites. */
+  modes: 256 ** 3,
+  /** A space of more sites is not even counted. */
+  sites: 24,
+};
+
+const from = (source: string, values: Values | undefined, isKept: (name: string) => boolean = () => true): References =>
+  Object.fromEntries(
+    Object.entries(values ?? {}).flatMap(([name, value]) => (isKept(name) ? [[name, { source, value }]] : [])),
+  );
+
+const termsIn = (measures: readonly Pick<Measure, 'operators'>[]): number =>
+  measures.reduce((sum, { operators }) => operators.reduce((own, { length }) => own + length, sum), 0);
+
+/** Overlaps need the states of other runs. */
+const standsAlone = ({ probe }: Measure): boolean => probe?.kind !== 'overlap';
+
+/** Of the ground state, or of the mixture at `beta`. */
+export function freeReferences({
+  problem,
+  share,
+}: Referring<Problem<{ system: QuantumSystem; beta?: number } & Problem>>): References {
+  const { system, beta } = problem;
+  const { length } = system.sites;
+  const free = length ** 3 <= share * MOST.modes ? FreeFermions.of(system) : undefined;
+  const known = beta === undefined ? free?.ground() : free?.thermal(beta);
+  if (!known) return {};
+  const values = Object.entries({ ...known, energy: known.energy_per_site * length });
+  const isOwn = (name: string): boolean => problem.measures.every((measure) => measure.name !== name);
+  return from('free fermions', Object.fromEntries(values.map(([name, value]) => [name, single(value)])), isOwn);
+}
+
+/** Levels closer than this, in couplings, may be mixed in any way, and so have no means of their own. */
+const DEGENERATE = 1e-6;
+
+export function* levelReferences(
+  referring: Referring<Problem<QuantumProblem, { states?: number }>>,
+): Solving<References> {
+  const { problem, share, solve } = referring;
+  const { system, settings } = problem;
+  const { sites, sector, hamiltonian } = system;
+  if (sites.length > MOST.sites || system.lattice.boundary.includes('infinite')) return freeReferences(referring);
+  const dimension = new Space(sites, sector).dimension(MOST.lanczos);
+  const measures = problem.measures.filter(standsAlone);
+  const wanted = settings.states ?? 1;
+  const states = Math.min(dimension, wanted + Number(measures.length > 0));
+  // Orthogonalisation costs as much as so many terms, and a level takes about a hundred products.
+  const terms = states * (hamiltonian.length + 20) + termsIn(measures) / 20;
+  if (dimension * terms * (isComplexSum(hamiltonian) ? 2 : 1) > share * MOST.lanczos) return freeReferences(referring);
+
+  const { values } = (yield* solve('exact', { states, max_sweeps: 50 }, { measures, start: undefined })) ?? {};
+  if (!values) return freeReferences(referring);
+  const levels = (values.energies?.re ?? [values.energy.re]) as readonly number[];
+  const least = DEGENERATE * energyScales(system).typical;
+  const isAlone = (k: number): boolean => levels.every((level, n) => n === k || Math.abs(level - levels[k]) > least);
+  const energies: Value = { dims: ['level'], re: levels.slice(0, wanted) };
+  return from(DIAGONALISATION, { ...values, energies }, (name) => {
+    const measure = measures.find((one) => one.name === name);
+    if (!measure) return /^(energy|energy_per_site|energies|gap)$/.test(name);
+    return levelsOf(measure).every(isAlone);
+  });
+}
+
+export const pathIntegralReferences = (referring: Referring<GroundProblem>): Solving<References> =>
+  levelReferences({ ...referring, problem: { ...referring.problem, start: undefined, settings: {} } });
+
+export function* evolutionReferences(
+  referring: Referring<Problem<EvolvingProblem, TimeSettings>>,
+): Solving<References> {
+  const { problem, share, solve } = referring;
+  const { system, drive, settings, start, observables, correlations } = problem;
+  // A random start, or one of several ground states, would not be the same.
+  if (system.sites.length > MOST.sites || start.origin.kind !== 'product') return {};
+  const hamiltonian = typicalTerms(drive, settings);
+  const { largest, bound } = energyScales({ ...system, hamiltonian });
+  const stretches = stretchesOf(settings, largest);
+  const steps = stretches.reduce((sum, own) => sum + own.steps, 0);
+  const products =
+    (drive.varying ? 200 * steps : 20 * stretches.length + 4 * settings.time! * bound) * (1 + correlations.length);
+  const work =
+    products * (hamiltonian.length + 10) +
+    (stretches.length + 1) * (10 * termsIn([...observables, ...correlations]) + 1000);
+  if ((vectorSpace(problem).dimension(MOST.krylov) + 100) * work > share * MOST.krylov) return {};
+  const { time, dt, every } = settings;
+  const own = observables.filter(({ probe }) => probe?.kind !== 'overlap' || probe.with === 'start');
+  return from(DIAGONALISATION, (yield* solve('exact-in-time', { time, dt, every }, { observables: own }))?.values);
+}
+
+export function* thermalReferences(referring: Referring<Problem<ThermalProblem, TimeSettings>>): Solving<References> {
+  const { problem, share, solve } = referring;
+  const { system, settings, observables, correlations } = problem;
+  const widest = Math.cbrt(MOST.dense);
+  if (system.sites.length > MOST.sites || largestBlock(problem, widest) > widest) return freeReferences(referring);
+  const entries = correlations.reduce((sum, { operators }) => sum + operators.length, 0);
+  const times = stretchesOf(settings, energyScales(system).largest).length;
+  const work = blocksOf(problem)
+    .map((space) => space.dimension())
+    .reduce((sum, size) => sum + size ** 2 * (size + termsIn(observables) + entries * (size + times)), 0);
+  if (work > share * MOST.dense) return freeReferences(referring);
+  const { time, dt, every } = settings;
+  return from(DIAGONALISATION, (yield* solve('thermal-exact', { time, dt, every }))?.values);
+}
+
+export function* classicalReferences(
+  referring: Referring<Problem<ClassicalProblem, { derivatives: boolean }>>,
+): Solving<References> {
+  const { problem, share, solve } = referring;
+  const { lattice, cell } = problem.model;
+  const most = share * MOST.transferTerms;
+  const isListed = !lattice.boundary.includes('infinite') && cell.count === lattice.count && cell.count < most / 100;
+  if (!isListed || transferCost(problem.model, most).terms > most) return {};
+  const { derivatives } = problem.settings;
+  return from('exact sum', (yield* solve('classical-exact', { derivatives }))?.values);
+}
+
+/** The kicks times the size of the largest diamond that is summed whole. */
+const MOST_BITS = 6;
+
+export function* kickedReferences({
+  problem,
+  solve,
+}: Referring<Problem<KickedIsing, { kicks: { counts: readonly number[] } }>>): Solving<References> {
+  const { kicks } = problem.settings;
+  if (problem.lattice.reach * Math.max(...kicks.counts) > MOST_BITS) return {};
+  return from('exact sum', (yield* solve('kicked-exact', { kicks }))?.values);
+}

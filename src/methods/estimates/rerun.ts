@@ -1,0 +1,20 @@
+import type { Keys, Settings } from '../../language/fields';
+import type { Problem } from '../../language/method';
+import type { Outcome, Solving } from '../solver';
+import { type Bars, largestIn, type Values } from './bars';
+
+/** A solved problem, for those who estimate its errors. */
+export interface Solved<P extends Problem> {
+  readonly problem: P;
+  readonly outcome: Outcome;
+  /** Those of its values that can have an error. */
+  readonly values: Values;
+  /** Solves it again with some settings, or more, changed. Undefined if the method refuses them. */
+  again(settings: Settings<Keys>, others?: Partial<P>): Solving<Outcome | undefined>;
+}
+
+export type Estimator = (solved: never) => Solving<Bars> | Bars;
+
+/** The largest weight that a solution has dropped. */
+export const discardedIn = ({ values }: Outcome): number =>
+  Object.hasOwn(values, 'discarded_weight') ? largestIn(values.discarded_weight.re) : 0;
