@@ -16,6 +16,7 @@ const LAST_RESORT: Partial<Record<NodeJS.Platform, string[]>> = {
 
 /** Where wheels keep their own OpenBLAS, under site-packages. */
 const WHEEL_FOLDERS = ['scipy_openblas32/lib', 'scipy.libs', 'scipy/.dylibs', 'numpy.libs', 'numpy/.dylibs'];
+const WHEEL_LIBRARY = /openblas.*\.(so|dylib|dll)$/;
 
 function entries(folder: string, pattern: RegExp): string[] {
   try {
@@ -41,6 +42,8 @@ export function* candidateLibraries(env: NodeJS.ProcessEnv = process.env): Gener
     yield env.TN_BLAS;
     return;
   }
+  // The extension's package for a platform brings its own.
+  yield* entries(join(__dirname, 'blas'), WHEEL_LIBRARY);
   const names = TUNED[process.platform] ?? [];
   const roots = [...prefixes(env), '/opt/homebrew/opt/openblas', '/usr/local/opt/openblas'];
   for (const root of roots) {
@@ -51,7 +54,7 @@ export function* candidateLibraries(env: NodeJS.ProcessEnv = process.env): Gener
   for (const root of roots) {
     const versions = [...entries(join(root, 'lib'), /^python3/), join(root, 'Lib')];
     for (const packages of versions.flatMap((lib) => [join(lib, 'site-packages'), join(lib, 'dist-packages')])) {
-      for (const folder of WHEEL_FOLDERS) yield* entries(join(packages, folder), /openblas.*\.(so|dylib|dll)$/);
+      for (const folder of WHEEL_FOLDERS) yield* entries(join(packages, folder), WHEEL_LIBRARY);
     }
   }
   yield* LAST_RESORT[process.platform] ?? [];

@@ -1,0 +1,43 @@
+// Packs the built extension: node scripts/package.mjs [--out DIR] [universal | PLATFORM...]
+import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { basename, join, resolve } from 'node:path';
+import { parseArgs } from 'node:util';
+import { createVSIX } from '@vscode/vsce';
+import { addNativeFiles, PLATFORMS, ROOT } from './platform-files.mjs';
+
+const CONTENT = ['dist', 'media', 'examples', 'docs', 'README.md', 'LICENSE'];
+
+/** The library is for npm, and results are whatever was run in this checkout. */
+const LEFT_OUT = ['types', 'library.js', '.tn-results'];
+
+const NPM_ONLY = ['bin', 'exports', 'types', 'files', 'scripts', 'dependencies', 'devDependencies', 'optionalDependencies'];
+
+async function pack(platform, out) {
+  const stage = mkdtempSync(join(tmpdir(), 'tn-package-'));
+  try {
+    const filter = (path) => !LEFT_OUT.includes(basename(path));
+    for (const name of CONTENT) cpSync(join(ROOT, name), join(stage, name), { recursive: true, filter });
+    const manifest = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
+    for (const key of NPM_ONLY) delete manifest[key];
+    writeFileSync(join(stage, 'package.json'), JSON.stringify(manifest, undefined, 2));
+    writeFileSync(join(stage, '.vscodeignore'), '.vscodeignore\n');
+    const target = platform === 'universal' ? undefined : platform;
+    if (target) addNativeFiles(target, join(stage, 'dist'));
+    const packagePath = join(out, `${[manifest.name, target, manifest.version].filter(Boolean).join('-')}.vsix`);
+    const options = { dependencies: false, allowMissingRepository: true, rewriteRelativeLinks: false };
+    await createVSIX({ cwd: stage, target, packagePath, ...options });
+  } finally {
+    rmSync(stage, { recursive: true });
+  }
+}
+
+const { values, positionals } = parseArgs({ options: { out: { type: 'string', default: ROOT } }, allowPositionals: true });
+const known = ['universal', ...Object.keys(PLATFORMS)];
+const unknown = positionals.find((name) => !known.includes(name));
+if (unknown) {
+  console.error(`there is no package for ${unknown}; choose among ${known.join(', ')}`);
+  process.exit(2);
+}
+mkdirSync(values.out, { recursive: true });
+for (const platform of positionals.length > 0 ? positionals : known) await pack(platform, resolve(values.out));
