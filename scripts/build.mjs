@@ -4,8 +4,9 @@ import { createHash } from 'node:crypto';
 import { chmodSync, copyFileSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 import { buildKernels } from './build-kernels.mjs';
+import { noticesOf } from './notices.mjs';
 
-const common = { bundle: true, outdir: 'dist', logLevel: 'warning' };
+const common = { bundle: true, outdir: 'dist', logLevel: 'warning', metafile: true };
 
 // Stored work is reused only by the code that made it.
 const sources = readdirSync('src', { recursive: true })
@@ -15,12 +16,13 @@ const sources = readdirSync('src', { recursive: true })
 const define = { TN_SOURCES: JSON.stringify(sources.digest('hex').slice(0, 12)) };
 const node = { ...common, platform: 'node', target: 'node20', external: ['koffi', 'webgpu', 'vscode'], define };
 
-await Promise.all([
+const [, ...builds] = await Promise.all([
   buildKernels(),
   build({ ...node, entryPoints: { tn: 'src/cli/main.ts' }, banner: { js: '#!/usr/bin/env node' } }),
   build({
     ...node,
     entryPoints: {
+      library: 'src/library/index.ts',
       worker: 'src/run/worker.ts',
       thread: 'src/run/thread.ts',
       gpu: 'src/linalg/webgpu/device-thread.ts',
@@ -45,6 +47,7 @@ await Promise.all([
   }),
   build({ ...common, entryPoints: { webview: 'webview/main.ts' }, target: 'chrome120', minify: true }),
 ]);
+writeFileSync('dist/NOTICES.txt', noticesOf(builds));
 copyFileSync('src/linalg/wasm/kernels.wasm', 'dist/kernels.wasm');
 chmodSync('dist/tn.js', 0o755);
 writeFileSync('dist/tn.schema.json', execFileSync(process.execPath, ['dist/tn.js', 'schema'], { maxBuffer: 2 ** 26 }));

@@ -5,7 +5,7 @@ import { pathToFileURL } from 'node:url';
 import ts from 'typescript';
 
 const LAYERS = ['linalg', 'tensor', 'model', 'networks', 'language', 'methods', 'run'];
-const FRONTS = ['cli', 'extension'];
+const FRONTS = ['cli', 'extension', 'library'];
 
 /** The only files of `methods` that a front may import: they hold no solver. */
 const SOLVER_FREE = /^src\/methods\/(declarations|events)$/;

@@ -11,7 +11,16 @@ const CONTENT = ['dist', 'media', 'examples', 'docs', 'README.md', 'LICENSE'];
 /** The library is for npm, and results are whatever was run in this checkout. */
 const LEFT_OUT = ['types', 'library.js', '.tn-results'];
 
-const NPM_ONLY = ['bin', 'exports', 'types', 'files', 'scripts', 'dependencies', 'devDependencies', 'optionalDependencies'];
+const NPM_ONLY = [
+  'bin',
+  'exports',
+  'types',
+  'files',
+  'scripts',
+  'dependencies',
+  'devDependencies',
+  'optionalDependencies',
+];
 
 async function pack(platform, out) {
   const stage = mkdtempSync(join(tmpdir(), 'tn-package-'));
@@ -32,7 +41,10 @@ async function pack(platform, out) {
   }
 }
 
-const { values, positionals } = parseArgs({ options: { out: { type: 'string', default: ROOT } }, allowPositionals: true });
+const { values, positionals } = parseArgs({
+  options: { out: { type: 'string', default: ROOT } },
+  allowPositionals: true,
+});
 const known = ['universal', ...Object.keys(PLATFORMS)];
 const unknown = positionals.find((name) => !known.includes(name));
 if (unknown) {

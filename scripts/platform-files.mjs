@@ -19,7 +19,10 @@ export const PLATFORMS = {
   },
   'linux-arm64': {
     dawn: 'linux-arm64',
-    wheel: { tag: 'manylinux_2_28_aarch64', sha256: '4692c659e2c4bd1546c10f481aebb256beb600d3db3e76a25393fd50e71926ff' },
+    wheel: {
+      tag: 'manylinux_2_28_aarch64',
+      sha256: '4692c659e2c4bd1546c10f481aebb256beb600d3db3e76a25393fd50e71926ff',
+    },
   },
   'darwin-x64': { dawn: 'darwin-universal' },
   'darwin-arm64': { dawn: 'darwin-universal' },
