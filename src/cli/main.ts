@@ -6,6 +6,7 @@ import { METHODS } from '../methods/declarations';
 import { diagnose } from '../run/doctor';
 import { messageOf, UnreadableFile } from '../run/files';
 import { NothingToMeasure } from '../run/point-keeper';
+import { bytesOfSize } from '../run/spill';
 import { checkCommand, type CheckFlags } from './check-command';
 import type { StatusFlags } from './cluster-commands';
 import { addDataCommands } from './data-commands';
@@ -20,7 +21,19 @@ function threadCount(text: string): number {
   return Number(text);
 }
 
+/** The variable passes it on to every process of the run. */
+function memoryLimit(text: string): string {
+  if (bytesOfSize(text) === undefined) throw new InvalidArgumentError('Write a size such as 500M or 8G.');
+  return (process.env.TN_MEMORY = text);
+}
+
 const gather = (one: string, all?: string[]): string[] => [...(all ?? []), one];
+
+const MEMORY = [
+  '--memory <size>',
+  'environments past half of this go to disk (default: all there is)',
+  memoryLimit,
+] as const;
 
 function withRunFlags(command: Command): Command {
   return command
@@ -28,10 +41,11 @@ function withRunFlags(command: Command): Command {
     .addOption(new Option('--backend <name>', 'what multiplies the matrices').choices(BACKENDS).default('auto'))
     .option(
       '--threads <count>',
-      'cores for the points of a scan, for independent blocks, or else for the native BLAS',
+      'cores for the points of a scan, for independent blocks, or else for the products of one run',
       threadCount,
       1,
     )
+    .option(...MEMORY)
     .option('--out <dir>', 'where to store results (default for run: .tn-results beside the file)')
     .option('--json', 'print the result as JSON');
 }
@@ -49,6 +63,7 @@ function addLongRunCommands(program: Command, finish: (code: number) => void): v
     .option('--set <name=value>', 'choose the run that was begun with these', gather)
     .option(...RUN)
     .option('--threads <count>', 'default: as it was begun', threadCount)
+    .option(...MEMORY)
     .option('--json', 'print the result as JSON')
     .action(async (file: string, flags: ResumeFlags) => finish(await resumeCommand(file, flags)));
   withRunFlags(program.command('measure').description('take measures on the stored states of a run, without solving'))

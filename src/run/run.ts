@@ -16,6 +16,7 @@ import { readExperiment } from './read';
 import { axesOf, resultOf, type SolvedPoint, solvedPoint } from './report';
 import type { Result, RunEvent } from './result';
 import type { DonePoint, Shelf } from './shelf';
+import { limitMemory } from './spill';
 import { decodeState, encodeState } from './state-file';
 import { readResult, Store } from './store';
 import { compactTrace, EMPTY_TRACE, traced } from './trace';
@@ -65,6 +66,7 @@ export class Run {
     private readonly waiting: readonly string[] = [],
   ) {
     this.points = experiment.coordinates.map(() => undefined);
+    limitMemory();
   }
 
   get done(): number {

@@ -35,7 +35,8 @@ export class ThreadPool implements Threads {
 
   *map<Input, Output>(job: Job<Input, Output>, inputs: readonly Input[]): Progressing<Output[]> {
     if (this.count > 1 && kernels().name === 'native') findNativeKernels().kernels?.setThreads(1);
-    if (this.count === 1 || inputs.length < 2) return yield* ONE_THREAD.map(job, inputs);
+    // One thread feeds the GPU.
+    if (this.count === 1 || inputs.length < 2 || kernels().name === 'webgpu') return yield* ONE_THREAD.map(job, inputs);
     while (this.helpers.length < Math.min(this.count, inputs.length) - 1) this.start();
 
     const outputs: Output[] = [];

@@ -2,7 +2,6 @@ import assert from 'node:assert/strict';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { PNG } from 'pngjs';
-import { findNativeKernels } from '../../src/linalg/native';
 import { assertClose } from '../support/run';
 import { needs } from '../support/tools';
 import { Editor, eventually, missingTool } from './editor';
@@ -131,8 +130,9 @@ describe('in a real VS Code, with the packaged extension', function () {
     );
     for (const id of ['spectrum', 'estimate', 'change', 'discarded', 'chi', 'value density'])
       assert.equal(await editor.card(id).locator('canvas').count(), 1, id);
-    if (process.env.TN_BLAS && findNativeKernels().kernels)
-      assert.match((await editor.panel.locator('header').textContent())!, /dmrg · native/);
+    assert.match((await editor.panel.locator('header').textContent())!, /dmrg · native/);
+    if (process.platform === 'linux')
+      assert.match(editor.doctor(), /^native: .*extensions.tn-lab.*dist.blas.libscipy_openblas/);
   });
 
   it('a click on a bond shows its spectrum, and so do the arrow keys', async () => {

@@ -45,6 +45,23 @@ export async function eventually<T>(check: () => T | Promise<T>, seconds = 45): 
   }
 }
 
+/** The package must bring its own. */
+const NO_BLAS = { TN_BLAS: undefined, CONDA_PREFIX: undefined, VIRTUAL_ENV: undefined, LD_LIBRARY_PATH: undefined };
+
+let packaged: string | undefined;
+
+/** The package for this machine, made once. */
+function vsix() {
+  if (!packaged) {
+    const folder = mkdtempSync(join(tmpdir(), 'tn-vsix-'));
+    process.on('exit', () => rmSync(folder, { recursive: true }));
+    const args = [join(ROOT, 'scripts/package.mjs'), '--out', folder, `${process.platform}-${process.arch}`];
+    execFileSync(process.execPath, args, { stdio: 'pipe' });
+    packaged = join(folder, readdirSync(folder)[0]);
+  }
+  return packaged;
+}
+
 export class Editor {
   private readonly scratch = mkdtempSync(join(tmpdir(), 'tn-e2e-'));
   readonly folder = join(this.scratch, 'experiments');
@@ -59,12 +76,6 @@ export class Editor {
     writeFileSync(join(scratch, 'user/User/settings.json'), JSON.stringify(SETTINGS));
     writeFileSync(join(scratch, 'config.yaml'), 'auth: none\n');
 
-    const vsix = join(scratch, 'tn.vsix');
-    const packaging = ['package', '--allow-missing-repository', '--no-rewrite-relative-links', '--out', vsix];
-    execFileSync(process.execPath, [join(ROOT, 'node_modules/@vscode/vsce/vsce'), ...packaging], {
-      cwd: ROOT,
-      stdio: 'pipe',
-    });
     const node = join(prefix, 'bin/node');
     const common = [
       join(prefix, ENTRY),
@@ -75,8 +86,8 @@ export class Editor {
       '--extensions-dir',
       join(scratch, 'extensions'),
     ];
-    const env = { ...process.env, EXTENSIONS_GALLERY: '{}', XDG_DATA_HOME: scratch, NODE_OPTIONS: '' };
-    execFileSync(node, [...common, '--install-extension', vsix], { env, stdio: 'pipe' });
+    const env = { ...process.env, ...NO_BLAS, EXTENSIONS_GALLERY: '{}', XDG_DATA_HOME: scratch, NODE_OPTIONS: '' };
+    execFileSync(node, [...common, '--install-extension', vsix()], { env, stdio: 'pipe' });
     const off = [
       'telemetry',
       'update-check',
@@ -107,6 +118,14 @@ export class Editor {
       await once(this.server, 'exit');
     }
     rmSync(this.scratch, { recursive: true, force: true, maxRetries: 5 });
+  }
+
+  /** What the installed extension's own command says of its back ends. */
+  doctor() {
+    const extensions = join(this.scratch, 'extensions');
+    const own = readdirSync(extensions).find((name) => name.startsWith('tn-lab'))!;
+    const options = { env: { ...process.env, ...NO_BLAS }, encoding: 'utf8', stdio: 'pipe' } as const;
+    return execFileSync(process.execPath, [join(extensions, own, 'dist/tn.js'), 'doctor'], options);
   }
 
   get panel() {
