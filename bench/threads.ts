@@ -19,7 +19,16 @@ const out = mkdtempSync(join(tmpdir(), 'tn-bench-'));
 
 function run(workload: string, threads: string): Result {
   const file = join(__dirname, 'workloads', `${workload}.tn`);
-  const options = ['--json', '--backend', flags.wasm ? 'wasm' : 'native', '--threads', threads, '--out', out];
+  const options = [
+    '--json',
+    '--fresh',
+    '--backend',
+    flags.wasm ? 'wasm' : 'native',
+    '--threads',
+    threads,
+    '--out',
+    out,
+  ];
   const printed = execFileSync(process.execPath, [join(__dirname, '../dist/tn.js'), 'run', file, ...options], {
     stdio: 'pipe',
     maxBuffer: 2 ** 28,
@@ -28,12 +37,14 @@ function run(workload: string, threads: string): Result {
 }
 
 console.log(`| workload | 1 thread, s | ${flags.threads} threads, s | ratio | same numbers |\n|---|---|---|---|---|`);
-for (const workload of positionals.length > 0 ? positionals : ['blocks', 'blocks-peps']) {
+for (const workload of positionals.length > 0 ? positionals : ['blocks', 'blocks-peps', 'scan']) {
   const rounds = Array.from({ length: Number(flags.repeats) }, () => [
     run(workload, '1'),
     run(workload, flags.threads),
   ]);
-  const [one, many] = [0, 1].map((side) => Math.min(...rounds.map((round) => round[side].seconds.solve)));
+  // The `solve` of a scan adds up its points, whether or not they ran at once.
+  const timeOf = ({ seconds }: Result): number => (workload === 'scan' ? seconds.total : seconds.solve);
+  const [one, many] = [0, 1].map((side) => Math.min(...rounds.map((round) => timeOf(round[side]))));
   const isSame = new Set(rounds.flat().map(({ values }) => JSON.stringify(values))).size === 1;
   if (!isSame) process.exitCode = 1;
   console.log(

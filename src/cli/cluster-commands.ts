@@ -1,4 +1,4 @@
-// Submitting, following and cancelling runs, and what Slurm's jobs run. Loaded only when one of them is asked for.
+// Submitting, following and cancelling runs, and what Slurm's jobs run.
 import { chooseKernels } from '../linalg/backend';
 import { countsOf, headlineOf, isUnderWay } from '../run/describe-status';
 import { readText } from '../run/files';

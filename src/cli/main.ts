@@ -8,12 +8,12 @@ import { messageOf, UnreadableFile } from '../run/files';
 import { NothingToMeasure } from '../run/point-keeper';
 import { bytesOfSize } from '../run/spill';
 import { checkCommand, type CheckFlags } from './check-command';
-import type { StatusFlags } from './cluster-commands';
+import { cancelCommand, statusCommand, type StatusFlags, stewardCommand, taskCommand } from './cluster-commands';
 import { addDataCommands } from './data-commands';
 import { BadFlags, withKeepFlags } from './keep-flags';
 import { EXIT, say, tell } from './output';
-import { measureCommand, resumeCommand, type ResumeFlags } from './resume-command';
-import { runCommand, type RunFlags } from './run-command';
+import type { RunFlags } from './run-command';
+import { measureCommand, resumeCommand, type ResumeFlags, runCommand } from './solve-commands';
 import { validateCommand } from './validate-command';
 
 function threadCount(text: string): number {
@@ -50,8 +50,6 @@ function withRunFlags(command: Command): Command {
     .option('--json', 'print the result as JSON');
 }
 
-const cluster = (): Promise<typeof import('./cluster-commands')> => import('./cluster-commands');
-
 function addLongRunCommands(program: Command, finish: (code: number) => void): void {
   const stored = (name: string, description: string): Command =>
     program
@@ -73,20 +71,18 @@ function addLongRunCommands(program: Command, finish: (code: number) => void): v
   stored('status', 'show where the unfinished runs of files stand, here or on Slurm')
     .argument('[files-or-folders...]')
     .option('--json', 'print one line of JSON for each file')
-    .action(async (paths: string[], flags: StatusFlags) => finish((await cluster()).statusCommand(paths, flags)));
+    .action((paths: string[], flags: StatusFlags) => finish(statusCommand(paths, flags)));
   stored('cancel', "end a file's jobs on Slurm, and keep their work")
     .argument('<file>')
     .option(...RUN)
     .option('--discard', 'also forget the unfinished runs, here or on Slurm, and their checkpoints')
-    .action(async (file: string, flags: StatusFlags) => finish((await cluster()).cancelCommand(file, flags)));
+    .action((file: string, flags: StatusFlags) => finish(cancelCommand(file, flags)));
   program
     .command('slurm-task <folder> <round> <task>', { hidden: true })
-    .action(async (folder: string, round: string, task: string) =>
-      finish(await (await cluster()).taskCommand(folder, round, task)),
-    );
+    .action(async (folder: string, round: string, task: string) => finish(await taskCommand(folder, round, task)));
   program
     .command('slurm-steward <folder>', { hidden: true })
-    .action(async (folder: string) => finish((await cluster()).stewardCommand(folder)));
+    .action((folder: string) => finish(stewardCommand(folder)));
 }
 
 async function main(): Promise<number> {

@@ -1,12 +1,11 @@
 import { type Diagnostic, formatDiagnostic, InputError } from '../language/diagnostic';
 import { type BackendChoice, chooseKernels, useKernels } from '../linalg/backend';
 import { drive, type Finished } from '../run/drive';
-import { readText } from '../run/files';
 import type { Keeping } from '../run/keeping';
 import { memoryDiagnostics } from '../run/memory-need';
 import { readExperiment } from '../run/read';
 import type { Result } from '../run/result';
-import { type KeepFlags, keepingOf, refuseSlurmFlags } from './keep-flags';
+import type { KeepFlags } from './keep-flags';
 import { EXIT, say, tell } from './output';
 import { progressView } from './progress-view';
 import { summaryOf } from './summary';
@@ -92,11 +91,4 @@ export function reported(
   else summaryOf(outcome).forEach(say);
   if (outcome.isResumable && outcome.result.status === 'stopped') tell('tn resume goes on from what is saved');
   return exitCodeOf(outcome.result, flags);
-}
-
-export async function runCommand(file: string, flags: RunFlags): Promise<number> {
-  const [text, keeping] = [readText(file), keepingOf(flags)];
-  if (flags.on === 'slurm') return (await import('./cluster-commands')).submitCommand(file, text, flags, keeping);
-  refuseSlurmFlags(flags);
-  return reported(file, text, await runText(file, text, flags, keeping), flags);
 }

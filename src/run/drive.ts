@@ -8,6 +8,7 @@ import { BUILD } from './point-keys';
 import { ranToEnd, type Result, type RunEvent, type Trace } from './result';
 import { Run, type RunOptions } from './run';
 import { Shelf } from './shelf';
+import { spread } from './spread';
 import { notStored, sha256Of, Store } from './store';
 import { ThreadPool } from './thread-pool';
 import { EMPTY_TRACE, traced } from './trace';
@@ -75,7 +76,6 @@ async function solve(
   const count = run.experiment.coordinates.length;
   if (run.done > 0) onNote?.(`${run.done} of ${count} ${count === 1 ? 'point' : 'points'} taken from an earlier run`);
   if (threadCount > 1 && !options.threads && run.chains().length > 1) {
-    const { spread } = await import('./spread');
     await spread(run, chains, { ...options, threadCount, shelf }, pass);
   } else await pace(run, chains, options, pass);
 }

@@ -69,11 +69,11 @@ export class Editor {
   private server?: ChildProcess;
   private browser?: Browser;
 
-  async start(files: Record<string, string>, { trusted = true } = {}) {
+  async start(files: Record<string, string>, { trusted = true, settings = {}, env: more = {} } = {}) {
     const { scratch, folder } = this;
     for (const path of [folder, join(scratch, 'user/User')]) mkdirSync(path, { recursive: true });
     for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
-    writeFileSync(join(scratch, 'user/User/settings.json'), JSON.stringify(SETTINGS));
+    writeFileSync(join(scratch, 'user/User/settings.json'), JSON.stringify({ ...SETTINGS, ...settings }));
     writeFileSync(join(scratch, 'config.yaml'), 'auth: none\n');
 
     const node = join(prefix, 'bin/node');
@@ -86,7 +86,14 @@ export class Editor {
       '--extensions-dir',
       join(scratch, 'extensions'),
     ];
-    const env = { ...process.env, ...NO_BLAS, EXTENSIONS_GALLERY: '{}', XDG_DATA_HOME: scratch, NODE_OPTIONS: '' };
+    const env = {
+      ...process.env,
+      ...NO_BLAS,
+      ...more,
+      EXTENSIONS_GALLERY: '{}',
+      XDG_DATA_HOME: scratch,
+      NODE_OPTIONS: '',
+    };
     execFileSync(node, [...common, '--install-extension', vsix()], { env, stdio: 'pipe' });
     const off = [
       'telemetry',

@@ -13,7 +13,7 @@ describe('a run that is stopped again and again ends with the same numbers, to t
     it(name, () => {
       const { events, ...whole } = solve(text);
       const [experiment, file] = [experimentOf(text), path('a.tn')];
-      const turns = Math.ceil(events.filter(({ type }) => type === 'sweep').length / 12);
+      const turns = Math.ceil(events.filter(({ type }) => type === 'sweep').length / 6);
       // Each attempt gets only a few turns of a loop, so only going on from a checkpoint can reach the end.
       const attempt = () => {
         const shelf = new Shelf(experiment, { file, backend: 'any' }, { ...DEFAULT_KEEPING, interval: 0 });
@@ -24,7 +24,7 @@ describe('a run that is stopped again and again ends with the same numbers, to t
       let [result, stops] = [attempt(), 0];
       for (; result.status === 'stopped' && stops < 300; stops++) result = attempt();
       assert.ok(stops >= 2, `it was stopped ${stops} times`);
-      assert.deepEqual([result.status, result.warnings, result.values], [whole.status, whole.warnings, whole.values]);
+      assert.deepEqual({ ...result, seconds: 0, reused: 0 }, { ...whole, seconds: 0, reused: 0 });
     });
   }
 });

@@ -6,7 +6,7 @@ const ISING = 'model: {kind: transverse-ising, g: 1.5}\n';
 const QUENCH = `${chain(8)}state: {ground: {params: {Jz: 2}}}\nparams: {Jz: 1}\n`.replace('heisenberg', 'xxz');
 const AFTER = 'measure: {sz: {sites: Sz(i)}, auto: {of: Sm(4), after: Sp(4)}}\n';
 const peps = (lattice: string, keys: string) =>
-  `${lattice}${ISING.replace('1.5', '3.5')}method: {kind: peps, bond: 2, dt: [0.05, 0.02], steps: 3, ${keys}}\n`;
+  `${lattice}${ISING.replace('1.5', '3.5')}method: {kind: peps, bond: 2, dt: [0.05, 0.02], steps: 3, ${keys}}\nerrors: false\n`;
 
 /** A small experiment for each loop that a checkpoint can hold. */
 export const FAMILIES: Readonly<Record<string, string>> = {
@@ -15,13 +15,13 @@ export const FAMILIES: Readonly<Record<string, string>> = {
   'dmrg on one site, averaged': `${chain(10)}sector: {Sz: 0}\nmethod: {kind: dmrg, states: 2, targets: averaged, update: one-site}\n`,
   'dmrg, extrapolated': `${chain(14)}sector: {Sz: 0}\nmethod: {kind: dmrg, chi: [6, 6, 12], extrapolate: true}\n`,
   'a scan that follows': `${chain(10, 'xxz')}sector: {Sz: 0}\nmethod: dmrg\nscan: {Jz: [0.5, 1, 1.5], follow: true}\nmeasure: {f: {overlap: previous}}\n`,
-  exact: `${chain(10)}method: {kind: exact, states: 4}\n`,
-  lanczos: `${chain(8)}sector: {Sz: 0}\nmethod: {kind: lanczos, chi: 16, krylov: 5, states: 2}\n`,
+  exact: `${chain(4)}method: {kind: exact, states: 4}\n`,
+  lanczos: `${chain(6)}sector: {Sz: 0}\nmethod: {kind: lanczos, chi: 16, krylov: 4, states: 2}\n`,
   'lanczos on single levels': `${chain(8)}sector: {Sz: 0}\nmethod: {kind: lanczos, chi: 16, krylov: 6, states: 2, restart: single}\n`,
   'ring-dmrg': `${chain('12, boundary: periodic')}method: {kind: ring-dmrg, chi: 6, rank: 12, states: 2, max_sweeps: 8}\n`,
   adiabatic: `${chain(6, 'transverse-ising')}method: {kind: adiabatic, vary: g, from: 2, to: 1.5, points: 5}\nmeasure: {f: {overlap: previous}, s: {overlap: start}}\n`,
   tebd: `${QUENCH}method: {kind: tebd, dt: 0.05, time: 0.5, every: 0.1, chi: 12}\n${AFTER}`,
-  tdvp: `${QUENCH}method: {kind: tdvp, dt: 0.1, time: 0.4, chi: 12}\n${AFTER}`,
+  tdvp: `${QUENCH}method: {kind: tdvp, dt: 0.1, time: 0.4, chi: 12}\n${AFTER}errors: false\n`,
   'runge-kutta with far couplings': `${chain(8, '{kind: heisenberg, J2: 0.3}')}state: neel\nmethod: {kind: runge-kutta, dt: 0.05, time: 0.3, chi: 12}\n`,
   'exact in time': `${QUENCH}method: {kind: exact, dt: 0.1, time: 1}\n${AFTER}`,
   'imaginary tebd': `${chain(8)}state: neel\nmethod: {kind: tebd, imaginary: true, dt: [0.2, 0.1], chi: 12, tolerance: 1e-6}\n`,

@@ -1,9 +1,11 @@
+// `tn run`, `tn resume` and `tn measure`.
 import { existsSync } from 'node:fs';
 import { readText } from '../run/files';
 import { DEFAULT_KEEPING } from '../run/keeping';
 import { BUILD } from '../run/point-keys';
 import { endOf, Store } from '../run/store';
 import { isAlive, nameOf, type Unfinished, unfinishedRuns } from '../run/unfinished';
+import { submitCommand, takeBack } from './cluster-commands';
 import { BadFlags, keepingOf, refuseSlurmFlags } from './keep-flags';
 import { tell } from './output';
 import { reported, type RunFlags, runText } from './run-command';
@@ -12,6 +14,13 @@ export interface ResumeFlags extends Omit<RunFlags, 'backend' | 'threads'> {
   readonly threads?: number;
   /** As `tn status --json` names it. */
   readonly run?: string;
+}
+
+export async function runCommand(file: string, flags: RunFlags): Promise<number> {
+  const [text, keeping] = [readText(file), keepingOf(flags)];
+  if (flags.on === 'slurm') return submitCommand(file, text, flags, keeping);
+  refuseSlurmFlags(flags);
+  return reported(file, text, await runText(file, text, flags, keeping), flags);
 }
 
 /** The newest of the file as it is; or else of an earlier text, unless the file has been run since. */
@@ -44,10 +53,9 @@ export async function resumeCommand(file: string, flags: ResumeFlags): Promise<n
   if (isAlive(order)) tell(`warning: process ${order.process!.pid} may still be at this run`);
   const keeping = keepingOf(flags, { ...order.keeping, purpose: 'resume' });
   const all = { ...flags, set: [...order.overrides], backend: order.backend, threads: flags.threads ?? order.threads };
-  if ((flags.on ?? (order.slurm && 'slurm')) === 'slurm')
-    return (await import('./cluster-commands')).submitCommand(file, order.text, all, keeping, order);
+  if ((flags.on ?? (order.slurm && 'slurm')) === 'slurm') return submitCommand(file, order.text, all, keeping, order);
   refuseSlurmFlags(flags);
-  if (order.slurm) (await import('./cluster-commands')).takeBack(file, flags.out, order);
+  if (order.slurm) takeBack(file, flags.out, order);
   return reported(file, order.text, await runText(file, order.text, all, keeping), flags);
 }
 
