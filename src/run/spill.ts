@@ -74,8 +74,11 @@ export function bytesOfSize(text: string): number | undefined {
   return Number(number) > 0 ? Number(number) * 1024 ** (1 + 'KMGT'.indexOf(unit.toUpperCase())) : undefined;
 }
 
-/** Keeps environments within their share of TN_MEMORY, which is how `--memory` reaches every process of a run. */
+/** TN_MEMORY is how `--memory` reaches every process of a run. */
+export const allowedMemory = (): number => bytesOfSize(process.env.TN_MEMORY ?? '') ?? machineMemory();
+
+/** Keeps environments within their share. */
 export function limitMemory(): void {
-  const bytes = bytesOfSize(process.env.TN_MEMORY ?? '') ?? machineMemory();
+  const bytes = allowedMemory();
   useMemoryBudget({ bytes: ENVIRONMENT_SHARE * bytes, overflow: () => new SpillFile() });
 }

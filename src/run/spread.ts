@@ -10,6 +10,7 @@ import type { FrontMessage, ShareMessage, ShareRequest } from './protocol';
 import type { RunEvent } from './result';
 import type { Run } from './run';
 import type { Shelf } from './shelf';
+import { allowedMemory } from './spill';
 import { WorkerProcess } from './worker-process';
 
 export interface SpreadOptions extends DriveOptions {
@@ -86,7 +87,10 @@ export async function spread(
     ...{ file, out, text, threads, keeping, deadline, overrides: options.overrides, backend: kernels().name },
     ...{ type: 'share', keepsState: save, tellsEvents: onEvent !== undefined },
   };
-  const env = Object.fromEntries(POOL_SIZES.map((name) => [name, String(threads)]));
+  const env = {
+    ...Object.fromEntries(POOL_SIZES.map((name) => [name, String(threads)])),
+    TN_MEMORY: `${Math.ceil(allowedMemory() / workers / 1024)}K`,
+  };
   const [queue, relay] = [chains.toReversed(), new Relay(run, pass)];
   let fault: Error | undefined;
   const stopAll = (): void => {
