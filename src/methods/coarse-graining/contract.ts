@@ -4,7 +4,8 @@ import { type Dense, reduced, rescaled, timesPowerOfTwo } from '../../tensor/den
 import { joined } from '../../tensor/dense-product';
 import { type Order, searchOrder } from '../../tensor/order';
 import type { NetworkEvent } from '../events';
-import type { Outcome, Solving } from '../solver';
+import { aside, ESTIMATING } from '../estimates/aside';
+import type { Bars, Outcome, Solving } from '../solver';
 import { nestedTable, single } from '../values';
 import { reporting } from './levels';
 import { type ContractProblem, outputOf } from './network-declarations';
@@ -46,6 +47,9 @@ function* carryOut(
   return { tensor: tensors.at(-1)!, exponent };
 }
 
+/** A contraction of up to this cost is done twice, to see its rounding error. */
+const MOST_REPEATED_FLOPS = 1e9;
+
 export function* contractNetwork(problem: ContractProblem): Solving<Outcome> {
   const output = outputOf(problem);
   yield drawing(problem, output, []);
@@ -66,7 +70,21 @@ export function* contractNetwork(problem: ContractProblem): Solving<Outcome> {
   const parts = complex
     ? { re: nestedTable(dims, (at) => data[2 * at]), im: nestedTable(dims, (at) => data[2 * at + 1]) }
     : { re: nestedTable(dims, (at) => data[at]) };
+  // Scaled by a number that is no power of two, the tensors round in another way.
+  function* estimate(): Solving<Bars> {
+    if (order.flops > MOST_REPEATED_FLOPS) return {};
+    const count = problem.tensors.length;
+    const factor = 1 + 1 / (3 * count);
+    const inputs = problem.tensors.map((input) => ({ ...input, data: input.data.map((entry) => entry * factor) }));
+    const again = yield* aside(reporting(carryOut(inputs, order), ESTIMATING), ESTIMATING, false);
+    const gaps = timesPowerOfTwo(reduced(again.tensor, output).data, again.exponent - exponent).map(
+      (entry, at) => entry / factor ** count - digits[at],
+    );
+    const typical = Float64Array.of(norm(gaps) / Math.sqrt(gaps.length));
+    return { result: timesPowerOfTwo(typical, exponent)[0], log_norm: norm(gaps) / norm(digits) };
+  }
   return {
+    estimate,
     status: 'converged',
     warnings: isLost
       ? [{ code: 'out-of-range', message: 'the result lies outside double precision; its size is in log_norm' }]

@@ -6,6 +6,7 @@ import { addTo, gram } from '../../tensor/entries';
 import { Leg } from '../../tensor/leg';
 import { NEUTRAL } from '../../tensor/symmetry';
 import { Tensor } from '../../tensor/tensor';
+import { ROUNDING } from '../estimates/bars';
 import type { Outcome, Solving } from '../solver';
 import { single } from '../values';
 import { type Frame, frameOf, iterated, superQFrame, type Trial, xieFrame } from './frames';
@@ -104,5 +105,9 @@ export function* tucker(problem: TuckerProblem): Solving<Outcome> {
   };
   const found = Object.entries(yield* reporting(trials(problem), 'truncating'));
   const values = Object.fromEntries(found.map(([scheme, { lost }]) => [`error_${scheme}`, single(Math.sqrt(lost))]));
-  return { status: 'finished', warnings: [], values };
+  // A lost weight is a difference of squared norms. How far an iteration is from its end is not known.
+  const rounding = found
+    .filter(([scheme]) => !['hooi', 'iterative_superq'].includes(scheme))
+    .map(([scheme, { lost }]) => [`error_${scheme}`, Math.sqrt(lost + ROUNDING) - Math.sqrt(lost)] as const);
+  return { status: 'finished', warnings: [], values, estimate: () => Object.fromEntries(rounding) };
 }

@@ -122,7 +122,7 @@ export function* blockBars(solved: Solved<Problem<ClassicalProblem, BlockSetting
 }
 
 /** The error of the energy over what the last state of the bond has gained: the second state gains nearly all. */
-const pepsReach = (bond: number): number => (bond === 2 ? 0.05 : 0.3);
+const pepsReach = (bond: number): number => (bond === 2 ? 0.03 : 0.3);
 
 export function* pepsBars({ problem, values, again }: Solved<PepsProblem>): Solving<Bars> {
   const { settings, system, measures } = problem;

@@ -37,7 +37,7 @@ const DIAGONALISATION = 'exact diagonalisation';
 /** Each of these takes a few tenths of a second at most. */
 const MOST = {
   /** States times terms, for each level. */
-  lanczos: 3e5,
+  lanczos: 6e5,
   /** States times terms times products with the Hamiltonian. */
   krylov: 4e7,
   /** The sum of the cubes of the sectors' sizes. */

@@ -7,12 +7,13 @@ import { added, type Bars, compared, physical, ROUNDING, type Values } from '../
 import { amplitudeOf, levelBars, reachOf, withExtrapolated } from '../estimates/eigenstates';
 import type { Solving } from '../solver';
 import { type CellSearch, energyPerSite, grow, type Grown } from './search';
-import { entanglementValues, measuredOnCell } from './values';
+import { type Decay, entanglementValues, measuredOnCell } from './values';
 
 export interface SearchedCell {
   readonly search: CellSearch;
   readonly grown: Grown;
   readonly chain: SchmidtChain;
+  readonly slowest: Decay;
   readonly values: Values;
   readonly measures: readonly Measure[];
   /** Of the file's cell. */
@@ -28,7 +29,7 @@ const SWEEPS = { share: 0.3, least: 3 };
 const mean = (xs: readonly number[]): number => xs.reduce((a, b) => a + b) / xs.length;
 
 /** The energy is linear in the discarded weight, which a short search at half the `chi` gives the slope of. */
-export function* cellBars({ search, grown, chain, values, measures, sites }: SearchedCell): Solving<Bars> {
+export function* cellBars({ search, grown, chain, slowest, values, measures, sites }: SearchedCell): Solving<Bars> {
   const { system, settings, coupling } = search;
   const { schedule } = grown;
   const [weight, chi] = [mean(grown.discarded), Math.ceil(largestDim(chain.spectra) / 2)];
@@ -51,7 +52,10 @@ export function* cellBars({ search, grown, chain, values, measures, sites }: Sea
     ...entanglementValues(rough, [], undefined),
     ...measuredOnCell(rough, measures, sites),
   };
-  const own = levelBars(values, measures, 1, [excess], [amplitudeOf(drift, coupling) + ROUNDING]);
+  // Near a critical point the excess lies in soft modes, where a little energy moves the means far.
+  const length = Math.max(1, slowest.length);
+  const soft = Math.min(Math.sqrt(excess / coupling), (excess / coupling) * length ** 2);
+  const own = levelBars(values, measures, 1, [excess], [soft + schedule.change('entropy')]);
   const differences = compared(physical(values, measures), roughValues, () => reachOf(excess, excess + rise));
   return withExtrapolated(values, { ...differences, ...added(own, differences) });
 }

@@ -133,7 +133,7 @@ export function* idmrg(problem: IdmrgProblem, context: Context): Solving<Outcome
   const all = { ...values, ...added, ...Object.fromEntries(names.map((name) => [name, values[name]])) };
   const sites = problem.system.sites.length;
   return {
-    estimate: () => cellBars({ search: last, grown, chain, values: all, measures, sites }),
+    estimate: () => cellBars({ search: last, grown, chain, slowest, values: all, measures, sites }),
     status: verdict.status === 'converged' && warnings.length > 0 ? 'unconverged' : verdict.status,
     warnings: [...verdict.warnings, ...warnings],
     values: all,

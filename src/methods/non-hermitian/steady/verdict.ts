@@ -64,6 +64,19 @@ function sweepFaults(
   return warnings;
 }
 
+/** This share of the residual shows in the local probabilities of a process; of a density matrix, all of it. */
+const VISIBLE_RESIDUAL = 0.05;
+
+/** How far the local probabilities may be off. Once sweeps have settled, no relaxation is slower than diffusion. */
+function localError({ left, isSettled, drift, residual }: Relaxed, { scale, sites, holding }: Equation): number {
+  const share = residual / scale;
+  return Math.max(
+    isSettled ? Math.min(left, share * sites.length ** 2) : left,
+    DRIFT_REACH * (drift?.by ?? 0),
+    (holding === 'probabilities' ? VISIBLE_RESIDUAL : 1) * share,
+  );
+}
+
 const isRival = ({ code }: Warning): boolean => code === 'not-unique';
 
 /** Sweeps, and then all that can be checked of what they found. */
@@ -113,8 +126,6 @@ export function* steadyState(
   const isDoubtful = doubts.some(({ code }) => code === 'not-converged') || (found.drift?.by ?? 0) > DOUBTFUL_DRIFT;
   const status = faults.length > 0 || isDoubtful ? 'unconverged' : settings.sweeps ? 'finished' : 'converged';
   const tables = found.tables();
-  const byChi = DRIFT_REACH * (found.drift?.by ?? 0);
-  const estimate = (): Bars =>
-    steadyBars(tables.values, measures, Math.max(found.left, byChi, found.residual / equation.scale));
+  const estimate = (): Bars => steadyBars(tables.values, measures, localError(found, equation));
   return { status, warnings: [...faults, ...doubts], ...tables, reference, estimate };
 }
