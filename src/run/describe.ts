@@ -3,6 +3,9 @@ import { entryAt, isTable, type Numeric, partsOf, type Result, type ResultValue 
 /** Values of which only the size matters. */
 export const MEASURES_OF_ERROR = /^(variance|discarded_weight|local_error|residuals?|gauge_residual)(_mean)?$/;
 
+/** Values that have no estimate of their error, and seldom more than a few good digits. */
+const ROUGH = /^(central_charge|correlation_lengths?(_extrapolated)?)$/;
+
 export function formatNumber(value: number | null, digits = 12): string {
   if (value === null) return 'none';
   const rounded = Number(value.toPrecision(digits));
@@ -56,7 +59,8 @@ const sizeOf = (value: ResultValue): number => Math.max(...partsOf(value).map(la
 /** One of a result's values, to the digits that hold, with its error if that shows; for a list, the largest. */
 export function formatEntry({ values, errors }: Result, name: string, most?: number): string {
   const error = Object.hasOwn(errors, name) ? errors[name] : null;
-  const shown = formatValue(values[name], most, MEASURES_OF_ERROR.test(name) ? 2 : undefined, error);
+  const digits = MEASURES_OF_ERROR.test(name) ? 2 : error === null && ROUGH.test(name) ? 4 : undefined;
+  const shown = formatValue(values[name], most, digits, error);
   const largest = sizeOf(error);
   if (largest === 0 || largest < UNSEEN * sizeOf(values[name]) || MEASURES_OF_ERROR.test(name)) return shown;
   return `${shown} ± ${formatNumber(largest, 1)}${isTable(partsOf(error)[0]) ? ' at most' : ''}`;
@@ -67,13 +71,17 @@ function gapsBetween(own: Numeric | undefined, other: Numeric | undefined): Nume
   return own && other && isTable(other) ? own.map((item, i) => gapsBetween(item, other[i])) : null;
 }
 
+const hasNumber = (table: Numeric): boolean => (isTable(table) ? table.some(hasNumber) : table !== null);
+
 /** For each source of a result's references, the largest distance of each value from it. */
 export function formatReferences({ values, reference }: Result): string[] {
   const bySource = new Map<string, string[]>();
   for (const [name, { source, value }] of Object.entries(reference)) {
     if (!Object.hasOwn(values, name)) continue;
     const [own, exact] = [partsOf(values[name]), partsOf(value)];
-    const gap = Math.max(...own.map((part, k) => largestOf(gapsBetween(part, exact[k]))));
+    const gaps = own.map((part, k) => gapsBetween(part, exact[k]));
+    if (!hasNumber(gaps)) continue;
+    const gap = largestOf(gaps);
     bySource.set(source, [...(bySource.get(source) ?? []), `${name} ${formatNumber(gap, 1)}`]);
   }
   return [...bySource].map(([source, gaps]) => `distance from reference (${source}): ${gaps.join(', ')}`);

@@ -73,6 +73,17 @@ describe('errors and references', () => {
     assert.equal((reference.energy.value as number[])[1], null);
   });
 
+  it('grow where the sum of a network cancels', () => {
+    const dot = (sign: string) =>
+      solve(
+        `network:\n  a: {legs: [i], data: [0.7e8, 0.3, 0.7e8]}\n  b: {legs: [i], data: [1.1, 1, ${sign}1.1]}\nmethod: contract`,
+      );
+    const [plain, cancelling] = ['', '-'].map(dot);
+    const [own, error] = [cancelling.values.result, cancelling.errors.result] as number[];
+    assert.ok(error > 1e-11 && error < 1e-6 && Math.abs(own - 0.3) < 1e-7, `${own}, ${error}`);
+    assert.ok((plain.errors.result as number) < 1e-13 * (plain.values.result as number));
+  });
+
   it('give no exact mean in a degenerate level', () => {
     const { reference } = solve(`${chain(3)}model: heisenberg\nmethod: dmrg\nmeasure: {sz: Sz(0)}`);
     assert.deepEqual(Object.keys(reference), ['energy', 'energy_per_site']);

@@ -4,6 +4,7 @@ import type { Problem } from '../../language/method';
 import { COOLING_AXIS, coolingName } from '../../language/thermal-chain';
 import { energyScales } from '../../model/system';
 import { type Stretch, stretchesOf, stretchOf } from '../dynamics/clock';
+import { START_CUTOFF } from '../dynamics/finite';
 import { type EvolutionSettings, type TimeSettings, typicalTerms } from '../dynamics/keys';
 import { type ChainProblem, coolingSteps, SLICES_IN_STEP } from '../non-hermitian/quantum-tmrg/declaration';
 import { type ProcessProblem, stretchesFor } from '../non-hermitian/stochastic-tmrg/declarations';
@@ -61,7 +62,7 @@ const lowered = (chi: number): number => Math.max(1, Math.floor(CHI_SHARE * chi)
 const truncationReach = (own: number, other: number): number => (other > 1.5 * own ? own / (other - own) : 2);
 
 /** Of a lost amplitude, about this share of an operator's norm shows in its mean; in an entropy, more. */
-const VISIBLE = { mean: 0.05, entropy: 0.2 };
+const VISIBLE = { mean: 0.05, entropy: 0.2, cooledEnergy: 0.01 };
 
 /** The error that a lost amplitude leaves in a value. The energy changes only by the lost weight. */
 function fromLoss(
@@ -83,9 +84,9 @@ interface Lost {
   readonly weight: number;
 }
 
-/** At each time of an evolution. */
-function lossesOf({ values }: Outcome, stretches: readonly Stretch[]): Lost[] {
-  let [amplitude, weight] = [0, 0];
+/** At each time of an evolution whose start lacks a `weight`. */
+function lossesOf({ values }: Outcome, stretches: readonly Stretch[], weight = 0): Lost[] {
+  let amplitude = Math.sqrt(weight);
   return (values.discarded_weight.re as readonly number[]).map((worst, k) => {
     const steps = stretches[k - 1]?.steps ?? 0;
     return { amplitude: (amplitude += steps * Math.sqrt(worst)), weight: (weight += steps * worst) };
@@ -93,7 +94,7 @@ function lossesOf({ values }: Outcome, stretches: readonly Stretch[]): Lost[] {
 }
 
 type Evolution = Problem<
-  Pick<EvolvingProblem, 'system' | 'drive' | 'measures'>,
+  Pick<EvolvingProblem, 'system' | 'drive' | 'measures'> & Partial<Pick<EvolvingProblem, 'start'>>,
   EvolutionSettings & { order?: string }
 >;
 
@@ -103,7 +104,8 @@ export const evolutionBars = (order: number, by = COARSENING) =>
     const { system, drive, settings } = problem;
     const coupling = energyScales({ ...system, hamiltonian: typicalTerms(drive, settings) }).largest;
     const stretches = stretchesOf(settings, coupling);
-    const losses = lossesOf(outcome, stretches);
+    const lacking = problem.start?.origin.kind === 'ground' ? Math.min(settings.cutoff, START_CUTOFF) : 0;
+    const losses = lossesOf(outcome, stretches, lacking);
     const isCapped = discardedIn(outcome) > settings.cutoff && losses.at(-1)!.amplitude > NOTABLE_AMPLITUDE;
 
     const plan = planOf(stretches, by);
@@ -130,7 +132,9 @@ export function* purificationBars(solved: Solved<Problem<ThermalProblem, Purific
   const { problem, outcome, values, again } = solved;
   const { system, settings, beta, correlations } = problem;
   const { steps, dt } = stretchOf(0, beta / 2, coolingStep(problem));
-  const lost = { amplitude: steps * Math.sqrt(discardedIn(outcome)), weight: steps * discardedIn(outcome) };
+  // Cooling amplifies what was dropped, so here the energy too changes with the amplitude.
+  const amplitude = steps * Math.sqrt(discardedIn(outcome));
+  const lost = { amplitude, weight: VISIBLE.cooledEnergy * amplitude };
   const isCapped = outcome.warnings.some(({ code }) => code === 'chi-limited');
   const own = otherSteps(steps, COARSENING);
   const plan =
