@@ -177,7 +177,7 @@ describe('in a real VS Code, with the packaged extension', function () {
   it('a value stands beside its measure, and is marked stale when the file changes', async () => {
     const edge = [1, 2, 3, 4, 5, 6].reduce((sum, k) => sum + (2 / 25) * Math.sin((Math.PI * k) / 25) ** 2, 0);
     await eventually(async () =>
-      assertClose(Number(/"= \[([\d.]+), .* 24 in all\]"/.exec(await inline())![1]), edge, 1e-5),
+      assertClose(Number(/"= \[([\d.]+), .* 24 in all\] ± \S+ at most"/.exec(await inline())![1]), edge, 1e-5),
     );
     assert.doesNotMatch(await inline(), /stale/);
     await editor.goTo(2, 15);
