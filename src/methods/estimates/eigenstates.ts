@@ -1,4 +1,5 @@
 // The errors of levels that are nearly eigenstates.
+import { widestSpan } from '../../model/operator-sum';
 import type { Measure } from '../../model/system';
 import { type Bars, barsFor, distance, physical, ROUNDING, unitOf, type Values, zipped } from './bars';
 
@@ -56,15 +57,20 @@ export const barsFromExcess = (
     excesses.map((excess) => amplitudeOf(excess, coupling)),
   );
 
-/** A mean is off by the error of the energy to a power between 1/2 and 1. */
-const POWER = 0.75;
+/** A mean is off by the error of the energy to a power between 1/2 and 1: the lower, the further it reaches. */
+const POWER = { near: 0.75, far: 0.5 };
+
+/** The sites across which a term is far. */
+const FAR = 8;
+
+export const reachesFar = ({ operators }: Measure): boolean => operators.some((sum) => widestSpan(sum) >= FAR);
 
 /** Where a coarser state is hardly worse, the error is taken to be this many times the difference. */
 const FURTHEST = 3;
 
 /** The error of a mean over its distance from that in a coarser state, given the errors of their energies. */
-export function reachOf(fine: number, coarse: number): number {
-  const ratio = (fine / coarse) ** POWER;
+export function reachOf(fine: number, coarse: number, isFar = false): number {
+  const ratio = (fine / coarse) ** (isFar ? POWER.far : POWER.near);
   return ratio < 1 ? Math.min(ratio / (1 - ratio), FURTHEST) : FURTHEST;
 }
 

@@ -7,6 +7,7 @@ import {
   errorFromVariance,
   levelBars,
   levelsOf,
+  reachesFar,
   reachOf,
   withExtrapolated,
 } from '../../estimates/eigenstates';
@@ -91,12 +92,13 @@ export function* dmrgBars(searched: Searched): Solving<Bars> {
     ),
   );
   if (!coarser) return withExtrapolated(values, bars);
-  const reaches = coarser.map(({ energy }, k) =>
-    reachOf(excesses[k].whole, excesses[k].whole + energy - levels[k].energy),
-  );
   const reachFor = (name: string): number => {
     const measure = measures.find((one) => one.name === name);
-    return Math.max(...(measure ? levelsOf(measure) : [0]).map((level) => reaches[level]));
+    const reaches = (measure ? levelsOf(measure) : [0]).map((k) => {
+      const { whole } = excesses[k];
+      return reachOf(whole, whole + coarser[k].energy - levels[k].energy, measure && reachesFar(measure));
+    });
+    return Math.max(...reaches);
   };
   return withExtrapolated(
     values,
