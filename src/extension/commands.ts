@@ -99,6 +99,7 @@ export function registerCommands(parts: Parts): vscode.Disposable[] {
     ...historyCommands(parts),
     ...longRunCommands(parts, documentFor),
     newExperiment: (): Promise<void> => newExperiment(context.asAbsolutePath('examples')),
+    openExample: (): Promise<void> => newExperiment(context.asAbsolutePath('examples'), 'gallery'),
     showLog: (): void => log.show(true),
     async doctor(): Promise<void> {
       const stdout = await parts.openRuns.tn(['doctor']);

@@ -262,6 +262,17 @@ describe('in a real VS Code, with the packaged extension', function () {
     await editor.card('value order').locator('canvas[aria-label="order: order against g"]').waitFor();
     await editor.screenshot('phase-diagram');
   });
+
+  it('Open Example lists the papers by name, and one of them runs', async () => {
+    await editor.command('View: Close All Editors');
+    await editor.command('TN Lab: Open Example');
+    await editor.page.locator('.quick-input-list').getByText('a paper, in under a minute').first().waitFor();
+    await editor.screenshot('gallery', { both: false });
+    await editor.choose('Corner transfer matrices for 2D strongly coupled many-body Floquet systems');
+    await editor.lens('Run').click();
+    await eventually(async () => assert.match((await editor.panel.locator('h1').textContent())!, /^Corner transfer/));
+    await editor.panel.locator('.trust').waitFor();
+  });
 });
 
 describe('in a real VS Code, in a workspace that is not trusted', function () {

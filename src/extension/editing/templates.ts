@@ -10,11 +10,15 @@ interface Template extends vscode.QuickPickItem {
   readonly text: string;
 }
 
-function templatesIn(folder: string): Template[] {
+/** The folders of the examples, and what their files are. */
+const KINDS: Readonly<Record<string, string | undefined>> = { '.': undefined, gallery: 'a paper, in under a minute', papers: 'a result of a paper' };
+
+/** With those of the folder `first` at the top. */
+function templatesIn(folder: string, first: string): Template[] {
   const names = readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((name) => name.endsWith('.tn'));
-  const depth = (name: string): number => Number(dirname(name) !== '.');
+  const rank = (name: string): number => [first, ...Object.keys(KINDS)].indexOf(dirname(name));
   return names
-    .sort((a, b) => depth(a) - depth(b) || a.localeCompare(b))
+    .sort((a, b) => rank(a) - rank(b) || a.localeCompare(b))
     .map((name) => {
       const text = readText(join(folder, name));
       const { root } = parseLoosely(text);
@@ -23,7 +27,7 @@ function templatesIn(folder: string): Template[] {
         .map((node) => (node?.kind === 'scalar' ? node.text : undefined));
       return {
         label: title ?? name,
-        description: depth(name) ? 'from a paper' : undefined,
+        description: KINDS[dirname(name)],
         detail: notes,
         name: basename(name, '.tn'),
         text,
@@ -32,8 +36,8 @@ function templatesIn(folder: string): Template[] {
 }
 
 /** Copies one of the examples into the workspace under a free name, or else opens it as an untitled file. */
-export async function newExperiment(examples: string): Promise<void> {
-  const template = await vscode.window.showQuickPick(templatesIn(examples), {
+export async function newExperiment(examples: string, first = '.'): Promise<void> {
+  const template = await vscode.window.showQuickPick(templatesIn(examples, first), {
     placeHolder: 'Start from which experiment?',
     matchOnDetail: true,
   });
