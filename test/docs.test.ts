@@ -10,7 +10,11 @@ describe('the manual', () => {
   it('has the reference that the declarations give (npm run docs)', () =>
     assert.equal(readFileSync(REFERENCE_PATH, 'utf8'), reference()));
 
-  const pages = ['README.md', 'media/walkthrough/write.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)];
+  const pages = [
+    'README.md',
+    'media/walkthrough/write.md',
+    ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`),
+  ];
   const textOf = (page: string) => readFileSync(join(ROOT, page), 'utf8');
 
   for (const page of pages) {
@@ -20,18 +24,32 @@ describe('the manual', () => {
         assert.deepEqual(diagnosticsOf(text), []);
         const { status, checks } = solve(text);
         assert.match(status, /^(converged|finished)$/);
-        assert.deepEqual(checks.filter(({ passed }) => !passed), []);
+        assert.deepEqual(
+          checks.filter(({ passed }) => !passed),
+          [],
+        );
       }),
     );
   }
 
   it('links only to files and headings that are there', () => {
     const anchorsOf = (page: string) =>
-      [...textOf(page).matchAll(/^#+ (.*)/gm)].map(([, title]) => title.toLowerCase().replace(/[^\w -]/g, '').replaceAll(' ', '-'));
+      [...textOf(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+        title
+          .toLowerCase()
+          .replace(/[^\w -]/g, '')
+          .replaceAll(' ', '-'),
+      );
     const broken = pages.flatMap((page) =>
-      [...textOf(page).replace(/```[^]*?```|`[^`\n]*`/g, '').matchAll(/\]\((?!\w+:)([^)#]*)#?([^)]*)\)/g)].flatMap(([link, path, anchor]) => {
+      [
+        ...textOf(page)
+          .replace(/```[^]*?```|`[^`\n]*`/g, '')
+          .matchAll(/\]\((?!\w+:)([^)#]*)#?([^)]*)\)/g),
+      ].flatMap(([link, path, anchor]) => {
         const target = path ? join(dirname(page), path) : page;
-        return existsSync(join(ROOT, target)) && (!anchor || anchorsOf(target).includes(anchor)) ? [] : `${page}: ${link}`;
+        return existsSync(join(ROOT, target)) && (!anchor || anchorsOf(target).includes(anchor))
+          ? []
+          : `${page}: ${link}`;
       }),
     );
     assert.deepEqual(broken, []);

@@ -3,6 +3,8 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { kernels } from '../../src/linalg/backend';
+import type { Solver } from '../../src/methods/solver';
+import { SOLVERS } from '../../src/methods/solvers';
 import { Run } from '../../src/run/run';
 import { assertClose, diagnosticsOf, experimentOf, solve } from '../support/run';
 
@@ -212,8 +214,17 @@ describe('a scan that compares or follows its states', () => {
     const text = `${chain(6)}model: xxz\nsector: {Sz: 0}\nmethod: dmrg\nmeasure: {f: {overlap: previous}}\nscan: {Jz: [1, 2, 3, 4], follow: true}`;
     const run = new Run(experimentOf(text), { file: 'test.tn' });
     let first: WeakRef<object> | undefined;
-    for (const event of run.events())
-      if (event.type === 'point' && event.index === 1) first = new WeakRef(run.state()!);
+    const { dmrg } = SOLVERS;
+    const spy: Solver = (problem, context) => {
+      if (context.previous) first ??= new WeakRef(context.previous.state!()!);
+      return dmrg(problem, context);
+    };
+    Object.assign(SOLVERS, { dmrg: spy });
+    try {
+      for (const event of run.events()) void event;
+    } finally {
+      Object.assign(SOLVERS, { dmrg });
+    }
     await nextTurn();
     runInNewContext('gc')();
     assert.deepEqual([first!.deref(), run.result().status], [undefined, 'converged']);

@@ -11,7 +11,11 @@ interface Template extends vscode.QuickPickItem {
 }
 
 /** The folders of the examples, and what their files are. */
-const KINDS: Readonly<Record<string, string | undefined>> = { '.': undefined, gallery: 'a paper, in under a minute', papers: 'a result of a paper' };
+const KINDS: Readonly<Record<string, string | undefined>> = {
+  '.': undefined,
+  gallery: 'a paper, in under a minute',
+  papers: 'a result of a paper',
+};
 
 /** With those of the folder `first` at the top. */
 function templatesIn(folder: string, first: string): Template[] {
