@@ -1,7 +1,7 @@
 // Builds everything that runs into dist/.
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { chmodSync, copyFileSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { chmodSync, copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 import { buildKernels } from './build-kernels.mjs';
 import { noticesOf } from './notices.mjs';
@@ -16,12 +16,16 @@ const sources = readdirSync('src', { recursive: true })
 const define = { TN_SOURCES: JSON.stringify(sources.digest('hex').slice(0, 12)) };
 const node = { ...common, platform: 'node', target: 'node20', external: ['koffi', 'webgpu', 'vscode'], define };
 
+// V8 tells stale bytecode only by the length of its source.
+rmSync('dist/cli.bytecode', { force: true });
+
 const [, ...builds] = await Promise.all([
   buildKernels(),
-  build({ ...node, entryPoints: { tn: 'src/cli/main.ts' }, banner: { js: '#!/usr/bin/env node' } }),
+  build({ ...node, entryPoints: { tn: 'src/cli/launch.ts' }, banner: { js: '#!/usr/bin/env node' } }),
   build({
     ...node,
     entryPoints: {
+      cli: 'src/cli/main.ts',
       library: 'src/library/index.ts',
       worker: 'src/run/worker.ts',
       thread: 'src/run/thread.ts',
@@ -51,3 +55,4 @@ writeFileSync('dist/NOTICES.txt', noticesOf(builds));
 copyFileSync('src/linalg/wasm/kernels.wasm', 'dist/kernels.wasm');
 chmodSync('dist/tn.js', 0o755);
 writeFileSync('dist/tn.schema.json', execFileSync(process.execPath, ['dist/tn.js', 'schema'], { maxBuffer: 2 ** 26 }));
+execFileSync(process.execPath, ['scripts/keep-bytecode.mjs'], { stdio: 'pipe' });

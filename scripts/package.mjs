@@ -8,8 +8,8 @@ import { addNativeFiles, PLATFORMS, ROOT } from './platform-files.mjs';
 
 const CONTENT = ['dist', 'media', 'examples', 'docs', 'README.md', 'LICENSE'];
 
-/** The library is for npm, and results are whatever was run in this checkout. */
-const LEFT_OUT = ['types', 'library.js', '.tn-results'];
+/** The library is for npm, bytecode for the Node that built it, and results are whatever was run in this checkout. */
+const LEFT_OUT = ['types', 'library.js', 'cli.bytecode', '.tn-results'];
 
 const NPM_ONLY = [
   'bin',

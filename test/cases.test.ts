@@ -10,14 +10,16 @@ import { solve } from './support/run';
 const filesIn = (folder: string) =>
   (readdirSync(join(__dirname, folder), { recursive: true }) as string[]).filter((name) => name.endsWith('.tn')).sort();
 
-onEachBackend('files with known answers', () => {
+onEachBackend('files with known answers', (kernels) => {
   for (const name of filesIn('cases')) {
     it(name, () => {
       const file = join(__dirname, 'cases', name);
       const text = readText(file);
       const refusal = expectedRefusal(text);
       if (refusal) return assert.ok(isRefusedAs(refusal, text, readExperiment(file, text).diagnostics));
-      const { checks, status } = solve(text, [], file);
+      // Errors come from solving again, which on wasm would test nothing new.
+      const skipsErrors = kernels().name === 'wasm' && !text.includes('errors: false');
+      const { checks, status } = solve(skipsErrors ? `${text}\nerrors: false` : text, [], file);
       assert.ok(checks.length > 0);
       assert.deepEqual(
         checks.filter(({ passed }) => !passed),

@@ -1,21 +1,47 @@
-import { COARSE_GRAINING_SOLVERS } from './coarse-graining/solvers';
+import { contractNetwork } from './coarse-graining/contract';
+import { classicalExact } from './coarse-graining/exact';
+import { hotrg } from './coarse-graining/hotrg';
+import { tns } from './coarse-graining/tns';
+import { tnsGround } from './coarse-graining/tns-ground';
+import { trg } from './coarse-graining/trg';
+import { tucker } from './coarse-graining/tucker';
+import { METHODS } from './declarations';
 import { exactInTime } from './dynamics/exact';
 import { imaginaryTebd } from './dynamics/imaginary-tebd';
 import { rungeKutta } from './dynamics/runge-kutta';
 import { tdvp } from './dynamics/tdvp';
 import { tebd } from './dynamics/tebd';
 import { assessed } from './estimates/assess';
-import { GROUND_STATE_SOLVERS } from './ground-states/solvers';
+import { adiabatic } from './ground-states/adiabatic/adiabatic';
+import { dmrg } from './ground-states/dmrg/dmrg';
+import { exact } from './ground-states/exact/exact';
+import { lanczos } from './ground-states/lanczos/lanczos';
+import { ringDmrg } from './ground-states/ring/ring-dmrg';
 import { idmrg } from './infinite/idmrg';
 import { imaginaryItebd, itebd } from './infinite/itebd';
-import { NON_HERMITIAN_SOLVERS } from './non-hermitian/solvers';
-import { PLANAR_SOLVERS } from './planar/solvers';
+import { quantumTmrg } from './non-hermitian/quantum-tmrg/tmrg';
+import { lindbladExact, stochasticExact } from './non-hermitian/steady/exact';
+import { lindbladDmrg } from './non-hermitian/steady/lindblad';
+import { stochasticDmrg } from './non-hermitian/steady/stochastic';
+import { exactDecay } from './non-hermitian/stochastic-tmrg/exact';
+import { stochasticTmrg } from './non-hermitian/stochastic-tmrg/tmrg';
+import { blockBp } from './planar/block-bp';
+import { boundaryMps } from './planar/boundary-mps';
+import { ctmrg } from './planar/ctmrg';
+import { kickedCtmrg } from './planar/kicked/ctmrg';
+import { kickedExact } from './planar/kicked/exact';
+import { peps } from './planar/peps/peps';
 import type { Solver } from './solver';
 import { thermalExact } from './thermal/exact';
 import { purification } from './thermal/purification';
 
 const PLAIN_SOLVERS: Readonly<Record<string, Solver>> = {
-  ...GROUND_STATE_SOLVERS,
+  ...Object.fromEntries(METHODS.flatMap(({ id, kind, solve }) => (solve ? [[id ?? kind, solve]] : []))),
+  dmrg,
+  exact,
+  'ring-dmrg': ringDmrg,
+  lanczos,
+  adiabatic,
   tebd,
   'imaginary-tebd': imaginaryTebd,
   tdvp,
@@ -26,9 +52,26 @@ const PLAIN_SOLVERS: Readonly<Record<string, Solver>> = {
   idmrg,
   itebd,
   'imaginary-itebd': imaginaryItebd,
-  ...COARSE_GRAINING_SOLVERS,
-  ...PLANAR_SOLVERS,
-  ...NON_HERMITIAN_SOLVERS,
+  trg,
+  hotrg,
+  tns,
+  'tns-ground': tnsGround,
+  'classical-exact': classicalExact,
+  contract: contractNetwork,
+  tucker,
+  ctmrg,
+  'kicked-ctmrg': kickedCtmrg,
+  'kicked-exact': kickedExact,
+  'boundary-mps': boundaryMps,
+  'block-bp': blockBp,
+  peps,
+  'quantum-tmrg': quantumTmrg,
+  'stochastic-tmrg': stochasticTmrg,
+  'stochastic-exact-in-time': exactDecay,
+  'stochastic-dmrg': stochasticDmrg,
+  'stochastic-exact': stochasticExact,
+  'lindblad-dmrg': lindbladDmrg,
+  'lindblad-exact': lindbladExact,
 };
 
 /** By the `id` or `kind` of the declaration, whose keys give the solver its settings. */

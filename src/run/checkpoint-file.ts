@@ -2,7 +2,6 @@
 import { createHash } from 'node:crypto';
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { mapFields } from './packing';
-import { replaceFile } from './replace-file';
 
 export const CHECKPOINT_FORMAT = 1;
 
@@ -49,9 +48,6 @@ export function encodeCheckpoint(content: unknown): Uint8Array[] {
   const parts = [Buffer.from(`${JSON.stringify(head).padEnd(HEAD_BYTES - 1)}\n`), json, ...arrays];
   return [...parts, parts.reduce((hash, part) => hash.update(part), createHash('sha256')).digest()];
 }
-
-export const writeCheckpoint = (path: string, content: unknown, isDurable = false): void =>
-  replaceFile(path, encodeCheckpoint(content), isDurable);
 
 function parsed(bytes: Buffer): unknown {
   try {

@@ -1,8 +1,9 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, readdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { unzipSync } from 'fflate';
 import { useFolder } from '../support/folder';
 
 const ROOT = join(__dirname, '../..');
@@ -66,8 +67,11 @@ describe('the npm package, installed outside the checkout', function () {
   }
 
   it('runs a file and an algorithm of one’s own, and has types, from npm pack', () => {
-    inside(ROOT, 'npm', 'pack', '--pack-destination', path());
-    assertInstalls(path(readdirSync(path())[0]));
+    // Packing builds anew, which must not happen under the other tests.
+    const source = copyOfSources();
+    symlinkSync(join(ROOT, 'node_modules'), join(source, 'node_modules'));
+    inside(source, 'npm', 'pack', '--pack-destination', path());
+    assertInstalls(path(readdirSync(path()).find((name) => name.endsWith('.tgz'))!));
   });
 
   it('does the same from a git URL', () => {
@@ -87,5 +91,21 @@ describe('the npm package, installed outside the checkout', function () {
       'All',
     );
     assertInstalls(`git+${pathToFileURL(source)}`);
+  });
+});
+
+describe('the universal .vsix', () => {
+  const { path } = useFolder();
+
+  it('runs a file on wasm, with nothing beside it', () => {
+    inside(ROOT, process.execPath, 'scripts/package.mjs', '--out', path(), 'universal');
+    for (const [name, bytes] of Object.entries(unzipSync(readFileSync(path(readdirSync(path())[0]))))) {
+      mkdirSync(dirname(path(name)), { recursive: true });
+      writeFileSync(path(name), bytes);
+    }
+    const { backend, checks } = JSON.parse(
+      inside(path('extension'), process.execPath, 'dist/tn.js', 'run', 'examples/majumdar-ghosh.tn', '--json'),
+    );
+    assert.deepEqual([backend, checks[0].passed], ['wasm', true]);
   });
 });

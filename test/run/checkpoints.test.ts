@@ -7,7 +7,8 @@ import { Space } from '../../src/model/space';
 import { expectation } from '../../src/networks/environment';
 import { buildMpo } from '../../src/networks/mpo-builder';
 import type { Mps } from '../../src/networks/mps';
-import { readCheckpoint, writeCheckpoint } from '../../src/run/checkpoint-file';
+import { encodeCheckpoint, readCheckpoint } from '../../src/run/checkpoint-file';
+import { replaceFile } from '../../src/run/replace-file';
 import { drive } from '../../src/run/drive';
 import { DEFAULT_KEEPING, type Keeping } from '../../src/run/keeping';
 import { unpack } from '../../src/run/packing';
@@ -40,7 +41,7 @@ describe('a checkpoint file', () => {
   it('is laid out as the manual says, and keeps what JSON would lose', () => {
     const gapped = Object.assign([], { 1: null, 3: undefined });
     const content = { odd: [NaN, -Infinity, -0, 0.1 + 0.2], gapped, data: Float64Array.of(Math.PI) };
-    writeCheckpoint(path('a'), content);
+    replaceFile(path('a'), encodeCheckpoint(content));
     assert.deepEqual(readCheckpoint(path('a')), content);
     const bytes = readFileSync(path('a'));
     const head = JSON.parse(bytes.toString('utf8', 0, 128));
@@ -51,7 +52,7 @@ describe('a checkpoint file', () => {
   });
 
   it('is refused wherever it is cut or a bit is flipped, and if it is of a later format', () => {
-    writeCheckpoint(path('a'), { energy: -1.5, data: Float64Array.of(1, 2) });
+    replaceFile(path('a'), encodeCheckpoint({ energy: -1.5, data: Float64Array.of(1, 2) }));
     const bytes = readFileSync(path('a'));
     for (let at = 0; at < bytes.length; at++) {
       for (const damaged of [bytes.subarray(0, at), bytes.map((byte, k) => (k === at ? byte ^ 1 : byte))]) {

@@ -66,13 +66,12 @@ describe('the plot of a value', () => {
 });
 
 describe('the plots of a run', () => {
-  const runs = () => [
+  const runs = (size = 4) => [
     {
       label: '',
-      trace: solve('lattice: {kind: chain, size: 4}\nmodel: heisenberg\nsector: {Sz: 0}\nmethod: dmrg').events.reduce(
-        traced,
-        EMPTY_TRACE,
-      ),
+      trace: solve(
+        `lattice: {kind: chain, size: ${size}}\nmodel: heisenberg\nsector: {Sz: 0}\nmethod: dmrg`,
+      ).events.reduce(traced, EMPTY_TRACE),
     },
   ];
 
@@ -90,8 +89,8 @@ describe('the plots of a run', () => {
   });
 
   it('can all be written as SVG, even where a curve is flat', () => {
-    const figures = convergenceFigures(runs());
-    assertClose((figures[0].plot as LinePlot).series[0].y, -0.75 - Math.sqrt(3) / 2, 1e-6);
+    const figures = convergenceFigures(runs(2));
+    assertClose((figures[0].plot as LinePlot).series[0].y, -0.75, 1e-6);
     for (const { plot } of figures) assert.doesNotMatch(svgOf(plot, true), /NaN|Infinity|undefined/);
   });
 });

@@ -1,7 +1,13 @@
 // The thread that holds the device. WebGPU answers only through promises, and a solver waits for its products.
-import { workerData } from 'node:worker_threads';
-import type { DeviceSetup, Reply, Request } from './protocol';
+import { type MessagePort, workerData } from 'node:worker_threads';
+import type { Reply, Request } from './protocol';
 import { Runner } from './runner';
+
+export interface DeviceSetup {
+  readonly port: MessagePort;
+  /** Counts the replies. */
+  readonly replies: Int32Array;
+}
 
 const { port, replies } = workerData as DeviceSetup;
 

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
-import type { Adapter, DeviceSetup, Job, Reply, Request } from './protocol';
+import type { DeviceSetup } from './device-thread';
+import type { Adapter, Job, Reply, Request } from './protocol';
 
 /** The device could not be opened, or cannot be used any longer. */
 export class DeviceFailure extends Error {}

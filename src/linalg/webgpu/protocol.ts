@@ -1,5 +1,4 @@
 // Messages between the solver's thread and the one that holds the device.
-import type { MessagePort } from 'node:worker_threads';
 
 export interface Dispatch {
   readonly kernel: 'split' | 'combine';
@@ -36,9 +35,3 @@ export interface Adapter {
 
 /** One comes at the start, and one for each run. */
 export type Reply = { readonly adapter: Adapter } | { readonly output: Float64Array } | { readonly failure: string };
-
-export interface DeviceSetup {
-  readonly port: MessagePort;
-  /** Counts the replies. */
-  readonly replies: Int32Array;
-}

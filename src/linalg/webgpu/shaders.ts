@@ -18,9 +18,6 @@ export const MOST_WORDS = 4096;
 
 const BYTES = 7;
 
-/** Integer multiplications for one of doubles. */
-export const BYTE_PRODUCTS = (BYTES * (BYTES + 1)) / 2;
-
 /** Workgroups along one side of a dispatch, within every device's limit. */
 export const GRID_WIDTH = 2 ** 15;
 

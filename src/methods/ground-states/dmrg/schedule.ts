@@ -131,7 +131,7 @@ export class Schedule {
     const wasHeldBack = last && (last.capped || last.chi >= 2 * (before?.chi ?? 1));
     return {
       chi: this.chiAt(number),
-      isGrowing: wasHeldBack && this.chiAt(number) >= 2 * last.chi,
+      isGrowing: wasHeldBack && this.chiAt(number) >= 2 * last.chi && number < this.maxSweeps - 1,
       cutoff,
       noise,
       shake: noise > 0 && this.sinceKick < 2 && isEarly ? SHAKE : 0,

@@ -1,0 +1,16 @@
+// Runs the built command on a tiny file, and keeps the bytecode of all that it called, for src/cli/launch.ts.
+import { mkdtempSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+
+const folder = mkdtempSync(join(tmpdir(), 'tn-build-'));
+const file = join(folder, 'tiny.tn');
+writeFileSync(file, 'lattice: {kind: chain, size: 4}\nmodel: heisenberg\nsector: {Sz: 0}\nmethod: dmrg\n');
+process.argv.splice(2, Infinity, 'run', file, '--backend', 'wasm');
+const { script } = createRequire(import.meta.url)('../dist/tn.js');
+process.on('exit', () => {
+  rmSync(folder, { recursive: true });
+  writeFileSync('dist/cli.bytecode.new', script.createCachedData());
+  renameSync('dist/cli.bytecode.new', 'dist/cli.bytecode');
+});
