@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
 import { kernels } from '../linalg/backend';
+import { collectInPlace } from '../linalg/busy-cores';
 import { findNativeKernels } from '../linalg/native';
 import { type Job, ONE_THREAD, type Threads } from '../methods/threads';
 import type { Progressing } from '../networks/progress';
@@ -81,6 +82,7 @@ export class ThreadPool implements Threads {
   }
 
   private start(): void {
+    collectInPlace();
     const { port1, port2 } = new MessageChannel();
     const workerData: ThreadSetup = { backend: kernels().name, port: port2, answered: this.answered };
     const worker = new Worker(this.script, { workerData, transferList: [port2], execArgv: [] });

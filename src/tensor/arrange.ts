@@ -140,6 +140,9 @@ function planCopies(source: Layout, target: Layout, order: readonly number[], wi
       }
       loop(head, width, 1, 1);
       for (; plan[head + 2] < 2; plan[head + 2]++) plan.splice(head + 3, 0, 1, 0, 0);
+      // With the source's own last loop just outside the target's, each cache line is used up before it is left.
+      for (let at = head + 3; at < plan.length - 6; at += 3)
+        if (plan[at + 1] === 1) plan.splice(-3, 0, ...plan.splice(at, 3));
     }
   });
   return plan;

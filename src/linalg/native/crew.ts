@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
+import { collectInPlace } from '../busy-cores';
 import { type Program, workOf } from '../program';
 import {
   COMPLEX_STEPS,
@@ -155,6 +156,7 @@ export class Crew {
 
   private started(): NonNullable<Crew['team']> {
     if (this.team) return this.team;
+    collectInPlace();
     const { library } = this;
     const control = new Int32Array(new SharedArrayBuffer(256));
     const table = new Float64Array(new SharedArrayBuffer(8 * TABLE_ENTRIES));

@@ -35,7 +35,7 @@ export class Runner {
     if (first) this.loaded.set(id, this.load(first));
     const { job, buffers, groups } = this.loaded.get(id)!;
     const [, values, , copy] = buffers;
-    if (input.length > 0) device.queue.writeBuffer(values, 8 * at, input);
+    if (input.length > 0) device.queue.writeBuffer(values, 8 * at, input as Float64Array<ArrayBuffer>);
     const encoder = device.createCommandEncoder();
     const pass = encoder.beginComputePass();
     job.dispatches.forEach(({ kernel, workgroups, once }, i) => {
@@ -71,7 +71,7 @@ export class Runner {
       return device.createBuffer({ size, usage: usages[i] });
     });
     this.spare = [];
-    device.queue.writeBuffer(buffers[0], 0, job.table);
+    device.queue.writeBuffer(buffers[0], 0, job.table as Uint32Array<ArrayBuffer>);
     const groups = job.dispatches.map((_, i) => {
       const header = { buffer: buffers[0], offset: 4 * HEADER_ENTRIES * i, size: 16 };
       const resources = [header, ...buffers.slice(0, 3).map((buffer) => ({ buffer }))];
