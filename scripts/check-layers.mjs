@@ -7,7 +7,7 @@ import ts from 'typescript';
 const LAYERS = ['linalg', 'tensor', 'model', 'networks', 'language', 'methods', 'run'];
 const FRONTS = ['cli', 'extension', 'library'];
 
-/** The only files of `methods` that a front may import: they reach no solver but those of one-file methods. */
+/** The only files of `methods` that a front may import: they hold no solver. */
 const SOLVER_FREE = /^src\/methods\/(declarations|events)$/;
 
 const layerOf = (path) => path.split('/')[path.startsWith('src/') ? 1 : 0];

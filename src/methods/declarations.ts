@@ -5,11 +5,10 @@ import { GROUND_STATE_METHODS } from './ground-states/declarations';
 import { INFINITE_METHODS } from './infinite/declarations';
 import { NON_HERMITIAN_METHODS } from './non-hermitian/declarations';
 import { PLANAR_METHODS } from './planar/declarations';
-import type { WithSolver } from './solver';
 import { THERMAL_METHODS } from './thermal/declarations';
 
-/** Every method. The editor loads this, so a large solver stays out of its declaration, and is listed in `solvers.ts`. */
-export const METHODS: readonly (MethodDeclaration & Partial<WithSolver>)[] = [
+/** Every method. Importing this loads no solver. */
+export const METHODS: readonly MethodDeclaration[] = [
   ...GROUND_STATE_METHODS,
   ...DYNAMICS_METHODS,
   ...THERMAL_METHODS,

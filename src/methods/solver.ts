@@ -82,11 +82,6 @@ export interface Context {
 /** Its problem is what its declaration's subject and keys give. */
 export type Solver = (problem: never, context: Context) => Solving<Outcome>;
 
-/** A declaration that brings its solver. */
-export interface WithSolver {
-  readonly solve: Solver;
-}
-
 /** The start state turned out to be unusable, which is the file's fault. */
 export class BadStart extends Error {}
 

@@ -5,7 +5,6 @@ import { tns } from './coarse-graining/tns';
 import { tnsGround } from './coarse-graining/tns-ground';
 import { trg } from './coarse-graining/trg';
 import { tucker } from './coarse-graining/tucker';
-import { METHODS } from './declarations';
 import { exactInTime } from './dynamics/exact';
 import { imaginaryTebd } from './dynamics/imaginary-tebd';
 import { rungeKutta } from './dynamics/runge-kutta';
@@ -13,6 +12,7 @@ import { tdvp } from './dynamics/tdvp';
 import { tebd } from './dynamics/tebd';
 import { assessed } from './estimates/assess';
 import { adiabatic } from './ground-states/adiabatic/adiabatic';
+import { blockRg } from './ground-states/block-rg/block-rg';
 import { dmrg } from './ground-states/dmrg/dmrg';
 import { exact } from './ground-states/exact/exact';
 import { lanczos } from './ground-states/lanczos/lanczos';
@@ -36,12 +36,12 @@ import { thermalExact } from './thermal/exact';
 import { purification } from './thermal/purification';
 
 const PLAIN_SOLVERS: Readonly<Record<string, Solver>> = {
-  ...Object.fromEntries(METHODS.flatMap(({ id, kind, solve }) => (solve ? [[id ?? kind, solve]] : []))),
   dmrg,
   exact,
   'ring-dmrg': ringDmrg,
   lanczos,
   adiabatic,
+  'block-rg': blockRg,
   tebd,
   'imaginary-tebd': imaginaryTebd,
   tdvp,

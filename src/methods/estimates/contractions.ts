@@ -5,7 +5,7 @@ import type { Problem } from '../../language/method';
 import { energyScales } from '../../model/system';
 import { hotrgChi, tnsChi } from '../coarse-graining/classical-declarations';
 import { type GroundProblem, timeStep } from '../coarse-graining/ground-declaration';
-import type { BlockRgSettings } from '../ground-states/block-rg';
+import type { BlockRgSettings } from '../ground-states/block-rg/declaration';
 import { centerOf } from '../planar/block-keys';
 import { betaStep } from '../planar/classical';
 import type { BlockSettings } from '../planar/declarations';

@@ -1,6 +1,6 @@
 import type { MethodDeclaration } from '../../language/method';
 import { ADIABATIC } from './adiabatic/declaration';
-import { BLOCK_RG } from './block-rg';
+import { BLOCK_RG } from './block-rg/declaration';
 import { DMRG } from './dmrg/declaration';
 import { EXACT } from './exact/declaration';
 import { LANCZOS } from './lanczos/declaration';

@@ -1,39 +1,12 @@
-import { BOX, type BoxProblem } from '../../language/box';
-import { integer, key, type Settings, word } from '../../language/fields';
-import type { MethodDeclaration, Problem } from '../../language/method';
-import { kernels } from '../../linalg/backend';
-import { inBasis } from '../../linalg/hermitian';
-import { type Matrix, transposed, zeros } from '../../linalg/matrix';
-import type { Outcome, Solving, Value, WithSolver } from '../solver';
-import { single } from '../values';
-import { STATES_KEY } from './common';
-import { brief } from './verdict';
-
-const KEYS = {
-  scheme: key(
-    word(
-      {
-        fixed: 'Open: the lowest states of a block on its own. This is the standard scheme, and it fails.',
-        'fixed-free': 'Open: those of a block with each end fixed or free.',
-        'periodic-antiperiodic': 'Periodic: those of a block joined to itself with either sign.',
-        superblock: 'Periodic: those of a ring of `blocks` blocks, cut down to two.',
-      },
-      'scheme',
-    ),
-    'Which states a doubled block keeps. By default fixed-free on an open chain, and superblock on a periodic one.',
-  ),
-  keep: key(integer({ min: 1, max: 128 }), 'How many states a block keeps.', '8'),
-  blocks: key(integer({ min: 2, max: 32 }), 'With `superblock`: the blocks in its ring.', '6'),
-  states: STATES_KEY,
-};
-
-export type BlockRgSettings = Settings<typeof KEYS>;
-
-const schemeOf = ({
-  lattice,
-  settings,
-}: BoxProblem & { settings: BlockRgSettings }): NonNullable<BlockRgSettings['scheme']> =>
-  settings.scheme ?? (lattice.boundary[0] === 'open' ? 'fixed-free' : 'superblock');
+import type { BoxProblem } from '../../../language/box';
+import type { Problem } from '../../../language/method';
+import { kernels } from '../../../linalg/backend';
+import { inBasis } from '../../../linalg/hermitian';
+import { type Matrix, transposed, zeros } from '../../../linalg/matrix';
+import type { Outcome, Solving, Value } from '../../solver';
+import { single } from '../../values';
+import { brief } from '../verdict';
+import { type BlockRgSettings, schemeOf } from './declaration';
 
 /** A block in the states that it keeps: its Hamiltonian with fixed ends, and their amplitudes on its two end sites. */
 interface Block {
@@ -113,7 +86,7 @@ const closedForm = (level: number, sites: number, isOpen: boolean): number =>
   4 * Math.sin(isOpen ? (Math.PI * (level + 1)) / (2 * sites + 2) : (Math.PI * Math.ceil(level / 2)) / sites) ** 2;
 
 /** Real-space renormalisation of one particle on a chain. */
-function* blockRg(problem: Problem<BoxProblem, BlockRgSettings>): Solving<Outcome> {
+export function* blockRg(problem: Problem<BoxProblem, BlockRgSettings>): Solving<Outcome> {
   const { lattice, settings } = problem;
   const [scheme, isOpen, steps] = [schemeOf(problem), lattice.boundary[0] === 'open', Math.log2(lattice.count)];
   const levels = Array.from({ length: steps + 1 }, (_, step) => ({ sides: [lattice.count / 2 ** step] }));
@@ -169,32 +142,3 @@ function* blockRg(problem: Problem<BoxProblem, BlockRgSettings>): Solving<Outcom
     ),
   };
 }
-
-export const BLOCK_RG: MethodDeclaration<typeof KEYS, BoxProblem> & WithSolver = {
-  kind: 'block-rg',
-  help: 'The levels of a particle in a box, by doubling blocks: the forerunner of DMRG.',
-  papers: ['White and Noack, "Real-space quantum renormalization groups"'],
-  subject: BOX,
-  keys: KEYS,
-  boundaries: ['open', 'periodic'],
-  values: {
-    energy: 'The lowest level.',
-    energies: 'The lowest levels, in order.',
-    gap: 'With `states` above 1: the second level less the first.',
-  },
-  solve: blockRg,
-  withheld: ({ settings }) => (settings.states > 1 ? [] : ['gap']),
-  objection(problem) {
-    const { lattice, settings } = problem;
-    const scheme = schemeOf(problem);
-    const boundary = scheme.startsWith('fixed') ? 'open' : 'periodic';
-    if (lattice.boundary[0] !== boundary)
-      return { key: 'scheme', message: `${scheme} needs a chain whose boundary is ${boundary}` };
-    const most = Math.min(settings.keep, lattice.count);
-    if (settings.states <= most) return undefined;
-    return {
-      key: 'states',
-      message: `states is ${settings.states}, but a block has only ${most}${most < lattice.count ? '; raise keep' : ''}`,
-    };
-  },
-};
