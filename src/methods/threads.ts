@@ -10,15 +10,23 @@ export interface Job<Input, Output> {
   run(input: Input): Progressing<Output>;
 }
 
+export type Inputs<T> = Pick<readonly T[], 'length' | 'at'>;
+
+/** Inputs that are made as they are handed out, so that no thread waits for all of them. */
+export const lazily = <S, T>(sources: readonly S[], make: (source: S) => T): Inputs<T> => ({
+  length: sources.length,
+  at: (index) => make(sources[index]),
+});
+
 export interface Threads {
   /** The outputs, in the order of the inputs. */
-  map<Input, Output>(job: Job<Input, Output>, inputs: readonly Input[]): Progressing<Output[]>;
+  map<Input, Output>(job: Job<Input, Output>, inputs: Inputs<Input>): Progressing<Output[]>;
 }
 
 export const ONE_THREAD: Threads = {
-  *map<Input, Output>(job: Job<Input, Output>, inputs: readonly Input[]): Progressing<Output[]> {
+  *map<Input, Output>(job: Job<Input, Output>, inputs: Inputs<Input>): Progressing<Output[]> {
     const outputs: Output[] = [];
-    for (const input of inputs) outputs.push(yield* asPart(job.run(input), outputs.length, inputs.length));
+    for (let n = 0; n < inputs.length; n++) outputs.push(yield* asPart(job.run(inputs.at(n)!), n, inputs.length));
     return outputs;
   },
 };

@@ -3,7 +3,7 @@ import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from '
 import { kernels } from '../linalg/backend';
 import { collectInPlace } from '../linalg/busy-cores';
 import { findNativeKernels } from '../linalg/native';
-import { type Job, ONE_THREAD, type Threads } from '../methods/threads';
+import { type Inputs, type Job, ONE_THREAD, type Threads } from '../methods/threads';
 import type { Progressing } from '../networks/progress';
 import { packed, unpacked } from '../tensor/plain';
 import { messageOf } from './files';
@@ -34,7 +34,7 @@ export class ThreadPool implements Threads {
     private readonly script = join(__dirname, 'thread.js'),
   ) {}
 
-  *map<Input, Output>(job: Job<Input, Output>, inputs: readonly Input[]): Progressing<Output[]> {
+  *map<Input, Output>(job: Job<Input, Output>, inputs: Inputs<Input>): Progressing<Output[]> {
     if (this.count > 1 && kernels().name === 'native') findNativeKernels().kernels?.setThreads(1);
     // One thread feeds the GPU.
     if (this.count === 1 || inputs.length < 2 || kernels().name === 'webgpu') return yield* ONE_THREAD.map(job, inputs);
@@ -52,14 +52,14 @@ export class ThreadPool implements Threads {
         }
         // A second task in hand spares a thread the wait for its next, but near the end it would leave others idle.
         while (next < inputs.length && helper.owed < (inputs.length - next > 2 * this.count ? 2 : 1)) {
-          helper.port.postMessage({ job: job.name, index: next, input: packed(inputs[next++]) } satisfies Task);
+          helper.port.postMessage({ job: job.name, index: next, input: packed(inputs.at(next++)) } satisfies Task);
           helper.owed++;
         }
       }
     };
     while (next < inputs.length) {
       const index = next++;
-      for (const work = job.run(inputs[index]); !(index in outputs);) {
+      for (const work = job.run(inputs.at(index)!); !(index in outputs);) {
         exchange();
         const step = work.next();
         if (step.done) [outputs[index], done] = [step.value, done + 1];

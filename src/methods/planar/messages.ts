@@ -5,7 +5,7 @@ import { blankBorder, type Border, type Patch, rowsOf } from '../../networks/pla
 import { bondsOf, neighbour, opposite, placeOf, type Plane, siteAt, sitesOf } from '../../networks/planar/plane';
 import { asPart, type Progressing } from '../../networks/progress';
 import { padded } from '../../tensor/plain';
-import type { Threads } from '../threads';
+import { lazily, type Threads } from '../threads';
 import { SEND_MESSAGES, type Sent } from './block-jobs';
 
 export interface Round {
@@ -78,7 +78,7 @@ export class Messages {
         const [x, y] = placeOf(partition, block);
         return (x + y) % 2 === colour && linksOf(block).length > 0;
       });
-      const inputs = blocks.map((block) => ({
+      const inputs = lazily(blocks, (block) => ({
         patch: this.patch(plane, block),
         chi,
         sent: linksOf(block).map(({ side, to }) => ({ side, border: incoming[to][opposite(side)] })),

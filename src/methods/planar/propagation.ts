@@ -4,7 +4,7 @@ import type { Assignment, Duty } from '../../networks/planar/partition';
 import type { Spot } from '../../networks/planar/plane';
 import { reporting } from '../coarse-graining/levels';
 import type { Solving, Warning } from '../solver';
-import type { Threads } from '../threads';
+import { lazily, type Threads } from '../threads';
 import { READ_BLOCK } from './block-jobs';
 import { COARSE } from './classical';
 import type { BlockSettings } from './declarations';
@@ -84,7 +84,7 @@ export class Propagation {
       ...inside.filter(({ own }) => needsLog || own.length > 0),
       ...across,
     ];
-    const inputs = parts.map(({ block, axis, own }) => ({
+    const inputs = lazily(parts, ({ block, axis, own }) => ({
       patch: messages.patch(plane, block, axis),
       chi: this.settings.chi,
       probes: own.map((duty) => ({ ...duty, tensors: plane.opened(spots[duty.spot]) })),
