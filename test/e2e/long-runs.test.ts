@@ -29,8 +29,17 @@ describe('long runs in a real VS Code', function () {
     await editor.open('long.tn');
     await editor.lens('Run').click();
     await eventually(() => assert.ok(lastSweep() > 60));
-    await editor.lens('Stop').click();
     await editor.command('TN Lab: Focus on Runs View');
+    await editor.code.click({ position: { x: 2, y: 30 } });
+    await editor.lens('Stop').click();
+    // The text loses the focus whenever the lenses are about to change.
+    await editor.page.evaluate(async () => {
+      const text = document.activeElement as HTMLElement;
+      for (const end = Date.now() + 2000; Date.now() < end; await new Promise((next) => setTimeout(next, 30))) {
+        text.focus();
+        text.blur();
+      }
+    });
     await row(/Unfinished.*0 of 1 done/).waitFor();
     await editor.lens('Resume').waitFor();
     await editor.screenshot('resume', { both: false });

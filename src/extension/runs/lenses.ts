@@ -5,6 +5,12 @@ import { hasSlurm } from './long-runs';
 import type { OpenRuns } from './open-runs';
 import type { Queue } from './queue';
 
+/**
+ * Milliseconds after which a change is announced again. VS Code acts on one after 250 ms or more, and drops it if the
+ * text loses the focus in between.
+ */
+const REMINDERS = [1000, 4000];
+
 /** Run, Stop, Resume, Preview and Results above the first line. */
 export function registerLenses(queue: Queue, history: History, openRuns: OpenRuns): vscode.Disposable {
   const provideCodeLenses = (document: vscode.TextDocument): vscode.CodeLens[] => {
@@ -23,9 +29,17 @@ export function registerLenses(queue: Queue, history: History, openRuns: OpenRun
     ];
   };
   const changed = new vscode.EventEmitter<void>();
+  let reminders: NodeJS.Timeout[] = [];
+  const dispose = (): void => reminders.forEach(clearTimeout);
+  const announce = (): void => {
+    dispose();
+    changed.fire();
+    reminders = REMINDERS.map((delay) => setTimeout(() => changed.fire(), delay));
+  };
   return vscode.Disposable.from(
-    queue.onDidChange(() => changed.fire()),
-    openRuns.onDidChange(() => changed.fire()),
+    { dispose },
+    queue.onDidChange(announce),
+    openRuns.onDidChange(announce),
     vscode.languages.registerCodeLensProvider(LANGUAGE, { provideCodeLenses, onDidChangeCodeLenses: changed.event }),
   );
 }
