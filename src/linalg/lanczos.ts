@@ -1,3 +1,4 @@
+import { doubles } from './arena';
 import { kernels } from './backend';
 import { type Complex, exp, modulus, plus, scaled, ZERO } from './complex';
 import type { Workspace } from './kernels';
@@ -55,7 +56,7 @@ export class Lanczos {
     const store = workspace.take((capacity + 1) * length);
     this.basis = Array.from({ length: capacity + 1 }, (_, k) => store.subarray(k * length, (k + 1) * length));
     this.projected = new ProjectedMatrix(capacity);
-    this.column = new Float64Array(capacity);
+    this.column = doubles(capacity);
     this.restart = restarts ? this.planRestart(store, workspace) : undefined;
     this.basis[0].set(start);
     kernels().scale(1 / norm(start), this.basis[0]);
@@ -97,7 +98,7 @@ export class Lanczos {
 
   /** The lowest Ritz vector, of norm 1. */
   vector(): Float64Array {
-    const out = new Float64Array(this.operator.length);
+    const out = doubles(this.operator.length);
     const { rows, data } = this.projected.eigensystem().vectors;
     for (let k = 0; k < rows; k++) kernels().axpy(data[k * rows], this.basis[k], out);
     kernels().scale(1 / norm(out), out);

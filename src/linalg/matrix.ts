@@ -1,3 +1,4 @@
+import { doubles } from './arena';
 import { type Complex, complex } from './complex';
 
 /** A dense matrix, row by row with no gaps. A complex entry is two neighbouring doubles: re, im. */
@@ -12,7 +13,7 @@ export interface Matrix {
 export const widthOf = (isComplex: boolean): 1 | 2 => (isComplex ? 2 : 1);
 
 export function zeros(rows: number, cols: number, isComplex: boolean): Matrix {
-  return { rows, cols, complex: isComplex, data: new Float64Array(rows * cols * widthOf(isComplex)) };
+  return { rows, cols, complex: isComplex, data: doubles(rows * cols * widthOf(isComplex)) };
 }
 
 export function entry(matrix: Matrix, row: number, col: number): Complex {

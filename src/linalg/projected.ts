@@ -1,3 +1,4 @@
+import { doubles } from './arena';
 import { kernels } from './backend';
 import type { Eigensystem } from './kernels';
 import { zeros } from './matrix';
@@ -20,8 +21,8 @@ export class ProjectedMatrix {
   private isTridiagonal = true;
 
   constructor(readonly capacity: number) {
-    [this.values, this.firsts, this.lasts, this.links] = [0, 1, 2, 3].map(() => new Float64Array(capacity));
-    this.matrix = new Float64Array(capacity * capacity);
+    [this.values, this.firsts, this.lasts, this.links] = [0, 1, 2, 3].map(() => doubles(capacity));
+    this.matrix = doubles(capacity * capacity);
   }
 
   /** Which of `values` it is. */

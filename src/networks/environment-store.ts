@@ -1,3 +1,4 @@
+import { lasting } from '../linalg/arena';
 import { Tensor } from '../tensor/tensor';
 import type { Environment } from './environment';
 import type { Side } from './mps';
@@ -53,9 +54,8 @@ export class EnvironmentStore {
     const key = keyOf(side, site);
     let environment = this.held.get(key);
     if (!environment) {
-      environment = mapped(
-        this.spilled.get(key)!,
-        ({ rowNames, colNames, layout, complex }) => new Tensor(rowNames, colNames, layout, complex),
+      environment = mapped(this.spilled.get(key)!, ({ rowNames, colNames, layout, complex }) =>
+        lasting(() => new Tensor(rowNames, colNames, layout, complex)),
       );
       this.overflow!.read(key, arraysOf(environment));
     }

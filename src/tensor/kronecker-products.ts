@@ -39,6 +39,10 @@ function joined(ranges: Range[]): Range[] {
 const rowsReached = (pieces: readonly Piece[]): Range[] =>
   joined(pieces.map(({ to, rows }) => ({ start: to, length: rows })));
 
+/** Whether the pieces only move and scale rows, each to a place of its own. */
+const isPermutation = (pieces: readonly Piece[]): boolean =>
+  pieces.every(({ data, to }, k) => !data && pieces.findIndex((other) => other.to === to) === k);
+
 const within = (buffer: number, { offset, cols }: Block, row = 0, col = 0, op?: Operand['op']): Operand =>
   operand(buffer, offset + row * cols + col, cols, op);
 
@@ -116,11 +120,15 @@ function planProjection(
     }
     const out = within(builder.slotOf(result.data), result.layout.byCol[ket.col]!);
     builder.program.startTask();
-    const scratch = builder.intoScratch(action.pieces, bra.rows, ket, { start: 0, length: ket.cols });
-    rowsReached(action.pieces).forEach(({ start, length }, k) => {
-      const adjoint = within(INPUT, bra, start, 0, 'C');
-      builder.program.multiply(bra.cols, ket.cols, length, adjoint, within(SCRATCH, scratch, start), out, k > 0);
-    });
+    const project = (start: number, length: number, image: Operand, k: number, factor?: Complex): void =>
+      builder.program.multiply(bra.cols, ket.cols, length, within(INPUT, bra, start, 0, 'C'), image, out, k > 0, factor);
+    const { pieces } = action;
+    if (isPermutation(pieces)) {
+      pieces.forEach(({ to, from, rows, factor }, k) => project(to, rows, within(INPUT, ket, from), k, factor));
+      continue;
+    }
+    const scratch = builder.intoScratch(pieces, bra.rows, ket, { start: 0, length: ket.cols });
+    rowsReached(pieces).forEach(({ start, length }, k) => project(start, length, within(SCRATCH, scratch, start), k));
   }
   return result;
 }

@@ -1,4 +1,5 @@
 // The leading eigenvectors of a density matrix that is far larger than what is kept of it.
+import { copyOf, doubles } from '../linalg/arena';
 import { kernels } from '../linalg/backend';
 import type { Eigenrows } from '../linalg/kernels';
 import { type Matrix, widthOf, zeros } from '../linalg/matrix';
@@ -25,13 +26,13 @@ function rowEnvelope({ rows, cols, complex: isComplex, data }: Matrix): {
   norms: Float64Array;
   envelope: Float64Array;
 } {
-  const [length, norms] = [cols * widthOf(isComplex), new Float64Array(rows)];
+  const [length, norms] = [cols * widthOf(isComplex), doubles(rows)];
   for (let i = 0; i < rows; i++) {
     let sum = 0;
     for (let at = i * length; at < (i + 1) * length; at++) sum += data[at] * data[at];
     norms[i] = Math.sqrt(sum);
   }
-  const envelope = norms.slice();
+  const envelope = copyOf(norms);
   for (let i = rows - 2; i >= 0; i--) envelope[i] = Math.max(envelope[i], envelope[i + 1]);
   return { norms, envelope };
 }

@@ -1,3 +1,4 @@
+import { copyOf, doubles } from '../linalg/arena';
 import { kernels } from '../linalg/backend';
 import { type Complex, complex, ZERO } from '../linalg/complex';
 import { interleaved, type Matrix, widthOf } from '../linalg/matrix';
@@ -15,7 +16,7 @@ export class Tensor {
     readonly colNames: readonly string[],
     readonly layout: Layout,
     readonly complex: boolean,
-    readonly data: Float64Array = new Float64Array(layout.size * widthOf(complex)),
+    readonly data: Float64Array = doubles(layout.size * widthOf(complex)),
   ) {}
 
   static zeros(rows: NamedLegs, cols: NamedLegs, isComplex = false, charge: Charge = NEUTRAL): Tensor {
@@ -65,10 +66,14 @@ export class Tensor {
     return new Tensor(this.rowNames, this.colNames, this.layout, this.complex, data);
   }
 
+  copy(): Tensor {
+    return this.withData(copyOf(this.data));
+  }
+
   /** The complex conjugate, whose legs are the duals. */
   conj(): Tensor {
     const { rows, cols, charge } = this.layout;
-    const data = this.complex ? this.data.slice() : this.data;
+    const data = this.complex ? copyOf(this.data) : this.data;
     if (this.complex) for (let i = 1; i < data.length; i += 2) data[i] = -data[i];
     const layout = Layout.of(rows.dual, cols.dual, this.symmetry.dual(charge));
     return new Tensor(this.rowNames, this.colNames, layout, this.complex, data);
@@ -85,9 +90,9 @@ export class Tensor {
   }
 
   scaled(factor: number): Tensor {
-    const data = this.data.slice();
-    kernels().scale(factor, data);
-    return this.withData(data);
+    const result = this.copy();
+    kernels().scale(factor, result.data);
+    return result;
   }
 
   normalised(): Tensor {

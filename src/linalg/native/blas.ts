@@ -2,7 +2,7 @@ import type { Kernels, Workspace } from '../kernels';
 import type { Operand, Program, Step } from '../program';
 import type { Crew } from './crew';
 import type { Library } from './library';
-import { Pool } from './pool';
+import { Pool } from '../pool';
 import { blasRoutines, OP, ROW_MAJOR } from './routines';
 
 /** Below this many entries a loop is quicker than a call into the library. */

@@ -17,7 +17,7 @@ import {
   writeStep,
 } from './crew-protocol';
 import type { Library } from './library';
-import { Pool } from './pool';
+import { Pool } from '../pool';
 import { blasRoutines } from './routines';
 
 /** Pages that are never touched cost nothing. */

@@ -1,4 +1,5 @@
 // LAPACK stores matrices column by column, so it reads each of ours as its transpose.
+import { copyOf, doubles } from '../arena';
 import { asColumns, type Eigenrows, type Eigensystem, type Kernels, NotConverged, type Svd } from '../kernels';
 import { interleaved, type Matrix, requireFinite, transposed, widthOf, zeros } from '../matrix';
 import type { Crew } from './crew';
@@ -66,8 +67,8 @@ export function lapackKernels(library: Library, crew: Crew, dot: Kernels['dot'])
   function orthonormalRows(a: Matrix): Matrix {
     admit(a);
     const { rows, cols } = a;
-    const [data, length] = [a.data.slice(), BLOCK * rows];
-    const spare = new Float64Array((length + rows) * widthOf(a.complex));
+    const [data, length] = [copyOf(a.data), BLOCK * rows];
+    const spare = doubles((length + rows) * widthOf(a.complex));
     const tau = spare.subarray(length * widthOf(a.complex));
     fortran.call(pick(a, 'dgeqrf', 'zgeqrf'), cols, rows, data, cols, tau, spare, length);
     fortran.call(pick(a, 'dorgqr', 'zungqr'), cols, rows, rows, data, cols, tau, spare, length);
@@ -81,7 +82,7 @@ export function lapackKernels(library: Library, crew: Crew, dot: Kernels['dot'])
     const rank = Math.min(rows, cols);
     const kept = job === 'S' ? rank : 1;
     const [u, s, vh] = [zeros(rows, kept, a.complex), new Float64Array(rank), zeros(kept, cols, a.complex)];
-    const shared = [cols, rows, a.data.slice(), cols, s, vh.data, cols, u.data, kept, work(a)];
+    const shared = [cols, rows, copyOf(a.data), cols, s, vh.data, cols, u.data, kept, work(a)];
     const realWork = (length: number): Float64Array[] => (a.complex ? [new Float64Array(length)] : []);
     if (algorithm === 'sturdy') {
       iterate(pick(a, 'dgesvd', 'zgesvd'), job, job, ...shared, ...realWork(5 * rank));
@@ -95,7 +96,7 @@ export function lapackKernels(library: Library, crew: Crew, dot: Kernels['dot'])
   /** The transpose is the conjugate, so the rows that come back are the conjugates of the eigenvectors. */
   function diagonalise(matrices: readonly Matrix[], job: 'V' | 'N'): Eigenrows[] {
     matrices.forEach(check);
-    const results = matrices.map((a) => ({ values: new Float64Array(a.rows), rows: { ...a, data: a.data.slice() } }));
+    const results = matrices.map((a) => ({ values: doubles(a.rows), rows: { ...a, data: copyOf(a.data) } }));
     const failures = fortran.callAll(
       results.map(({ values, rows: { data, rows: n, complex } }) => ({
         name: complex ? 'zheevd' : 'dsyevd',
@@ -125,12 +126,12 @@ export function lapackKernels(library: Library, crew: Crew, dot: Kernels['dot'])
   function gramRoot(a: Matrix, floor: number): Matrix {
     admit(a);
     const [n, width] = [a.rows, widthOf(a.complex)];
-    const data = a.data.slice();
+    const data = copyOf(a.data);
     // The pivots, the rank, the floor and a work array.
-    const spare = new Float64Array(3 * n + 2).fill(floor, n + 1, n + 2);
+    const spare = doubles(3 * n + 2).fill(floor, n + 1, n + 2);
     const [rank, tolerance] = [spare.subarray(n, n + 1), spare.subarray(n + 1, n + 2)];
     fortran.call(pick(a, 'dpstrf', 'zpstrf'), 'L', n, data, n, spare, rank, tolerance, spare.subarray(n + 2));
-    const integers = new Int32Array(spare.buffer);
+    const integers = new Int32Array(spare.buffer, spare.byteOffset, 2 * spare.length);
     const step = library.hasLongIntegers ? 2 : 1;
     // LAPACK takes its first pivot whatever the floor is.
     const root = zeros(integers[2 * n] > 0 && data[0] ** 2 > floor ? integers[2 * n] : 0, n, a.complex);

@@ -1,3 +1,4 @@
+import { Arena, lasting } from '../../../linalg/arena';
 import type { Random } from '../../../linalg/random';
 import type { Space } from '../../../model/space';
 import {
@@ -63,6 +64,7 @@ export class Sweeper {
   /** Of all that lies to each side of a site: the Hamiltonian, and the overlap with each lower state. */
   private readonly blocks = new EnvironmentStore();
   private readonly overlaps: Record<Side, Tensor[][]> = { left: [], right: [] };
+  private readonly arena = new Arena();
 
   constructor(
     mpo: Mpo,
@@ -113,8 +115,8 @@ export class Sweeper {
   /** There and back. Returns the expectation value of the Hamiltonian in the truncated state. */
   *sweep(plan: SweepPlan): Generator<Update, number, void> {
     const lastCut = this.tensors.length - 2;
-    for (let cut = 0; cut < lastCut; cut++) yield this.update(cut, 'right', plan);
-    for (let cut = lastCut; cut >= 0; cut--) yield this.update(cut, 'left', plan);
+    for (let cut = 0; cut < lastCut; cut++) yield this.arena.use(() => this.update(cut, 'right', plan));
+    for (let cut = lastCut; cut >= 0; cut--) yield this.arena.use(() => this.update(cut, 'left', plan));
     return closedValue(this.extended(0));
   }
 
@@ -173,22 +175,30 @@ export class Sweeper {
     const states = found.map(({ state }) => state);
     const likely = tensors[cut].leg('right').dim;
     const { isometry, rests, spectrum, ...loss } = truncateAll(states, enlarged[behind], behind, { ...plan, likely });
-    this.others = rests
+    const centres = rests.map((rest) => (basis ? contract(rest, basis) : rest));
+    lasting(() => this.moveOn(cut, heading, enlarged[behind], isometry.copy(), centres));
+    this.lastDiscarded = loss.discardedWeight;
+
+    const own = spectrum.map(({ charge, values }) => ({ charge, values: values.slice() }));
+    const leftCharges = behind === 'left' ? own : withDualCharges(own, this.space.symmetry);
+    return { cut, heading, energy: found[0].energy, spectrum: leftCharges, ...loss };
+  }
+
+  /** Leaves the isometry behind, and a normalised copy of each target's centre ahead. */
+  private moveOn(cut: number, heading: Side, block: EnlargedBlock, isometry: Tensor, centres: readonly Tensor[]): void {
+    const [{ tensors }, sites, behind] = [this, { left: cut, right: cut + 1 }, opposite(heading)];
+    this.others = centres
       .toReversed()
       .map((rest) => {
-        placeFactors(tensors, sites, heading, { isometry, rest: basis ? contract(rest, basis) : rest });
+        placeFactors(tensors, sites, heading, { isometry, rest });
         return tensors[sites[heading]];
       })
       .reverse()
       .slice(1);
     this.centre = sites[heading];
-    this.lastDiscarded = loss.discardedWeight;
-    this.advance(behind, sites[behind], renormalise(enlarged[behind], isometry));
     // The block ahead is out of date now, and will be rebuilt on the way back.
     if (cut > 0 && cut < tensors.length - 2) this.blocks.set(heading, sites[heading], undefined);
-
-    const leftCharges = behind === 'left' ? spectrum : withDualCharges(spectrum, this.space.symmetry);
-    return { cut, heading, energy: found[0].energy, spectrum: leftCharges, ...loss };
+    this.advance(behind, sites[behind], renormalise(block, isometry));
   }
 
   /** The lower states as two-site tensors between the blocks. */

@@ -1,0 +1,42 @@
+// Memory for the tensors that one step of a sweep makes and drops. Left to the garbage collector, each costs page
+// faults, and every 64 MB of them a full collection.
+import { Pool } from './pool';
+
+let current: Pool | undefined;
+
+function using<T>(pool: Pool | undefined, work: () => T): T {
+  const outer = current;
+  current = pool;
+  try {
+    return work();
+  } finally {
+    current = outer;
+  }
+}
+
+/** The data of a new matrix or tensor, all 0. */
+export const doubles = (length: number): Float64Array => current?.take(length).fill(0) ?? new Float64Array(length);
+
+/** As `doubles`, filled from an array. */
+export function copyOf(data: Float64Array): Float64Array {
+  if (!current) return data.slice();
+  const copy = current.take(data.length);
+  copy.set(data);
+  return copy;
+}
+
+/** What `work` makes outlives the arena in use. It must copy what it keeps of its inputs. */
+export const lasting = <T>(work: () => T): T => using(undefined, work);
+
+export class Arena {
+  private readonly pool = new Pool();
+
+  /** The matrices and tensors that `work` makes are overwritten by the next use, unless they are `lasting`. */
+  use<T>(work: () => T): T {
+    try {
+      return using(this.pool, work);
+    } finally {
+      this.pool.reset(0);
+    }
+  }
+}
