@@ -3,10 +3,13 @@
 // eslint-disable-next-line @typescript-eslint/no-require-imports -- the run must find this module in the same cache
 const koffi = require('koffi');
 
+/** An operation in single precision counts as half, since BLAS does twice as many of them. */
+const WEIGHTS = { d: 2, z: 8, s: 1, c: 4 };
+
 let [milliseconds, operations] = [0, 0];
 
 function timed(name, routine) {
-  const weight = /dgemm/.test(name) ? 2 : /zgemm/.test(name) ? 8 : 0;
+  const weight = WEIGHTS[/(.)gemm/.exec(name)?.[1]] ?? 0;
   return (...args) => {
     if (weight > 0) operations += weight * args[3] * args[4] * args[5];
     const start = performance.now();

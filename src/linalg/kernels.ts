@@ -1,6 +1,15 @@
 import { type Matrix, transposed } from './matrix';
 import type { Program } from './program';
 
+/** The one buffer of a program that changes between runs, and the one that it writes besides its scratch. */
+export interface Ends {
+  readonly input: number;
+  readonly output: number;
+}
+
+/** Writes the image of x to y. */
+export type Mapping = (x: Float64Array, y: Float64Array) => void;
+
 /** Memory that the kernels work on in place. Workspaces are released in the reverse order of their opening. */
 export interface Workspace {
   /** `length` doubles with arbitrary content, valid until `release`. */
@@ -10,6 +19,11 @@ export interface Workspace {
    * writes, or that changes between runs, must come from `take`; any other may be copied once, here.
    */
   bind(program: Program, buffers: readonly Float64Array[], complex: boolean): () => void;
+  /**
+   * As `bind`, in single precision, with x and y in place of the ends. Entries below 1e-12 count as 0. Undefined if
+   * that would be no faster.
+   */
+  bindRough?(program: Program, buffers: readonly Float64Array[], complex: boolean, ends: Ends): Mapping | undefined;
   release(): void;
 }
 

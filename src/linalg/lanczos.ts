@@ -1,7 +1,7 @@
 import { doubles } from './arena';
 import { kernels } from './backend';
 import { type Complex, exp, modulus, plus, scaled, ZERO } from './complex';
-import type { Workspace } from './kernels';
+import type { Mapping, Workspace } from './kernels';
 import { transposed } from './matrix';
 import { type LinearOperator, norm, timesI } from './operator';
 import { operand, Program } from './program';
@@ -67,7 +67,11 @@ export class Lanczos {
     return this.projected.size === this.projected.capacity;
   }
 
-  step(): void {
+  /**
+   * Before a restart, any step but the first may take a `rough` product. Its error then enters the result only times
+   * the distance from the start, as in iterative refinement.
+   */
+  step(rough?: Mapping): void {
     const { basis, projected, column } = this;
     const blas = kernels();
     if (this.isFull) {
@@ -76,7 +80,8 @@ export class Lanczos {
     }
     const last = projected.size;
     const next = basis[last + 1];
-    this.operator.apply(basis[last], next);
+    if (rough) rough(basis[last], next);
+    else this.operator.apply(basis[last], next);
     column.fill(0);
     let removed = this.orthogonalise(next, last);
     let length = norm(next);
@@ -86,6 +91,7 @@ export class Lanczos {
       length = norm(next);
     }
     if (!Number.isFinite(length)) throw new Error('the eigensolver met an infinite or undefined number');
+    if (rough) column.fill(0, 0, last - 1)[last - 1] = this.outflow;
     projected.append(column);
     this.steps++;
     const { lowest } = projected;

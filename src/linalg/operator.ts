@@ -1,5 +1,6 @@
 import { kernels } from './backend';
 import { type Complex, complex } from './complex';
+import type { Mapping } from './kernels';
 
 /** A Hermitian matrix, known by what it does to a vector. */
 export interface LinearOperator {
@@ -8,6 +9,8 @@ export interface LinearOperator {
   readonly complex: boolean;
   /** y = A x. Allocates nothing. */
   apply(x: Float64Array, y: Float64Array): void;
+  /** The same to about seven digits, if that is faster. */
+  rough?(): Mapping | undefined;
 }
 
 export const norm = (x: Float64Array): number => Math.sqrt(kernels().dot(x, x));
@@ -28,12 +31,19 @@ export function withPenalty(operator: LinearOperator, vectors: Float64Array[], w
   // Over the reals, the projector on a complex v is the sum of those on v and i*v.
   const directions = operator.complex ? vectors.flatMap((v) => [v, timesI(v)]) : vectors;
   const blas = kernels();
+  const lifted =
+    (apply: Mapping): Mapping =>
+    (x, y) => {
+      apply(x, y);
+      for (let i = 0; i < directions.length; i++) blas.axpy(weight * blas.dot(directions[i], x), directions[i], y);
+    };
   return {
     length: operator.length,
     complex: operator.complex,
-    apply(x, y): void {
-      operator.apply(x, y);
-      for (let i = 0; i < directions.length; i++) blas.axpy(weight * blas.dot(directions[i], x), directions[i], y);
+    apply: lifted((x, y) => operator.apply(x, y)),
+    rough(): Mapping | undefined {
+      const apply = operator.rough?.();
+      return apply && lifted(apply);
     },
   };
 }

@@ -121,7 +121,16 @@ function planProjection(
     const out = within(builder.slotOf(result.data), result.layout.byCol[ket.col]!);
     builder.program.startTask();
     const project = (start: number, length: number, image: Operand, k: number, factor?: Complex): void =>
-      builder.program.multiply(bra.cols, ket.cols, length, within(INPUT, bra, start, 0, 'C'), image, out, k > 0, factor);
+      builder.program.multiply(
+        bra.cols,
+        ket.cols,
+        length,
+        within(INPUT, bra, start, 0, 'C'),
+        image,
+        out,
+        k > 0,
+        factor,
+      );
     const { pieces } = action;
     if (isPermutation(pieces)) {
       pieces.forEach(({ to, from, rows, factor }, k) => project(to, rows, within(INPUT, ket, from), k, factor));
@@ -275,7 +284,8 @@ export function twoSidedOperator(
         planBlock(builder, block, out, out === whole ? left : intoStrip(left, { start, length: rows }), right);
     }
   }
-  const run = workspace.bind(builder.program, builder.buffers(input, workspace, isComplex), isComplex);
+  const buffers = builder.buffers(input, workspace, isComplex);
+  const run = workspace.bind(builder.program, buffers, isComplex);
   return {
     length,
     complex: isComplex,
@@ -284,5 +294,6 @@ export function twoSidedOperator(
       run();
       y.set(output);
     },
+    rough: () => workspace.bindRough?.(builder.program, buffers, isComplex, { input: INPUT, output: OUTPUT }),
   };
 }

@@ -1,16 +1,17 @@
 import type { Kernels, Workspace } from '../kernels';
-import type { Operand, Program, Step } from '../program';
+import { Pool } from '../pool';
+import type { Program, Step } from '../program';
 import type { Crew } from './crew';
 import type { Library } from './library';
-import { Pool } from '../pool';
-import { blasRoutines, OP, ROW_MAJOR } from './routines';
+import { type Arithmetic, arithmeticOf, type NumberKind, OP } from './routines';
+import { inSinglePrecision } from './single-precision';
 
 /** Below this many entries a loop is quicker than a call into the library. */
 const SHORT = 64;
 
 type Blas = Pick<Kernels, 'execute' | 'workspace' | 'dot' | 'axpy' | 'scale'>;
 
-/** c = factor * a (+ c), or c = 0, where BLAS has no routine for it or the rows are short. */
+/** c = factor * a (+ c), or c = 0, for short rows. */
 function addByLoop(step: Step, buffers: readonly Float64Array[], complex: boolean): void {
   const { m, n, a, c, accumulate } = step;
   const { re, im } = step.factor;
@@ -36,67 +37,59 @@ function addByLoop(step: Step, buffers: readonly Float64Array[], complex: boolea
   }
 }
 
+/** Without `buffers`, whose entries are doubles, every step is a call into the library. */
+function run(steps: readonly Step[], bases: Float64Array, blas: Arithmetic, buffers?: readonly Float64Array[]): void {
+  const { bytes } = blas;
+  for (let i = 0; i < steps.length; i++) {
+    const step = steps[i];
+    const { m, n, k, a, b, c, accumulate } = step;
+    const { re, im } = step.factor;
+    const aAt = a ? bases[a.buffer] + a.offset * bytes : 0;
+    const cAt = bases[c.buffer] + c.offset * bytes;
+    if (a && b) {
+      const bAt = bases[b.buffer] + b.offset * bytes;
+      blas.multiply(OP[a.op], OP[b.op], m, n, k, re, im, aAt, a.stride, bAt, b.stride, +accumulate, cAt, c.stride);
+    } else if (buffers && (!a || (isPacked(step) ? m * n : n) <= SHORT)) {
+      addByLoop(step, buffers, blas.isComplex);
+    } else {
+      if (!accumulate) blas.clear(m, n, cAt, c.stride);
+      if (a) blas.add(m, n, re, im, aAt, a.stride, cAt, c.stride);
+    }
+  }
+}
+
 export function blasKernels(library: Library, crew: Crew): Blas {
-  const { dgemm, zgemm, daxpy: daxpyAt } = blasRoutines(library);
+  const arithmetic = arithmeticOf(library);
   const vector = ['void *', 'index'];
   const ddot = library.routine('cblas_ddot', 'double', ['index', ...vector, ...vector]);
   const daxpy = library.routine('cblas_daxpy', 'void', ['index', 'double', ...vector, ...vector]);
   const dscal = library.routine('cblas_dscal', 'void', ['index', 'double', ...vector]);
-
-  /** The complex alpha and beta of the call under way. */
-  const scalars = new Float64Array(new ArrayBuffer(32));
-  const alphaAt = library.address(scalars);
   const pool = new Pool();
 
-  function run(steps: readonly Step[], buffers: readonly Float64Array[], bases: Float64Array, complex: boolean): void {
-    const bytes = complex ? 16 : 8;
-    for (let i = 0; i < steps.length; i++) {
-      const step = steps[i];
-      const { m, n, k, a, b, c, factor } = step;
-      const beta = step.accumulate ? 1 : 0;
-      const cAt = bases[c.buffer] + c.offset * bytes;
-      if (a && b) {
-        const aAt = bases[a.buffer] + a.offset * bytes;
-        const bAt = bases[b.buffer] + b.offset * bytes;
-        if (complex) {
-          scalars[0] = factor.re;
-          scalars[1] = factor.im;
-          scalars[2] = beta;
-          zgemm(ROW_MAJOR, op(a), op(b), m, n, k, alphaAt, aAt, a.stride, bAt, b.stride, alphaAt + 16, cAt, c.stride);
-        } else {
-          dgemm(ROW_MAJOR, op(a), op(b), m, n, k, factor.re, aAt, a.stride, bAt, b.stride, beta, cAt, c.stride);
-        }
-      } else if (a && step.accumulate && factor.im === 0 && (isPacked(step) ? m * n : n) > SHORT) {
-        // Not OpenBLAS's geadd, whose arguments differ between releases.
-        const rows = isPacked(step) ? 1 : m;
-        const length = ((m / rows) * n * bytes) / 8;
-        const aAt = bases[a.buffer] + a.offset * bytes;
-        for (let r = 0; r < rows; r++)
-          daxpyAt(length, factor.re, aAt + r * a.stride * bytes, 1, cAt + r * c.stride * bytes, 1);
-      } else {
-        addByLoop(step, buffers, complex);
-      }
-    }
-  }
-
-  function bind(program: Program, buffers: readonly Float64Array[], complex: boolean): () => void {
+  function bindAs(kind: NumberKind, program: Program, buffers: readonly Float64Array[]): () => void {
+    const blas = arithmetic(kind);
     const bases = new Float64Array(buffers.length);
     for (let i = 0; i < buffers.length; i++) bases[i] = library.address(buffers[i]);
     const alone = (): void => {
       crew.prepare(0);
-      run(program.steps, buffers, bases, complex);
+      run(program.steps, bases, blas, kind === 'd' || kind === 'z' ? buffers : undefined);
     };
     const scratchLength = program.isScratchPrivate ? buffers[program.scratch].length : 0;
     // The buffers stay reachable through `alone`, so their addresses hold.
-    const shared = crew.count > 1 && crew.plan(program, bases, scratchLength, complex);
+    const shared = crew.count > 1 && crew.plan(program, bases, scratchLength, blas);
     return () => (shared && crew.count > 1 ? shared : alone)();
   }
+
+  const bind: Workspace['bind'] = (program, buffers, complex) => bindAs(complex ? 'z' : 'd', program, buffers);
+
+  const bindRough: Workspace['bindRough'] = (program, buffers, complex, ends) =>
+    inSinglePrecision(program, buffers, complex, ends, pool, (halves) => bindAs(complex ? 'c' : 's', program, halves));
 
   return {
     execute: (program, buffers, complex) => bind(program, buffers, complex)(),
     workspace(): Workspace {
       const mark = pool.mark();
-      return { take: (length) => pool.take(length), bind, release: () => pool.reset(mark) };
+      return { take: (length) => pool.take(length), bind, bindRough, release: () => pool.reset(mark) };
     },
     dot: (x, y) => ddot(x.length, x, 1, y, 1) as number,
     axpy: (factor, x, y) => void daxpy(x.length, factor, x, 1, y, 1),
@@ -104,5 +97,4 @@ export function blasKernels(library: Library, crew: Crew): Blas {
   };
 }
 
-const op = (operand: Operand): number => OP[operand.op];
 const isPacked = ({ n, a, c }: Step): boolean => a?.stride === n && c.stride === n;

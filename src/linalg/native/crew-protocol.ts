@@ -1,7 +1,7 @@
 // Work for several threads, written as numbers in shared memory. Its pointers are addresses, which hold in every
 // thread of the process, so no matrix is copied or need be shared.
 import type { Program, Step } from '../program';
-import { type BlasRoutines, OP, ROW_MAJOR } from './routines';
+import { type Arithmetic, arithmeticOf, NUMBER_KINDS, type NumberKind, OP } from './routines';
 import type { Library } from './library';
 
 /** Cells of the control array. */
@@ -9,13 +9,15 @@ export const [UNCLAIMED, DONE, FAILED] = [0, 16, 32];
 
 /** A task is its first entry in the table, the one after its last, and its kind. The table starts with the list. */
 export const TASK_ENTRIES = 3;
-export const [REAL_STEPS, COMPLEX_STEPS] = [-1, -2];
+
+/** The steps of a program have a negative kind. */
+export const stepsIn = (kind: NumberKind): number => -1 - NUMBER_KINDS.indexOf(kind);
 
 /** Any other kind is a call to one of these, whose arguments are the task's entries. */
 export const SHARED_ROUTINES = ['dsyevd', 'zheevd'];
 
-/** m, n, k, op(a), op(b), a, its stride, b, its stride, c, its stride, and the complex alpha and beta. */
-export const STEP_ENTRIES = 15;
+/** m, n, k, op(a), op(b), a, its stride, b, its stride, c, its stride, the complex alpha, and beta. */
+export const STEP_ENTRIES = 14;
 
 export interface CrewSetup {
   readonly path: string;
@@ -53,19 +55,17 @@ export function writeStep(
   table[at + 11] = factor.re;
   table[at + 12] = factor.im;
   table[at + 13] = step.accumulate ? 1 : 0;
-  table[at + 14] = 0;
 }
 
 /** One thread's way through the tasks. */
 export class Member {
-  private readonly tableAt: number;
+  private readonly arithmetic: (kind: NumberKind) => Arithmetic;
 
   constructor(
     private readonly library: Library,
-    private readonly blas: BlasRoutines,
     private readonly setup: Omit<CrewSetup, 'path'>,
   ) {
-    this.tableAt = library.address(setup.table);
+    this.arithmetic = arithmeticOf(library);
   }
 
   /** Runs tasks until none is left to claim, the last of the list first. */
@@ -87,7 +87,7 @@ export class Member {
     const { table } = this.setup;
     const [from, to, kind] = table.subarray(TASK_ENTRIES * task, TASK_ENTRIES * (task + 1));
     if (kind >= 0) this.library.fortran(SHARED_ROUTINES[kind], to - from)(...table.subarray(from, to));
-    else for (let at = from; at < to; at += STEP_ENTRIES) this.step(at, kind === COMPLEX_STEPS);
+    else for (let at = from; at < to; at += STEP_ENTRIES) this.step(at, this.arithmetic(NUMBER_KINDS[-1 - kind]));
   }
 
   private address(at: number): number {
@@ -95,25 +95,18 @@ export class Member {
     return table[at] < 0 ? table[table.length - 1 - member] - 1 - table[at] : table[at];
   }
 
-  private step(at: number, complex: boolean): void {
+  private step(at: number, blas: Arithmetic): void {
     const { table } = this.setup;
-    const { dgemm, zgemm, daxpy, zaxpy } = this.blas;
     const [m, n, k] = [table[at], table[at + 1], table[at + 2]];
     const [a, aStride, c, cStride] = [this.address(at + 5), table[at + 6], this.address(at + 9), table[at + 10]];
-    const alpha = complex ? this.tableAt + 8 * (at + 11) : table[at + 11];
-    const beta = complex ? alpha + 16 : table[at + 13];
-    const gemm = complex ? zgemm : dgemm;
+    const [re, im, beta] = [table[at + 11], table[at + 12], table[at + 13]];
     if (table[at + 4] !== 0) {
       const b = this.address(at + 7);
-      gemm(ROW_MAJOR, table[at + 3], table[at + 4], m, n, k, alpha, a, aStride, b, table[at + 8], beta, c, cStride);
+      blas.multiply(table[at + 3], table[at + 4], m, n, k, re, im, a, aStride, b, table[at + 8], beta, c, cStride);
       return;
     }
-    // A product over no terms clears its target.
-    if (table[at + 13] === 0) gemm(ROW_MAJOR, OP.N, OP.N, m, n, 0, alpha, c, 1, c, n, beta, c, cStride);
-    if (a === 0) return;
-    const [axpy, bytes] = complex ? [zaxpy, 16] : [daxpy, 8];
-    if (aStride === n && cStride === n) axpy(m * n, alpha, a, 1, c, 1);
-    else for (let i = 0; i < m; i++) axpy(n, alpha, a + i * aStride * bytes, 1, c + i * cStride * bytes, 1);
+    if (beta === 0) blas.clear(m, n, c, cStride);
+    if (a !== 0) blas.add(m, n, re, im, a, aStride, c, cStride);
   }
 }
 

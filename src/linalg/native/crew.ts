@@ -1,24 +1,23 @@
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { collectInPlace } from '../busy-cores';
+import { Pool } from '../pool';
 import { type Program, workOf } from '../program';
 import {
-  COMPLEX_STEPS,
   type CrewSetup,
   DONE,
   FAILED,
   Member,
-  REAL_STEPS,
   SHARED_ROUTINES,
   STEP_ENTRIES,
+  stepsIn,
   TASK_ENTRIES,
   UNCLAIMED,
   waitWhile,
   writeStep,
 } from './crew-protocol';
 import type { Library } from './library';
-import { Pool } from '../pool';
-import { blasRoutines } from './routines';
+import type { Arithmetic } from './routines';
 
 /** Pages that are never touched cost nothing. */
 const TABLE_ENTRIES = 2 ** 23;
@@ -69,9 +68,9 @@ export class Crew {
   }
 
   /** Undefined if the program is better run on this thread. */
-  plan(program: Program, bases: Float64Array, scratchLength: number, complex: boolean): (() => void) | undefined {
+  plan(program: Program, bases: Float64Array, scratchLength: number, blas: Arithmetic): (() => void) | undefined {
     const { steps } = program;
-    const [bytes, weight] = complex ? [16, 4] : [8, 1];
+    const [bytes, weight] = [blas.bytes, blas.isComplex ? 4 : 1];
     if (weight * workOf(steps) < LEAST_SHARED) return undefined;
     if (steps.length * (STEP_ENTRIES + TASK_ENTRIES) + this.count > TABLE_ENTRIES) return undefined;
     const stages = program.stages().map((tasks) =>
@@ -79,7 +78,7 @@ export class Crew {
         work: weight * workOf(own),
         calls: own.filter(({ b }) => b).length || 1,
         entries: own.length * STEP_ENTRIES,
-        kind: complex ? COMPLEX_STEPS : REAL_STEPS,
+        kind: stepsIn(blas.kind),
         write: (table, at) =>
           own.forEach((step, i) => writeStep(table, at + i * STEP_ENTRIES, step, program, bases, bytes)),
       })),
@@ -167,7 +166,7 @@ export class Crew {
       worker.unref();
       return worker;
     });
-    const leader = new Member(library, blasRoutines(library), { control, table, member: 0 });
+    const leader = new Member(library, { control, table, member: 0 });
     return (this.team = { control, table, leader, workers });
   }
 }

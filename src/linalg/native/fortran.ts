@@ -1,7 +1,7 @@
 import { widthOf } from '../matrix';
+import { Pool } from '../pool';
 import type { Crew } from './crew';
 import type { Library } from './library';
-import { Pool } from '../pool';
 
 /** Stands for a work array and its length, which LAPACK is asked for. */
 export class Work {

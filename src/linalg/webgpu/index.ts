@@ -119,7 +119,7 @@ export function withGpu(cpu: Kernels, policy: GpuPolicy, name = cpu.name): Kerne
   const taken = new WeakSet<ArrayBufferLike>();
   function workspace(): Workspace {
     const inner = cpu.workspace();
-    const bound: Runnable[] = [];
+    const bound = new Map<Runnable, Program>();
     return {
       take(length): Float64Array {
         const array = inner.take(length);
@@ -128,11 +128,13 @@ export function withGpu(cpu: Kernels, policy: GpuPolicy, name = cpu.name): Kerne
       },
       bind(program, buffers, complex): () => void {
         const runnable = offloader.prepare(program, buffers, complex, (array) => taken.has(array.buffer));
-        if (runnable) bound.push(runnable);
+        if (runnable) bound.set(runnable, program);
         return runnable?.run ?? inner.bind(program, buffers, complex);
       },
+      bindRough: (program, ...rest) =>
+        [...bound.values()].includes(program) ? undefined : inner.bindRough?.(program, ...rest),
       release(): void {
-        for (const runnable of bound) runnable.drop();
+        for (const runnable of bound.keys()) runnable.drop();
         inner.release();
       },
     };

@@ -39,6 +39,10 @@ const KRYLOV_STEPS = { first: 10, most: 40 };
  */
 const RESIDUAL_PER_AMPLITUDE = 1;
 
+/** Single precision has seven digits of the whole energy, of which three must be left for a coupling, and a short range. */
+const suitsSinglePrecision = ({ typical, bound }: EnergyScales): boolean =>
+  bound < 4000 * typical && typical > 1e-3 && typical < 1e6;
+
 /** How far an energy will yet fall: falls that shrink by a constant ratio add up to a geometric series. */
 export function leftToFall(fall: number, earlierFall = 0): number {
   const ratio = earlierFall > 0 ? Math.min(fall / earlierFall, 0.99) : 0.9;
@@ -132,6 +136,7 @@ export class Schedule {
     return {
       chi: this.chiAt(number),
       isGrowing: wasHeldBack && this.chiAt(number) >= 2 * last.chi && number < this.maxSweeps - 1,
+      allowsRough: suitsSinglePrecision(this.scales),
       cutoff,
       noise,
       shake: noise > 0 && this.sinceKick < 2 && isEarly ? SHAKE : 0,

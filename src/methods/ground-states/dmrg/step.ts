@@ -29,6 +29,8 @@ export interface SweepPlan extends Truncation {
   /** About how many states the truncation will keep, if that is known. */
   readonly likely?: number;
   readonly isGrowing?: boolean;
+  /** Whether single precision resolves the couplings, for the products of a local search after its first. */
+  readonly allowsRough?: boolean;
   /** The weight of the perturbation in the density matrix. */
   readonly noise: number;
   /** The length of a random vector added to the start of each local search, which breaks symmetries of the state. */
@@ -98,7 +100,8 @@ export function lowestTwoSiteState(
     lanczos.step();
     const enough = Math.max(goal, (plan.isGrowing ? GROWING_REDUCTION : RESIDUAL_REDUCTION) * lanczos.residual);
     if (lanczos.residual > 0) {
-      do lanczos.step();
+      const rough = plan.allowsRough ? hamiltonian.rough?.() : undefined;
+      do lanczos.step(rough);
       while (lanczos.residual > enough && lanczos.steps < capacity);
     }
     return { state: guess.withData(lanczos.vector()), energy: lanczos.value };
