@@ -68,7 +68,7 @@ export class Lanczos {
   }
 
   /**
-   * Before a restart, any step but the first may take a `rough` product. Its error then enters the result only times
+   * Before a restart, a step may take a `rough` product. If the first does not, the error enters the result only times
    * the distance from the start, as in iterative refinement.
    */
   step(rough?: Mapping): void {
@@ -91,7 +91,7 @@ export class Lanczos {
       length = norm(next);
     }
     if (!Number.isFinite(length)) throw new Error('the eigensolver met an infinite or undefined number');
-    if (rough) column.fill(0, 0, last - 1)[last - 1] = this.outflow;
+    if (rough && last > 0) column.fill(0, 0, last - 1)[last - 1] = this.outflow;
     projected.append(column);
     this.steps++;
     const { lowest } = projected;

@@ -9,10 +9,12 @@ import { inSinglePrecision } from './single-precision';
 /** Below this many entries a loop is quicker than a call into the library. */
 const SHORT = 64;
 
+type Entries = readonly (Float64Array | Float32Array)[];
+
 type Blas = Pick<Kernels, 'execute' | 'workspace' | 'dot' | 'axpy' | 'scale'>;
 
 /** c = factor * a (+ c), or c = 0, for short rows. */
-function addByLoop(step: Step, buffers: readonly Float64Array[], complex: boolean): void {
+function addByLoop(step: Step, buffers: Entries, complex: boolean): void {
   const { m, n, a, c, accumulate } = step;
   const { re, im } = step.factor;
   const width = complex ? 2 : 1;
@@ -37,8 +39,7 @@ function addByLoop(step: Step, buffers: readonly Float64Array[], complex: boolea
   }
 }
 
-/** Without `buffers`, whose entries are doubles, every step is a call into the library. */
-function run(steps: readonly Step[], bases: Float64Array, blas: Arithmetic, buffers?: readonly Float64Array[]): void {
+function run(steps: readonly Step[], bases: Float64Array, blas: Arithmetic, buffers: Entries): void {
   const { bytes } = blas;
   for (let i = 0; i < steps.length; i++) {
     const step = steps[i];
@@ -49,11 +50,11 @@ function run(steps: readonly Step[], bases: Float64Array, blas: Arithmetic, buff
     if (a && b) {
       const bAt = bases[b.buffer] + b.offset * bytes;
       blas.multiply(OP[a.op], OP[b.op], m, n, k, re, im, aAt, a.stride, bAt, b.stride, +accumulate, cAt, c.stride);
-    } else if (buffers && (!a || (isPacked(step) ? m * n : n) <= SHORT)) {
+    } else if (!a || (isPacked(step) ? m * n : n) <= SHORT) {
       addByLoop(step, buffers, blas.isComplex);
     } else {
       if (!accumulate) blas.clear(m, n, cAt, c.stride);
-      if (a) blas.add(m, n, re, im, aAt, a.stride, cAt, c.stride);
+      blas.add(m, n, re, im, aAt, a.stride, cAt, c.stride);
     }
   }
 }
@@ -66,13 +67,18 @@ export function blasKernels(library: Library, crew: Crew): Blas {
   const dscal = library.routine('cblas_dscal', 'void', ['index', 'double', ...vector]);
   const pool = new Pool();
 
-  function bindAs(kind: NumberKind, program: Program, buffers: readonly Float64Array[]): () => void {
+  function bindAs(
+    kind: NumberKind,
+    program: Program,
+    buffers: readonly Float64Array[],
+    entries: Entries = buffers,
+  ): () => void {
     const blas = arithmetic(kind);
     const bases = new Float64Array(buffers.length);
     for (let i = 0; i < buffers.length; i++) bases[i] = library.address(buffers[i]);
     const alone = (): void => {
       crew.prepare(0);
-      run(program.steps, bases, blas, kind === 'd' || kind === 'z' ? buffers : undefined);
+      run(program.steps, bases, blas, entries);
     };
     const scratchLength = program.isScratchPrivate ? buffers[program.scratch].length : 0;
     // The buffers stay reachable through `alone`, so their addresses hold.
@@ -83,7 +89,9 @@ export function blasKernels(library: Library, crew: Crew): Blas {
   const bind: Workspace['bind'] = (program, buffers, complex) => bindAs(complex ? 'z' : 'd', program, buffers);
 
   const bindRough: Workspace['bindRough'] = (program, buffers, complex, ends) =>
-    inSinglePrecision(program, buffers, complex, ends, pool, (halves) => bindAs(complex ? 'c' : 's', program, halves));
+    inSinglePrecision(program, buffers, complex, ends, pool, (...copies) =>
+      bindAs(complex ? 'c' : 's', program, ...copies),
+    );
 
   return {
     execute: (program, buffers, complex) => bind(program, buffers, complex)(),

@@ -21,7 +21,7 @@ export function inSinglePrecision(
   complex: boolean,
   { input, output }: Ends,
   pool: Pool,
-  bind: (halves: Float64Array[]) => () => void,
+  bind: (halves: Float64Array[], copies: Float32Array[]) => () => void,
 ): Mapping | undefined {
   const isConstant = (k: number): boolean => k !== input && k !== output && k !== program.scratch;
   const constants = buffers.reduce((sum, { length }, k) => sum + (isConstant(k) ? length : 0), 0);
@@ -31,7 +31,7 @@ export function inSinglePrecision(
   const halves = buffers.map(({ length }) => pool.take(Math.ceil(length / 2)));
   const copies = halves.map(({ buffer, byteOffset }, k) => new Float32Array(buffer, byteOffset, buffers[k].length));
   buffers.forEach((buffer, k) => isConstant(k) && round(buffer, copies[k]));
-  const run = bind(halves);
+  const run = bind(halves, copies);
   return (x, y) => {
     round(x, copies[input]);
     run();

@@ -39,6 +39,9 @@ const KRYLOV_STEPS = { first: 10, most: 40 };
  */
 const RESIDUAL_PER_AMPLITUDE = 1;
 
+/** A product in single precision is off by less than this share of the operator's norm. */
+const SINGLE_ROUNDING = 2e-7;
+
 /** Single precision has seven digits of the whole energy, of which three must be left for a coupling, and a short range. */
 const suitsSinglePrecision = ({ typical, bound }: EnergyScales): boolean =>
   bound < 4000 * typical && typical > 1e-3 && typical < 1e6;
@@ -135,8 +138,9 @@ export class Schedule {
     const wasHeldBack = last && (last.capped || last.chi >= 2 * (before?.chi ?? 1));
     return {
       chi: this.chiAt(number),
-      isGrowing: wasHeldBack && this.chiAt(number) >= 2 * last.chi && number < this.maxSweeps - 1,
-      allowsRough: suitsSinglePrecision(this.scales),
+      isGrowing: wasHeldBack && this.chiAt(number) >= 2 * last.chi,
+      isLast: number >= this.maxSweeps - 1,
+      roughError: suitsSinglePrecision(this.scales) ? SINGLE_ROUNDING * this.scales.bound : undefined,
       cutoff,
       noise,
       shake: noise > 0 && this.sinceKick < 2 && isEarly ? SHAKE : 0,

@@ -29,8 +29,10 @@ export interface SweepPlan extends Truncation {
   /** About how many states the truncation will keep, if that is known. */
   readonly likely?: number;
   readonly isGrowing?: boolean;
-  /** Whether single precision resolves the couplings, for the products of a local search after its first. */
-  readonly allowsRough?: boolean;
+  /** The way back of the last sweep is never hurried, since nothing follows it. */
+  readonly isLast?: boolean;
+  /** The error of a product in single precision, if that resolves the couplings. */
+  readonly roughError?: number;
   /** The weight of the perturbation in the density matrix. */
   readonly noise: number;
   /** The length of a random vector added to the start of each local search, which breaks symmetries of the state. */
@@ -81,14 +83,22 @@ function shaken(data: Float64Array, length: number, random: Random): Float64Arra
   return data;
 }
 
+interface Search {
+  readonly goal: number;
+  /** The residual that the last search was content with. If rounding errs less, no product needs double precision. */
+  readonly lastEnough?: number;
+  readonly lower?: Float64Array[];
+  readonly penalty?: number;
+}
+
 /** A few Lanczos steps on the superblock, towards the residual `goal`. The guess is used up. */
 export function lowestTwoSiteState(
   guess: Tensor,
   pairs: ReturnType<typeof joinedBlocks>,
   plan: SweepPlan,
   random: Random,
-  { goal, lower = [], penalty = 0 }: { goal: number; lower?: Float64Array[]; penalty?: number },
-): { state: Tensor; energy: number } {
+  { goal, lastEnough = 0, lower = [], penalty = 0 }: Search,
+): { state: Tensor; energy: number; enough: number } {
   if (plan.shake > 0) shaken(guess.data, plan.shake, random);
   // Each lifted state is an outlying eigenvalue, which takes up one step.
   const capacity =
@@ -97,14 +107,14 @@ export function lowestTwoSiteState(
   return withWorkspace((workspace) => {
     const hamiltonian = withPenalty(twoSidedOperator(pairs, guess, workspace), lower, penalty);
     const lanczos = new Lanczos(hamiltonian, guess.data, workspace, { capacity, restarts: false });
-    lanczos.step();
+    const rough = plan.roughError === undefined ? undefined : hamiltonian.rough?.();
+    lanczos.step(lastEnough > plan.roughError! ? rough : undefined);
     const enough = Math.max(goal, (plan.isGrowing ? GROWING_REDUCTION : RESIDUAL_REDUCTION) * lanczos.residual);
     if (lanczos.residual > 0) {
-      const rough = plan.allowsRough ? hamiltonian.rough?.() : undefined;
       do lanczos.step(rough);
       while (lanczos.residual > enough && lanczos.steps < capacity);
     }
-    return { state: guess.withData(lanczos.vector()), energy: lanczos.value };
+    return { state: guess.withData(lanczos.vector()), energy: lanczos.value, enough };
   });
 }
 

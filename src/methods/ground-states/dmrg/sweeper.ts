@@ -59,6 +59,7 @@ export class Sweeper {
   private centre = 0;
   private others: Tensor[] = [];
   private lastDiscarded = 0;
+  private lastEnough = 0;
   private readonly space: Space;
   private readonly environments: Environments;
   /** Of all that lies to each side of a site: the Hamiltonian, and the overlap with each lower state. */
@@ -115,8 +116,10 @@ export class Sweeper {
   /** There and back. Returns the expectation value of the Hamiltonian in the truncated state. */
   *sweep(plan: SweepPlan): Generator<Update, number, void> {
     const lastCut = this.tensors.length - 2;
+    const back = plan.isLast ? { ...plan, isGrowing: false } : plan;
+    this.lastEnough = 0;
     for (let cut = 0; cut < lastCut; cut++) yield this.arena.use(() => this.update(cut, 'right', plan));
-    for (let cut = lastCut; cut >= 0; cut--) yield this.arena.use(() => this.update(cut, 'left', plan));
+    for (let cut = lastCut; cut >= 0; cut--) yield this.arena.use(() => this.update(cut, 'left', back));
     return closedValue(this.extended(0));
   }
 
@@ -219,8 +222,9 @@ export class Sweeper {
     const { style, random, penalty } = this;
     const goal = plan.residual(this.lastDiscarded);
     if (style.targets > 1) return lowestStates(guesses, style.targets, pairs, plan, random, goal);
-    return [
-      lowestTwoSiteState(guesses[0], pairs, plan, random, { goal, lower: lower.map(({ data }) => data), penalty }),
-    ];
+    const search = { goal, lastEnough: this.lastEnough, lower: lower.map(({ data }) => data), penalty };
+    const found = lowestTwoSiteState(guesses[0], pairs, plan, random, search);
+    this.lastEnough = found.enough;
+    return [found];
   }
 }
