@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
 import { kernels } from '../linalg/backend';
 import { collectInPlace } from '../linalg/busy-cores';
+import { closeGate, type Gate, openGate } from '../linalg/gate';
 import { findNativeKernels } from '../linalg/native';
 import { type Inputs, type Job, ONE_THREAD, type Threads } from '../methods/threads';
 import type { Progressing } from '../networks/progress';
@@ -26,6 +27,7 @@ const LONGEST_WAIT = 30;
 export class ThreadPool implements Threads {
   private readonly helpers: Helper[] = [];
   private readonly answered = new Int32Array(new SharedArrayBuffer(4));
+  private gate: Gate | undefined;
   private failure: Error | undefined;
 
   /** `count` includes this thread. `script` is the built `thread.ts`. */
@@ -77,6 +79,8 @@ export class ThreadPool implements Threads {
 
   async close(): Promise<void> {
     const helpers = this.helpers.splice(0);
+    if (this.gate) closeGate(this.gate);
+    this.gate = undefined;
     for (const { port } of helpers) port.close();
     await Promise.all(helpers.map(({ worker }) => worker.terminate()));
   }
@@ -84,7 +88,8 @@ export class ThreadPool implements Threads {
   private start(): void {
     collectInPlace();
     const { port1, port2 } = new MessageChannel();
-    const workerData: ThreadSetup = { backend: kernels().name, port: port2, answered: this.answered };
+    const gate = (this.gate ??= openGate());
+    const workerData: ThreadSetup = { backend: kernels().name, gate, port: port2, answered: this.answered };
     const worker = new Worker(this.script, { workerData, transferList: [port2], execArgv: [] });
     worker.on('error', (error) => (this.failure ??= new Error(`a thread failed: ${messageOf(error)}`)));
     this.helpers.push({ worker, port: port1, owed: 0 });

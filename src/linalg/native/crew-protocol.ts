@@ -1,5 +1,6 @@
 // Work for several threads, written as numbers in shared memory. Its pointers are addresses, which hold in every
 // thread of the process, so no matrix is copied or need be shared.
+import type { Gate } from '../gate';
 import type { Program, Step } from '../program';
 import { type Arithmetic, arithmeticOf, NUMBER_KINDS, type NumberKind, OP } from './routines';
 import type { Library } from './library';
@@ -21,6 +22,7 @@ export const STEP_ENTRIES = 14;
 
 export interface CrewSetup {
   readonly path: string;
+  readonly gate: Gate;
   readonly control: Int32Array;
   /** Its last entries are the address of each thread's scratch buffer, counted from the end. */
   readonly table: Float64Array;
@@ -63,7 +65,7 @@ export class Member {
 
   constructor(
     private readonly library: Library,
-    private readonly setup: Omit<CrewSetup, 'path'>,
+    private readonly setup: Omit<CrewSetup, 'path' | 'gate'>,
   ) {
     this.arithmetic = arithmeticOf(library);
   }

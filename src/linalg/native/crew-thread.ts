@@ -1,13 +1,15 @@
 // A thread of the `Crew`.
 import { workerData } from 'node:worker_threads';
-import * as koffi from 'koffi';
+import type * as Koffi from 'koffi';
+import { inside, isClosed } from '../gate';
 import { type CrewSetup, Member, UNCLAIMED, waitWhile } from './crew-protocol';
 import { Library } from './library';
 
 const setup = workerData as CrewSetup;
-const library = new Library(koffi, setup.path);
-const member = new Member(library, setup);
-for (;;) {
+// eslint-disable-next-line @typescript-eslint/no-require-imports -- it must load inside the gate
+const member = inside(setup.gate, () => new Member(new Library(require('koffi') as typeof Koffi, setup.path), setup));
+// Tasks need no gate: the thread that could close it is waiting for them.
+while (member && !isClosed(setup.gate)) {
   waitWhile(setup.control, UNCLAIMED, 0);
   member.work();
 }

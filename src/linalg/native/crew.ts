@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { collectInPlace } from '../busy-cores';
+import { closeGate, type Gate, openGate } from '../gate';
 import { Pool } from '../pool';
 import { type Program, workOf } from '../program';
 import {
@@ -45,7 +46,7 @@ export class Crew {
   count = 1;
   private script = join(__dirname, 'crew.js');
   private inBlas = 1;
-  private team: { control: Int32Array; table: Float64Array; leader: Member; workers: Worker[] } | undefined;
+  private team: { control: Int32Array; table: Float64Array; leader: Member; workers: Worker[]; gate: Gate } | undefined;
   private readonly scratch = new Pool();
   /** Keeps scratch arrays alive while only their addresses are in use. */
   private readonly held: Float64Array[] = [];
@@ -54,8 +55,9 @@ export class Crew {
 
   /** `script` is the built `crew-thread.ts`. */
   resize(count: number, script = this.script): void {
-    if (count !== this.count) {
-      for (const worker of this.team?.workers ?? []) void worker.terminate();
+    if (count !== this.count && this.team) {
+      closeGate(this.team.gate);
+      for (const worker of this.team.workers) void worker.terminate();
       this.team = undefined;
     }
     [this.count, this.script] = [count, script];
@@ -156,17 +158,17 @@ export class Crew {
   private started(): NonNullable<Crew['team']> {
     if (this.team) return this.team;
     collectInPlace();
-    const { library } = this;
+    const [{ library }, gate] = [this, openGate()];
     const control = new Int32Array(new SharedArrayBuffer(256));
     const table = new Float64Array(new SharedArrayBuffer(8 * TABLE_ENTRIES));
     const workers = Array.from({ length: this.count - 1 }, (_, k) => {
-      const workerData: CrewSetup = { path: library.path, control, table, member: k + 1 };
+      const workerData: CrewSetup = { path: library.path, gate, control, table, member: k + 1 };
       // A thread that fails to start claims no task, and the others do its share.
       const worker = new Worker(this.script, { workerData, execArgv: [] }).on('error', () => {});
       worker.unref();
       return worker;
     });
     const leader = new Member(library, { control, table, member: 0 });
-    return (this.team = { control, table, leader, workers });
+    return (this.team = { control, table, leader, workers, gate });
   }
 }
