@@ -10,15 +10,24 @@ import { solve } from './support/run';
 const filesIn = (folder: string) =>
   (readdirSync(join(__dirname, folder), { recursive: true }) as string[]).filter((name) => name.endsWith('.tn')).sort();
 
-onEachBackend('files with known answers', (kernels) => {
-  for (const name of filesIn('cases')) {
+/** Too long to run twice. Each has a shorter file of its method beside it. */
+const NATIVE_ONLY = [
+  'hotrg-superq/ising-iterative.tn',
+  'hotrg-superq/ising-xie.tn',
+  'trg-finite-ising/infinite.tn',
+  'trg-finite-ising/torus-32.tn',
+  'trg-spin-glass/nishimori.tn',
+];
+
+onEachBackend('files with known answers', (_, backend) => {
+  for (const name of filesIn('cases').filter((one) => backend === 'native' || !NATIVE_ONLY.includes(one))) {
     it(name, () => {
       const file = join(__dirname, 'cases', name);
       const text = readText(file);
       const refusal = expectedRefusal(text);
       if (refusal) return assert.ok(isRefusedAs(refusal, text, readExperiment(file, text).diagnostics));
       // Errors come from solving again, which on wasm would test nothing new.
-      const skipsErrors = kernels().name === 'wasm' && !text.includes('errors: false');
+      const skipsErrors = backend === 'wasm' && !text.includes('errors: false');
       const { checks, status } = solve(skipsErrors ? `${text}\nerrors: false` : text, [], file);
       assert.ok(checks.length > 0);
       assert.deepEqual(

@@ -4,7 +4,7 @@ import { findNativeKernels } from '../../src/linalg/native';
 import { needs } from './tools';
 
 /** One suite for each back end, with that back end in use. */
-export function onEachBackend(title: string, suite: (get: () => Kernels) => void) {
+export function onEachBackend(title: string, suite: (get: () => Kernels, name: 'native' | 'wasm') => void) {
   for (const name of ['native', 'wasm'] as const) {
     describe(`${title} (${name})`, () => {
       let previous: Kernels | undefined;
@@ -15,7 +15,7 @@ export function onEachBackend(title: string, suite: (get: () => Kernels) => void
         useKernels(chooseKernels(name));
       });
       after(() => previous && useKernels(previous));
-      suite(kernels);
+      suite(kernels, name);
     });
   }
 }
