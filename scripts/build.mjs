@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { chmodSync, copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
-import { buildKernels } from './build-kernels.mjs';
+import { buildKernels, MODULES } from './build-kernels.mjs';
 import { noticesOf } from './notices.mjs';
 
 const common = { bundle: true, outdir: 'dist', logLevel: 'warning', metafile: true };
@@ -52,7 +52,7 @@ const [, ...builds] = await Promise.all([
   build({ ...common, entryPoints: { webview: 'webview/main.ts' }, target: 'chrome120', minify: true }),
 ]);
 writeFileSync('dist/NOTICES.txt', noticesOf(builds));
-copyFileSync('src/linalg/wasm/kernels.wasm', 'dist/kernels.wasm');
+for (const name of Object.keys(MODULES)) copyFileSync(`src/linalg/wasm/${name}`, `dist/${name}`);
 chmodSync('dist/tn.js', 0o755);
 writeFileSync('dist/tn.schema.json', execFileSync(process.execPath, ['dist/tn.js', 'schema'], { maxBuffer: 2 ** 26 }));
 execFileSync(process.execPath, ['scripts/keep-bytecode.mjs'], { stdio: 'pipe' });

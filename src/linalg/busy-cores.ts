@@ -1,6 +1,17 @@
+// Settings of V8 that leave the cores to the solver. They are for processes of our own, and are read at each use.
 import { setFlagsFromString } from 'node:v8';
 
-/** Once our threads fill the cores, the garbage collector's own only get in their way. Both flags are read at each collection. */
+/** Once our threads fill the cores, the garbage collector's own only get in their way. */
 export function collectInPlace(): void {
   setFlagsFromString('--no-parallel-scavenge --no-concurrent-array-buffer-sweeping');
+}
+
+/**
+ * By default the optimiser inlines so much that it works for seconds on a sweep's bookkeeping, which runs slowly
+ * meanwhile. Its inlined `map` also makes arrays of another kind than the plain one, which undoes what it has compiled.
+ */
+export function optimiseBriefly(): void {
+  setFlagsFromString(
+    '--max-inlined-bytecode-size=100 --max-inlined-bytecode-size-cumulative=100 --no-turbo-inline-array-builtins',
+  );
 }

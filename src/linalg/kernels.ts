@@ -34,6 +34,14 @@ export interface Svd {
   readonly vh: Matrix;
 }
 
+/** a = l * q, where l is square and lower triangular, and q has orthonormal rows. */
+export interface Lq {
+  readonly l: Matrix;
+  readonly q: Matrix;
+}
+
+export const lqFrom = ({ q, r }: { q: Matrix; r: Matrix }): Lq => ({ l: transposed(r), q: transposed(q) });
+
 /** Column j of `vectors` belongs to value j and has norm 1. */
 export interface Eigensystem {
   readonly values: Float64Array;
@@ -89,8 +97,8 @@ export interface Kernels {
 
   /** Thin: q has min(rows, cols) orthonormal columns, and r is upper triangular. */
   qr(a: Matrix): { q: Matrix; r: Matrix };
-  /** Orthonormal rows, of which the first k span the first k of `a`. It has no more rows than columns. */
-  orthonormalRows(a: Matrix): Matrix;
+  /** Of several matrices with no more rows than columns. It is quickest if their rows are far from dependent. */
+  lq(matrices: readonly Matrix[]): Lq[];
   /** Throws `NotConverged`. The `sturdy` algorithm is slower, and fails on fewer matrices. */
   svd(a: Matrix, algorithm: 'fast' | 'sturdy'): Svd;
   /** Largest first. Throws `NotConverged`. */
@@ -100,12 +108,13 @@ export interface Kernels {
   /** The same for several matrices, which threads can share. */
   eigenrows(matrices: readonly Matrix[]): Eigenrows[];
   /**
-   * Of a positive matrix: the rows of its pivoted Cholesky factor, in the matrix's own order of columns, until no
+   * Of each positive matrix: the rows of its pivoted Cholesky factor, in the matrix's own order of columns, until no
    * diagonal entry of a - root† root is above `floor`. There may be none.
    */
-  gramRoot(a: Matrix, floor: number): Matrix;
+  gramRoots(matrices: readonly Matrix[], floor: number): Matrix[];
   /** Of a Hermitian matrix, lowest first. */
   eigenvalues(a: Matrix): Float64Array;
+  eigenvaluesOfAll(matrices: readonly Matrix[]): Float64Array[];
   /** Right eigenvectors of any square matrix, in no set order. Values and vectors are always complex. */
   eig(a: Matrix): Eigensystem;
   /** x with a * x = b, both real or both complex. Throws if `a` is singular. */

@@ -6,7 +6,7 @@ const ALIGNMENT = 8;
 
 /** A stack of scratch arrays in one buffer, which spares the page faults and garbage of fresh ones. */
 export class Pool {
-  private buffer = new Float64Array(0);
+  private buffer: Float64Array = new Float64Array(0);
   private used = 0;
   private peak = 0;
 
@@ -26,8 +26,13 @@ export class Pool {
     this.used = mark;
     if (mark > 0) return;
     if (this.peak > this.buffer.length && this.peak < LARGEST_KEPT) {
-      this.buffer = new Float64Array(Math.ceil(1.5 * this.peak));
+      this.buffer = this.allocate(Math.ceil(1.5 * this.peak));
     }
     this.peak = 0;
+  }
+
+  /** At least so many doubles. */
+  protected allocate(length: number): Float64Array {
+    return new Float64Array(length);
   }
 }

@@ -6,7 +6,7 @@ import { arrange } from './arrange';
 import { gram } from './entries';
 import { type Block, Fusion, Layout } from './layout';
 import { Leg } from './leg';
-import { type Leading, leadingByCholesky, rootsOf } from './low-rank';
+import { type Leading, leadingByCholesky, leadingOf, nearlyLeading, type States } from './low-rank';
 import { NEUTRAL } from './symmetry';
 import { Tensor } from './tensor';
 import { select, type Selection, type Spectrum, type Truncation } from './truncate';
@@ -21,47 +21,37 @@ function newLeg({ layout, symmetry }: Tensor, dims: readonly number[]): Leg {
   );
 }
 
-/** The first columns of each matrix, or the adjoints of its last rows from the end backwards. */
-function rowFactor(
-  whole: Tensor,
-  name: string,
-  leg: Leg,
-  parts: Matrix[],
-  from: 'columns' | 'rows' = 'columns',
-): Tensor {
+/** All 0, with the rows of `whole`. */
+function rowFactorOf(whole: Tensor, name: string, leg: Leg): Tensor {
   const layout = Layout.of(whole.layout.rows, Fusion.of(whole.symmetry, [leg.dual]), NEUTRAL);
-  const result = new Tensor(whole.rowNames, [name], layout, whole.complex);
-  const width = widthOf(whole.complex);
+  return new Tensor(whole.rowNames, [name], layout, whole.complex);
+}
+
+/** The first columns of each matrix. */
+function rowFactor(whole: Tensor, name: string, leg: Leg, parts: Matrix[]): Tensor {
+  const result = rowFactorOf(whole, name, leg);
+  const [out, width] = [result.data, widthOf(whole.complex)];
   whole.layout.blocks.forEach(({ row }, i) => {
-    const block = layout.byRow[row];
+    const block = result.layout.byRow[row];
     if (!block) return;
-    const { data, rows, cols } = parts[i];
-    if (from === 'columns') gather(data, 0, cols * width, width, 1, result, block);
-    else gather(data, (rows - 1) * cols * width, width, -cols * width, -1, result, block);
+    const { data, cols } = parts[i];
+    const length = block.cols * width;
+    for (let r = 0, to = block.offset * width; r < block.rows; r++)
+      for (let at = r * cols * width, end = at + length; at < end; at++) out[to++] = data[at];
   });
   return result;
 }
 
-/** Fills a block from strided doubles, with `sign` on the imaginary parts. */
-function gather(
-  data: Float64Array,
-  start: number,
-  down: number,
-  across: number,
-  sign: number,
-  into: Tensor,
-  block: Block,
-): void {
-  const { rows, cols, offset } = block;
-  const out = into.data;
-  for (let r = 0, to = offset * widthOf(into.complex); r < rows; r++) {
-    let at = start + r * down;
-    if (!into.complex) for (let c = 0; c < cols; c++, at += across) out[to++] = data[at];
-    else {
-      for (let c = 0; c < cols; c++, at += across) {
-        out[to++] = data[at];
-        out[to++] = sign * data[at + 1];
-      }
+/** Makes the adjoints of some rows the columns of a block. */
+function placeStates({ rows: { data, cols: side, complex }, picks }: States, out: Float64Array, block: Block): void {
+  const { cols, offset } = block;
+  for (let c = 0; c < cols; c++) {
+    let from = picks[c] * side;
+    for (let r = 0, to = offset + c; r < side; r++, from++, to += cols) {
+      if (complex) {
+        out[2 * to] = data[2 * from];
+        out[2 * to + 1] = -data[2 * from + 1];
+      } else out[to] = data[from];
     }
   }
 }
@@ -143,36 +133,59 @@ export function spectrumOf(tensor: Tensor, rows: readonly string[]): Spectrum {
 /** `leadingByCholesky` pays where the matrix has at least this many times the states that are likely to stay. */
 const WIDE = 2.5;
 
-function leadingByEigh(blocks: readonly Matrix[], limit: Truncation): Leading {
-  const systems = kernels().eigenrows(blocks);
-  const values = systems.map((system) => rootsOf(system.values));
-  return {
-    values,
-    rows: systems.map(({ rows }) => rows),
-    selection: select(
-      values.map((own) => ({ values: own })),
-      limit,
-    ),
-  };
+/** A smaller density matrix is diagonalised as quickly. */
+const LEAST_FOR_NEAR = 40;
+
+/** What a caller allows, for speed. */
+export interface Shortcuts {
+  /** About how many states will stay. The discarded weight may then be a few per cent higher. */
+  readonly likely?: number;
+  /** If no more weight than this is discarded, the states need not be eigenvectors: see `nearlyLeading`. */
+  readonly harmless?: number;
+  /** The spectrum may be left empty. */
+  readonly needsNoSpectrum?: boolean;
+}
+
+function leadingIn(blocks: readonly Matrix[], limit: Truncation & Shortcuts): Leading {
+  const { harmless = 0, likely = Infinity } = limit;
+  if (limit.cutoff >= DENSITY_RESOLUTION) {
+    const side = blocks.reduce((sum, { rows }) => sum + rows, 0);
+    const near = harmless > 0 && side >= LEAST_FOR_NEAR && nearlyLeading(blocks, limit, !limit.needsNoSpectrum);
+    if (near && near.selection.discardedWeight <= harmless) return near;
+    const found = side >= WIDE * likely && leadingByCholesky(blocks, limit);
+    if (found) return found;
+  }
+  return leadingOf(kernels().eigenrows(blocks), limit);
 }
 
 /**
  * The leading eigenvectors of a density matrix, as an isometry on its rows; the spectrum has the square roots of
  * the eigenvalues. About half the cost of `split`, but weights below 1e-16 of the largest are rounding error.
- * A caller that says how many are `likely` to stay accepts a few per cent more discarded weight, for speed.
  */
 export function leadingStates(
   density: Tensor,
-  limit: Truncation & { readonly likely?: number },
+  limit: Truncation & Shortcuts,
   bond = 'bond',
 ): Cut & { isometry: Tensor } {
-  const blocks = density.layout.blocks.map((block) => density.matrix(block));
-  const side = blocks.reduce((sum, { rows }) => sum + rows, 0);
-  const isWide = side >= WIDE * (limit.likely ?? Infinity) && limit.cutoff >= DENSITY_RESOLUTION;
-  const { values, rows, selection } = (isWide && leadingByCholesky(blocks, limit)) || leadingByEigh(blocks, limit);
+  const { blocks } = density.layout;
+  const { states, selection } = leadingIn(
+    blocks.map((block) => density.matrix(block)),
+    limit,
+  );
+  const isometry = rowFactorOf(density, bond, newLeg(density, selection.counts));
+  blocks.forEach(({ row }, i) => {
+    const block = isometry.layout.byRow[row];
+    if (block) placeStates(states[i], isometry.data, block);
+  });
   return {
-    isometry: rowFactor(density, bond, newLeg(density, selection.counts), rows, 'rows'),
-    spectrum: keptPart(spectrumFrom(density, values), selection),
+    isometry,
+    spectrum: keptPart(
+      spectrumFrom(
+        density,
+        states.map(({ values }) => values),
+      ),
+      selection,
+    ),
     discardedWeight: selection.discardedWeight,
     capped: selection.capped,
   };

@@ -265,6 +265,20 @@ onEachBackend('workspaces', (get) => {
     workspace.release();
   });
 
+  inBothFields('strided sums in taken arrays touch only their own entries', (isComplex, random) => {
+    // The first release lets a pool grow to hold them.
+    for (const n of [33, 1, 2, 3, 4, 7, 8, 9, 33]) {
+      const workspace = get().workspace();
+      const program = new Program();
+      program.add(5, n, operand(0, 1, n + 2), operand(1, 2, n + 3), true, complex(-0.75));
+      program.add(2, n, operand(0, 0, n), operand(1, 8 * (n + 3), n + 1), false, factorFor(isComplex));
+      program.clear(2, n, operand(1, 5 * (n + 3) + 1, n + 3));
+      const buffers = [0, 1].map(() => random.fill(workspace.take(24 * (n + 3))));
+      checkProgram(get(), program, buffers, isComplex, `${n} columns`);
+      workspace.release();
+    }
+  });
+
   it('dot, axpy and scale agree with loops, wherever the vectors lie', () => {
     const kernels = get();
     const workspace = kernels.workspace();
@@ -311,6 +325,24 @@ onEachBackend('QR', (get) => {
     const a = randomMatrix(random, 6, 3, isComplex);
     const { q, r } = get().qr(withColumnsScaled(a, [1e-200, 1, 1e-170]));
     assertClose(product(q, withColumnsScaled(r, [1e200, 1, 1e170])).data, a.data, ROUNDING, 'columns');
+  });
+});
+
+onEachBackend('LQ', (get) => {
+  inBothFields('q has orthonormal rows, however nearly dependent those of the matrix are', (isComplex, random) => {
+    const spectra = [1, 1e-2, 1e-4, 1e-7, 1e-12].map((least) => listOf(30, (i) => (i < 29 ? 1 : least)));
+    const matrices = [
+      ...spectra.map((values) => withSingularValues(random, 30, 45, isComplex, values)),
+      ...Object.values(PATTERNS).map((pattern) => build(40, 66, isComplex, pattern)),
+      ...EXTREME_SCALES.map((scale) => scaledBy(randomMatrix(random, 6, 9, isComplex), scale)),
+      randomMatrix(random, 1, 1, isComplex),
+    ];
+    for (const [k, { l, q }] of get().lq(matrices).entries()) {
+      const { data } = matrices[k];
+      assertOrthonormalColumns(adjoint(q), `matrix ${k}`);
+      for (let i = 0; i < l.rows; i++) for (let j = 0; j < i; j++) assert.equal(modulus(entry(l, j, i)), 0);
+      assertClose(product(l, q).data, data, ROUNDING * largest(data), `matrix ${k}`);
+    }
   });
 });
 

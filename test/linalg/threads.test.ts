@@ -8,7 +8,16 @@ import { Random } from '../../src/linalg/random';
 import { solve } from '../support/run';
 import { needs } from '../support/tools';
 import { randomProgram } from './programs';
-import { assertClose, interpret, listOf, ROUNDING, withEigenvalues } from './wasm-reference';
+import {
+  adjoint,
+  assertOrthonormalColumns,
+  product,
+  assertClose,
+  interpret,
+  listOf,
+  ROUNDING,
+  withEigenvalues,
+} from './wasm-reference';
 
 describe('three threads of the native back end', () => {
   let native: NativeKernels;
@@ -44,6 +53,15 @@ describe('three threads of the native back end', () => {
       const spectra = [1, 60, 5, 90, 70].map((n) => listOf(n, (i) => i / n));
       const matrices = spectra.map((values) => withEigenvalues(new Random(field), field === 'complex', values));
       native.eigenrows(matrices).forEach(({ values }, i) => assertClose(values, spectra[i], 1e-13, `matrix ${i}`));
+    });
+
+    it(`factorise several ${field} matrices`, () => {
+      const spectra = [1, 60, 5, 120, 70].map((n) => listOf(n, (i) => 0.8 ** i));
+      const matrices = spectra.map((values) => withEigenvalues(new Random(field), field === 'complex', values));
+      native.lq(native.gramRoots(matrices, 0)).forEach(({ l, q }, i) => {
+        assertOrthonormalColumns(adjoint(q), `matrix ${i}`);
+        assertClose(product(adjoint(product(l, q)), product(l, q)).data, matrices[i].data, ROUNDING, `matrix ${i}`);
+      });
     });
   }
 

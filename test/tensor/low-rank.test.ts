@@ -1,6 +1,9 @@
 import assert from 'node:assert/strict';
+import { kernels } from '../../src/linalg/backend';
+import type { Matrix } from '../../src/linalg/matrix';
 import { Random } from '../../src/linalg/random';
-import { leadingByCholesky } from '../../src/tensor/low-rank';
+import { leadingByCholesky, nearlyLeading } from '../../src/tensor/low-rank';
+import type { Truncation } from '../../src/tensor/truncate';
 import { adjoint, assertOrthonormalColumns, listOf, product, withEigenvalues } from '../linalg/wasm-reference';
 import { onEachBackend } from '../support/backends';
 
@@ -21,26 +24,35 @@ onEachBackend('truncation through a Cholesky factor', () => {
       { chi: 500, cutoff: 1e-8 },
       { chi: 500, cutoff: 1e-15 },
     ]) {
-      it(`loses nearly the least weight, and says how much (${field}, chi ${limit.chi}, cutoff ${limit.cutoff})`, () => {
-        const blocks = spectra.map((weights) => withEigenvalues(new Random(field), field === 'complex', weights));
-        const { rows, selection } = leadingByCholesky(blocks, limit)!;
-        const kept = blocks.map((block, i) => {
-          const count = selection.counts[i];
-          if (count === 0) return 0;
-          const own = {
-            ...rows[i],
-            rows: count,
-            data: rows[i].data.slice((-count * rows[i].data.length) / rows[i].rows),
-          };
-          assertOrthonormalColumns(adjoint(own), `block ${i}`);
-          const { data } = product(product(own, block), adjoint(own));
-          return sum(listOf(count, (k) => data[(k * (count + 1) * data.length) / count ** 2]));
+      for (const [name, truncate, excess] of [
+        ['eigenvectors', leadingByCholesky, 1.05],
+        ['no eigenproblem', (blocks: Matrix[], own: Truncation) => nearlyLeading(blocks, own, true), 1.5],
+      ] as const) {
+        it(`loses nearly the least weight, and says how much (${name}, ${field}, chi ${limit.chi}, cutoff ${limit.cutoff})`, () => {
+          const blocks = spectra.map((weights) => withEigenvalues(new Random(field), field === 'complex', weights));
+          const { states, selection } = truncate(blocks, limit)!;
+          const kept = states.map(({ rows, picks, values }, i) => {
+            assert.equal(picks.length, selection.counts[i]);
+            if (picks.length === 0) return 0;
+            const length = rows.data.length / rows.rows;
+            const data = Float64Array.from(
+              picks.flatMap((row) => [...rows.data.subarray(row * length, (row + 1) * length)]),
+            );
+            const own = { ...rows, rows: picks.length, data };
+            assertOrthonormalColumns(adjoint(own), `block ${i}`);
+            const weights = kernels()
+              .eigenvalues(product(product(own, blocks[i]), adjoint(own)))
+              .reverse();
+            const slack = 0.05 * Math.max(selection.discardedWeight, limit.cutoff) + 3e-15;
+            weights.forEach((weight, k) => assert.ok(Math.abs(values[k] ** 2 - weight) <= slack, `value ${k}`));
+            return sum([...weights]);
+          });
+          const [lost, least] = [1 - sum(kept) / sum(all), sum(all.slice(sum(selection.counts))) / sum(all)];
+          assert.ok(sum(selection.counts) <= limit.chi);
+          assert.ok(lost <= Math.max(excess * least, limit.cutoff) + 3e-15, `${lost} against ${least}`);
+          assert.ok(Math.abs(selection.discardedWeight - lost) <= 0.1 * lost + 3e-15);
         });
-        const [lost, least] = [1 - sum(kept) / sum(all), sum(all.slice(sum(selection.counts))) / sum(all)];
-        assert.ok(sum(selection.counts) <= limit.chi);
-        assert.ok(lost <= Math.max(1.05 * least, limit.cutoff) + 3e-15, `${lost} against ${least}`);
-        assert.ok(Math.abs(selection.discardedWeight - lost) <= 0.1 * lost + 3e-15);
-      });
+      }
     }
   }
 });

@@ -1,13 +1,16 @@
 import type { Kernels, Workspace } from '../kernels';
-import { Pool } from '../pool';
 import type { Program, Step } from '../program';
 import type { Crew } from './crew';
 import type { Library } from './library';
 import { type Arithmetic, arithmeticOf, type NumberKind, OP } from './routines';
+import { SimdPool } from './simd-pool';
 import { inSinglePrecision } from './single-precision';
 
 /** Below this many entries a loop is quicker than a call into the library. */
 const SHORT = 64;
+
+/** Above this many in a row, the library's wider vectors beat those of WebAssembly. */
+const LONG = 1024;
 
 type Entries = readonly (Float64Array | Float32Array)[];
 
@@ -39,7 +42,7 @@ function addByLoop(step: Step, buffers: Entries, complex: boolean): void {
   }
 }
 
-function run(steps: readonly Step[], bases: Float64Array, blas: Arithmetic, buffers: Entries): void {
+function run(steps: readonly Step[], bases: Float64Array, blas: Arithmetic, buffers: Entries, pool: SimdPool): void {
   const { bytes } = blas;
   for (let i = 0; i < steps.length; i++) {
     const step = steps[i];
@@ -50,6 +53,10 @@ function run(steps: readonly Step[], bases: Float64Array, blas: Arithmetic, buff
     if (a && b) {
       const bAt = bases[b.buffer] + b.offset * bytes;
       blas.multiply(OP[a.op], OP[b.op], m, n, k, re, im, aAt, a.stride, bAt, b.stride, +accumulate, cAt, c.stride);
+    } else if (im === 0 && pool.holds(cAt) && (!a || (pool.holds(aAt) && !(isPacked(step) && m * n > LONG)))) {
+      const { loops, start } = pool;
+      if (!accumulate) loops!.clear(m, n * bytes, cAt - start, c.stride * bytes);
+      if (a) loops!.add(blas.isSingle, m, n * bytes, re, aAt - start, a.stride * bytes, cAt - start, c.stride * bytes);
     } else if (!a || (isPacked(step) ? m * n : n) <= SHORT) {
       addByLoop(step, buffers, blas.isComplex);
     } else {
@@ -65,7 +72,7 @@ export function blasKernels(library: Library, crew: Crew): Blas {
   const ddot = library.routine('cblas_ddot', 'double', ['index', ...vector, ...vector]);
   const daxpy = library.routine('cblas_daxpy', 'void', ['index', 'double', ...vector, ...vector]);
   const dscal = library.routine('cblas_dscal', 'void', ['index', 'double', ...vector]);
-  const pool = new Pool();
+  const pool = new SimdPool(library);
 
   function bindAs(
     kind: NumberKind,
@@ -78,7 +85,7 @@ export function blasKernels(library: Library, crew: Crew): Blas {
     for (let i = 0; i < buffers.length; i++) bases[i] = library.address(buffers[i]);
     const alone = (): void => {
       crew.prepare(0);
-      run(program.steps, bases, blas, entries);
+      run(program.steps, bases, blas, entries, pool);
     };
     const scratchLength = program.isScratchPrivate ? buffers[program.scratch].length : 0;
     // The buffers stay reachable through `alone`, so their addresses hold.
@@ -93,12 +100,30 @@ export function blasKernels(library: Library, crew: Crew): Blas {
       bindAs(complex ? 'c' : 's', program, ...copies),
     );
 
+  /** For each open workspace, how much of the pool stays at its release. */
+  const marks: number[] = [];
+
+  function workspace(): Workspace {
+    const depth = marks.push(pool.mark());
+    return {
+      take(length): Float64Array {
+        const array = pool.take(length);
+        // It must outlive the workspaces that were opened later.
+        for (let later = depth; later < marks.length; later++) marks[later] = pool.mark();
+        return array;
+      },
+      bind,
+      bindRough,
+      release(): void {
+        pool.reset(marks[depth - 1]);
+        marks.length = depth - 1;
+      },
+    };
+  }
+
   return {
     execute: (program, buffers, complex) => bind(program, buffers, complex)(),
-    workspace(): Workspace {
-      const mark = pool.mark();
-      return { take: (length) => pool.take(length), bind, bindRough, release: () => pool.reset(mark) };
-    },
+    workspace,
     dot: (x, y) => ddot(x.length, x, 1, y, 1) as number,
     axpy: (factor, x, y) => void daxpy(x.length, factor, x, 1, y, 1),
     scale: (factor, x) => void dscal(x.length, factor, x, 1),

@@ -8,11 +8,14 @@ export class Work {
   constructor(readonly entries: 'real' | 'complex' | 'integer') {}
 }
 
-type Plain = string | number | Float64Array;
+export type Plain = string | number | Float64Array;
 export type Argument = Plain | Work;
 
 /** A call's integers and characters, with its `info` last. */
 const CELLS = 24;
+
+/** Unlike LAPACK's routines, these have no `info`. */
+const IN_BLAS = new Set(['dsyrk', 'zherk', 'dtrsm', 'ztrsm', 'dgemv', 'zgemv']);
 
 /** Calls Fortran routines. Integers go in 8-byte cells, which suit 32-bit and 64-bit libraries alike. */
 export class Fortran {
@@ -70,7 +73,7 @@ export class Fortran {
         });
       }
       const lists = calls.map(({ args }) => args((length) => this.pool.take(length)));
-      this.crew.callAll(calls.map(({ name, work }, i) => ({ name, work, pointers: this.pointers(lists[i], i) })));
+      this.crew.callAll(calls.map(({ name, work }, i) => ({ name, work, pointers: this.pointers(name, lists[i], i) })));
       return calls.map(({ name }, i) => this.info(name, lists[i], i));
     } finally {
       this.pool.reset(0);
@@ -84,14 +87,15 @@ export class Fortran {
   }
 
   private invoke(name: string, args: readonly Plain[]): number {
-    const pointers = this.pointers(args, 0);
+    const pointers = this.pointers(name, args, 0);
     this.library.fortran(name, pointers.length)(...pointers);
     return this.info(name, args, 0);
   }
 
-  private pointers(args: readonly Plain[], call: number): number[] {
+  private pointers(name: string, args: readonly Plain[], call: number): number[] {
     const pointers: number[] = [];
-    for (let i = 0, cell = CELLS * call; i <= args.length; i++, cell++) {
+    const count = IN_BLAS.has(name) ? args.length : args.length + 1;
+    for (let i = 0, cell = CELLS * call; i < count; i++, cell++) {
       const arg = i < args.length ? args[i] : 0;
       if (typeof arg === 'object') {
         pointers.push(this.library.address(arg));
@@ -108,7 +112,7 @@ export class Fortran {
   }
 
   private info(name: string, args: readonly Plain[], call: number): number {
-    const info = this.cells[2 * (CELLS * call + args.length)];
+    const info = IN_BLAS.has(name) ? 0 : this.cells[2 * (CELLS * call + args.length)];
     if (info < 0) throw new Error(`LAPACK's ${name} refused its argument ${-info}`);
     return info;
   }

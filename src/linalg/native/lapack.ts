@@ -1,7 +1,17 @@
 // LAPACK stores matrices column by column, so it reads each of ours as its transpose.
 import { copyOf, doubles } from '../arena';
-import { asColumns, type Eigenrows, type Eigensystem, type Kernels, NotConverged, type Svd } from '../kernels';
+import {
+  asColumns,
+  type Eigenrows,
+  type Eigensystem,
+  type Kernels,
+  type Lq,
+  lqFrom,
+  NotConverged,
+  type Svd,
+} from '../kernels';
 import { interleaved, type Matrix, requireFinite, transposed, widthOf, zeros } from '../matrix';
+import { gramRoots, lqByCholesky } from './cholesky';
 import type { Crew } from './crew';
 import { type Argument, Fortran, Work } from './fortran';
 import type { Library } from './library';
@@ -9,13 +19,14 @@ import type { Library } from './library';
 type Lapack = Pick<
   Kernels,
   | 'qr'
-  | 'orthonormalRows'
+  | 'lq'
   | 'svd'
   | 'singularValues'
   | 'eigh'
   | 'eigenrows'
-  | 'gramRoot'
+  | 'gramRoots'
   | 'eigenvalues'
+  | 'eigenvaluesOfAll'
   | 'eig'
   | 'solve'
 >;
@@ -62,17 +73,6 @@ export function lapackKernels(library: Library, crew: Crew, dot: Kernels['dot'])
     }
     fortran.call(pick(a, 'dorgqr', 'zungqr'), rows, rank, rank, data, rows, tau, work(a));
     return { q: transposed({ rows: rank, cols: rows, complex: a.complex, data }), r };
-  }
-
-  function orthonormalRows(a: Matrix): Matrix {
-    admit(a);
-    const { rows, cols } = a;
-    const [data, length] = [copyOf(a.data), BLOCK * rows];
-    const spare = doubles((length + rows) * widthOf(a.complex));
-    const tau = spare.subarray(length * widthOf(a.complex));
-    fortran.call(pick(a, 'dgeqrf', 'zgeqrf'), cols, rows, data, cols, tau, spare, length);
-    fortran.call(pick(a, 'dorgqr', 'zungqr'), cols, rows, rows, data, cols, tau, spare, length);
-    return { ...a, data };
   }
 
   /** The factors of the transpose, read row by row, are the factors of the matrix in the other order. */
@@ -122,29 +122,6 @@ export function lapackKernels(library: Library, crew: Crew, dot: Kernels['dot'])
     return results;
   }
 
-  /** The columns of the conjugate's lower factor are the rows of ours. */
-  function gramRoot(a: Matrix, floor: number): Matrix {
-    admit(a);
-    const [n, width] = [a.rows, widthOf(a.complex)];
-    const data = copyOf(a.data);
-    // The pivots, the rank, the floor and a work array.
-    const spare = doubles(3 * n + 2).fill(floor, n + 1, n + 2);
-    const [rank, tolerance] = [spare.subarray(n, n + 1), spare.subarray(n + 1, n + 2)];
-    fortran.call(pick(a, 'dpstrf', 'zpstrf'), 'L', n, data, n, spare, rank, tolerance, spare.subarray(n + 2));
-    const integers = new Int32Array(spare.buffer, spare.byteOffset, 2 * spare.length);
-    const step = library.hasLongIntegers ? 2 : 1;
-    // LAPACK takes its first pivot whatever the floor is.
-    const root = zeros(integers[2 * n] > 0 && data[0] ** 2 > floor ? integers[2 * n] : 0, n, a.complex);
-    for (let j = 0; j < root.rows; j++) {
-      for (let i = j; i < n; i++) {
-        const [to, from] = [(j * n + integers[step * i] - 1) * width, (j * n + i) * width];
-        root.data[to] = data[from];
-        if (a.complex) root.data[to + 1] = data[from + 1];
-      }
-    }
-    return root;
-  }
-
   function eig(a: Matrix): Eigensystem {
     admit(a);
     const n = a.rows;
@@ -170,13 +147,20 @@ export function lapackKernels(library: Library, crew: Crew, dot: Kernels['dot'])
 
   return {
     qr,
-    orthonormalRows,
+    lq(matrices): Lq[] {
+      matrices.forEach(check);
+      return lqByCholesky(fortran, matrices).map((found, i) => found ?? lqFrom(qr(transposed(matrices[i]))));
+    },
     svd: (a, algorithm) => decompose(a, algorithm, 'S'),
     singularValues: (a) => decompose(a, 'fast', 'N').s,
     eigh: (a) => asColumns(diagonalise([a], 'V')[0]),
     eigenrows: (matrices) => diagonalise(matrices, 'V'),
     eigenvalues: (a) => diagonalise([a], 'N')[0].values,
-    gramRoot,
+    eigenvaluesOfAll: (matrices) => diagonalise(matrices, 'N').map(({ values }) => values),
+    gramRoots(matrices, floor): Matrix[] {
+      matrices.forEach(check);
+      return gramRoots(fortran, matrices, floor, library.hasLongIntegers);
+    },
     eig,
     solve,
   };

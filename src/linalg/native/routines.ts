@@ -13,6 +13,7 @@ export type NumberKind = (typeof NUMBER_KINDS)[number];
 /** The steps of a program in one kind of number, on matrices given by address and stride. Each thread needs its own. */
 export class Arithmetic {
   readonly isComplex: boolean;
+  readonly isSingle: boolean;
   /** In one entry. */
   readonly bytes: number;
   private readonly gemm: Routine;
@@ -25,7 +26,7 @@ export class Arithmetic {
     library: Library,
     readonly kind: NumberKind,
   ) {
-    const isSingle = kind === 's' || kind === 'c';
+    const isSingle = (this.isSingle = kind === 's' || kind === 'c');
     this.isComplex = kind === 'z' || kind === 'c';
     this.bytes = (isSingle ? 4 : 8) * (this.isComplex ? 2 : 1);
     const [matrix, scalar] = [[POINTER, 'index'], this.isComplex ? POINTER : isSingle ? 'float' : 'double'];

@@ -1,18 +1,11 @@
 // Programs on rounded copies of their buffers. BLAS multiplies single-precision numbers twice as fast.
 import type { Ends, Mapping } from '../kernels';
 import { widthOf } from '../matrix';
-import type { Pool } from '../pool';
 import { type Program, workOf } from '../program';
+import type { SimdPool } from './simd-pool';
 
 /** The multiplications that repay the rounding of one number: once for a few runs, and at each run. */
 const PRICE = { constant: 8, end: 25 };
-
-/** Adding this and taking it away rounds to a multiple of 2^-40. Subnormal products would be very slow. */
-const GRID = 2 ** 13;
-
-function round(from: Float64Array, to: Float32Array): void {
-  for (let i = 0; i < from.length; i++) to[i] = from[i] + GRID - GRID;
-}
 
 /** `Workspace.bindRough`, given a way to bind the program to the memory of the copies. */
 export function inSinglePrecision(
@@ -20,7 +13,7 @@ export function inSinglePrecision(
   buffers: readonly Float64Array[],
   complex: boolean,
   { input, output }: Ends,
-  pool: Pool,
+  pool: SimdPool,
   bind: (halves: Float64Array[], copies: Float32Array[]) => () => void,
 ): Mapping | undefined {
   const isConstant = (k: number): boolean => k !== input && k !== output && k !== program.scratch;
@@ -30,10 +23,10 @@ export function inSinglePrecision(
 
   const halves = buffers.map(({ length }) => pool.take(Math.ceil(length / 2)));
   const copies = halves.map(({ buffer, byteOffset }, k) => new Float32Array(buffer, byteOffset, buffers[k].length));
-  buffers.forEach((buffer, k) => isConstant(k) && round(buffer, copies[k]));
+  buffers.forEach((buffer, k) => isConstant(k) && pool.round(buffer, copies[k]));
   const run = bind(halves, copies);
   return (x, y) => {
-    round(x, copies[input]);
+    pool.round(x, copies[input]);
     run();
     y.set(copies[output]);
   };

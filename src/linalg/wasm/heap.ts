@@ -1,18 +1,6 @@
 import type { Address, Exports } from './exports';
+import { PAGE, wasm } from './web-assembly';
 
-interface Memory {
-  readonly buffer: SharedArrayBuffer;
-  grow(pages: number): number;
-}
-
-/** The part of the WebAssembly API that is used here. TypeScript declares it only together with the DOM. */
-declare const WebAssembly: {
-  Memory: new (limits: { initial: number; maximum: number; shared: true }) => Memory;
-  Module: new (code: Uint8Array) => object;
-  Instance: new (module: object, imports: object) => { readonly exports: Exports };
-};
-
-const PAGE = 2 ** 16;
 /** One page short of 4 GB, so that a pointer just past an array still fits in 32 bits. */
 const MAX_PAGES = 2 ** 16 - 1;
 /** Growth is a system call, while pages that are never touched cost nothing. */
@@ -41,14 +29,14 @@ export class Heap {
   /** For kernels that need no scratch memory. The others go through `enter`. */
   readonly exports: Exports;
 
-  private readonly memory = new WebAssembly.Memory({ initial: 1, maximum: MAX_PAGES, shared: true });
+  private readonly memory = new wasm.Memory({ initial: 1, maximum: MAX_PAGES, shared: true });
   /** Each growth makes a new buffer object for the same memory. */
   private readonly buffers = new WeakSet<ArrayBufferLike>();
   private readonly claims: Claim[] = [];
 
   constructor(code: Uint8Array) {
     const imports = { env: { memory: this.memory }, stack: { grow: (end: Address): void => this.grow(end) } };
-    this.exports = new WebAssembly.Instance(new WebAssembly.Module(code), imports).exports;
+    this.exports = new wasm.Instance<Exports>(new wasm.Module(code), imports).exports;
     // Address 0 stands for a missing operand.
     this.top = aligned(this.exports.firstFree() + 1);
     this.renewViews();

@@ -5,6 +5,8 @@ import {
   type Eigenrows,
   type Eigensystem,
   type Kernels,
+  type Lq,
+  lqFrom,
   NotConverged,
   type Svd,
   type Workspace,
@@ -72,8 +74,8 @@ class WasmKernels implements Kernels {
     });
   }
 
-  orthonormalRows(a: Matrix): Matrix {
-    return transposed(this.qr(transposed(a)).q);
+  lq(matrices: readonly Matrix[]): Lq[] {
+    return matrices.map((a) => lqFrom(this.qr(transposed(a))));
   }
 
   svd(a: Matrix, algorithm: 'fast' | 'sturdy'): Svd {
@@ -117,17 +119,23 @@ class WasmKernels implements Kernels {
     );
   }
 
-  gramRoot(a: Matrix, floor: number): Matrix {
+  gramRoots(matrices: readonly Matrix[], floor: number): Matrix[] {
     const { heap } = this;
-    return this.factorise(a, (input) => {
-      const root = heap.allocate(a.data.length);
-      const rank = heap.enter().gramRoot(sideOf(a), input, floor, root, sizeOf(a.complex));
-      return this.matrixAt(root, rank, a.cols, a.complex);
-    });
+    return matrices.map((a) =>
+      this.factorise(a, (input) => {
+        const root = heap.allocate(a.data.length);
+        const rank = heap.enter().gramRoot(sideOf(a), input, floor, root, sizeOf(a.complex));
+        return this.matrixAt(root, rank, a.cols, a.complex);
+      }),
+    );
   }
 
   eigenvalues(a: Matrix): Float64Array {
     return this.factorise(a, (input) => this.diagonalise(a, input, false));
+  }
+
+  eigenvaluesOfAll(matrices: readonly Matrix[]): Float64Array[] {
+    return matrices.map((a) => this.eigenvalues(a));
   }
 
   eig(a: Matrix): Eigensystem {

@@ -83,7 +83,11 @@ function* sweepOnce(
   let next = sweep.next();
   for (; !next.done; next = sweep.next()) {
     const { cut, heading, energy, spectrum, discardedWeight } = next.value;
-    const bond = (bonds[cut] = bondView(space, cut, spectrum, discardedWeight));
+    const { dim } = sweeper.tensors[cut].leg('right');
+    const bond = (bonds[cut] =
+      spectrum.length > 0
+        ? bondView(space, cut, spectrum, discardedWeight)
+        : { cut, dim, entropy: 0, discardedWeight, spectrum: [] });
     dims = dims[cut] === bond.dim ? dims : dims.with(cut, bond.dim);
     largestDiscarded = Math.max(largestDiscarded, discardedWeight);
     capped ||= next.value.capped;

@@ -39,6 +39,9 @@ const KRYLOV_STEPS = { first: 10, most: 40 };
  */
 const RESIDUAL_PER_AMPLITUDE = 1;
 
+/** Truncations that cost this share of the tolerance in all cannot keep the energy from settling, however they vary. */
+const HARMLESS_SHARE = 0.3;
+
 /** A product in single precision is off by less than this share of the operator's norm. */
 const SINGLE_ROUNDING = 2e-7;
 
@@ -112,13 +115,8 @@ export class Schedule {
 
   /** The error in the energy at which sweeps may stop. */
   get threshold(): number {
-    const { tolerance } = this.settings;
-    const { typical, offset } = this.scales;
-    // Where large terms cancel, as U does in a Mott insulator, the energy itself is the smaller scale.
-    const unit = Math.min(typical, Math.max(Math.abs(this.last.energy + offset), 1e-4 * typical));
-    const wanted =
-      tolerance === undefined ? Math.max(DEFAULT_TOLERANCE * unit, this.truncationError / 20) : tolerance * unit;
-    return Math.max(wanted, 100 * Number.EPSILON * Math.abs(this.last.energy));
+    const floor = this.settings.tolerance === undefined ? this.truncationError / 20 : 0;
+    return Math.max(this.tolerated, floor, 100 * Number.EPSILON * Math.abs(this.last.energy));
   }
 
   get isSettled(): boolean {
@@ -139,6 +137,7 @@ export class Schedule {
     return {
       chi: this.chiAt(number),
       isGrowing: wasHeldBack && this.chiAt(number) >= 2 * last.chi,
+      harmless: this.harmlessWeight(number),
       isLast: number >= this.maxSweeps - 1,
       roughError: suitsSinglePrecision(this.scales) ? SINGLE_ROUNDING * this.scales.bound : undefined,
       cutoff,
@@ -207,6 +206,22 @@ export class Schedule {
     let ahead = 0;
     for (let sweep = number; sweep < Math.min(end, number + 1000); sweep++) ahead += expected(sweep);
     return (done + part * expected(number)) / (done + ahead);
+  }
+
+  /** `tolerance` as an energy. */
+  private get tolerated(): number {
+    const { typical, offset } = this.scales;
+    // Where large terms cancel, as U does in a Mott insulator, the energy itself is the smaller scale.
+    const unit = Math.min(typical, Math.max(Math.abs(this.last.energy + offset), 1e-4 * typical));
+    return (this.settings.tolerance ?? DEFAULT_TOLERANCE) * unit;
+  }
+
+  /** The discarded weight up to which a tenth more does not matter. A sweep that is a step to a larger `chi` has no such limit. */
+  private harmlessWeight(number: number): number {
+    if (number === 0 || this.settings.extrapolate) return 0;
+    const willGrow = this.isListed ? this.chiAt(number + 1) > this.chiAt(number) : this.wantsGrowth;
+    if (willGrow && number < this.maxSweeps - 1) return Infinity;
+    return (HARMLESS_SHARE * this.tolerated) / (this.scales.typical * this.last.discarded.length);
   }
 
   private get wantsGrowth(): boolean {

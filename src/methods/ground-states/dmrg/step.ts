@@ -20,14 +20,13 @@ import {
   leadingRows,
   leadingStates,
   qr,
+  type Shortcuts,
   split,
 } from '../../../tensor/split';
 import type { Tensor } from '../../../tensor/tensor';
 import type { Truncation } from '../../../tensor/truncate';
 
-export interface SweepPlan extends Truncation {
-  /** About how many states the truncation will keep, if that is known. */
-  readonly likely?: number;
+export interface SweepPlan extends Truncation, Shortcuts {
   readonly isGrowing?: boolean;
   /** The way back of the last sweep is never hurried, since nothing follows it. */
   readonly isLast?: boolean;

@@ -32,6 +32,7 @@ import { withDualCharges } from '../../../tensor/truncate';
 import { type Kept, kept } from '../../loop';
 import { expandedBasis, lowestStates, lowestTwoSiteState, type SweepPlan, truncateAll } from './step';
 
+/** On the way out, the spectrum may be empty. */
 export interface Update extends Cut {
   readonly cut: number;
   readonly heading: Side;
@@ -116,9 +117,10 @@ export class Sweeper {
   /** There and back. Returns the expectation value of the Hamiltonian in the truncated state. */
   *sweep(plan: SweepPlan): Generator<Update, number, void> {
     const lastCut = this.tensors.length - 2;
+    const out = { ...plan, harmless: plan.isGrowing ? Infinity : plan.harmless, needsNoSpectrum: true };
     const back = plan.isLast ? { ...plan, isGrowing: false } : plan;
     this.lastEnough = 0;
-    for (let cut = 0; cut < lastCut; cut++) yield this.arena.use(() => this.update(cut, 'right', plan));
+    for (let cut = 0; cut < lastCut; cut++) yield this.arena.use(() => this.update(cut, 'right', out));
     for (let cut = lastCut; cut >= 0; cut--) yield this.arena.use(() => this.update(cut, 'left', back));
     return closedValue(this.extended(0));
   }
@@ -177,14 +179,19 @@ export class Sweeper {
 
     const states = found.map(({ state }) => state);
     const likely = tensors[cut].leg('right').dim;
-    const { isometry, rests, spectrum, ...loss } = truncateAll(states, enlarged[behind], behind, { ...plan, likely });
+    const harmless = this.lastDiscarded <= plan.harmless! ? plan.harmless : 0;
+    const { isometry, rests, spectrum, discardedWeight, capped } = truncateAll(states, enlarged[behind], behind, {
+      ...plan,
+      likely,
+      harmless,
+    });
     const centres = rests.map((rest) => (basis ? contract(rest, basis) : rest));
     lasting(() => this.moveOn(cut, heading, enlarged[behind], isometry.copy(), centres));
-    this.lastDiscarded = loss.discardedWeight;
+    this.lastDiscarded = discardedWeight;
 
     const own = spectrum.map(({ charge, values }) => ({ charge, values: values.slice() }));
     const leftCharges = behind === 'left' ? own : withDualCharges(own, this.space.symmetry);
-    return { cut, heading, energy: found[0].energy, spectrum: leftCharges, ...loss };
+    return { cut, heading, energy: found[0].energy, spectrum: leftCharges, discardedWeight, capped };
   }
 
   /** Leaves the isometry behind, and a normalised copy of each target's centre ahead. */

@@ -1,0 +1,97 @@
+// Factorisations that rest on Cholesky's, for several matrices at once. LAPACK reads each of ours as its transpose.
+import { copyOf, doubles } from '../arena';
+import type { Lq } from '../kernels';
+import { type Matrix, widthOf, zeros } from '../matrix';
+import type { Fortran, Plain } from './fortran';
+
+/** Real or complex, as a routine reads them. Views, since the data of a small array of its own may move. */
+const SCALARS = new Float64Array(new ArrayBuffer(48));
+const [ONE, MINUS_ONE, ZERO] = [1, -1, 0].map((value, k) => SCALARS.subarray(2 * k, 2 * k + 2).fill(value, 0, 1));
+
+/** How far q q† may move a vector, relative to its length. */
+const ORTHONORMAL = 1e-13;
+
+/** One routine for each matrix, with about rows² * cols multiplications times the `share`. Returns each `info`. */
+function callOnEach(
+  fortran: Fortran,
+  matrices: readonly Matrix[],
+  [real, complex]: readonly string[],
+  share: number,
+  args: (a: Matrix, i: number) => Plain[],
+): number[] {
+  return fortran.callAll(
+    matrices.map((a, i) => ({
+      name: a.complex ? complex : real,
+      work: share * a.rows * a.data.length * widthOf(a.complex),
+      args: () => args(a, i),
+    })),
+  );
+}
+
+/** The first `rank` rows of an upper triangle, with column i moved to the place that its pivot gives, from 1. */
+function unpivoted({ cols: n, complex, data }: Matrix, rank: number, pivots: Int32Array, step: number): Matrix {
+  const root = zeros(rank, n, complex);
+  const out = root.data;
+  for (let j = 0, row = 0; j < rank; j++, row += n) {
+    if (!complex) for (let i = j; i < n; i++) out[row + pivots[step * i] - 1] = data[row + i];
+    else {
+      for (let i = j; i < n; i++) {
+        const to = 2 * (row + pivots[step * i] - 1);
+        out[to] = data[2 * (row + i)];
+        out[to + 1] = data[2 * (row + i) + 1];
+      }
+    }
+  }
+  return root;
+}
+
+/** `Kernels.gramRoots`. The columns of the conjugate's lower factor are the rows of ours. */
+export function gramRoots(fortran: Fortran, matrices: readonly Matrix[], floor: number, isLong: boolean): Matrix[] {
+  const factors = matrices.map((a): Matrix => ({
+    rows: a.rows,
+    cols: a.cols,
+    complex: a.complex,
+    data: copyOf(a.data),
+  }));
+  // The pivots, the rank, the floor and a work array.
+  const spares = matrices.map(({ rows: n }) => doubles(3 * n + 2).fill(floor, n + 1, n + 2));
+  callOnEach(fortran, factors, ['dpstrf', 'zpstrf'], 1, ({ rows: n, data }, i) => {
+    const spare = spares[i];
+    return ['L', n, data, n, spare, spare.subarray(n), spare.subarray(n + 1), spare.subarray(n + 2)];
+  });
+  return factors.map((factor, i) => {
+    const integers = new Int32Array(spares[i].buffer, spares[i].byteOffset, 2 * factor.rows + 1);
+    // LAPACK takes its first pivot whatever the floor is.
+    const rank = factor.data[0] ** 2 > floor ? integers[2 * factor.rows] : 0;
+    return unpivoted(factor, rank, integers, isLong ? 2 : 1);
+  });
+}
+
+/** Tried on one vector with no pattern. */
+function hasOrthonormalRows(fortran: Fortran, { rows, cols, complex, data }: Matrix): boolean {
+  const [name, width] = [complex ? 'zgemv' : 'dgemv', widthOf(complex)];
+  const [probe, image] = [doubles(rows * width), doubles(cols * width)];
+  for (let i = 0; i < probe.length; i++) probe[i] = (0.618 * (i + 1) * (i + 1)) % 1 < 0.5 ? 1 : -1;
+  fortran.call(name, 'N', cols, rows, ONE, data, cols, probe, 1, ZERO, image, 1);
+  fortran.call(name, 'C', cols, rows, ONE, data, cols, image, 1, MINUS_ONE, probe, 1);
+  let error = 0;
+  for (let i = 0; i < probe.length; i++) error += probe[i] * probe[i];
+  return error < ORTHONORMAL ** 2 * probe.length;
+}
+
+/**
+ * From l l† = a a†, which is several times quicker than by reflections. The lengths of the rows do not matter, but
+ * their angles do: where rounding leaves q short of orthonormal, the answer is undefined.
+ */
+export function lqByCholesky(fortran: Fortran, matrices: readonly Matrix[]): (Lq | undefined)[] {
+  const ls = matrices.map(({ rows, complex }) => zeros(rows, rows, complex));
+  const qs = matrices.map((a): Matrix => ({ rows: a.rows, cols: a.cols, complex: a.complex, data: copyOf(a.data) }));
+  callOnEach(fortran, qs, ['dsyrk', 'zherk'], 0.5, ({ rows, cols, data }, i) => {
+    return ['U', 'C', rows, cols, ONE, data, cols, ZERO, ls[i].data, rows];
+  });
+  const failures = callOnEach(fortran, ls, ['dpotrf', 'zpotrf'], 0.5, ({ rows, data }) => ['U', rows, data, rows]);
+  callOnEach(fortran, qs, ['dtrsm', 'ztrsm'], 1, ({ rows, cols, data }, i) => {
+    return ['R', 'U', 'N', 'N', cols, rows, ONE, ls[i].data, rows, data, cols];
+  });
+  return qs.map((q, i) => (failures[i] === 0 && hasOrthonormalRows(fortran, q) ? { l: ls[i], q } : undefined));
+}
