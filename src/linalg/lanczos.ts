@@ -105,8 +105,7 @@ export class Lanczos {
   /** The lowest Ritz vector, of norm 1. */
   vector(): Float64Array {
     const out = doubles(this.operator.length);
-    const { rows, data } = this.projected.eigensystem().vectors;
-    for (let k = 0; k < rows; k++) kernels().axpy(data[k * rows], this.basis[k], out);
+    this.projected.lowestVector().forEach((weight, k) => kernels().axpy(weight, this.basis[k], out));
     kernels().scale(1 / norm(out), out);
     return out;
   }

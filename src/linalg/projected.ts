@@ -6,6 +6,9 @@ import { zeros } from './matrix';
 /** The QL iteration converges cubically, in two or three passes for each value. */
 const MOST_PASSES = 60;
 
+/** An eigenvector whose first entry is smaller cannot be worked out from it. */
+const LEAST_FIRST = 0.5;
+
 /**
  * The small real symmetric matrix of a Krylov method, grown a row at a time. Each step needs its eigenvalues and only
  * the ends of its eigenvectors, which cost size² in place as long as it is tridiagonal.
@@ -42,6 +45,24 @@ export class ProjectedMatrix {
     this.values.set(values);
     this.firsts.set(vectors.data.subarray(0, this.size));
     this.lasts.set(vectors.data.subarray(last * this.size));
+  }
+
+  /** The eigenvector of the lowest value, of any length. */
+  lowestVector(): number[] {
+    const { size, capacity, matrix, lowest } = this;
+    if (!this.isTridiagonal || Math.abs(this.firsts[lowest]) < LEAST_FIRST) {
+      const { data } = this.eigensystem().vectors;
+      return Array.from({ length: size }, (_, k) => data[k * size]);
+    }
+    // The ratio of each entry to the one before is a continued fraction, whose denominators are all positive.
+    const vector = Array<number>(size).fill(1);
+    for (let k = size - 1; k > 0; k--) {
+      const at = k * (capacity + 1);
+      const beyond = k + 1 < size ? matrix[at + 1] * vector[k + 1] : 0;
+      vector[k] = -matrix[at - 1] / (matrix[at] - this.values[lowest] + beyond);
+    }
+    for (let k = 1; k < size; k++) vector[k] *= vector[k - 1];
+    return vector;
   }
 
   eigensystem(): Eigensystem {

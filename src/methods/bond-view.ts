@@ -6,6 +6,12 @@ import type { BondView } from './events';
 const VALUES_IN_CHAIN = 40_000;
 const FEWEST_VALUES = 8;
 
+function downTo(smallest: number, all: Float64Array): number[] {
+  const values: number[] = [];
+  for (let i = 0; i < all.length; i++) if (all[i] >= smallest) values.push(all[i]);
+  return values;
+}
+
 export function bondView(space: Space, cut: number, spectrum: Spectrum, discardedWeight: number): BondView {
   const all = sortedValues(spectrum);
   const { length } = space.sites;
@@ -20,7 +26,7 @@ export function bondView(space: Space, cut: number, spectrum: Spectrum, discarde
     spectrum: spectrum
       .map(({ charge, values }) => ({
         charge: space.describe(charge),
-        values: Array.from(values).filter((value) => value >= smallest),
+        values: downTo(smallest, values),
       }))
       .filter(({ values }) => values.length > 0),
   };

@@ -33,8 +33,11 @@ const NO_DATA = new Float64Array(0);
 const arraysOf = (environment: Environment): Float64Array[] =>
   environment.flatMap((matrix) => (matrix instanceof Tensor ? [matrix.data] : []));
 
-const bytesOf = (environment: Environment): number =>
-  arraysOf(environment).reduce((sum, { byteLength }) => sum + byteLength, 0);
+function bytesOf(environment: Environment | undefined): number {
+  let bytes = 0;
+  for (const matrix of environment ?? []) if (matrix instanceof Tensor) bytes += matrix.data.byteLength;
+  return bytes;
+}
 
 const mapped = (environment: Environment, change: (matrix: Tensor) => Tensor): Environment =>
   environment.map((matrix) => (matrix instanceof Tensor ? change(matrix) : matrix));
@@ -85,7 +88,7 @@ export class EnvironmentStore {
   }
 
   private release(key: number): void {
-    this.bytes -= bytesOf(this.held.get(key) ?? []);
+    this.bytes -= bytesOf(this.held.get(key));
     this.held.delete(key);
   }
 }

@@ -1,12 +1,13 @@
-import { ONE } from '../linalg/complex';
+import { ONE, times } from '../linalg/complex';
 import type { Space } from '../model/space';
 import { arrange } from '../tensor/arrange';
-import { type BondMatrix, type KroneckerSum, kroneckerSum, type KroneckerTerm } from '../tensor/kronecker';
+import { adjointOf, type LargeFactor, type BondMatrix, type KroneckerSum, kroneckerSum, type KroneckerTerm } from '../tensor/kronecker';
 import { projectAllOnto } from '../tensor/kronecker-products';
 import { Fusion } from '../tensor/layout';
 import { Leg } from '../tensor/leg';
 import { NEUTRAL } from '../tensor/symmetry';
 import type { Tensor } from '../tensor/tensor';
+import type { Mirrors } from './mirrors';
 import { DONE, type Mpo, START } from './mpo';
 import { type Mps, opposite, promoted, type Side } from './mps';
 
@@ -22,11 +23,20 @@ export const idleChannel = (side: Side): number => (side === 'left' ? START : DO
 export const emptyEnvironment = (side: Side): Environment =>
   [START, DONE].map((channel) => (channel === idleChannel(side) ? 'identity' : undefined));
 
+/** Entries of an isometry. With fewer, finding the mirrors would cost more than they save. */
+const LEAST_MIRRORED = 256;
+
+/** An environment is made in rounds if its channels times the isometry's doubles are more than this. */
+const ROUND_DOUBLES = 2 ** 22;
+const MOST_ROUNDS = 16;
+
 /** Builds the environments of one MPO on states of one space. Left and right are mirror images throughout. */
 export class Environments {
+  /** With `mirrors`, an environment may lack a channel that mirrors an earlier one. Only this class can then read it. */
   constructor(
     private readonly mpo: Mpo,
     private readonly space: Space,
+    private readonly mirrors?: Mirrors,
   ) {}
 
   /** `fusion` is of the site and of the bond to the environment. */
@@ -37,12 +47,26 @@ export class Environments {
     fusion: Fusion,
     isWanted: (channel: number) => boolean = () => true,
   ): EnlargedBlock {
-    const inner = opposite(side);
-    const terms = Array.from({ length: this.mpo.dims[side === 'left' ? site + 1 : site] }, (): KroneckerTerm[] => []);
-    for (const entry of this.mpo.entries[site]) {
-      const large = environment[entry[side]];
-      if (large && isWanted(entry[inner]))
-        terms[entry[inner]].push({ small: this.space.entries(site, entry.operator), large });
+    const isLeft = side === 'left';
+    const terms: KroneckerTerm[][] = [];
+    for (let count = this.mpo.dims[isLeft ? site + 1 : site]; count > 0; count--) terms.push([]);
+    const adjoints: (LargeFactor | undefined)[] = [];
+    for (const { left, right, operator } of this.mpo.entries[site]) {
+      const outer = isLeft ? left : right;
+      const inner = isLeft ? right : left;
+      if (!isWanted(inner)) continue;
+      const large = environment[outer];
+      if (large) {
+        terms[inner].push({ small: this.space.entries(site, operator), large });
+        continue;
+      }
+      const mirror = this.mirrors?.(side, isLeft ? site : site + 1)[outer];
+      const image = mirror && mirror.of < outer && environment[mirror.of];
+      if (!image) continue;
+      const small = this.space
+        .entries(site, operator)
+        .map(({ to, from, value }) => ({ to, from, value: times(mirror.factor, value) }));
+      terms[inner].push({ small, large: (adjoints[outer] ??= adjointOf(image)) });
     }
     return terms.map((list) => (list.length > 0 ? kroneckerSum(fusion, list) : undefined));
   }
@@ -50,7 +74,49 @@ export class Environments {
   /** Takes in one more site, whose tensor is an isometry towards that side. */
   extend(environment: Environment, side: Side, site: number, tensor: Tensor): Environment {
     const isometry = arrange(tensor, ['site', side]);
-    return renormalise(this.enlarge(environment, side, site, isometry.layout.rows), isometry);
+    const isKept = this.keptAfter(side, site, isometry);
+    return renormalise(this.enlarge(environment, side, site, isometry.layout.rows, isKept), isometry);
+  }
+
+  /** The same, from the block that `enlarge` has made. */
+  absorb(block: EnlargedBlock, side: Side, site: number, isometry: Tensor): Environment {
+    const isKept = this.keptAfter(side, site, isometry);
+    return renormalise(block.map((sum, channel) => (isKept(channel) ? sum : undefined)), isometry);
+  }
+
+  /** For the tensors of an `Mps`, if the MPO is Hermitian. */
+  expectationIn(tensors: readonly Tensor[]): number {
+    let environment = [...emptyEnvironment('right')];
+    for (let site = tensors.length - 1; site >= 0; site--) environment = this.usingUp(environment, site, tensors[site]);
+    return closedValue(environment);
+  }
+
+  /** `extend` on the right, in rounds, which lets go of each old channel once no new one needs it. */
+  private usingUp(old: (BondMatrix | undefined)[], site: number, tensor: Tensor): (BondMatrix | undefined)[] {
+    const isometry = arrange(tensor, ['site', 'right']);
+    const [count, isKept] = [this.mpo.dims[site], this.keptAfter('right', site, isometry)];
+    const rounds = Math.min(MOST_ROUNDS, Math.ceil((count * isometry.data.length) / ROUND_DOUBLES));
+    if (rounds <= 1) return [...this.extend(old, 'right', site, isometry)];
+    const [mirrors, lastUse] = [this.mirrors?.('right', site + 1), old.map(() => -1)];
+    for (const { left, right } of this.mpo.entries[site]) {
+      const source = old[right] ? right : (mirrors?.[right]?.of ?? right);
+      if (isKept(left)) lastUse[source] = Math.max(lastUse[source], left);
+    }
+    const made: (BondMatrix | undefined)[] = [];
+    for (let round = 1; round <= rounds; round++) {
+      const [start, end] = [made.length, Math.ceil((count * round) / rounds)];
+      const isWanted = (channel: number): boolean => channel >= start && channel < end && isKept(channel);
+      const block = this.enlarge(old, 'right', site, isometry.layout.rows, isWanted);
+      for (const matrix of renormalise(block.slice(start, end), isometry)) made.push(matrix);
+      lastUse.forEach((last, channel) => last < end && (old[channel] = undefined));
+    }
+    return made;
+  }
+
+  private keptAfter(side: Side, site: number, isometry: Tensor): (channel: number) => boolean {
+    const isLarge = isometry.layout.size >= LEAST_MIRRORED;
+    const mirrors = isLarge ? this.mirrors?.(side, side === 'left' ? site + 1 : site) : undefined;
+    return (channel) => (mirrors?.[channel]?.of ?? channel) >= channel;
   }
 }
 
@@ -83,11 +149,5 @@ export function closedValue(environment: Environment): number {
 
 /** Of a Hermitian MPO. */
 export function expectation(mpo: Mpo, state: Mps): number {
-  const environments = new Environments(mpo, state.space);
-  return closedValue(
-    promoted(state, mpo.complex).tensors.reduceRight(
-      (environment, tensor, site) => environments.extend(environment, 'right', site, tensor),
-      emptyEnvironment('right'),
-    ),
-  );
+  return new Environments(mpo, state.space).expectationIn(promoted(state, mpo.complex).tensors);
 }

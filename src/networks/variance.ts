@@ -1,7 +1,7 @@
-import { arrange } from '../tensor/arrange';
-import type { BondMatrix } from '../tensor/kronecker';
-import { closedValue, emptyEnvironment, type Environment, Environments, renormalise } from './environment';
+import { ONE } from '../linalg/complex';
+import { Environments } from './environment';
 import { environmentBytes } from './environment-store';
+import type { Mirror } from './mirrors';
 import { DONE, type Mpo } from './mpo';
 import { type Mps, promoted } from './mps';
 
@@ -33,13 +33,10 @@ export function squared({ entries, dims, complex }: Mpo): Mpo {
   };
 }
 
-const adjointOf = (matrix: BondMatrix | undefined): BondMatrix | undefined =>
-  matrix === 'identity' ? matrix : matrix && arrange(matrix.conj(), ['ket']).as({ bra: 'ket', ket: 'bra' });
-
-/** The channels (a, b) with a > b, each with its (b, a). */
-function mirrorsAt(dim: number): Map<number, number> {
-  const mirrors = new Map<number, number>();
-  for (let a = 0; a < dim; a++) for (let b = 0; b < a; b++) mirrors.set(pair(a, b, dim), pair(b, a, dim));
+/** Of the pairs of `dim` channels. */
+function mirrorsAt(dim: number): Mirror[] {
+  const mirrors = Array<Mirror>(dim * dim);
+  for (let a = 0; a < dim; a++) for (let b = 0; b < dim; b++) mirrors[pair(a, b, dim)] = { of: pair(b, a, dim), factor: ONE };
   return mirrors;
 }
 
@@ -50,24 +47,7 @@ export function squaredNorm(mpo: Mpo, state: Mps): number | undefined {
     mpo.dims[site] ** 2 * tensors[site].leg('left').dims.reduce((sum, dim) => sum + dim * dim, 0);
   if (tensors.some((_, site) => size(site) > Math.min(LARGEST_ENVIRONMENT, environmentBytes() / 8))) return undefined;
 
-  const square = squared(mpo);
-  const environments = new Environments(square, state.space);
-  // Of each pair of mirror channels only one is kept, and its mirror is made where a new channel needs it.
-  const extend = (half: Environment, site: number): Environment => {
-    const isometry = arrange(tensors[site], ['site', 'right']);
-    const [mirrors, oldMirrors] = [mirrorsAt(mpo.dims[site]), mirrorsAt(mpo.dims[site + 1])];
-    const environment = [...half];
-    for (const { left, right } of square.entries[site]) {
-      if (!mirrors.has(left) && oldMirrors.has(right)) environment[right] ??= adjointOf(half[oldMirrors.get(right)!]);
-    }
-    const block = environments.enlarge(
-      environment,
-      'right',
-      site,
-      isometry.layout.rows,
-      (channel) => !mirrors.has(channel),
-    );
-    return renormalise(block, isometry);
-  };
-  return closedValue([...tensors.keys()].reduceRight(extend, emptyEnvironment('right')));
+  const mirrors: Mirror[][] = [];
+  const environments = new Environments(squared(mpo), state.space, (_, bond) => (mirrors[mpo.dims[bond]] ??= mirrorsAt(mpo.dims[bond])));
+  return environments.expectationIn(tensors);
 }

@@ -59,8 +59,8 @@ class Builder {
     return slot;
   }
 
-  stored({ data, offset, cols }: Piece, op?: Operand['op']): Operand {
-    return operand(this.slotOf(data!), offset, cols, op);
+  stored({ data, offset, stride, isFlipped }: Piece, op: 'N' | 'T' = 'N'): Operand {
+    return operand(this.slotOf(data!), offset, stride, isFlipped === (op === 'T') ? 'N' : 'T');
   }
 
   /** out (+)= factor * piece * source, over `width` columns. */
@@ -212,7 +212,7 @@ function intoStrip(pieces: readonly Piece[], { start, length }: Range): Piece[] 
     if (rows <= 0) return [];
     const part = { ...piece, to: first - start, rows };
     return piece.data
-      ? { ...part, offset: piece.offset + skipped * piece.cols }
+      ? { ...part, offset: piece.offset + skipped * (piece.isFlipped ? 1 : piece.stride) }
       : { ...part, from: piece.from + skipped, cols: rows };
   });
 }

@@ -1,4 +1,5 @@
 import { type Complex, isZero, ONE, plus, ZERO } from '../linalg/complex';
+import { arrange } from './arrange';
 import type { Fusion } from './layout';
 import { Tensor } from './tensor';
 
@@ -12,9 +13,25 @@ export interface SparseEntry {
 /** A matrix on a large leg. As a tensor, its row is that leg and its column the dual. */
 export type BondMatrix = Tensor | 'identity';
 
+/** A real matrix that is read as its transpose. */
+class Transposed {
+  constructor(readonly of: Tensor) {}
+}
+
+export type LargeFactor = BondMatrix | Transposed;
+
+function adjointCopy(matrix: Tensor): Tensor {
+  const { layout, data } = arrange(matrix.conj(), matrix.colNames);
+  return new Tensor(matrix.rowNames, matrix.colNames, layout, matrix.complex, data);
+}
+
+/** A real one is not copied. BLAS cannot conjugate a complex one without transposing it, as the products would need. */
+export const adjointOf = (matrix: BondMatrix): LargeFactor =>
+  matrix === 'identity' ? matrix : matrix.complex ? adjointCopy(matrix) : new Transposed(matrix);
+
 export interface KroneckerTerm {
   readonly small: readonly SparseEntry[];
-  readonly large: BondMatrix;
+  readonly large: LargeFactor;
 }
 
 /** A rectangle of the matrix from one fused sector to another: `factor` times a stored matrix, or the identity. */
@@ -27,6 +44,9 @@ export interface Piece {
   /** Null for the identity. */
   readonly data: Float64Array | null;
   readonly offset: number;
+  readonly stride: number;
+  /** The data are real, and hold the transpose. */
+  readonly isFlipped: boolean;
 }
 
 /**
@@ -43,19 +63,28 @@ export interface KroneckerSum {
 
 interface Multiple {
   readonly factor: Complex;
-  readonly large: BondMatrix;
+  readonly large: LargeFactor;
 }
 
-function total(multiples: Multiple[]): Multiple {
+function total(multiples: readonly Multiple[]): Multiple {
   if (multiples.length === 1) return multiples[0];
-  const model = multiples.map(({ large }) => large).find((large) => large !== 'identity');
-  if (!model) return { factor: multiples.reduce((sum, { factor }) => plus(sum, factor), ZERO), large: 'identity' };
-  const sum = new Tensor(model.rowNames, model.colNames, model.layout, model.complex);
+  let [sum, flipped]: (Tensor | undefined)[] = [];
+  let ofIdentity = ZERO;
+  const added = (to: Tensor | undefined, factor: Complex, term: Tensor): Tensor => {
+    to ??= new Tensor(term.rowNames, term.colNames, term.layout, term.complex);
+    to.add(factor, term);
+    return to;
+  };
   for (const { factor, large } of multiples) {
-    if (large === 'identity') sum.addIdentity(factor);
-    else sum.add(factor, large);
+    if (large === 'identity') ofIdentity = plus(ofIdentity, factor);
+    else if (large instanceof Transposed) flipped = added(flipped, factor, large.of);
+    else sum = added(sum, factor, large);
   }
-  return { factor: ONE, large: sum };
+  if (sum && flipped) sum.add(ONE, adjointCopy(flipped));
+  const stored = sum ?? flipped;
+  if (!stored) return { factor: ofIdentity, large: 'identity' };
+  if (!isZero(ofIdentity)) stored.addIdentity(ofIdentity);
+  return { factor: ONE, large: sum ?? new Transposed(stored) };
 }
 
 function isIdentity(terms: readonly KroneckerTerm[], dim: number): boolean {
@@ -75,6 +104,8 @@ export function kroneckerSum(space: Fusion, terms: readonly KroneckerTerm[]): Kr
       factor: ONE,
       data: null,
       offset: 0,
+      stride: 0,
+      isFlipped: false,
     });
     return { space, sectors: space.dims.map((dim, target) => ({ target, pieces: [whole(dim)] })), isIdentity: true };
   }
@@ -94,14 +125,20 @@ export function kroneckerSum(space: Fusion, terms: readonly KroneckerTerm[]): Kr
   for (const [key, multiples] of byEntry) {
     const { factor, large } = total(multiples);
     if (isZero(factor)) continue;
-    const [toState, fromState] = [Math.floor(key / smallLeg.dim), key % smallLeg.dim];
-    const [toSector, fromSector] = [smallLeg.sectorOf(toState), smallLeg.sectorOf(fromState)];
+    const toState = Math.floor(key / smallLeg.dim);
+    const fromState = key % smallLeg.dim;
+    const toSector = smallLeg.sectorOf(toState);
+    const fromSector = smallLeg.sectorOf(fromState);
+    const isFlipped = large instanceof Transposed;
+    const stored = isFlipped ? large.of : large === 'identity' ? undefined : large;
+    const blocks = isFlipped ? stored?.layout.byRow : stored?.layout.byCol;
     for (let col = 0; col < count; col++) {
-      const block = large === 'identity' ? { row: col, offset: 0 } : large.layout.byCol[col];
-      if (!block) continue;
-      const rows = largeLeg.dims[block.row];
+      const block = blocks?.[col];
+      if (stored && !block) continue;
+      const row = !block ? col : isFlipped ? block.col : block.row;
+      const rows = largeLeg.dims[row];
       const cols = largeLeg.dims[col];
-      const target = toSector * count + block.row;
+      const target = toSector * count + row;
       const source = fromSector * count + col;
       (sectors[space.sectors[source]] ??= { target: space.sectors[target], pieces: [] }).pieces.push({
         to: space.offsets[target] + (toState - smallLeg.starts[toSector]) * rows,
@@ -109,8 +146,10 @@ export function kroneckerSum(space: Fusion, terms: readonly KroneckerTerm[]): Kr
         rows,
         cols,
         factor,
-        data: large === 'identity' ? null : large.data,
-        offset: block.offset,
+        data: stored?.data ?? null,
+        offset: block?.offset ?? 0,
+        stride: block?.cols ?? 0,
+        isFlipped,
       });
     }
   }

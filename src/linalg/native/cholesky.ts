@@ -9,7 +9,7 @@ const SCALARS = new Float64Array(new ArrayBuffer(48));
 const [ONE, MINUS_ONE, ZERO] = [1, -1, 0].map((value, k) => SCALARS.subarray(2 * k, 2 * k + 2).fill(value, 0, 1));
 
 /** How far q q† may move a vector, relative to its length. */
-const ORTHONORMAL = 1e-13;
+const ORTHONORMAL = 2e-14;
 
 /** One routine for each matrix, with about rows² * cols multiplications times the `share`. Returns each `info`. */
 function callOnEach(

@@ -175,6 +175,7 @@ export function* converge(
         variance: () => (known ??= { variance: varianceOf(mpo, state, energy) }).variance,
       };
     });
+    sweeper.rest();
     if (search.rough || schedule.isSpent || at.kicks === MOST_KICKS) return levels;
     if (!levels.some((level) => isStuck(level, scales)) || !schedule.kick()) return levels;
   }

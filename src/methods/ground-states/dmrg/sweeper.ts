@@ -12,6 +12,7 @@ import {
   renormalise,
 } from '../../../networks/environment';
 import { EnvironmentStore } from '../../../networks/environment-store';
+import { mirrorsOf } from '../../../networks/mirrors';
 import type { Mpo } from '../../../networks/mpo';
 import {
   BLOCK_LEGS,
@@ -64,9 +65,10 @@ export class Sweeper {
   private readonly space: Space;
   private readonly environments: Environments;
   /** Of all that lies to each side of a site: the Hamiltonian, and the overlap with each lower state. */
-  private readonly blocks = new EnvironmentStore();
+  private blocks = new EnvironmentStore();
+  private hasBlocks = false;
   private readonly overlaps: Record<Side, Tensor[][]> = { left: [], right: [] };
-  private readonly arena = new Arena();
+  private arena = new Arena();
 
   constructor(
     mpo: Mpo,
@@ -78,16 +80,7 @@ export class Sweeper {
   ) {
     this.space = start.space;
     this.tensors = [...promoted(start, mpo.complex || lower.some(isComplex)).tensors];
-    this.environments = new Environments(mpo, start.space);
-    const last = this.tensors.length - 1;
-    for (const [side, site] of [
-      ['left', 0],
-      ['right', last],
-    ] as const) {
-      this.blocks.set(side, site, emptyEnvironment(side));
-      this.overlaps[side][site] = lower.map(() => emptyOverlap(start, side));
-    }
-    this.buildBlocks();
+    this.environments = new Environments(mpo, start.space, mirrorsOf(mpo));
   }
 
   /** Only between sweeps. The blocks are most of the memory, and are built again. */
@@ -96,7 +89,7 @@ export class Sweeper {
       () => ({ tensors: this.tensors, others: this.others, lastDiscarded: this.lastDiscarded }),
       (saved) => {
         Object.assign(this, saved);
-        this.buildBlocks();
+        this.rest();
       },
     );
   }
@@ -108,6 +101,7 @@ export class Sweeper {
 
   /** Only between sweeps: every target, with the expectation value of the Hamiltonian in it. */
   get targets(): { state: Mps; energy: number }[] {
+    this.buildBlocks();
     return [this.tensors[0], ...this.others].map((centre) => ({
       state: { space: this.space, tensors: this.tensors.with(0, centre) },
       energy: closedValue(this.extended(0, centre)),
@@ -120,12 +114,27 @@ export class Sweeper {
     const out = { ...plan, harmless: plan.isGrowing ? Infinity : plan.harmless, needsNoSpectrum: true };
     const back = plan.isLast ? { ...plan, isGrowing: false } : plan;
     this.lastEnough = 0;
+    this.buildBlocks();
     for (let cut = 0; cut < lastCut; cut++) yield this.arena.use(() => this.update(cut, 'right', out));
     for (let cut = lastCut; cut >= 0; cut--) yield this.arena.use(() => this.update(cut, 'left', back));
     return closedValue(this.extended(0));
   }
 
+  /** Only between sweeps: lets go of all memory but the state's, until the next. */
+  rest(): void {
+    [this.blocks, this.hasBlocks, this.arena] = [new EnvironmentStore(), false, new Arena()];
+  }
+
   private buildBlocks(): void {
+    if (this.hasBlocks) return;
+    this.hasBlocks = true;
+    for (const [side, site] of [
+      ['left', 0],
+      ['right', this.tensors.length - 1],
+    ] as const) {
+      this.blocks.set(side, site, emptyEnvironment(side));
+      this.overlaps[side][site] = this.lower.map(() => emptyOverlap(this.state, side));
+    }
     for (let site = this.tensors.length - 1; site > 0; site--) this.advance('right', site, this.extended(site));
   }
 
@@ -208,7 +217,7 @@ export class Sweeper {
     this.centre = sites[heading];
     // The block ahead is out of date now, and will be rebuilt on the way back.
     if (cut > 0 && cut < tensors.length - 2) this.blocks.set(heading, sites[heading], undefined);
-    this.advance(behind, sites[behind], renormalise(block, isometry));
+    this.advance(behind, sites[behind], this.environments.absorb(block, behind, sites[behind], isometry));
   }
 
   /** The lower states as two-site tensors between the blocks. */
