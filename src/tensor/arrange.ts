@@ -1,5 +1,5 @@
 import { widthOf } from '../linalg/matrix';
-import { RecentCache } from './cache';
+import { RecentCache, sameList } from './cache';
 import { Fusion, Layout } from './layout';
 import { Tensor } from './tensor';
 
@@ -13,9 +13,6 @@ const plans = new RecentCache<CopyPlan>(256);
 
 /** A row this long is quicker to copy through a view than in a loop. */
 const LONG_ROW = 96;
-
-const sameList = (a: readonly string[], b: readonly string[]): boolean =>
-  a.length === b.length && a.every((name, i) => name === b[i]);
 
 /** The same tensor, stored with `rows` as its rows and `cols` (by default the other legs) as its columns. */
 export function arrange(

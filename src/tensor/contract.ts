@@ -3,11 +3,14 @@ import { type Complex, ZERO } from '../linalg/complex';
 import { innerProduct } from '../linalg/operator';
 import { operand, Program } from '../linalg/program';
 import { arrange } from './arrange';
-import { RecentCache } from './cache';
+import { hashed, RecentCache, sameList } from './cache';
 import { Layout } from './layout';
 import { Tensor } from './tensor';
 
 interface Plan {
+  /** The id of each factor's layout, negative if it is flipped. */
+  readonly first: number;
+  readonly second: number;
   readonly layout: Layout;
   readonly program: Program;
 }
@@ -16,6 +19,12 @@ const plans = new RecentCache<Plan>(256);
 
 /** One product for each charge that passes through the summed legs. A `flipped` factor is read transposed. */
 function planProduct(a: Layout, aFlipped: boolean, b: Layout, bFlipped: boolean): Plan {
+  const first = aFlipped ? -a.id : a.id;
+  const second = bFlipped ? -b.id : b.id;
+  const key = hashed(first, second);
+  const known = plans.find(key);
+  if (known?.first === first && known.second === second) return known;
+
   const charge = a.rows.symmetry.fuse(a.charge, b.charge);
   const layout = Layout.of(aFlipped ? a.cols : a.rows, bFlipped ? b.rows : b.cols, charge);
   const program = new Program();
@@ -33,7 +42,7 @@ function planProduct(a: Layout, aFlipped: boolean, b: Layout, bFlipped: boolean)
       operand(2, out.offset, out.cols),
     );
   }
-  return { layout, program };
+  return plans.keep(key, { first, second, layout, program });
 }
 
 function contractPair(first: Tensor, second: Tensor): Tensor {
@@ -48,18 +57,14 @@ function contractPair(first: Tensor, second: Tensor): Tensor {
     [large.colNames, large.rowNames, small.colNames, small.rowNames].find(
       (side) => side.length === common.length && side.every((name) => common.includes(name)),
     ) ?? common;
-  const isShared = (side: readonly string[]): boolean =>
-    side.length === shared.length && side.every((name, i) => name === shared[i]);
   const free = (tensor: Tensor): string[] => tensor.names.filter((name) => !shared.includes(name));
 
   const complex = first.complex || second.complex;
-  const aFlipped = isShared(first.rowNames);
-  const bFlipped = isShared(second.colNames);
+  const aFlipped = sameList(first.rowNames, shared);
+  const bFlipped = sameList(second.colNames, shared);
   const a = (aFlipped ? first : arrange(first, free(first), shared)).promoted(complex);
   const b = (bFlipped ? second : arrange(second, shared, free(second))).promoted(complex);
-  const { layout, program } = plans.get(`${a.layout.id}${aFlipped}${b.layout.id}${bFlipped}`, () =>
-    planProduct(a.layout, aFlipped, b.layout, bFlipped),
-  );
+  const { layout, program } = planProduct(a.layout, aFlipped, b.layout, bFlipped);
   const result = new Tensor(free(a), free(b), layout, complex);
   kernels().execute(program, [a.data, b.data, result.data], complex);
   return result;

@@ -1,4 +1,4 @@
-import { nextId, RecentCache } from './cache';
+import { hashed, nextId, RecentCache, sameList } from './cache';
 import type { Leg } from './leg';
 import { type Charge, NEUTRAL, type Symmetry } from './symmetry';
 
@@ -27,7 +27,10 @@ export class Fusion {
   }
 
   static of(symmetry: Symmetry, legs: readonly Leg[]): Fusion {
-    return fusions.get(`${symmetry.id}:${legs.map((leg) => leg.id).join()}`, () => new Fusion(symmetry, legs));
+    let key = symmetry.id;
+    for (let i = 0; i < legs.length; i++) key = hashed(key, legs[i].id);
+    const known = fusions.find(key);
+    return known?.symmetry === symmetry && sameList(known.legs, legs) ? known : fusions.keep(key, new Fusion(symmetry, legs));
   }
 
   get dual(): Fusion {
@@ -112,6 +115,9 @@ export class Layout {
   }
 
   static of(rows: Fusion, cols: Fusion, charge: Charge): Layout {
-    return layouts.get(`${rows.id}|${cols.id}|${charge}`, () => new Layout(rows, cols, charge));
+    const key = hashed(hashed(rows.id, cols.id), charge);
+    const known = layouts.find(key);
+    if (known?.rows === rows && known.cols === cols && known.charge === charge) return known;
+    return layouts.keep(key, new Layout(rows, cols, charge));
   }
 }

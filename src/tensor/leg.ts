@@ -1,4 +1,4 @@
-import { nextId, RecentCache } from './cache';
+import { hashed, nextId, RecentCache, sameList } from './cache';
 import type { Charge, Symmetry } from './symmetry';
 
 const legs = new RecentCache<Leg>(1024);
@@ -18,7 +18,6 @@ export class Leg {
     readonly symmetry: Symmetry,
     readonly charges: readonly Charge[],
     readonly dims: readonly number[],
-    private readonly key: string,
   ) {
     if (new Set(charges).size !== charges.length) throw new Error('a leg has two sectors of one charge');
     let total = 0;
@@ -28,8 +27,10 @@ export class Leg {
 
   /** Equal legs are nearly always the same object, which is what lets plans be reused. */
   static of(symmetry: Symmetry, charges: readonly Charge[], dims: readonly number[]): Leg {
-    const key = `${symmetry.id}:${charges.join()}:${dims.join()}`;
-    return legs.get(key, () => new Leg(symmetry, charges, dims, key));
+    let key = symmetry.id;
+    for (let i = 0; i < dims.length; i++) key = hashed(hashed(key, charges[i]), dims[i]);
+    const known = legs.find(key);
+    return known?.has(symmetry, charges, dims) ? known : legs.keep(key, new Leg(symmetry, charges, dims));
   }
 
   /** The leg for states of these charges, and the number that each state has on it. */
@@ -54,7 +55,7 @@ export class Leg {
   }
 
   equals(other: Leg): boolean {
-    return this === other || this.key === other.key;
+    return this === other || this.has(other.symmetry, other.charges, other.dims);
   }
 
   /** The sector that holds a state, counted as in `starts`. */
@@ -62,5 +63,9 @@ export class Leg {
     let sector = this.starts.length - 1;
     while (this.starts[sector] > state) sector--;
     return sector;
+  }
+
+  private has(symmetry: Symmetry, charges: readonly Charge[], dims: readonly number[]): boolean {
+    return this.symmetry === symmetry && sameList(this.charges, charges) && sameList(this.dims, dims);
   }
 }
