@@ -10,6 +10,26 @@ export interface Ends {
 /** Writes the image of x to y. */
 export type Mapping = (x: Float64Array, y: Float64Array) => void;
 
+/** The norm of what lay along a basis, and of what was left. */
+export interface Extension {
+  readonly removed: number;
+  readonly length: number;
+}
+
+/** Orthonormal over the reals. It answers undefined only if it lay on a device that has failed. */
+export interface KrylovBasis {
+  /** Takes in its next vector, and makes the one after from its image, whose overlaps are added to `column`. */
+  extend(column: Float64Array, rough?: Mapping): Extension | undefined;
+  combination(weights: readonly number[]): Float64Array | undefined;
+}
+
+export interface KrylovRequest {
+  readonly start: Float64Array;
+  readonly capacity: number;
+  /** The operator is the program's, plus weight * |direction><direction| for each of these. */
+  readonly lifted: readonly { readonly direction: Float64Array; readonly weight: number }[];
+}
+
 /** Memory that the kernels work on in place. Workspaces are released in the reverse order of their opening. */
 export interface Workspace {
   /** `length` doubles with arbitrary content, valid until `release`. */
@@ -24,6 +44,8 @@ export interface Workspace {
    * that would be no faster.
    */
   bindRough?(program: Program, buffers: readonly Float64Array[], complex: boolean, ends: Ends): Mapping | undefined;
+  /** For a program that has been bound and runs on a device: a basis that stays there, if there is room. */
+  residentBasis?(program: Program, ends: Ends, request: KrylovRequest): KrylovBasis | undefined;
   release(): void;
 }
 

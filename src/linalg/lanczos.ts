@@ -1,17 +1,14 @@
 import { doubles } from './arena';
 import { kernels } from './backend';
 import { type Complex, exp, modulus, plus, scaled, ZERO } from './complex';
-import type { Mapping, Workspace } from './kernels';
+import type { KrylovBasis, Mapping, Workspace } from './kernels';
+import { HostBasis } from './krylov-basis';
 import { transposed } from './matrix';
 import { type LinearOperator, norm, timesI } from './operator';
-import { operand, Program } from './program';
 import { ProjectedMatrix } from './projected';
 
 /** A new direction this much smaller than the vector it came from is rounding error: the Krylov space is closed. */
 const CLOSED = 1e-14;
-
-/** Columns of the basis that a restart rotates at a time, so that it needs no second basis. */
-const STRIP = 4096;
 
 /** An entry of exp(factor * matrix), from its eigenvalues and two rows of its eigenvectors. */
 function exponentialEntry(
@@ -40,7 +37,7 @@ export class Lanczos {
 
   /** The part of A times the last basis vector that lies outside the basis. */
   private outflow = 0;
-  private readonly basis: Float64Array[];
+  private basis: KrylovBasis;
   private readonly projected: ProjectedMatrix;
   private readonly column: Float64Array;
   private readonly restart: (() => void) | undefined;
@@ -48,18 +45,15 @@ export class Lanczos {
   /** Holds `capacity + 1` vectors. Only a solver that `restarts` may take more than `capacity` steps. */
   constructor(
     private readonly operator: LinearOperator,
-    start: Float64Array,
-    workspace: Workspace,
+    private readonly start: Float64Array,
+    private readonly workspace: Workspace,
     { capacity, restarts }: { capacity: number; restarts: boolean },
   ) {
-    const { length } = operator;
-    const store = workspace.take((capacity + 1) * length);
-    this.basis = Array.from({ length: capacity + 1 }, (_, k) => store.subarray(k * length, (k + 1) * length));
     this.projected = new ProjectedMatrix(capacity);
     this.column = doubles(capacity);
-    this.restart = restarts ? this.planRestart(store, workspace) : undefined;
-    this.basis[0].set(start);
-    kernels().scale(1 / norm(start), this.basis[0]);
+    const resident = restarts ? undefined : operator.residentBasis?.({ start, capacity, lifted: [] });
+    const basis = (this.basis = resident ?? new HostBasis(operator, start, workspace, capacity));
+    this.restart = restarts ? this.planRestart(basis as HostBasis) : undefined;
   }
 
   /** The next step would restart. */
@@ -72,24 +66,15 @@ export class Lanczos {
    * the distance from the start, as in iterative refinement.
    */
   step(rough?: Mapping): void {
-    const { basis, projected, column } = this;
-    const blas = kernels();
+    const { projected, column } = this;
     if (this.isFull) {
       if (!this.restart) throw new Error('the Krylov basis is full');
       this.restart();
     }
     const last = projected.size;
-    const next = basis[last + 1];
-    if (rough) rough(basis[last], next);
-    else this.operator.apply(basis[last], next);
-    column.fill(0);
-    let removed = this.orthogonalise(next, last);
-    let length = norm(next);
-    // Heavy cancellation leaves rounding error along the basis; a second pass removes it.
-    if (length < 1e-4 * removed) {
-      removed += this.orthogonalise(next, last);
-      length = norm(next);
-    }
+    const extension = this.basis.extend(column.fill(0), rough);
+    if (!extension) return this.repeatedOnHost().step(rough);
+    const { removed, length } = extension;
     if (!Number.isFinite(length)) throw new Error('the eigensolver met an infinite or undefined number');
     if (rough && last > 0) column.fill(0, 0, last - 1)[last - 1] = this.outflow;
     projected.append(column);
@@ -99,33 +84,26 @@ export class Lanczos {
     const closed = length <= CLOSED * removed;
     this.outflow = closed ? 0 : length;
     this.residual = this.outflow * Math.abs(projected.lasts[lowest]);
-    if (!closed) blas.scale(1 / length, next);
   }
 
   /** The lowest Ritz vector, of norm 1. */
   vector(): Float64Array {
-    const out = doubles(this.operator.length);
-    this.projected.lowestVector().forEach((weight, k) => kernels().axpy(weight, this.basis[k], out));
+    const out = this.basis.combination(this.projected.lowestVector());
+    if (!out) return this.repeatedOnHost().vector();
     kernels().scale(1 / norm(out), out);
     return out;
   }
 
   /** exp(factor * A) on the normalised start, within a basis that has not restarted. */
   exponential(factor: Complex): Float64Array {
-    const [re, im] = [0, 1].map(() => new Float64Array(this.operator.length));
     const { values, vectors } = this.projected.eigensystem();
-    for (let j = 0; j < values.length; j++) {
-      const weight = exponentialEntry(
-        values,
-        vectors.data,
-        vectors.data.subarray(j * values.length),
-        values.length,
-        factor,
-      );
-      kernels().axpy(weight.re, this.basis[j], re);
-      if (factor.im !== 0) kernels().axpy(weight.im, this.basis[j], im);
-    }
-    if (factor.im !== 0) kernels().axpy(1, timesI(im), re);
+    const weights = Array.from(values, (_, j) =>
+      exponentialEntry(values, vectors.data, vectors.data.subarray(j * values.length), values.length, factor),
+    );
+    const re = this.basis.combination(weights.map((weight) => weight.re));
+    const im = factor.im === 0 ? null : this.basis.combination(weights.map((weight) => weight.im));
+    if (!re || im === undefined) return this.repeatedOnHost().exponential(factor);
+    if (im) kernels().axpy(1, timesI(im), re);
     return re;
   }
 
@@ -135,38 +113,23 @@ export class Lanczos {
     return (this.outflow * modulus(factor) * modulus(exponentialEntry(values, firsts, lasts, size, factor))) / size;
   }
 
-  /** The newest vectors carry nearly all of the overlap, so they go first. Returns the norm of what was removed. */
-  private orthogonalise(vector: Float64Array, last: number): number {
-    const blas = kernels();
-    let removed = 0;
-    for (let k = last; k >= 0; k--) {
-      const overlap = blas.dot(this.basis[k], vector);
-      blas.axpy(-overlap, this.basis[k], vector);
-      this.column[k] += overlap;
-      removed += overlap * overlap;
-    }
-    return Math.sqrt(removed);
+  /** After the loss of the device that held the basis. */
+  private repeatedOnHost(): this {
+    const { projected, steps } = this;
+    this.basis = new HostBasis(this.operator, this.start, this.workspace, projected.capacity);
+    projected.size = this.steps = 0;
+    while (this.steps < steps) this.step();
+    return this;
   }
 
   /** Replaces the basis by its lowest Ritz vectors, followed by the newest direction. */
-  private planRestart(store: Float64Array, workspace: Workspace): () => void {
-    const { basis, projected } = this;
-    const { capacity } = projected;
-    const { length } = this.operator;
-    const kept = Math.ceil(capacity / 3);
-    const rotation = workspace.take(capacity * capacity);
-    const program = new Program();
-    for (let at = 0; at < length; at += STRIP) {
-      const width = Math.min(STRIP, length - at);
-      program.multiply(kept, width, capacity, operand(1, 0, capacity), operand(0, at, length), operand(2, 0, width));
-      program.add(kept, width, operand(2, 0, width), operand(0, at, length));
-    }
-    const rotate = workspace.bind(program, [store, rotation, workspace.take(kept * STRIP)], false);
+  private planRestart(basis: HostBasis): () => void {
+    const { projected } = this;
+    const kept = Math.ceil(projected.capacity / 3);
+    const rotate = basis.planRestart(kept);
     return () => {
       const { values, vectors } = projected.eigensystem();
-      rotation.set(transposed(vectors).data);
-      rotate();
-      basis[kept].set(basis[capacity]);
+      rotate(transposed(vectors).data);
       projected.restartFrom(values.subarray(0, kept));
     };
   }

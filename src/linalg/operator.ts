@@ -1,6 +1,6 @@
 import { kernels } from './backend';
 import { type Complex, complex } from './complex';
-import type { Mapping } from './kernels';
+import type { KrylovBasis, KrylovRequest, Mapping } from './kernels';
 
 /** A Hermitian matrix, known by what it does to a vector. */
 export interface LinearOperator {
@@ -11,6 +11,8 @@ export interface LinearOperator {
   apply(x: Float64Array, y: Float64Array): void;
   /** The same to about seven digits, if that is faster. */
   rough?(): Mapping | undefined;
+  /** If it runs on a device: a basis that stays there. */
+  residentBasis?(request: KrylovRequest): KrylovBasis | undefined;
 }
 
 export const norm = (x: Float64Array): number => Math.sqrt(kernels().dot(x, x));
@@ -45,6 +47,11 @@ export function withPenalty(operator: LinearOperator, vectors: Float64Array[], w
       const apply = operator.rough?.();
       return apply && lifted(apply);
     },
+    residentBasis: (request) =>
+      operator.residentBasis?.({
+        ...request,
+        lifted: [...request.lifted, ...directions.map((direction) => ({ direction, weight }))],
+      }),
   };
 }
 

@@ -1,7 +1,14 @@
 import { ONE, times } from '../linalg/complex';
 import type { Space } from '../model/space';
 import { arrange } from '../tensor/arrange';
-import { adjointOf, type LargeFactor, type BondMatrix, type KroneckerSum, kroneckerSum, type KroneckerTerm } from '../tensor/kronecker';
+import {
+  adjointOf,
+  type LargeFactor,
+  type BondMatrix,
+  type KroneckerSum,
+  kroneckerSum,
+  type KroneckerTerm,
+} from '../tensor/kronecker';
 import { projectAllOnto } from '../tensor/kronecker-products';
 import { Fusion } from '../tensor/layout';
 import { Leg } from '../tensor/leg';
@@ -81,7 +88,10 @@ export class Environments {
   /** The same, from the block that `enlarge` has made. */
   absorb(block: EnlargedBlock, side: Side, site: number, isometry: Tensor): Environment {
     const isKept = this.keptAfter(side, site, isometry);
-    return renormalise(block.map((sum, channel) => (isKept(channel) ? sum : undefined)), isometry);
+    return renormalise(
+      block.map((sum, channel) => (isKept(channel) ? sum : undefined)),
+      isometry,
+    );
   }
 
   /** For the tensors of an `Mps`, if the MPO is Hermitian. */

@@ -76,7 +76,8 @@ export function mirrorsOf(mpo: Mpo): Mirrors {
   const { length } = mpo.entries;
   return (side, bond) => {
     const [list, depth] = [known[side], side === 'left' ? bond : length - bond];
-    for (let k = list.length - 1; k < depth; k++) list.push(across(mpo, side, side === 'left' ? k : length - 1 - k, list[k]));
+    for (let k = list.length - 1; k < depth; k++)
+      list.push(across(mpo, side, side === 'left' ? k : length - 1 - k, list[k]));
     return list[depth];
   };
 }

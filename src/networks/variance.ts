@@ -36,7 +36,8 @@ export function squared({ entries, dims, complex }: Mpo): Mpo {
 /** Of the pairs of `dim` channels. */
 function mirrorsAt(dim: number): Mirror[] {
   const mirrors = Array<Mirror>(dim * dim);
-  for (let a = 0; a < dim; a++) for (let b = 0; b < dim; b++) mirrors[pair(a, b, dim)] = { of: pair(b, a, dim), factor: ONE };
+  for (let a = 0; a < dim; a++)
+    for (let b = 0; b < dim; b++) mirrors[pair(a, b, dim)] = { of: pair(b, a, dim), factor: ONE };
   return mirrors;
 }
 
@@ -48,6 +49,10 @@ export function squaredNorm(mpo: Mpo, state: Mps): number | undefined {
   if (tensors.some((_, site) => size(site) > Math.min(LARGEST_ENVIRONMENT, environmentBytes() / 8))) return undefined;
 
   const mirrors: Mirror[][] = [];
-  const environments = new Environments(squared(mpo), state.space, (_, bond) => (mirrors[mpo.dims[bond]] ??= mirrorsAt(mpo.dims[bond])));
+  const environments = new Environments(
+    squared(mpo),
+    state.space,
+    (_, bond) => (mirrors[mpo.dims[bond]] ??= mirrorsAt(mpo.dims[bond])),
+  );
   return environments.expectationIn(tensors);
 }

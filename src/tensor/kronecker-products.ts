@@ -13,6 +13,7 @@ import { Tensor } from './tensor';
 const INPUT = 0;
 const SCRATCH = 1;
 const OUTPUT = 2;
+const ENDS = { input: INPUT, output: OUTPUT };
 
 /** A program updates this many sums at most, since some back ends hold a copy of all that it touches. */
 const SUMS_AT_ONCE = 32;
@@ -294,6 +295,7 @@ export function twoSidedOperator(
       run();
       y.set(output);
     },
-    rough: () => workspace.bindRough?.(builder.program, buffers, isComplex, { input: INPUT, output: OUTPUT }),
+    rough: () => workspace.bindRough?.(builder.program, buffers, isComplex, ENDS),
+    residentBasis: (request) => workspace.residentBasis?.(builder.program, ENDS, request),
   };
 }

@@ -30,7 +30,9 @@ export class Fusion {
     let key = symmetry.id;
     for (let i = 0; i < legs.length; i++) key = hashed(key, legs[i].id);
     const known = fusions.find(key);
-    return known?.symmetry === symmetry && sameList(known.legs, legs) ? known : fusions.keep(key, new Fusion(symmetry, legs));
+    return known?.symmetry === symmetry && sameList(known.legs, legs)
+      ? known
+      : fusions.keep(key, new Fusion(symmetry, legs));
   }
 
   get dual(): Fusion {

@@ -11,6 +11,10 @@ const CRITICAL = 'lattice: {kind: square, size: [8, 8], boundary: periodic}\nmod
 /** Each with the value that is compared. */
 const FILES = {
   'real dmrg': ['lattice: {kind: chain, size: 8}\nmodel: heisenberg\nsector: {Sz: 0}\nmethod: dmrg', 'energy'],
+  'a gap': [
+    'lattice: {kind: chain, size: 6}\nmodel: heisenberg\nsector: {Sz: 0}\nmethod: {kind: dmrg, states: 2, sweeps: 4}',
+    'energies',
+  ],
   'complex dmrg': [
     'lattice: {kind: chain, size: 6, boundary: periodic}\nmodel: {site: fermion, hamiltonian: [{bonds: -exp(0.3*I)*cdag(i)*c(j) + hc}]}\nsector: {N: 3}\nmethod: dmrg',
     'energy',

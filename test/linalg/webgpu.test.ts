@@ -1,16 +1,18 @@
 import assert from 'node:assert/strict';
 import { onGpu } from '../../src/linalg/backend';
 import { complex } from '../../src/linalg/complex';
-import type { Kernels } from '../../src/linalg/kernels';
+import type { Kernels, Workspace } from '../../src/linalg/kernels';
+import { Lanczos } from '../../src/linalg/lanczos';
+import { imageOf, type LinearOperator, norm, withPenalty } from '../../src/linalg/operator';
 import { operand, Program } from '../../src/linalg/program';
 import { Random } from '../../src/linalg/random';
 import { wasmKernels } from '../../src/linalg/wasm';
 import { withGpu } from '../../src/linalg/webgpu';
 import { firstFasterSide } from '../../src/linalg/webgpu/calibration';
-import type { Device } from '../../src/linalg/webgpu/device';
+import { type Device, DeviceFailure } from '../../src/linalg/webgpu/device';
 import { openDevice } from '../support/gpu';
 import { randomProgram } from './programs';
-import { assertClose, interpret, ROUNDING } from './wasm-reference';
+import { assertClose, build, interpret, ROUNDING } from './wasm-reference';
 
 function productOf(m: number, n: number, k: number) {
   const program = new Program();
@@ -98,6 +100,78 @@ describe('the GPU', () => {
     }
     workspace.release();
   });
+
+  /** The ring of n sites with hopping -1, whose levels are -2 cos(2 pi k / n), on `copies` columns. */
+  function ringOn(workspace: Workspace, n: number, copies: number): LinearOperator {
+    const matrix = build(n, n, false, (i, j) => ((i + 1) % n === j || (j + 1) % n === i ? -1 : 0));
+    const [x, y, program] = [workspace.take(n * copies), workspace.take(n * copies), productOf(n, copies, n)];
+    const run = workspace.bind(program, [matrix.data, x, y], false);
+    return {
+      length: x.length,
+      complex: false,
+      apply: (from, to) => (x.set(from), run(), to.set(y)),
+      residentBasis: (request) => workspace.residentBasis!(program, { input: 1, output: 2 }, request),
+    };
+  }
+
+  function lanczosOn(operator: LinearOperator, workspace: Workspace) {
+    const start = new Random('start').fill(new Float64Array(operator.length));
+    return new Lanczos(operator, start, workspace, { capacity: 10, restarts: false });
+  }
+
+  function assertEigenpair(lanczos: Lanczos, operator: LinearOperator, value: number) {
+    const vector = lanczos.vector();
+    assertClose([lanczos.value, norm(vector)], [value, 1], ROUNDING, 'value and norm');
+    assertClose(
+      imageOf(operator, vector),
+      vector.map((x) => value * x),
+      ROUNDING,
+      'image',
+    );
+  }
+
+  it('keeps the vectors of a Krylov solve, and moves only numbers between its start and its answer', () => {
+    const workspace = gpu.workspace();
+    const operator = ringOn(workspace, 8, 300);
+    const lanczos = lanczosOn(operator, workspace);
+    // There are five levels.
+    for (let step = 1; step <= 5; step++) {
+      lanczos.step();
+      const { bytes, dispatches } = gpu.takeGpuWork!();
+      assert.ok(step === 1 || (bytes < 500 && dispatches === 6), `${bytes} bytes in ${dispatches} dispatches`);
+    }
+    assertEigenpair(lanczos, operator, -2);
+    workspace.release();
+  });
+
+  it('lifts a lower state there too', () => {
+    const workspace = gpu.workspace();
+    const operator = withPenalty(ringOn(workspace, 12, 1), [new Float64Array(12).fill(12 ** -0.5)], 5);
+    const lanczos = lanczosOn(operator, workspace);
+    for (let step = 0; step < 7; step++) lanczos.step();
+    assert.equal(gpu.takeGpuWork!().dispatches, 1 + 7 * 6);
+    assertEigenpair(lanczos, operator, -Math.sqrt(3));
+    workspace.release();
+  });
+
+  for (const lostAfter of [0, 3, 9]) {
+    it(`repeats a Krylov solve on the CPU if the device is lost after ${lostAfter} answers`, () => {
+      let answers = 0;
+      const run: Device['run'] = (...args) => {
+        if (answers++ > lostAfter) throw new DeviceFailure('lost');
+        return device.run(...args);
+      };
+      const failing = Object.create(device, { run: { value: run } }) as Device;
+      const kernels = withGpu(wasmKernels(), { open: () => failing, work: 0, intensity: 0 });
+      const workspace = kernels.workspace();
+      const operator = ringOn(workspace, 8, 2);
+      const lanczos = lanczosOn(operator, workspace);
+      for (let step = 0; step < 5; step++) lanczos.step();
+      assertEigenpair(lanczos, operator, -2);
+      assert.match(kernels.takeGpuWork!().fallbacks.join(), /went on with the CPU/);
+      workspace.release();
+    });
+  }
 
   it('passes an undefined number on', () => {
     const c = new Float64Array(4);

@@ -59,7 +59,7 @@ async function serve(): Promise<void> {
     if (request.type === 'drop') runner.drop(request.id);
     else if (request.type === 'destroy') device.destroy();
     else {
-      checked(device, () => runner.run(request.id, request.job, request.input, request.at)).then(
+      checked(device, () => runner.run(request.id, request.job, request.run)).then(
         (output) => (lost === undefined ? reply({ output }) : fail(lost)),
         (error: unknown) => fail(lost ?? error),
       );

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
 import type { DeviceSetup } from './device-thread';
-import type { Adapter, Job, Reply, Request } from './protocol';
+import type { Adapter, Job, Reply, Request, Run } from './protocol';
 
 /** The device could not be opened, or cannot be used any longer. */
 export class DeviceFailure extends Error {}
@@ -24,9 +24,12 @@ export class Device {
     this.adapter = (this.reply(PATIENCE.start) as { adapter: Adapter }).adapter;
   }
 
-  /** Uses the input up. Throws `DeviceFailure`. */
-  run(id: number, job: Job | undefined, input: Float64Array<ArrayBuffer>, at: number): Float64Array {
-    this.port.postMessage({ type: 'run', id, job, input, at } satisfies Request, [input.buffer]);
+  /** Uses the writes up. Throws `DeviceFailure`. */
+  run(id: number, job: Job | undefined, run: Run): Float64Array {
+    this.port.postMessage(
+      { type: 'run', id, job, run } satisfies Request,
+      run.writes.map(({ data }) => data.buffer),
+    );
     return (this.reply(PATIENCE.run) as { output: Float64Array }).output;
   }
 

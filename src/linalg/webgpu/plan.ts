@@ -152,6 +152,7 @@ export function planOf(
     valueBytes: 8 * doubles,
     wordBytes: WORD_BYTES * Math.max(tables.words, 1),
     output,
+    answerBytes: 8 * (output[1] - output[0]),
   };
   return { job, constants, inputs: [...read, ...updated], outputs };
 }

@@ -1,4 +1,5 @@
 // Messages between the solver's thread and the one that holds the device.
+import type { VectorFields } from './vector-shaders';
 
 export interface Dispatch {
   readonly kernel: 'split' | 'combine';
@@ -17,13 +18,26 @@ export interface Job {
   readonly dispatches: readonly Dispatch[];
   readonly valueBytes: number;
   readonly wordBytes: number;
-  /** The doubles that a run answers with. */
-  readonly output: readonly [start: number, end: number];
+  /** The doubles that it writes. */
+  readonly output: Span;
+  /** The most that a run answers with. */
+  readonly answerBytes: number;
+}
+
+type Span = readonly [start: number, end: number];
+
+/** In this order: the writes, the sum of `vectors`, the job, their inner products, and the answer. */
+export interface Run {
+  readonly writes: readonly { readonly at: number; readonly data: Float64Array<ArrayBuffer> }[];
+  readonly vectors?: { readonly fields: VectorFields; readonly dots: number };
+  /** Never in a job's first run. */
+  readonly skipsJob?: boolean;
+  readonly output: Span;
 }
 
 export type Request =
-  /** `job` comes with the first run, and stays on the device until it is dropped. `input` goes to the double `at`. */
-  | { readonly type: 'run'; readonly id: number; readonly job?: Job; readonly input: Float64Array; readonly at: number }
+  /** `job` comes with the first run, and stays on the device until it is dropped. */
+  | { readonly type: 'run'; readonly id: number; readonly job?: Job; readonly run: Run }
   | { readonly type: 'drop'; readonly id: number }
   | { readonly type: 'destroy' };
 
