@@ -29,7 +29,7 @@ describe('three threads of the native back end', () => {
     useKernels(native);
     native.setThreads(3, join(__dirname, '../../dist/crew.js'));
     // They start with their first work, which this thread would finish alone.
-    const { program, buffers } = randomProgram(new Random('start'), 70, 7, false);
+    const { program, buffers } = randomProgram(new Random('start'), 100, 7, false);
     native.execute(program, buffers, false);
     await pause(500);
   });
@@ -41,7 +41,7 @@ describe('three threads of the native back end', () => {
   for (const field of ['real', 'complex']) {
     it(`run the tasks of a ${field} program, each with scratch memory of its own`, () => {
       for (let seed = 0; seed < 5; seed++) {
-        const { program, buffers } = randomProgram(new Random(field, `${seed}`), 70, 7, field === 'complex');
+        const { program, buffers } = randomProgram(new Random(field, `${seed}`), 100, 7, field === 'complex');
         const expected = buffers.map((buffer) => buffer.slice());
         interpret(program, expected, field === 'complex');
         native.execute(program, buffers, field === 'complex');

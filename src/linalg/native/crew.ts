@@ -26,6 +26,9 @@ const TABLE_ENTRIES = 2 ** 23;
 /** In multiplications. Less than this in all is not worth the handing out. */
 const LEAST_SHARED = 2 ** 19;
 
+/** Nor is a program whose steps are smaller than this on average, since each is written down and its data change cores. */
+const LEAST_STEP = 2 ** 15;
+
 /** BLAS makes good use of its own threads when one call has this many multiplications for each of them. */
 const LEAST_IN_BLAS = 2 ** 23;
 
@@ -38,6 +41,16 @@ interface Task {
   write(table: Float64Array, at: number): void;
 }
 
+interface Team {
+  readonly control: Int32Array;
+  readonly table: Float64Array;
+  readonly leader: Member;
+  readonly workers: readonly Worker[];
+  readonly gate: Gate;
+  /** What the table holds. */
+  written: readonly Task[];
+}
+
 /**
  * The threads of the native back end. Small blocks are shared among threads of its own, each with a BLAS on one
  * thread. A block too large to leave to one of them runs alone, on the threads of BLAS. So at most `count` are busy.
@@ -46,7 +59,7 @@ export class Crew {
   count = 1;
   private script = join(__dirname, 'crew.js');
   private inBlas = 1;
-  private team: { control: Int32Array; table: Float64Array; leader: Member; workers: Worker[]; gate: Gate } | undefined;
+  private team: Team | undefined;
   private readonly scratch = new Pool();
   /** Keeps scratch arrays alive while only their addresses are in use. */
   private readonly held: Float64Array[] = [];
@@ -73,7 +86,7 @@ export class Crew {
   plan(program: Program, bases: Float64Array, scratchLength: number, blas: Arithmetic): (() => void) | undefined {
     const { steps } = program;
     const [bytes, weight] = [blas.bytes, blas.isComplex ? 4 : 1];
-    if (weight * workOf(steps) < LEAST_SHARED) return undefined;
+    if (weight * workOf(steps) < Math.max(LEAST_SHARED, LEAST_STEP * steps.length)) return undefined;
     if (steps.length * (STEP_ENTRIES + TASK_ENTRIES) + this.count > TABLE_ENTRIES) return undefined;
     const stages = program.stages().map((tasks) =>
       tasks.map((own): Task => ({
@@ -136,12 +149,17 @@ export class Crew {
   }
 
   private share(tasks: readonly Task[]): void {
-    const { control, table, leader } = this.started();
-    tasks.reduce((at, task, i) => {
-      table.set([at, at + task.entries, task.kind], TASK_ENTRIES * i);
-      task.write(table, at);
-      return at + task.entries;
-    }, TASK_ENTRIES * tasks.length);
+    const team = this.started();
+    const { control, table, leader } = team;
+    // A Krylov solve runs the same tasks again and again.
+    if (tasks.length !== team.written.length || tasks.some((task, i) => task !== team.written[i])) {
+      tasks.reduce((at, task, i) => {
+        table.set([at, at + task.entries, task.kind], TASK_ENTRIES * i);
+        task.write(table, at);
+        return at + task.entries;
+      }, TASK_ENTRIES * tasks.length);
+      team.written = tasks;
+    }
     if (tasks.length === 1) return leader.run(0);
     Atomics.store(control, DONE, 0);
     Atomics.store(control, UNCLAIMED, tasks.length);
@@ -155,7 +173,7 @@ export class Crew {
     if (count !== this.inBlas) this.library.setThreads((this.inBlas = count));
   }
 
-  private started(): NonNullable<Crew['team']> {
+  private started(): Team {
     if (this.team) return this.team;
     collectInPlace();
     const [{ library }, gate] = [this, openGate()];
@@ -169,6 +187,6 @@ export class Crew {
       return worker;
     });
     const leader = new Member(library, { control, table, member: 0 });
-    return (this.team = { control, table, leader, workers, gate });
+    return (this.team = { control, table, leader, workers, gate, written: [] });
   }
 }
