@@ -1,3 +1,4 @@
+import { Arena, lasting } from '../linalg/arena';
 import type { Complex } from '../linalg/complex';
 import { inFirstCell, oddCount, type OperatorSum } from '../model/operator-sum';
 import { repeating } from '../model/sites';
@@ -5,7 +6,7 @@ import type { Space } from '../model/space';
 import { arrange } from '../tensor/arrange';
 import { contract } from '../tensor/contract';
 import { diagonalOn, polar, weighted } from '../tensor/operations';
-import { type Cut, DENSITY_RESOLUTION, leadingRows, leadingStates, qr } from '../tensor/split';
+import { type Cut, DENSITY_RESOLUTION, leadingRows, leadingStates, qr, type Shortcuts } from '../tensor/split';
 import { Tensor } from '../tensor/tensor';
 import { sortedValues, type Spectrum, type Truncation, withDualCharges } from '../tensor/truncate';
 import { expectationValues } from './measure';
@@ -17,6 +18,9 @@ export const ROUNDING_ONLY: Truncation = { chi: Infinity, cutoff: DENSITY_RESOLU
 
 /** Told of each truncation. The cut is between that site and the next. */
 export type LossLog = (cut: number, discardedWeight: number) => void;
+
+/** Shared by all chains, whose own fields are stored in checkpoints. */
+const GATE_ARENA = new Arena();
 
 const lengthOf = (spectrum: Spectrum): number =>
   Math.sqrt(sortedValues(spectrum).reduce((sum, value) => sum + value * value, 0));
@@ -77,13 +81,18 @@ export class SchmidtChain {
   }
 
   /** A gate on the sites from `first` on has the rows out0, out1, ... and the columns in0, in1, ... */
-  applyGate(first: number, gate: Tensor, limit: Truncation, log: LossLog): void {
+  applyGate(first: number, gate: Tensor, limit: Truncation & Shortcuts, log: LossLog): void {
+    GATE_ARENA.use(() => this.passThrough(first, gate, limit, log));
+  }
+
+  private passThrough(first: number, gate: Tensor, limit: Truncation & Shortcuts, log: LossLog): void {
     const { tensors } = this;
     const width = gate.rowNames.length;
     let block = repeating(tensors, first).as({ site: 'in0' });
     for (let k = 1; k < width; k++) {
       const next = repeating(tensors, first + k).as({ left: 'bond', site: `in${k}` });
-      block = contract(block.as({ right: 'bond' }), next);
+      // With `left` last throughout, the copies below move whole rows.
+      block = contract(next, block.as({ right: 'bond' }));
     }
     block = contract(gate, block);
     for (let k = width - 1; k > 0; k--) {
@@ -91,13 +100,13 @@ export class SchmidtChain {
       const whole = arrange(block, [`out${k}`, 'right'], [...gate.rowNames.slice(0, k), 'left']);
       const kept = leadingRows(weighted(whole, repeating(this.schmidt, first)), limit);
       const length = this.record(site, kept, log);
-      tensors[site] = kept.isometry.as({ [`out${k}`]: 'site', bond: 'left' });
+      tensors[site] = lasting(() => kept.isometry.copy()).as({ [`out${k}`]: 'site', bond: 'left' });
       block = contract(kept.isometry.conj(), whole)
         .as({ bond: 'right' })
         .scaled(1 / length);
       this.logNorm += Math.log(length);
     }
-    tensors[first % tensors.length] = block.as({ out0: 'site' });
+    tensors[first % tensors.length] = lasting(() => block.copy()).as({ out0: 'site' });
   }
 
   /** Restores the form after the tensors have been changed in any way, and truncates each bond in it. */

@@ -56,8 +56,15 @@ function copy(
   const inner = plan[at + 3];
   const fromInner = plan[at + 4];
   const toInner = plan[at + 5];
+  // The two parts of complex entries.
+  const hasPairs = loops === 3 && plan[at + 6] === 2 && plan[at + 7] === 1 && plan[at + 8] === 1;
   for (let i = 0; i < length; i++, from += fromStep, to += toStep) {
-    if (loops > 2) copy(source, from, target, to, plan, at + 3, loops - 1);
+    if (hasPairs) {
+      for (let j = 0, p = from, q = to; j < inner; j++, p += fromInner, q += toInner) {
+        target[q] = source[p];
+        target[q + 1] = source[p + 1];
+      }
+    } else if (loops > 2) copy(source, from, target, to, plan, at + 3, loops - 1);
     else if (inner >= LONG_ROW && fromInner === 1 && toInner === 1) target.set(source.subarray(from, from + inner), to);
     else for (let j = 0; j < inner; j++) target[to + j * toInner] = source[from + j * fromInner];
   }

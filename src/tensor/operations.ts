@@ -1,4 +1,5 @@
 // Operations that act on each block of a tensor by itself.
+import { copyOf, doubles } from '../linalg/arena';
 import { kernels } from '../linalg/backend';
 import { type Complex, exp, scaled, times } from '../linalg/complex';
 import { entry, widthOf, zeros } from '../linalg/matrix';
@@ -15,14 +16,14 @@ import { KEEP_ALL, type Spectrum } from './truncate';
 export function weighted(tensor: Tensor, weights: Spectrum): Tensor {
   const { cols, blocks } = tensor.layout;
   const width = widthOf(tensor.complex);
-  const factors = cols.dims.map((dim) => new Float64Array(dim * width));
+  const factors = cols.dims.map((dim) => doubles(dim * width));
   // Combinations lie in order, so each may fill its sector to the end: later ones overwrite the excess.
   cols.sectors.forEach((sector, combination) => {
     const { values } = weights[combination % weights.length];
     const row = factors[sector].subarray(cols.offsets[combination] * width);
     for (let i = 0; i < row.length; i++) row[i] = values[(i >> (width - 1)) % values.length];
   });
-  const data = tensor.data.slice();
+  const data = copyOf(tensor.data);
   for (const { col, rows, offset } of blocks) {
     const row = factors[col];
     for (let r = 0, at = offset * width; r < rows; r++) for (let c = 0; c < row.length; c++) data[at++] *= row[c];

@@ -130,16 +130,13 @@ export function spectrumOf(tensor: Tensor, rows: readonly string[]): Spectrum {
   );
 }
 
-/** `leadingByCholesky` pays where the matrix has at least this many times the states that are likely to stay. */
-const WIDE = 2.5;
-
 /** A smaller density matrix is diagonalised as quickly. */
-const LEAST_FOR_NEAR = 40;
+const LEAST_FACTORED = 40;
 
 /** What a caller allows, for speed. */
 export interface Shortcuts {
-  /** About how many states will stay. The discarded weight may then be a few per cent higher. */
-  readonly likely?: number;
+  /** Much of the matrix is expected to be negligible. The discarded weight may then be a few per cent higher. */
+  readonly isLowRank?: boolean;
   /** If no more weight than this is discarded, the states need not be eigenvectors: see `nearlyLeading`. */
   readonly harmless?: number;
   /** The spectrum may be left empty. */
@@ -147,12 +144,12 @@ export interface Shortcuts {
 }
 
 function leadingIn(blocks: readonly Matrix[], limit: Truncation & Shortcuts): Leading {
-  const { harmless = 0, likely = Infinity } = limit;
+  const { harmless = 0, isLowRank } = limit;
   if (limit.cutoff >= DENSITY_RESOLUTION) {
     const side = blocks.reduce((sum, { rows }) => sum + rows, 0);
-    const near = harmless > 0 && side >= LEAST_FOR_NEAR && nearlyLeading(blocks, limit, !limit.needsNoSpectrum);
+    const near = harmless > 0 && side >= LEAST_FACTORED && nearlyLeading(blocks, limit, !limit.needsNoSpectrum);
     if (near && near.selection.discardedWeight <= harmless) return near;
-    const found = side >= WIDE * likely && leadingByCholesky(blocks, limit);
+    const found = isLowRank && side >= LEAST_FACTORED && leadingByCholesky(blocks, limit);
     if (found) return found;
   }
   return leadingOf(kernels().eigenrows(blocks), limit);
@@ -195,7 +192,7 @@ export function leadingStates(
 export const DENSITY_RESOLUTION = 1e-15;
 
 /** The leading left singular vectors of a tensor as it is arranged, by the cheapest way that resolves the cutoff. */
-export function leadingRows(tensor: Tensor, limit: Truncation): Cut & { isometry: Tensor } {
+export function leadingRows(tensor: Tensor, limit: Truncation & Shortcuts): Cut & { isometry: Tensor } {
   return limit.cutoff < DENSITY_RESOLUTION
     ? split(tensor, tensor.rowNames, limit)
     : leadingStates(gram(tensor, tensor.rowNames), limit);

@@ -47,6 +47,9 @@ export interface SweepStyle {
   readonly targets: number;
 }
 
+/** An enlarged block with this many times the states of its bond is worth truncating through a factor. */
+const WIDE = 2.5;
+
 /**
  * The finite-system algorithm: each step finds the lowest state of the superblock, and moves one site on.
  *
@@ -187,11 +190,11 @@ export class Sweeper {
     }
 
     const states = found.map(({ state }) => state);
-    const likely = tensors[cut].leg('right').dim;
+    const isLowRank = rows.dims.reduce((a, b) => a + b, 0) >= WIDE * tensors[cut].leg('right').dim;
     const harmless = this.lastDiscarded <= plan.harmless! ? plan.harmless : 0;
     const { isometry, rests, spectrum, discardedWeight, capped } = truncateAll(states, enlarged[behind], behind, {
       ...plan,
-      likely,
+      isLowRank,
       harmless,
     });
     const centres = rests.map((rest) => (basis ? contract(rest, basis) : rest));
