@@ -1,28 +1,40 @@
-// How runs scale: npm run build && npx tsx bench/limits.ts [large] [threads] [sites] [spill] [start]
+// How runs scale: npm run build && npx tsx bench/limits.ts [large] [threads] [large-threads] [scan] [sites] [spill] [start]
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { bestOf, blasShare, ours, output, peer, type Timing, TN } from './measure';
+import { atOnce, blasShare, ours, output, peer, type Timing, TN } from './measure';
 
 const costOf = ({ seconds, megabytes }: Timing): string => `${seconds.toFixed(2)} s and ${megabytes.toFixed(0)} MB`;
 
-const PARTS: Record<string, () => void> = {
+const median = (numbers: number[]): number => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
+
+/** Two runs at once share no work and wait for nothing, so their gain is the most that the machine allows threads. */
+async function twoThreads(workload: string, rounds: number): Promise<void> {
+  // The `solve` of a scan adds up its points, whether or not they ran at once.
+  const part = workload === 'scan' ? 'total' : 'solve';
+  const timeOf = async (...flagLists: string[][]): Promise<number> =>
+    (await atOnce(workload, ...flagLists)).reduce((sum, seconds) => sum + seconds[part], 0) / flagLists.length;
+  const times: number[][] = [];
+  for (let round = 0; round < rounds; round++)
+    times.push([await timeOf([]), await timeOf(['--threads', '2']), await timeOf([], [])]);
+  const [one, two, both] = [0, 1, 2].map((k) => median(times.map((round) => round[k])));
+  console.log(
+    `${workload}: ${one.toFixed(2)} s on one thread, ${(one / two).toFixed(2)} times as fast on two; two runs at once gain ${((2 * one) / both).toFixed(2)}`,
+  );
+}
+
+const PARTS: Record<string, () => void | Promise<void>> = {
   large(): void {
     const [own, other] = [ours('cylinder-1024'), peer('cylinder-1024')];
     const { share } = blasShare('cylinder-1024');
     console.log(`chi 1024: ${costOf(own)}, ${(100 * share).toFixed(0)}% in BLAS and LAPACK; TeNPy ${costOf(other)}`);
   },
-  threads(): void {
-    for (const workload of ['cylinder', 'hotrg']) {
-      const [one, two] = bestOf(
-        3,
-        ['1', '2'].map((count) => (): Timing => ours(workload, '--threads', count)),
-      );
-      console.log(
-        `${workload}: ${one.seconds.toFixed(2)} s on one thread, ${(one.seconds / two.seconds).toFixed(2)} times as fast on two`,
-      );
-    }
+  async threads(): Promise<void> {
+    await twoThreads('cylinder', 5);
+    await twoThreads('hotrg', 5);
   },
+  'large-threads': () => twoThreads('cylinder-1024', 1),
+  scan: () => twoThreads('scan', 3),
   sites(): void {
     // A gapped chain, whose bonds are as large at every length.
     for (const size of [100, 1000]) console.log(`${size} spins 1: ${costOf(ours('spin1', '--set', `L=${size}`))}`);
@@ -42,8 +54,12 @@ const PARTS: Record<string, () => void> = {
       return (performance.now() - start) / 1000;
     });
     rmSync(folder, { recursive: true });
-    console.log(`tn run on four spins, the median of 11: ${seconds.sort((a, b) => a - b)[5].toFixed(3)} s`);
+    console.log(`tn run on four spins, the median of 11: ${median(seconds).toFixed(3)} s`);
   },
 };
 
-for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS)) PARTS[name]();
+async function main(): Promise<void> {
+  for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS)) await PARTS[name]();
+}
+
+void main();

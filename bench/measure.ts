@@ -1,8 +1,9 @@
 // Runs a workload in a process of its own, on one thread.
-import { spawnSync } from 'node:child_process';
+import { execFile, spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { promisify } from 'node:util';
 import { check } from '../src/run/checks';
 import { readText } from '../src/run/files';
 import { readExperiment } from '../src/run/read';
@@ -68,6 +69,22 @@ export function ours(workload: string, ...flags: string[]): Timing {
     verdict: result.checks[0],
     megabytes: Number(/^peak (\S+)/m.exec(stderr)?.[1]),
   };
+}
+
+/** The seconds of one run for each list of flags, all at once. */
+export async function atOnce(workload: string, ...flagLists: string[][]): Promise<Result['seconds'][]> {
+  const outs = flagLists.map(() => mkdtempSync(join(tmpdir(), 'tn-bench-')));
+  try {
+    return await Promise.all(
+      flagLists.map(async (flags, k) => {
+        const args = [TN, 'run', fileOf(workload), '--json', '--out', outs[k], ...flags];
+        const { stdout } = await promisify(execFile)(process.execPath, args, { env: ENV, maxBuffer: 2 ** 28 });
+        return (JSON.parse(stdout) as Result).seconds;
+      }),
+    );
+  } finally {
+    for (const out of outs) rmSync(out, { recursive: true });
+  }
 }
 
 /** Over the whole run, measuring included: the share of the time inside BLAS and LAPACK, and the GFLOP/s of products. */

@@ -68,6 +68,7 @@ function main(): void {
   console.log('');
   for (const [title, some] of Object.entries({
     all: rows,
+    'dmrg, quench and hotrg': rows.filter(({ workload }) => [...DMRG, 'quench', 'hotrg'].includes(workload)),
     dmrg: rows.filter(({ workload }) => DMRG.includes(workload)),
   })) {
     const [own, wasm] = [some.map((row) => row.own), some.map((row) => row.wasm)];

@@ -16,7 +16,7 @@ import { NEUTRAL } from '../tensor/symmetry';
 import type { Tensor } from '../tensor/tensor';
 import type { Mirrors } from './mirrors';
 import { DONE, type Mpo, START } from './mpo';
-import { type Mps, opposite, promoted, type Side } from './mps';
+import { type Mps, promoted, type Side } from './mps';
 
 /** An MPO over the sites to one side of a bond, in the basis of that bond: a matrix for each channel, or nothing. */
 export type Environment = readonly (BondMatrix | undefined)[];

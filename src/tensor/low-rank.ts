@@ -183,9 +183,9 @@ const NO_VALUES = new Float64Array(0);
 /**
  * Nearly the leading subspace, with no eigenproblem: the heaviest rows of q, where root = l q (after Stewart, "The QLP
  * approximation to the singular value decomposition"). It drops about a tenth more weight than the eigenvectors would,
- * and says how much. The values, if they are wanted, are those of the state that is left.
+ * and says how much. The values are those of the state that is left.
  */
-export function nearlyLeading(blocks: readonly Matrix[], limit: Truncation, hasValues: boolean): Leading | undefined {
+export function nearlyLeading(blocks: readonly Matrix[], limit: Truncation): Leading | undefined {
   const roots = trimmedRoots(blocks, limit);
   if (!roots) return undefined;
   const factors = whereDefined(roots, (some) => kernels().lq(some.map(({ root }) => root)));
@@ -194,7 +194,7 @@ export function nearlyLeading(blocks: readonly Matrix[], limit: Truncation, hasV
   const selection = select(sorted, limit, weightOutside(roots));
   const picks = norms.map((own, i) => placesOfLargest(own, sorted[i].values, selection.counts[i]));
   const weights = whereDefined(
-    picks.map((own, i) => (hasValues && own.length > 0 ? keptDensity(factors[i]!.l, own) : undefined)),
+    picks.map((own, i) => (own.length > 0 ? keptDensity(factors[i]!.l, own) : undefined)),
     (some) => kernels().eigenvaluesOfAll(some),
   );
   const states = picks.map((own, i) => ({

@@ -139,15 +139,13 @@ export interface Shortcuts {
   readonly isLowRank?: boolean;
   /** If no more weight than this is discarded, the states need not be eigenvectors: see `nearlyLeading`. */
   readonly harmless?: number;
-  /** The spectrum may be left empty. */
-  readonly needsNoSpectrum?: boolean;
 }
 
 function leadingIn(blocks: readonly Matrix[], limit: Truncation & Shortcuts): Leading {
   const { harmless = 0, isLowRank } = limit;
   if (limit.cutoff >= DENSITY_RESOLUTION) {
     const side = blocks.reduce((sum, { rows }) => sum + rows, 0);
-    const near = harmless > 0 && side >= LEAST_FACTORED && nearlyLeading(blocks, limit, !limit.needsNoSpectrum);
+    const near = harmless > 0 && side >= LEAST_FACTORED && nearlyLeading(blocks, limit);
     if (near && near.selection.discardedWeight <= harmless) return near;
     const found = isLowRank && side >= LEAST_FACTORED && leadingByCholesky(blocks, limit);
     if (found) return found;

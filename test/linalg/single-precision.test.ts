@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { kernels, useKernels, withWorkspace } from '../../src/linalg/backend';
 import type { Kernels } from '../../src/linalg/kernels';
@@ -83,6 +84,18 @@ method: {kind: dmrg, chi: 128, cutoff: 0, tolerance: 1e-13${more}}`;
       assertClose(values.energies, [ground, ground + 4 * Math.sin(Math.PI / (4 * SITES + 2))], 1e-11);
     });
   }
+
+  it('give the same bits where the system refuses WebAssembly its address space', function () {
+    if (process.platform !== 'linux') this.skip();
+    const text = `lattice: {kind: chain, size: 16}\nmodel: {kind: xxz, Jz: 0.7}\nmethod: {kind: dmrg, chi: 48, sweeps: 4}`;
+    const script = `const { run } = require(${JSON.stringify(join(__dirname, '../../dist/library.js'))});
+      run(${JSON.stringify(text)}, { backend: 'native' }).then(({ values }) => console.log(JSON.stringify(values)));`;
+    const [free, limited] = ['', 'ulimit -v 4000000;'].map((limit) =>
+      JSON.parse(execFileSync('sh', ['-c', `${limit} "$0" -e "$1"`, process.execPath, script], { encoding: 'utf8' })),
+    );
+    assert.ok(free.energy < 0);
+    assert.deepEqual(limited, free);
+  });
 
   for (const scale of [1e-22, 1e30]) {
     it(`are not used for couplings of ${scale}, which are out of their range`, () => {

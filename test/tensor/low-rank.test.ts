@@ -1,9 +1,7 @@
 import assert from 'node:assert/strict';
 import { kernels } from '../../src/linalg/backend';
-import type { Matrix } from '../../src/linalg/matrix';
 import { Random } from '../../src/linalg/random';
 import { leadingByCholesky, nearlyLeading } from '../../src/tensor/low-rank';
-import type { Truncation } from '../../src/tensor/truncate';
 import { adjoint, assertOrthonormalColumns, listOf, product, withEigenvalues } from '../linalg/wasm-reference';
 import { onEachBackend } from '../support/backends';
 
@@ -26,7 +24,7 @@ onEachBackend('truncation through a Cholesky factor', () => {
     ]) {
       for (const [name, truncate, excess] of [
         ['eigenvectors', leadingByCholesky, 1.05],
-        ['no eigenproblem', (blocks: Matrix[], own: Truncation) => nearlyLeading(blocks, own, true), 1.5],
+        ['no eigenproblem', nearlyLeading, 1.5],
       ] as const) {
         it(`loses nearly the least weight, and says how much (${name}, ${field}, chi ${limit.chi}, cutoff ${limit.cutoff})`, () => {
           const blocks = spectra.map((weights) => withEigenvalues(new Random(field), field === 'complex', weights));

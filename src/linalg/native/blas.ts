@@ -6,21 +6,18 @@ import { type Arithmetic, arithmeticOf, type NumberKind, OP } from './routines';
 import { SimdPool } from './simd-pool';
 import { inSinglePrecision } from './single-precision';
 
-/** Below this many entries a loop is quicker than a call into the library. */
-const SHORT = 64;
-
-/** Above this many in a row, the library's wider vectors beat those of WebAssembly. */
-const LONG = 1024;
+/** Up to this many entries, a loop is quicker than a call into the library: for all rows at once, and for each. */
+const SHORT = { packed: 64, row: 128 };
 
 type Entries = readonly (Float64Array | Float32Array)[];
 
 type Blas = Pick<Kernels, 'execute' | 'workspace' | 'dot' | 'axpy' | 'scale'>;
 
-/** c = factor * a (+ c), or c = 0, for short rows. */
-function addByLoop(step: Step, buffers: Entries, complex: boolean): void {
+/** c = factor * a (+ c), or c = 0. It rounds as the pool's loops do, so no result depends on where its arrays lay. */
+function addByLoop(step: Step, buffers: Entries, { isComplex, isSingle }: Arithmetic): void {
   const { m, n, a, c, accumulate } = step;
   const { re, im } = step.factor;
-  const width = complex ? 2 : 1;
+  const width = isComplex ? 2 : 1;
   const target = buffers[c.buffer];
   if (!accumulate) {
     if (c.stride === n) target.fill(0, c.offset * width, (c.offset + m * n) * width);
@@ -31,13 +28,15 @@ function addByLoop(step: Step, buffers: Entries, complex: boolean): void {
   for (let i = 0; i < m; i++) {
     let from = (a.offset + i * a.stride) * width;
     let to = (c.offset + i * c.stride) * width;
-    if (complex) {
+    if (im !== 0 && isComplex) {
       for (let j = 0; j < n; j++, from += 2, to += 2) {
         target[to] += re * source[from] - im * source[from + 1];
         target[to + 1] += re * source[from + 1] + im * source[from];
       }
+    } else if (isSingle) {
+      for (let j = 0; j < n * width; j++) target[to + j] += Math.fround(Math.fround(re) * source[from + j]);
     } else {
-      for (let j = 0; j < n; j++) target[to + j] += re * source[from + j];
+      for (let j = 0; j < n * width; j++) target[to + j] += re * source[from + j];
     }
   }
 }
@@ -53,16 +52,14 @@ function run(steps: readonly Step[], bases: Float64Array, blas: Arithmetic, buff
     if (a && b) {
       const bAt = bases[b.buffer] + b.offset * bytes;
       blas.multiply(OP[a.op], OP[b.op], m, n, k, re, im, aAt, a.stride, bAt, b.stride, +accumulate, cAt, c.stride);
-    } else if (im === 0 && pool.holds(cAt) && (!a || (pool.holds(aAt) && !(isPacked(step) && m * n > LONG)))) {
+    } else if (a && (isPacked(step) ? m * n > SHORT.packed : n > SHORT.row)) {
+      if (!accumulate) blas.clear(m, n, cAt, c.stride);
+      blas.add(m, n, re, im, aAt, a.stride, cAt, c.stride);
+    } else if (im === 0 && pool.holds(cAt) && (!a || pool.holds(aAt))) {
       const { loops, start } = pool;
       if (!accumulate) loops!.clear(m, n * bytes, cAt - start, c.stride * bytes);
       if (a) loops!.add(blas.isSingle, m, n * bytes, re, aAt - start, a.stride * bytes, cAt - start, c.stride * bytes);
-    } else if (!a || (isPacked(step) ? m * n : n) <= SHORT) {
-      addByLoop(step, buffers, blas.isComplex);
-    } else {
-      if (!accumulate) blas.clear(m, n, cAt, c.stride);
-      blas.add(m, n, re, im, aAt, a.stride, cAt, c.stride);
-    }
+    } else addByLoop(step, buffers, blas);
   }
 }
 

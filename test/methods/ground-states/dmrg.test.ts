@@ -17,6 +17,37 @@ onEachBackend('dmrg and exact agree on every value, for', () => {
     it(name, () => void assertAsExact(text, 'dmrg, cutoff: 1e-16', 3, 1e-9));
 });
 
+onEachBackend('dmrg with bonds large enough for its shortcuts', () => {
+  const fermions = (hopping: string, method: string) =>
+    solve(`${chain(24)}model: {site: fermion, hamiltonian: [{bonds: ${hopping}*cdag(i)*c(j) + hc}]}
+sector: {N: 12}
+method: {kind: dmrg, ${method}}`);
+
+  for (const hopping of ['-1', '-exp(0.3*I)']) {
+    it(`finds the Fermi sea of hopping ${hopping}, and tells a whole spectrum at each step`, () => {
+      const { values, events } = fermions(
+        hopping,
+        'chi: [16, 32, 64, 128, 128, 128], sweeps: 6, cutoff: 1e-14, noise: 0',
+      );
+      assertClose(values.energy, total(band(24).slice(0, 12)), 1e-11);
+      const bonds = events.flatMap((event) => (event.type === 'step' && event.sweep ? [event.sweep.bond] : []));
+      assert.ok(bonds.some(({ dim }) => dim > 64));
+      for (const { spectrum, discardedWeight } of bonds)
+        assertClose(
+          total(spectrum.flatMap(({ values }) => values.map((s) => s * s))),
+          1,
+          1.1 * discardedWeight + 1e-13,
+        );
+    });
+  }
+
+  it('settles to a tolerance far below its truncation error', () => {
+    const { status, values } = fermions('-1', 'chi: 26, tolerance: 1e-13');
+    assert.equal(status, 'converged');
+    assert.ok((values.energy as number) - total(band(24).slice(0, 12)) > 1e-8);
+  });
+});
+
 describe('exact', () => {
   it('finds all nine states of a ferromagnet’s ground level', () => {
     const { values } = solve(`${chain(8)}model: {kind: heisenberg, J: -1}\nmethod: {kind: exact, states: 10}`);

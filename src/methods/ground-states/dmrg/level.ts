@@ -83,11 +83,7 @@ function* sweepOnce(
   let next = sweep.next();
   for (; !next.done; next = sweep.next()) {
     const { cut, heading, energy, spectrum, discardedWeight } = next.value;
-    const { dim } = sweeper.tensors[cut].leg('right');
-    const bond = (bonds[cut] =
-      spectrum.length > 0
-        ? bondView(space, cut, spectrum, discardedWeight)
-        : { cut, dim, entropy: 0, discardedWeight, spectrum: [] });
+    const bond = (bonds[cut] = bondView(space, cut, spectrum, discardedWeight));
     dims = dims[cut] === bond.dim ? dims : dims.with(cut, bond.dim);
     largestDiscarded = Math.max(largestDiscarded, discardedWeight);
     capped ||= next.value.capped;

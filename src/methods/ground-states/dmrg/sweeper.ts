@@ -33,7 +33,6 @@ import { withDualCharges } from '../../../tensor/truncate';
 import { type Kept, kept } from '../../loop';
 import { expandedBasis, lowestStates, lowestTwoSiteState, type SweepPlan, truncateAll } from './step';
 
-/** On the way out, the spectrum may be empty. */
 export interface Update extends Cut {
   readonly cut: number;
   readonly heading: Side;
@@ -114,7 +113,7 @@ export class Sweeper {
   /** There and back. Returns the expectation value of the Hamiltonian in the truncated state. */
   *sweep(plan: SweepPlan): Generator<Update, number, void> {
     const lastCut = this.tensors.length - 2;
-    const out = { ...plan, harmless: plan.isGrowing ? Infinity : plan.harmless, needsNoSpectrum: true };
+    const out = plan.isGrowing ? { ...plan, harmless: Infinity } : plan;
     const back = plan.isLast ? { ...plan, isGrowing: false } : plan;
     this.lastEnough = 0;
     this.buildBlocks();
