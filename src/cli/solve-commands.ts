@@ -4,7 +4,7 @@ import { readText } from '../run/files';
 import { DEFAULT_KEEPING } from '../run/keeping';
 import { BUILD } from '../run/point-keys';
 import { endOf, Store } from '../run/store';
-import { isAlive, nameOf, type Unfinished, unfinishedRuns } from '../run/unfinished';
+import { backendToResume, isAlive, nameOf, type Unfinished, unfinishedRuns } from '../run/unfinished';
 import { submitCommand, takeBack } from './cluster-commands';
 import { BadFlags, keepingOf, refuseSlurmFlags } from './keep-flags';
 import { tell } from './output';
@@ -52,7 +52,12 @@ export async function resumeCommand(file: string, flags: ResumeFlags): Promise<n
   if (order.build !== BUILD) tell(`warning: this run was begun by ${order.build}, whose work ${BUILD} does not use`);
   if (isAlive(order)) tell(`warning: process ${order.process!.pid} may still be at this run`);
   const keeping = keepingOf(flags, { ...order.keeping, purpose: 'resume' });
-  const all = { ...flags, set: [...order.overrides], backend: order.backend, threads: flags.threads ?? order.threads };
+  const all = {
+    ...flags,
+    set: [...order.overrides],
+    backend: backendToResume(order),
+    threads: flags.threads ?? order.threads,
+  };
   if ((flags.on ?? (order.slurm && 'slurm')) === 'slurm') return submitCommand(file, order.text, all, keeping, order);
   refuseSlurmFlags(flags);
   if (order.slurm) takeBack(file, flags.out, order);

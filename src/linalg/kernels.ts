@@ -119,6 +119,8 @@ export interface Kernels {
 
   /** Thin: q has min(rows, cols) orthonormal columns, and r is upper triangular. */
   qr(a: Matrix): { q: Matrix; r: Matrix };
+  /** The q of `lq`. */
+  orthonormalRows(a: Matrix): Matrix;
   /** Of several matrices with no more rows than columns. It is quickest if their rows are far from dependent. */
   lq(matrices: readonly Matrix[]): Lq[];
   /** Throws `NotConverged`. The `sturdy` algorithm is slower, and fails on fewer matrices. */
@@ -130,9 +132,10 @@ export interface Kernels {
   /** The same for several matrices, which threads can share. */
   eigenrows(matrices: readonly Matrix[]): Eigenrows[];
   /**
-   * Of each positive matrix: the rows of its pivoted Cholesky factor, in the matrix's own order of columns, until no
+   * Of a positive matrix: the rows of its pivoted Cholesky factor, in the matrix's own order of columns, until no
    * diagonal entry of a - root† root is above `floor`. There may be none.
    */
+  gramRoot(a: Matrix, floor: number): Matrix;
   gramRoots(matrices: readonly Matrix[], floor: number): Matrix[];
   /** Of a Hermitian matrix, lowest first. */
   eigenvalues(a: Matrix): Float64Array;

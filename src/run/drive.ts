@@ -92,8 +92,9 @@ export async function drive(experiment: Experiment, options: DriveOptions): Prom
   const [{ text }, { overrides = [] }, started] = [experiment, experiment.options, new Date().toISOString()];
   const order = keeping?.purpose !== 'measure' &&
     keeping && { text, overrides, backend, threads: threadCount, keeping };
+  const hasGpu = (backend !== 'webgpu' && kernels().takeGpuWork !== undefined) || undefined;
   const note = (process: Unfinished['process']): unknown =>
-    shelf?.attempt(() => order && noteUnfinished(store, { ...order, build: BUILD, started, process }));
+    shelf?.attempt(() => order && noteUnfinished(store, { ...order, build: BUILD, started, process, hasGpu }));
   const forget = (): unknown => shelf?.attempt(() => order && forgetUnfinished(store, order));
 
   let [trace, nextPartial, reported] = [EMPTY_TRACE, 0, -1];

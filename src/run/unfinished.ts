@@ -24,9 +24,13 @@ export interface Unfinished extends Order {
   readonly started: string;
   /** Until it stops in good order. */
   readonly process?: { readonly host: string; readonly pid: number };
+  /** Whether `auto` let it use the GPU beside its back end. */
+  readonly hasGpu?: boolean;
   /** Of a run on Slurm. The name is that of its jobs, and of its folder. */
   readonly slurm?: { readonly name: string; readonly resources: Resources };
 }
+
+export const backendToResume = ({ backend, hasGpu }: Unfinished): BackendChoice => (hasGpu ? 'auto' : backend);
 
 const folderOf = (store: Store): string => join(store.work, 'unfinished');
 

@@ -1,6 +1,9 @@
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
+import { mkdirSync } from 'node:fs';
+import { hostname } from 'node:os';
 import { join } from 'node:path';
+import { wasmKernels } from '../../src/linalg/wasm';
 import { useFolder } from '../support/folder';
 import { GPU_ENV, needsAdapter } from '../support/gpu';
 import { assertClose, solve } from '../support/run';
@@ -58,6 +61,20 @@ describe('tn on the GPU', () => {
     if (!/swiftshader/i.test(stdout)) return;
     assert.match(stdout, /software adapter, which auto never takes/);
     assert.equal(JSON.parse(tn(['run', write('a.tn', FILES.hotrg[0]), '--json']).stdout).gpu, undefined);
+  });
+
+  it('is taken by auto where it was measured faster, and again when that run is resumed', function () {
+    needsAdapter(this);
+    const adapter = { name: /\nwebgpu: (.*)/.exec(tn(['doctor']).stdout)![1], isSoftware: false };
+    const calibration = { adapter, against: wasmKernels().description, rates: [{ side: 3, gpu: 2, cpu: 1 }] };
+    mkdirSync(path('tn-lab'), { recursive: true });
+    write(`tn-lab/gpu-${hostname()}.json`, JSON.stringify(calibration));
+    const text = 'lattice: {kind: chain, size: 6}\nmodel: heisenberg\nmethod: {kind: dmrg, sweeps: 3}';
+    const [file, env] = [write('a.tn', text), { ...GPU_ENV, TN_BLAS: path('none') }];
+    assert.equal(tn(['run', file, '--time-limit', '0.01s'], env).status, 130);
+    const { backend, values } = JSON.parse(tn(['resume', file, '--json'], env).stdout);
+    assert.equal(backend, 'webgpu');
+    assertClose(values.energy, solve(text).values.energy, 1e-11);
   });
 
   it('is refused where there is no adapter', function () {

@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { basename, delimiter, join } from 'node:path';
 import * as vscode from 'vscode';
 import { newBatch } from '../../run/keeping';
-import { nameOf } from '../../run/unfinished';
+import { backendToResume, nameOf } from '../../run/unfinished';
 import { withoutLinks } from '../guarded';
 import type { History } from './history';
 import { OpenRun, type OpenRuns } from './open-runs';
@@ -54,7 +54,7 @@ export function longRunCommands(
           : (openRuns.resumable(document) ?? records[0]);
       if (!run) throw new Error(`${basename(document.uri.path)} has no unfinished run. Press Run to start one.`);
       if (run.slurm) return tn(document.uri, 'resume', `--run=${nameOf(run)}`, ...slurmFlags(document.uri));
-      const { text, overrides, backend, keeping } = run;
+      const [{ text, overrides, keeping }, backend] = [run, backendToResume(run)];
       const course = { text, overrides, backend, keeping: { ...keeping, purpose: 'resume' } } as const;
       queue.add(document, history.fileOf(document.uri), false, course);
     },

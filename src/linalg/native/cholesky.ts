@@ -46,7 +46,7 @@ function unpivoted({ cols: n, complex, data }: Matrix, rank: number, pivots: Int
 }
 
 /** `Kernels.gramRoots`. The columns of the conjugate's lower factor are the rows of ours. */
-export function gramRoots(fortran: Fortran, matrices: readonly Matrix[], floor: number, isLong: boolean): Matrix[] {
+export function pivotedRoots(fortran: Fortran, matrices: readonly Matrix[], floor: number, isLong: boolean): Matrix[] {
   const factors = matrices.map((a): Matrix => ({
     rows: a.rows,
     cols: a.cols,

@@ -11,7 +11,7 @@ import {
   type Svd,
 } from '../kernels';
 import { interleaved, type Matrix, requireFinite, transposed, widthOf, zeros } from '../matrix';
-import { gramRoots, lqByCholesky } from './cholesky';
+import { lqByCholesky, pivotedRoots } from './cholesky';
 import type { Crew } from './crew';
 import { type Argument, Fortran, Work } from './fortran';
 import type { Library } from './library';
@@ -20,6 +20,8 @@ type Lapack = Pick<
   Kernels,
   | 'qr'
   | 'lq'
+  | 'orthonormalRows'
+  | 'gramRoot'
   | 'svd'
   | 'singularValues'
   | 'eigh'
@@ -122,6 +124,16 @@ export function lapackKernels(library: Library, crew: Crew, dot: Kernels['dot'])
     return results;
   }
 
+  function lq(matrices: readonly Matrix[]): Lq[] {
+    matrices.forEach(check);
+    return lqByCholesky(fortran, matrices).map((found, i) => found ?? lqFrom(qr(transposed(matrices[i]))));
+  }
+
+  function gramRoots(matrices: readonly Matrix[], floor: number): Matrix[] {
+    matrices.forEach(check);
+    return pivotedRoots(fortran, matrices, floor, library.hasLongIntegers);
+  }
+
   function eig(a: Matrix): Eigensystem {
     admit(a);
     const n = a.rows;
@@ -147,20 +159,16 @@ export function lapackKernels(library: Library, crew: Crew, dot: Kernels['dot'])
 
   return {
     qr,
-    lq(matrices): Lq[] {
-      matrices.forEach(check);
-      return lqByCholesky(fortran, matrices).map((found, i) => found ?? lqFrom(qr(transposed(matrices[i]))));
-    },
+    lq,
+    orthonormalRows: (a) => lq([a])[0].q,
     svd: (a, algorithm) => decompose(a, algorithm, 'S'),
     singularValues: (a) => decompose(a, 'fast', 'N').s,
     eigh: (a) => asColumns(diagonalise([a], 'V')[0]),
     eigenrows: (matrices) => diagonalise(matrices, 'V'),
     eigenvalues: (a) => diagonalise([a], 'N')[0].values,
     eigenvaluesOfAll: (matrices) => diagonalise(matrices, 'N').map(({ values }) => values),
-    gramRoots(matrices, floor): Matrix[] {
-      matrices.forEach(check);
-      return gramRoots(fortran, matrices, floor, library.hasLongIntegers);
-    },
+    gramRoots,
+    gramRoot: (a, floor) => gramRoots([a], floor)[0],
     eig,
     solve,
   };

@@ -74,6 +74,10 @@ class WasmKernels implements Kernels {
     });
   }
 
+  orthonormalRows(a: Matrix): Matrix {
+    return this.lq([a])[0].q;
+  }
+
   lq(matrices: readonly Matrix[]): Lq[] {
     return matrices.map((a) => lqFrom(this.qr(transposed(a))));
   }
@@ -119,15 +123,17 @@ class WasmKernels implements Kernels {
     );
   }
 
-  gramRoots(matrices: readonly Matrix[], floor: number): Matrix[] {
+  gramRoot(a: Matrix, floor: number): Matrix {
     const { heap } = this;
-    return matrices.map((a) =>
-      this.factorise(a, (input) => {
-        const root = heap.allocate(a.data.length);
-        const rank = heap.enter().gramRoot(sideOf(a), input, floor, root, sizeOf(a.complex));
-        return this.matrixAt(root, rank, a.cols, a.complex);
-      }),
-    );
+    return this.factorise(a, (input) => {
+      const root = heap.allocate(a.data.length);
+      const rank = heap.enter().gramRoot(sideOf(a), input, floor, root, sizeOf(a.complex));
+      return this.matrixAt(root, rank, a.cols, a.complex);
+    });
+  }
+
+  gramRoots(matrices: readonly Matrix[], floor: number): Matrix[] {
+    return matrices.map((a) => this.gramRoot(a, floor));
   }
 
   eigenvalues(a: Matrix): Float64Array {
