@@ -4,8 +4,8 @@ import type { Lq } from '../kernels';
 import { type Matrix, widthOf, zeros } from '../matrix';
 import type { Fortran, Plain } from './fortran';
 
-/** Real or complex, as a routine reads them. Views, since the data of a small array of its own may move. */
-const SCALARS = new Float64Array(new ArrayBuffer(48));
+/** Real or complex, as a routine reads them. */
+const SCALARS = new Float64Array(6);
 const [ONE, MINUS_ONE, ZERO] = [1, -1, 0].map((value, k) => SCALARS.subarray(2 * k, 2 * k + 2).fill(value, 0, 1));
 
 /** How far q q† may move a vector, relative to its length. */
