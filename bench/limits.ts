@@ -1,4 +1,4 @@
-// How runs scale: npm run build && npx tsx bench/limits.ts [large] [threads] [large-threads] [scan] [sites] [spill] [start]
+// How runs scale: npm run build && npx tsx bench/limits.ts [large] [threads] [large-threads] [scan] [long-scan] [sites] [spill] [start]
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -9,17 +9,17 @@ const costOf = ({ seconds, megabytes }: Timing): string => `${seconds.toFixed(2)
 const median = (numbers: number[]): number => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
 
 /** Two runs at once share no work and wait for nothing, so their gain is the most that the machine allows threads. */
-async function twoThreads(workload: string, rounds: number): Promise<void> {
+async function twoThreads(workload: string, rounds: number, ...flags: string[]): Promise<void> {
   // The `solve` of a scan adds up its points, whether or not they ran at once.
   const part = workload === 'scan' ? 'total' : 'solve';
   const timeOf = async (...flagLists: string[][]): Promise<number> =>
     (await atOnce(workload, ...flagLists)).reduce((sum, seconds) => sum + seconds[part], 0) / flagLists.length;
   const times: number[][] = [];
   for (let round = 0; round < rounds; round++)
-    times.push([await timeOf([]), await timeOf(['--threads', '2']), await timeOf([], [])]);
+    times.push([await timeOf(flags), await timeOf([...flags, '--threads', '2']), await timeOf(flags, flags)]);
   const [one, two, both] = [0, 1, 2].map((k) => median(times.map((round) => round[k])));
   console.log(
-    `${workload}: ${one.toFixed(2)} s on one thread, ${(one / two).toFixed(2)} times as fast on two; two runs at once gain ${((2 * one) / both).toFixed(2)}`,
+    `${[workload, ...flags].join(' ')}: ${one.toFixed(2)} s on one thread, ${(one / two).toFixed(2)} times as fast on two; two runs at once gain ${((2 * one) / both).toFixed(2)}`,
   );
 }
 
@@ -35,6 +35,7 @@ const PARTS: Record<string, () => void | Promise<void>> = {
   },
   'large-threads': () => twoThreads('cylinder-1024', 1),
   scan: () => twoThreads('scan', 3),
+  'long-scan': () => twoThreads('scan', 1, '--set', 'scan.samples=192'),
   sites(): void {
     // A gapped chain, whose bonds are as large at every length.
     for (const size of [100, 1000]) console.log(`${size} spins 1: ${costOf(ours('spin1', '--set', `L=${size}`))}`);

@@ -3,11 +3,14 @@ import { mkdtempSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import v8 from 'node:v8';
 
 const folder = mkdtempSync(join(tmpdir(), 'tn-build-'));
 const file = join(folder, 'tiny.tn');
 writeFileSync(file, 'lattice: {kind: chain, size: 4}\nmodel: heisenberg\nsector: {Sz: 0}\nmethod: dmrg\n');
 process.argv.splice(2, Infinity, 'run', file, '--backend', 'wasm');
+// V8 takes bytecode only under the settings that it was kept with, and the command starts with none changed.
+v8.setFlagsFromString = () => {};
 const { script } = createRequire(import.meta.url)('../dist/tn.js');
 process.on('exit', () => {
   rmSync(folder, { recursive: true });

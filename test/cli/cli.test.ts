@@ -19,6 +19,11 @@ describe('the tn command', () => {
       env: { ...process.env, ...env },
     });
 
+  it('starts from the bytecode that the build kept', () => {
+    const script = `process.argv = ['node', 'tn', '--version']; console.error(require(${JSON.stringify(TN)}).script.cachedDataRejected)`;
+    assert.equal(spawnSync(process.execPath, [write('start.cjs', script)], { encoding: 'utf8' }).stderr, 'false\n');
+  });
+
   it('prints a summary, logs plain lines, and stores the result', () => {
     write('a.tn', DIMER);
     const { status, stdout, stderr } = tn('run a.tn');
