@@ -8,7 +8,7 @@ function matrix(): void {
 method: {kind: dmrg, chi: [64, 200, 600, 600], sweeps: 4, cutoff: 0}\nmeasure: {zz: {matrix: Sz(i)*Sz(j)}}`),
   ];
   const [before, swept] = moments.filter(({ event }) => event?.type === 'sweep').slice(-2);
-  const [state, end] = moments.slice(-2);
+  const [state, end] = moments.slice(moments.findIndex(({ event }) => event?.type === 'state'));
   console.log(`last sweep: ${(swept.seconds - before.seconds).toFixed(1)} s, peak ${swept.megabytes.toFixed(0)} MB`);
   console.log(
     `variance and matrix: ${(end.seconds - state.seconds).toFixed(1)} s, peak ${end.megabytes.toFixed(0)} MB`,
