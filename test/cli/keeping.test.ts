@@ -171,7 +171,9 @@ describe('a scan', () => {
     write('a.tn', `${xx(4, '{kind: dmrg, sweeps: n}')}scan: {n: [1e9, 3]}\n`);
     const points = path('.tn-results/a.work/points');
     const { code, stdout } = await tn('run a.tn --threads 2 --json --checkpoint-every 0.01', {
-      onLine: (_, __, child) => !child.killed && existsSync(points) && child.kill('SIGTERM'),
+      // Only the long point reaches a tenth sweep, and its worker may be the later to start.
+      onLine: (line, _, child) =>
+        /sweep \d\d+:/.test(line) && !child.killed && existsSync(points) && child.kill('SIGTERM'),
     });
     const { status, values } = JSON.parse(stdout);
     assert.deepEqual([code, status, values.energy[0]], [130, 'stopped', null]);
