@@ -4,12 +4,11 @@ import { join } from 'node:path';
 import { analyse } from '../src/extension/editing/analyse';
 import { readText } from '../src/run/files';
 import { Editor, eventually, missingTool } from '../test/e2e/editor';
+import { median } from './measure';
 
 const EXAMPLES = join(__dirname, '../examples');
 const LONG =
   'lattice: {kind: chain, size: 1000}\nmodel: heisenberg\nsector: {Sz: 0}\nmethod: {kind: dmrg, chi: 24, sweeps: 9999}\n';
-
-const median = (times: number[]): number => times.sort((a, b) => a - b)[times.length >> 1];
 
 function timeChecks(): void {
   for (const name of readdirSync(EXAMPLES).filter((file) => file.endsWith('.tn'))) {

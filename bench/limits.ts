@@ -2,11 +2,9 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { atOnce, blasShare, ours, output, peer, type Timing, TN } from './measure';
+import { atOnce, blasShare, median, ours, output, peer, type Timing, TN } from './measure';
 
 const costOf = ({ seconds, megabytes }: Timing): string => `${seconds.toFixed(2)} s and ${megabytes.toFixed(0)} MB`;
-
-const median = (numbers: number[]): number => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
 
 /** Two runs at once share no work and wait for nothing, so their gain is the most that the machine allows threads. */
 async function twoThreads(workload: string, rounds: number, ...flags: string[]): Promise<void> {

@@ -28,6 +28,8 @@ export interface Timing {
   readonly verdict: Check;
 }
 
+export const median = (numbers: number[]): number => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
+
 export const fileOf = (workload: string): string => join(__dirname, 'workloads', `${workload}.tn`);
 
 export function output(command: string, args: string[], advice = '', env = {}): { stdout: string; stderr: string } {

@@ -11,6 +11,8 @@ const [ONE, MINUS_ONE, ZERO] = [1, -1, 0].map((value, k) => SCALARS.subarray(2 *
 /** How far q q† may move a vector, relative to its length. */
 const ORTHONORMAL = 2e-14;
 
+const copied = ({ rows, cols, complex, data }: Matrix): Matrix => ({ rows, cols, complex, data: copyOf(data) });
+
 /** One routine for each matrix, with about rows² * cols multiplications times the `share`. Returns each `info`. */
 function callOnEach(
   fortran: Fortran,
@@ -47,12 +49,7 @@ function unpivoted({ cols: n, complex, data }: Matrix, rank: number, pivots: Int
 
 /** `Kernels.gramRoots`. The columns of the conjugate's lower factor are the rows of ours. */
 export function pivotedRoots(fortran: Fortran, matrices: readonly Matrix[], floor: number, isLong: boolean): Matrix[] {
-  const factors = matrices.map((a): Matrix => ({
-    rows: a.rows,
-    cols: a.cols,
-    complex: a.complex,
-    data: copyOf(a.data),
-  }));
+  const factors = matrices.map(copied);
   // The pivots, the rank, the floor and a work array.
   const spares = matrices.map(({ rows: n }) => doubles(3 * n + 2).fill(floor, n + 1, n + 2));
   callOnEach(fortran, factors, ['dpstrf', 'zpstrf'], 1, ({ rows: n, data }, i) => {
@@ -85,7 +82,7 @@ function hasOrthonormalRows(fortran: Fortran, { rows, cols, complex, data }: Mat
  */
 export function lqByCholesky(fortran: Fortran, matrices: readonly Matrix[]): (Lq | undefined)[] {
   const ls = matrices.map(({ rows, complex }) => zeros(rows, rows, complex));
-  const qs = matrices.map((a): Matrix => ({ rows: a.rows, cols: a.cols, complex: a.complex, data: copyOf(a.data) }));
+  const qs = matrices.map(copied);
   callOnEach(fortran, qs, ['dsyrk', 'zherk'], 0.5, ({ rows, cols, data }, i) => {
     return ['U', 'C', rows, cols, ONE, data, cols, ZERO, ls[i].data, rows];
   });
