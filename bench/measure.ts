@@ -100,7 +100,10 @@ function timingOf(workload: string, stdout: string): Timing {
   const { value, ...cost } = JSON.parse(stdout) as Omit<Timing, 'verdict'> & { value: number };
   // A peer gives the one number that the workload's first test selects.
   const [expectation] = readExperiment(fileOf(workload), readText(fileOf(workload))).experiment!.expectations;
-  return { ...cost, verdict: check({ ...expectation, indices: [] }, { [expectation.name]: value }) };
+  return {
+    ...cost,
+    verdict: check({ ...expectation, indices: [] }, { values: { [expectation.name]: value }, errors: {} }),
+  };
 }
 
 export function peer(workload: string): Timing {

@@ -1,6 +1,7 @@
 import type { Mps } from '../networks/mps';
 import type { SchmidtChain } from '../networks/schmidt-chain';
 import type { StateVector } from '../networks/state-vector';
+import type { Diagnostic } from './convergence/diagnostics';
 import type { SolverEvent } from './events';
 import type { LoopEvent } from './loop';
 import type { Threads } from './threads';
@@ -47,17 +48,30 @@ export interface FollowedCell {
   readonly firstCharge: number;
 }
 
+/** Adds to the diagnostics what only the search for the errors brings out. */
+export type Report = (...diagnostics: Diagnostic[]) => void;
+
 export interface Outcome extends Tables {
-  readonly status: Convergence;
-  readonly warnings: readonly Warning[];
-  /** The sizes of the errors of some values, for a method that can tell them from what it holds. */
-  estimate?(): Solving<Bars> | Bars;
+  readonly diagnostics?: readonly Diagnostic[];
+  /** Whether it did a set amount of work, and did not go on until a tolerance was met. */
+  readonly isFixed?: boolean;
+  /** TRANSITIONAL: these two go once every solver gives `diagnostics`. */
+  readonly status?: Convergence;
+  readonly warnings?: readonly Warning[];
+  /** The errors of its values, for a method that can tell them from what it holds. */
+  estimate?(report: Report): Solving<Bars> | Bars;
   /** The final state, if it can be stored. */
   state?(): Mps | undefined;
   /** The final state of a method that holds it whole. */
   readonly vector?: StateVector;
   /** Of an infinite system, for a scan that follows it. */
   readonly cell?: FollowedCell;
+}
+
+/** An outcome with its errors and references, and only those diagnostics that deserve a word. */
+export interface Assessed extends Outcome {
+  readonly status: Convergence;
+  readonly diagnostics: readonly Diagnostic[];
 }
 
 export type Solving<T> = Generator<SolverEvent | TablesEvent | LoopEvent, T, void>;
@@ -76,11 +90,11 @@ export interface Context {
   /** Without them, jobs run in the solver's own thread. */
   readonly threads?: Threads;
   /** Start states that have been found at this point, for a second run of it. */
-  readonly origins?: Map<object, { readonly state: Mps; readonly warnings: readonly Warning[] }>;
+  readonly origins?: Map<object, { readonly state: Mps; readonly warnings: readonly Diagnostic[] }>;
 }
 
 /** Its problem is what its declaration's subject and keys give. */
-export type Solver = (problem: never, context: Context) => Solving<Outcome>;
+export type Solver<Found = Outcome> = (problem: never, context: Context) => Solving<Found>;
 
 /** The start state turned out to be unusable, which is the file's fault. */
 export class BadStart extends Error {}

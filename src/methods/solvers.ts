@@ -31,7 +31,7 @@ import { ctmrg } from './planar/ctmrg';
 import { kickedCtmrg } from './planar/kicked/ctmrg';
 import { kickedExact } from './planar/kicked/exact';
 import { peps } from './planar/peps/peps';
-import type { Solver } from './solver';
+import type { Assessed, Solver } from './solver';
 import { thermalExact } from './thermal/exact';
 import { purification } from './thermal/purification';
 
@@ -75,6 +75,6 @@ const PLAIN_SOLVERS: Readonly<Record<string, Solver>> = {
 };
 
 /** By the `id` or `kind` of the declaration, whose keys give the solver its settings. */
-export const SOLVERS: Readonly<Record<string, Solver>> = Object.fromEntries(
+export const SOLVERS: Readonly<Record<string, Solver<Assessed>>> = Object.fromEntries(
   Object.keys(PLAIN_SOLVERS).map((id) => [id, assessed(id, PLAIN_SOLVERS)]),
 );

@@ -11,6 +11,7 @@ import { applyMpo } from '../networks/apply';
 import { buildMpo } from '../networks/mpo-builder';
 import { type Mps, productState, randomState } from '../networks/mps';
 import { reinterpreted } from '../networks/reinterpret';
+import { type Diagnostic, within } from './convergence/diagnostics';
 import { dmrgSettings } from './ground-states/dmrg/declaration';
 import { RANDOM_CHI } from './ground-states/dmrg/ladder';
 import { lowestLevels, searchFor } from './ground-states/dmrg/search';
@@ -64,7 +65,7 @@ export function* originState(
   system: QuantumSystem,
   { chi, cutoff, rough, random }: GroundSearch,
   context: Context,
-): Solving<{ state: Mps; warnings: Warning[] }> {
+): Solving<{ state: Mps; warnings: Diagnostic[] }> {
   const { sites } = system;
   if (origin.kind === 'ground') {
     const other = { ...system, sector, hamiltonian: origin.hamiltonian };
@@ -72,7 +73,7 @@ export function* originState(
     const settings = dmrgSettings({ chi: cap === undefined ? undefined : [cap], cutoff });
     const search = { ...searchFor(other, settings, random), rough };
     const [ground] = yield* preparing(lowestLevels(other, search, undefined));
-    return { state: ground.state, warnings: rough ? [] : ofStartState(verdictOn(ground, search).warnings) };
+    return { state: ground.state, warnings: rough ? [] : within('start state', verdictOn(ground, search)) };
   }
   if (origin.kind === 'from') {
     const state = yield* context.storedState(origin.file);

@@ -4,7 +4,7 @@ import type { Experiment } from '../language/experiment';
 import type { Point } from '../language/point';
 import { kernels } from '../linalg/backend';
 import type { GpuWork } from '../linalg/kernels';
-import { type Outcome, type Tables, type Warning, worstOf } from '../methods/solver';
+import { type Assessed, type Tables, type Warning, worstOf } from '../methods/solver';
 import { assemble } from './assemble';
 import { check } from './checks';
 import { withFits } from './fits';
@@ -13,7 +13,7 @@ import { recordedParams } from './recorded-params';
 import { type Result, RESULT_FORMAT, type Status } from './result';
 
 /** What a result keeps of one point. Plain data. */
-export type SolvedPoint = Tables & Pick<Outcome, 'status'> & { readonly gpu?: GpuWork };
+export type SolvedPoint = Tables & Pick<Assessed, 'status'> & { readonly gpu?: GpuWork };
 
 export interface Progress {
   readonly points: readonly SolvedPoint[];
@@ -35,7 +35,7 @@ export const axesOf = ({ problem }: Pick<Point, 'problem'>): Tables['axes'] =>
     ),
   );
 
-export function solvedPoint(point: Point, { status, values, errors, axes, reference }: Outcome): SolvedPoint {
+export function solvedPoint(point: Point, { status, values, errors, axes, reference }: Assessed): SolvedPoint {
   return { status, values, errors, axes: { ...axes, ...axesOf(point) }, reference, gpu: kernels().takeGpuWork?.() };
 }
 
@@ -63,7 +63,7 @@ export function resultOf(experiment: Experiment, progress: Progress): Result {
       ...(failure === undefined ? [] : [{ code: 'failed', message: failure }]),
       ...thinned([...progress.warnings, ...warnings, ...fallbacks]),
     ],
-    checks: isWhole ? expectations.map((expectation) => check(expectation, tables.values)) : [],
+    checks: isWhole ? expectations.map((expectation) => check(expectation, tables)) : [],
     seconds,
     version,
     seed: experiment.seed,

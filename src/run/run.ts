@@ -5,7 +5,16 @@ import type { Experiment } from '../language/experiment';
 import { namedEntries } from '../language/fields';
 import type { Point } from '../language/point';
 import { entryOf } from '../language/yaml';
-import { BadStart, type Legacy, type Outcome, type Solving, type Tables, type Warning } from '../methods/solver';
+import { within } from '../methods/convergence/diagnostics';
+import {
+  type Assessed,
+  BadStart,
+  type Legacy,
+  type Outcome,
+  type Solving,
+  type Tables,
+  type Warning,
+} from '../methods/solver';
 import { SOLVERS } from '../methods/solvers';
 import type { Threads } from '../methods/threads';
 import type { Mps } from '../networks/mps';
@@ -20,6 +29,7 @@ import { limitMemory } from './spill';
 import { decodeState, encodeState } from './state-file';
 import { readResult, Store } from './store';
 import { compactTrace, EMPTY_TRACE, traced } from './trace';
+import { worstOfEach } from './warnings';
 
 export interface RunOptions {
   /** Where the experiment's text is from; other files are found from here. */
@@ -157,7 +167,7 @@ export class Run {
           .filter(({ severity }) => severity === 'warning')
           .map(({ code, message }) => ({ code, message })),
         ...new Map(shared.map((warning) => [warning.message, warning])).values(),
-        ...done.flatMap((point) => point.warnings),
+        ...worstOfEach(done.map((point) => point.warnings)),
         ...(this.options.shelf?.warnings ?? []),
       ],
       seconds: {
@@ -200,10 +210,7 @@ export class Run {
     const state = isLast && keepsState ? outcome.state?.() : undefined;
     const done: DonePoint = {
       point: solvedPoint(point, outcome),
-      warnings: outcome.warnings.map(({ code, message }) => ({
-        code,
-        message: label === '' ? message : `at ${label}: ${message}`,
-      })),
+      warnings: within(label && `at ${label}`, outcome.diagnostics),
       shared: [...this.shared],
       seconds: keeper?.seconds ?? spent(),
       warmedFrom: keeper?.warmedFrom,
@@ -224,7 +231,7 @@ export class Run {
     { method, problem }: Point,
     before: Legacy | undefined,
     onEvent: (event: RunEvent) => void,
-  ): Generator<RunEvent, Outcome, void> {
+  ): Generator<RunEvent, Assessed, void> {
     const current = this.current!;
     const { keeper } = current;
     const solving = SOLVERS[method.id ?? method.kind](problem as never, {

@@ -13,10 +13,11 @@ import type { SolvedPoint } from './report';
 import type { Result, Trace } from './result';
 import { Store } from './store';
 import { dropOrphans } from './unfinished';
+import type { PointWarning } from './warnings';
 
 export interface DonePoint {
   readonly point: SolvedPoint;
-  readonly warnings: readonly Warning[];
+  readonly warnings: readonly PointWarning[];
   /** Those that are of the whole run, whichever point meets them. */
   readonly shared: readonly Warning[];
   readonly seconds: Result['seconds'];

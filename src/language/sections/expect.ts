@@ -8,6 +8,8 @@ const TEST_KEYS = {
   value: key(numbers, 'A number, or a list shaped like what the key selects.'),
   within: key(real({ min: 0 }), 'The largest absolute difference from `value`.'),
   relative: key(real({ min: 0 }), 'The largest difference from `value`, as a fraction of it.'),
+  errors: key(real({ min: 0 }), "The largest difference from `value`, in each entry's own stated errors."),
+  error_below: key(real({ min: 0 }), 'No stated error may be above this.'),
   below: key(real(), 'Every entry must be below this.'),
   above: key(real(), 'Every entry must be above this.'),
 };
@@ -28,6 +30,8 @@ export interface Expectation extends Selector {
   readonly value: Numbers | undefined;
   readonly within: number | undefined;
   readonly relative: number | undefined;
+  readonly errors: number | undefined;
+  readonly error_below: number | undefined;
   readonly below: number | undefined;
   readonly above: number | undefined;
 }
@@ -57,12 +61,12 @@ export function readExpectation(
   if (node.kind !== 'map')
     refuse(node.span, 'wrong-type', 'write a test, as in {value: -1.5, within: 1e-9} or {below: 1e-10}');
   const tests = readKeys(node, TEST_KEYS, scope);
-  const hasTolerance = tests.within !== undefined || tests.relative !== undefined;
-  if (
-    (tests.value !== undefined) !== hasTolerance ||
-    (!hasTolerance && tests.below === undefined && tests.above === undefined)
-  ) {
-    refuse(node.span, 'missing-key', 'a test needs a value together with within or relative, or else below or above');
+  const hasTolerance = (tests.within ?? tests.relative ?? tests.errors) !== undefined;
+  const hasBound = (tests.below ?? tests.above ?? tests.error_below) !== undefined;
+  if ((tests.value !== undefined) !== hasTolerance || (!hasTolerance && !hasBound)) {
+    const message =
+      'a test needs a value together with within, relative or errors, or else below, above or error_below';
+    refuse(node.span, 'missing-key', message);
   }
   return { key: selector.text, span: selector.span, ...selected, ...tests };
 }

@@ -77,5 +77,5 @@ export function* evolveFinite(
     stretches,
     new History(system, correlations),
   );
-  return { ...outcome, warnings: [...origin.warnings, ...outcome.warnings], state: () => company.main.state() };
+  return { ...outcome, warnings: [...origin.warnings, ...outcome.warnings!], state: () => company.main.state() };
 }

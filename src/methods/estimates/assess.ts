@@ -2,8 +2,10 @@
 import { type Keys, readKeys, type Settings } from '../../language/fields';
 import type { Problem } from '../../language/method';
 import { Random } from '../../linalg/random';
+import { type Diagnostic, hasFault, remark } from '../convergence/diagnostics';
+import { missedReference, statusOf, told } from '../convergence/verdict';
 import { METHODS } from '../declarations';
-import type { Context, Outcome, Solver, Solving, Warning } from '../solver';
+import type { Assessed, Context, Outcome, Report, Solver, Solving } from '../solver';
 import { aside, ESTIMATING } from './aside';
 import { type Bars, errorsOf, physical } from './bars';
 import * as contractions from './contractions';
@@ -58,41 +60,42 @@ const methodWith = (id: string): (typeof METHODS)[number] => METHODS.find((one) 
 function* attempted<T extends object>(
   what: string,
   work: () => Solving<T> | T | undefined,
-  warnings: Warning[],
+  report: Report,
 ): Solving<T | undefined> {
   try {
     const found = work();
     return found && Symbol.iterator in found ? yield* found : found;
   } catch (error) {
     const cause = error instanceof Error ? error.message : String(error);
-    warnings.push({ code: 'not-judged', message: `the values stand, but their ${what} could not be found: ${cause}` });
+    report(remark('not-judged', `the values stand, but their ${what} could not be found: ${cause}`));
     return undefined;
   }
 }
 
-/** A ground state is not what it seems if its energy misses the exact one by this many errors, and this share. */
-const MISSED = { errors: 100, share: 1e-7 };
-
-function missedEnergy({ status, values, errors, reference }: Outcome): Warning[] {
-  const [own, error, exact] = [values.energy_per_site, errors?.energy_per_site, reference?.energy_per_site];
-  if (status !== 'converged' || !exact || typeof own?.re !== 'number' || typeof error?.re !== 'number') return [];
-  const gap = Math.abs(own.re - (exact.value.re as number));
-  if (!(gap > Math.max(MISSED.errors * error.re, MISSED.share * Math.abs(own.re)))) return [];
-  const message = `the energy of a site is ${gap.toExponential(1)} from that by ${exact.source}, which is far more than its estimated error; try another state, seed or sector`;
-  return [{ code: 'off-reference', message }];
-}
+/** TRANSITIONAL */
+const modern = (outcome: Outcome): Outcome & { diagnostics: readonly Diagnostic[] } => ({
+  ...outcome,
+  isFixed: outcome.isFixed ?? outcome.status === 'finished',
+  diagnostics:
+    outcome.diagnostics ??
+    outcome.warnings!.map(
+      (one) => ({ kind: outcome.status === 'unconverged' ? 'fault' : 'remark', ...one }) as Diagnostic,
+    ),
+});
 
 /** The solver of one method, followed by what judges its values. That counts as measuring, not as solving. */
-export const assessed = (id: string, solvers: Readonly<Record<string, Solver>>): Solver =>
-  function* (problem: Problem, given: Context): Solving<Outcome> {
+export const assessed = (id: string, solvers: Readonly<Record<string, Solver>>): Solver<Assessed> =>
+  function* (problem: Problem, given: Context): Solving<Assessed> {
     const context = { ...given, origins: new Map() };
-    const outcome = yield* solvers[id](problem as never, context);
-    if (problem.skipsErrors) return outcome;
+    const outcome = modern(yield* solvers[id](problem as never, context));
+    const diagnostics = [...outcome.diagnostics];
+    if (problem.skipsErrors) return { ...outcome, status: statusOf(diagnostics, outcome.isFixed) };
+    const report: Report = (...found) => diagnostics.push(...found);
     yield { type: 'measuring' };
 
     function* run(other: string, changed: Problem, activity: string): Solving<Outcome | undefined> {
       if (methodWith(other).objection(changed)) return undefined;
-      return yield* aside(solvers[other](changed as never, context), activity, other === id);
+      return modern(yield* aside(solvers[other](changed as never, context), activity, other === id));
     }
     const { estimator, referee } = JUDGES[id] ?? {};
     const values = physical(outcome.values, problem.measures);
@@ -100,14 +103,14 @@ export const assessed = (id: string, solvers: Readonly<Record<string, Solver>>):
       problem,
       outcome,
       values,
+      report,
       again: (settings, others) =>
         run(id, { ...problem, ...others, settings: { ...problem.settings, ...settings } }, ESTIMATING),
     };
-    const warnings = [...outcome.warnings];
     const bars = yield* attempted<Bars>(
       'errors',
-      () => (estimator ? estimator(solved as never) : outcome.estimate?.()),
-      warnings,
+      () => (estimator ? estimator(solved as never) : outcome.estimate?.(report)),
+      report,
     );
 
     const referring: references.Referring<Problem> = {
@@ -116,16 +119,18 @@ export const assessed = (id: string, solvers: Readonly<Record<string, Solver>>):
       *solve(other, settings, others) {
         const changed = { ...problem, ...others, settings: { ...defaultsOf(methodWith(other).keys), ...settings } };
         const exact = yield* run(other, changed, 'exact reference');
-        return exact?.status === 'unconverged' ? undefined : exact;
+        return exact && !hasFault(exact.diagnostics!) ? exact : undefined;
       },
     };
     const exact = Object.entries(
-      (yield* attempted<references.References>('references', () => referee?.(referring as never), warnings)) ?? {},
+      (yield* attempted<references.References>('references', () => referee?.(referring as never), report)) ?? {},
     );
     const reference = {
       ...outcome.reference,
       ...Object.fromEntries(exact.filter(([name]) => Object.hasOwn(values, name))),
     };
     const judged = { ...outcome, estimate: undefined, errors: errorsOf(outcome.values, bars ?? {}), reference };
-    return { ...judged, warnings: [...warnings, ...missedEnergy(judged)] };
+    if (!hasFault(diagnostics)) report(...missedReference(judged, problem.measures));
+    const status = statusOf(diagnostics, outcome.isFixed);
+    return { ...judged, status, diagnostics: told(diagnostics, judged, problem.measures) };
   };

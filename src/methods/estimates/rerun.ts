@@ -1,6 +1,6 @@
 import type { Keys, Settings } from '../../language/fields';
 import type { Problem } from '../../language/method';
-import type { Outcome, Solving } from '../solver';
+import type { Outcome, Report, Solving } from '../solver';
 import { type Bars, largestIn, type Values } from './bars';
 
 /** A solved problem, for those who estimate its errors. */
@@ -9,6 +9,7 @@ export interface Solved<P extends Problem> {
   readonly outcome: Outcome;
   /** Those of its values that can have an error. */
   readonly values: Values;
+  readonly report: Report;
   /** Solves it again with some settings, or more, changed. Undefined if the method refuses them. */
   again(settings: Settings<Keys>, others?: Partial<P>): Solving<Outcome | undefined>;
 }

@@ -135,7 +135,7 @@ export function* purificationBars(solved: Solved<Problem<ThermalProblem, Purific
   // Cooling amplifies what was dropped, so here the energy too changes with the amplitude.
   const amplitude = steps * Math.sqrt(discardedIn(outcome));
   const lost = { amplitude, weight: VISIBLE.cooledEnergy * amplitude };
-  const isCapped = outcome.warnings.some(({ code }) => code === 'chi-limited');
+  const isCapped = outcome.diagnostics!.some(({ code }) => code === 'chi-limited');
   const own = otherSteps(steps, COARSENING);
   const plan =
     correlations.length > 0 ? planOf(stretchesOf(settings, energyScales(system).largest), COARSENING) : undefined;
@@ -185,8 +185,8 @@ export function* quantumTmrgBars({ problem, values, again }: Solved<ChainProblem
 }
 
 /** The solver tells what truncation has done. In continuous time, this adds what the step has. */
-export function* decayBars({ problem, outcome, values, again }: Solved<ProcessProblem>): Solving<Bars> {
-  const truncation = outcome.estimate!() as Bars;
+export function* decayBars({ problem, outcome, values, report, again }: Solved<ProcessProblem>): Solving<Bars> {
+  const truncation = outcome.estimate!(report) as Bars;
   if (problem.process.update !== 'continuous') return truncation;
   const plan = planOf(stretchesFor(problem), 2);
   const other = yield* again({ ...plan.settings, chi: lowered(problem.settings.chi) });

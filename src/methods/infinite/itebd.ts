@@ -91,7 +91,7 @@ export function* itebd(problem: Problem<InfiniteProblem, TebdSettings>): Solving
     stretches,
     new History(system, []),
   );
-  return { ...outcome, warnings: [...warnings, ...outcome.warnings] };
+  return { ...outcome, warnings: [...warnings, ...outcome.warnings!] };
 }
 
 export function* imaginaryItebd(

@@ -8,6 +8,7 @@ import { largestBond, type Mps, schmidtSpectra } from '../../../networks/mps';
 import { reinterpreted } from '../../../networks/reinterpret';
 import type { Sum } from '../../../networks/sum';
 import { bondView } from '../../bond-view';
+import { type Diagnostic, fault, remark, within } from '../../convergence/diagnostics';
 import { barsFor } from '../../estimates/bars';
 import { barsFromExcess, errorFromVariance } from '../../estimates/eigenstates';
 import type { SolverEvent } from '../../events';
@@ -15,14 +16,11 @@ import { fieldsOf, kept, type LoopEvent, resumable } from '../../loop';
 import {
   type Bars,
   type Context,
-  type Convergence,
   type Outcome,
   type Solving,
   type Tables,
   type TablesEvent,
   type Value,
-  type Warning,
-  worstOf,
 } from '../../solver';
 import { othersFor } from '../../probes';
 import { searchStart } from '../../start-state';
@@ -31,7 +29,6 @@ import { DEFAULT_CHI_LIMIT, dmrgSettings } from '../dmrg/declaration';
 import type { Level, Search } from '../dmrg/level';
 import { lowestLevels, searchFor } from '../dmrg/search';
 import { type Findings, valuesOf } from '../values';
-import { summedUp, Verdict } from '../verdict';
 import type { AdiabaticSettings } from './declaration';
 import { type Carried, carriedOf, nextEnergy, polished, unpolished } from './levels';
 import { OperatorSpace } from './operator-space';
@@ -73,8 +70,7 @@ function peakOf(points: readonly number[], norms: readonly number[]): number {
 class Journey {
   readonly points: number[] = [];
   readonly norms: number[] = [];
-  readonly statuses: Convergence[] = [];
-  readonly warnings: Warning[] = [];
+  readonly diagnostics: Diagnostic[] = [];
   levels: Carried[] = [];
   private readonly rows: Record<string, Value>[] = [];
   private readonly bars: Bars[] = [];
@@ -117,7 +113,7 @@ class Journey {
       },
     );
     const parts = [fieldsOf(this, 'problem', 'context', 'random', 'others', 'operators', 'generator'), rest];
-    const given = [this.space, this.operators.space, Verdict];
+    const given = [this.space, this.operators.space];
     const loop = yield* resumable('path', parts, { given, random: this.random, measures: true });
     while (this.points.length === 0 || this.points.at(-1) !== problem.path.to) {
       yield* this.visit(this.points.length === 0 ? problem.path.from : nextPoint(problem, this.points, this.norms));
@@ -167,10 +163,11 @@ class Journey {
     const excesses = this.levels.map((level) => errorFromVariance(level.variance, level.energy, typical));
     this.bars.push(barsFromExcess(this.rows.at(-1)!, measures, system.sites.length, excesses, typical));
     this.others.set('previous', state);
-    const { status, warnings } = summedUp(this.levels.map(({ verdict }) => verdict));
-    this.statuses.push(status);
-    this.warnings.push(
-      ...warnings.map(({ code, message }) => ({ code, message: `at ${label.replace(' ', ' = ')}: ${message}` })),
+    this.diagnostics.push(
+      ...within(
+        `at ${label.replace(' ', ' = ')}`,
+        this.levels.flatMap((one) => one.diagnostics),
+      ),
     );
     yield { type: 'tables', tables: (): Tables => this.tables() };
     const bonds = findings.spectra.map((spectrum, cut) => bondView(this.space, cut, spectrum, 0));
@@ -219,8 +216,7 @@ class Journey {
     ).length;
     if (sound === levels.length) return;
     const message = `a level has crossed in from above, and is missing: at the end of the path, those from level ${sound} up are not the lowest; carry more states than you need`;
-    this.warnings.push({ code: 'missed-level', message });
-    if (sound === 0) this.statuses.push('unconverged');
+    this.diagnostics.push((sound === 0 ? fault : remark)('missed-level', message));
   }
 
   /** Work that yields nothing is told as `activity`. Its loops are left out, since the path is one. */
@@ -246,10 +242,10 @@ export function* adiabatic(problem: AdiabaticProblem, context: Context): Solving
   const journey = new Journey(problem, context, new Random(...problem.randomKeys, 'adiabatic'), new Map(others));
   yield* journey.follow();
   yield { type: 'measuring' };
-  const { statuses, warnings, levels } = journey;
+  const { diagnostics, levels } = journey;
   return {
-    status: worstOf(statuses),
-    warnings,
+    diagnostics,
+    isFixed: !problem.settings.polish,
     ...journey.tables(),
     estimate: () => journey.errors(),
     state: () => levels[0].state,

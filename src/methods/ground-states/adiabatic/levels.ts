@@ -1,11 +1,11 @@
 // The levels at one point of the path.
 import type { Mps } from '../../../networks/mps';
 import { expectation } from '../../../networks/environment';
+import { brief, type Diagnostic, remark } from '../../convergence/diagnostics';
 import type { Solving } from '../../solver';
 import { randomStart } from '../dmrg/ladder';
 import { findLevel, isStuck, type Level, type Search, varianceOf } from '../dmrg/level';
 import { verdictOn } from '../dmrg/verdict';
-import { brief, Verdict } from '../verdict';
 
 /** Its energy leaves out the offset. */
 export interface Carried {
@@ -13,7 +13,7 @@ export interface Carried {
   readonly energy: number;
   readonly variance: number | undefined;
   readonly discardedWeight: number;
-  readonly verdict: Verdict;
+  readonly diagnostics: readonly Diagnostic[];
 }
 
 /** A level that was only carried gets a warning from this variance on, in units of the couplings on one site. */
@@ -27,18 +27,18 @@ export const carriedOf = (level: Level, search: Search): Carried => ({
   energy: level.energy,
   variance: level.variance(),
   discardedWeight: level.schedule.last.largestDiscarded,
-  verdict: verdictOn(level, search),
+  diagnostics: verdictOn(level, search),
 });
 
 export function unpolished({ mpo, scales }: Search, state: Mps, discardedWeight: number): Carried {
   const energy = expectation(mpo, state);
   const variance = varianceOf(mpo, state, energy);
-  const verdict = new Verdict('', true);
+  const diagnostics: Diagnostic[] = [];
   if ((variance ?? 0) > NOTABLE_VARIANCE * scales.typical ** 2) {
     const message = `transport alone leaves a variance of ${brief(variance!)}; take smaller steps, a richer potential, or polish`;
-    verdict.warn('not-eigenstate', message, false);
+    diagnostics.push(remark('not-eigenstate', message, variance));
   }
-  return { state, energy, variance, discardedWeight, verdict };
+  return { state, energy, variance, discardedWeight, diagnostics };
 }
 
 /** DMRG from each state in turn, lowest first. Noise would undo the transport, so only a level that is stuck gets it. */

@@ -5,7 +5,7 @@ import { inBasis } from '../../../linalg/hermitian';
 import { type Matrix, transposed, zeros } from '../../../linalg/matrix';
 import type { Outcome, Solving, Value } from '../../solver';
 import { single } from '../../values';
-import { brief } from '../verdict';
+import { brief, remark } from '../../convergence/diagnostics';
 import { type BlockRgSettings, schemeOf } from './declaration';
 
 /** A block in the states that it keeps: its Hamiltonian with fixed ends, and their amplitudes on its two end sites. */
@@ -134,8 +134,8 @@ export function* blockRg(problem: Problem<BoxProblem, BlockRgSettings>): Solving
         : 'raise keep';
   const message = `level ${wrong} is ${brief(energies[wrong] ?? 0)}, but should be ${brief(exact[wrong] ?? 0)}: ${advice}`;
   return {
-    status: 'finished',
-    warnings: wrong < 0 ? [] : [{ code: 'wrong-level', message }],
+    isFixed: true,
+    diagnostics: wrong < 0 ? [] : [remark('wrong-level', message)],
     values: valuesOf(energies),
     reference: Object.fromEntries(
       Object.entries(valuesOf(exact)).map(([name, value]) => [name, { source: 'closed form', value }]),

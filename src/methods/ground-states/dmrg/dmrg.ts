@@ -11,7 +11,6 @@ import { othersOfSearch, searchStart } from '../../start-state';
 import { extrapolated, single } from '../../values';
 import { bestOrder } from '../reorder/reorder';
 import { entanglementValues, measuredOn, valuesOf } from '../values';
-import { summedUp } from '../verdict';
 import type { DmrgSettings } from './declaration';
 import { dmrgBars } from './errors';
 import { coarserLevels } from './extrapolate';
@@ -47,7 +46,6 @@ export function* dmrg(problem: Problem<QuantumProblem, DmrgSettings>, context: C
   const spectra = length > 1 ? schmidtSpectra(state) : [];
   const { largestDiscarded: discardedWeight, discarded, chi } = lowest.schedule.last;
   yield { type: 'state', bonds: spectra.map((spectrum, cut) => bondView(state.space, cut, spectrum, discarded[cut])) };
-  const verdicts = levels.map((level) => verdictOn(level, search));
   const measures = problem.measures.map((measure) =>
     ordering ? { ...measure, operators: measure.operators.map(ordering.placed) } : measure,
   );
@@ -76,7 +74,8 @@ export function* dmrg(problem: Problem<QuantumProblem, DmrgSettings>, context: C
     ...measuredOn(probedOn(own), measures),
   });
   return {
-    ...summedUp(verdicts),
+    diagnostics: levels.flatMap((level) => verdictOn(level, search)),
+    isFixed: settings.sweeps !== undefined,
     values: all,
     estimate: () => dmrgBars({ search, levels, sites: length, values: all, measures, coarser, valuesIn }),
     state: () => (length === 1 ? undefined : ordering ? ordering.restored(state) : state),

@@ -1,23 +1,23 @@
-import { brief, Verdict } from '../verdict';
-import { DEFAULT_CHI_LIMIT } from './declaration';
+import { brief, type Diagnostic, fault, limit, truncation, within } from '../../convergence/diagnostics';
+import { notOrthogonal, noVariance, unlessFixed, unsettled } from '../verdict';
 import { isStuck, type Level, type Search } from './level';
 
 /** A discarded weight that leaves the energy right to about eight digits. */
 const HARMLESS_WEIGHT = 1e-9;
 
-export function verdictOn(level: Level, { settings, scales }: Search): Verdict {
+export function verdictOn(level: Level, { settings, scales }: Search): Diagnostic[] {
   const { fall, isSettled, history, last } = level.schedule;
   const { largestDiscarded, capped, chi } = last;
-  const verdict = new Verdict(level.stage, settings.sweeps !== undefined);
-  const isAtRest = verdict.checkSettled({ energy: level.energy, fall, sweeps: history.length, isSettled });
-  const cap = settings.chi ? `chi = ${chi}` : `chi = ${chi} (it grows to ${DEFAULT_CHI_LIMIT} at most by default)`;
-  if (capped)
-    verdict.checkWeight(largestDiscarded, settings.cutoff, cap, !settings.chi && largestDiscarded > HARMLESS_WEIGHT);
-  if (isAtRest && isStuck(level, scales)) {
+  const isFixed = settings.sweeps !== undefined;
+  const found = unsettled({ energy: level.energy, fall, sweeps: history.length, isSettled }, isFixed);
+  if (found.length === 0 && isStuck(level, scales)) {
     const advice = settings.noise ? 'leave noise at its default' : 'raise chi, or try another state or seed';
     const message = `the variance, ${brief(level.variance()!)}, is too large for what was discarded, so this is no eigenstate; ${advice}`;
-    verdict.warn('stuck', message, true);
+    found.push(unlessFixed(isFixed)('stuck', message, level.variance()));
   }
-  verdict.checkLevel(level.overlap, level.variance());
-  return verdict;
+  if (capped) {
+    const as = !settings.chi && !isFixed && largestDiscarded > HARMLESS_WEIGHT ? fault : limit;
+    found.push(...truncation(settings.chi ? chi : `${chi}, the default limit,`, largestDiscarded, settings.cutoff, as));
+  }
+  return within(level.stage, [...found, ...notOrthogonal(level.overlap, isFixed), ...noVariance(level.variance())]);
 }

@@ -12,6 +12,7 @@ import { sparseOperator } from '../../../networks/sparse-operator';
 import { SectorBasis, vectorSpectra } from '../../../networks/state-vector';
 import { sortedValues, type Spectrum } from '../../../tensor/truncate';
 import { bondView } from '../../bond-view';
+import { fault } from '../../convergence/diagnostics';
 import { ROUNDING } from '../../estimates/bars';
 import { levelBars } from '../../estimates/eigenstates';
 import { fieldsOf, resumable } from '../../loop';
@@ -141,8 +142,7 @@ export function* exact(problem: Problem<QuantumProblem, ExactSettings>, context:
   const residuals = levels.map(({ variance }) => Math.sqrt(variance) / scales.typical);
   const excesses = residuals.map((residual) => scales.typical * (residual ** 2 + ROUNDING));
   return {
-    status: converged ? 'converged' : 'unconverged',
-    warnings: converged ? [] : [{ code: 'unconverged', message }],
+    diagnostics: converged ? [] : [fault('unconverged', message)],
     values,
     estimate: () =>
       levelBars(

@@ -6,13 +6,14 @@ import { energyScales, withoutOffset } from '../../../model/system';
 import { buildMpo } from '../../../networks/mpo-builder';
 import { largestBond, type Mps, schmidtSpectra } from '../../../networks/mps';
 import { bondView } from '../../bond-view';
+import { brief, type Diagnostic, truncation, within } from '../../convergence/diagnostics';
 import { barsFromExcess, errorFromVariance } from '../../estimates/eigenstates';
 import { fieldsOf, type Loop, resumable } from '../../loop';
 import type { Context, Outcome, Solving } from '../../solver';
 import { othersOfSearch, searchStart } from '../../start-state';
 import { single } from '../../values';
 import { type Findings, valuesOf } from '../values';
-import { brief, summedUp, Verdict } from '../verdict';
+import { noVariance, unlessFixed } from '../verdict';
 import { Cycles, type RitzLevel } from './cycles';
 import type { LanczosSettings } from './declaration';
 
@@ -79,20 +80,18 @@ const SCHEMES: Record<LanczosSettings['restart'], Scheme> = {
   },
 };
 
-function verdictOn(level: RitzLevel, number: number, isSettled: boolean, settings: LanczosSettings): Verdict {
+function verdictOn(level: RitzLevel, number: number, isSettled: boolean, settings: LanczosSettings): Diagnostic[] {
   const { restart, states, chi, cutoff } = settings;
-  const verdict = new Verdict(states > 1 ? `level ${number}` : '', restart === 'none');
+  const found = [...truncation(chi, Math.max(...level.discarded), cutoff), ...noVariance(level.variance)];
   if (!isSettled) {
     const advice = restart === 'none' ? 'use restart: multi' : 'raise max_restarts, krylov or chi';
     const fault =
       level.isEigenstate && level.fall < Infinity
         ? `the energy changed by ${brief(Math.abs(level.fall))} in the last cycle`
         : `a residual of ${brief(Math.sqrt(level.variance ?? NaN))} is left`;
-    verdict.warn('unconverged', `${fault}; ${advice}`, true);
+    found.unshift(unlessFixed(restart === 'none')('unconverged', `${fault}; ${advice}`, level.variance));
   }
-  verdict.checkWeight(Math.max(...level.discarded), cutoff, `chi = ${chi}`, false);
-  verdict.checkLevel(0, level.variance);
-  return verdict;
+  return within(states > 1 ? `level ${number}` : '', found);
 }
 
 /** Lanczos iteration whose vectors are matrix product states. */
@@ -118,7 +117,6 @@ export function* lanczos(problem: Problem<QuantumProblem, LanczosSettings>, cont
   const [{ state, discarded, variance }] = levels;
   const spectra = schmidtSpectra(state);
   yield { type: 'state', bonds: spectra.map((spectrum, cut) => bondView(space, cut, spectrum, discarded[cut])) };
-  const verdicts = levels.map((level, k) => verdictOn(level, k, settled[k], settings));
   const findings: Findings = {
     energies: levels.map(({ value }) => value + scales.offset),
     variance,
@@ -136,7 +134,8 @@ export function* lanczos(problem: Problem<QuantumProblem, LanczosSettings>, cont
   };
   const excesses = levels.map((level) => errorFromVariance(level.variance, level.value, scales.typical));
   return {
-    ...summedUp(verdicts),
+    diagnostics: levels.flatMap((level, k) => verdictOn(level, k, settled[k], settings)),
+    isFixed: settings.restart === 'none',
     values,
     estimate: () => barsFromExcess(values, problem.measures, system.sites.length, excesses, scales.typical),
     state: () => state,

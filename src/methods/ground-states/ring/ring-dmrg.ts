@@ -10,13 +10,14 @@ import { isComplex } from '../../../networks/mps';
 import { ringElements, ringSpectra } from '../../../networks/ring/measure';
 import { bondOf, type Ring, ringOf } from '../../../networks/ring/state';
 import { bondView } from '../../bond-view';
+import { brief, type Diagnostic, limit, within } from '../../convergence/diagnostics';
 import { added, compared } from '../../estimates/bars';
 import { amplitudeOf, errorFromVariance, levelBars } from '../../estimates/eigenstates';
 import { moduliOf, renyiOf } from '../../probes';
 import type { Bars, Context, Outcome, Solving, Value } from '../../solver';
 import { searchStart } from '../../start-state';
 import { measuredInLevels, single } from '../../values';
-import { brief, summedUp, Verdict } from '../verdict';
+import { notOrthogonal, noVariance, unlessFixed, unsettled } from '../verdict';
 import { energyValues, entanglementValues } from '../values';
 import { LARGEST_CHI_WITH_SPECTRA, RING_TOLERANCE, type RingSettings } from './declaration';
 import { preciseAbout, type RingLevel, ringLevel, type RingSearch } from './level';
@@ -27,20 +28,19 @@ const RUINOUS = 0.01;
 /** The error of a mean over its distance from that at the end of the stage before. */
 const STAGE_REACH = 0.3;
 
-function verdictOn(level: RingLevel, { settings, scales: { typical } }: RingSearch): Verdict {
-  const verdict = new Verdict(level.stage, settings.sweeps !== undefined);
+function verdictOn(level: RingLevel, { settings, scales: { typical } }: RingSearch): Diagnostic[] {
+  const isFixed = settings.sweeps !== undefined;
   const error = level.variance ?? 0;
-  verdict.checkSettled({ ...level, fall: typical * level.fall, energy: typical * level.energy });
+  const found = unsettled({ ...level, fall: typical * level.fall, energy: typical * level.energy }, isFixed);
   if (error > 10 * RING_TOLERANCE.quick) {
-    const message = `at chi = ${bondOf(level.ring)} the variance suggests an error of about ${brief(typical * error)} in the energy; raise chi to see whether the values change`;
-    verdict.warn('chi-limited', message, false);
+    const message = `chi = ${bondOf(level.ring)} leaves a variance of ${brief(typical ** 2 * error)}; raise chi`;
+    found.push(limit('chi-limited', message, error));
   }
   if (level.dropped > RUINOUS || level.misjudged > Math.max(error / 4, RING_TOLERANCE.slow)) {
     const message = `at rank ${level.rank} the products drop ${brief(level.dropped)} of their size, and the sweeps misjudge the energy by ${brief(typical * level.misjudged)}; raise rank`;
-    verdict.warn('rank-limited', message, true);
+    found.push(unlessFixed(isFixed)('rank-limited', message, level.dropped));
   }
-  verdict.checkLevel(level.overlap, level.variance);
-  return verdict;
+  return within(level.stage, [...found, ...notOrthogonal(level.overlap, isFixed), ...noVariance(level.variance)]);
 }
 
 /** One-site sweeps on a periodic matrix product state. */
@@ -75,11 +75,11 @@ export function* ringDmrg(problem: Problem<QuantumProblem, RingSettings>, contex
   if (spectra) yield { type: 'state', bonds: spectra.map((spectrum, cut) => bondView(space, cut, spectrum, 0)) };
   const measuredOn = (rings: readonly Ring[]): Record<string, Value> => {
     const elements = (bra: number, sums: readonly OperatorSum[], ket: number): Complex[] => {
-      const limit = {
+      const kept = {
         ...preciseAbout(levels[ket].rank),
         most: bra === ket ? Infinity : Math.max(64, 4 * (levels[bra].rank + levels[ket].rank)),
       };
-      return ringElements([rings[bra], rings[ket]], sites, sums, limit, random);
+      return ringElements([rings[bra], rings[ket]], sites, sums, kept, random);
     };
     const probe = (measure: Measure): Value => {
       const asked = measure.probe!;
@@ -113,5 +113,6 @@ export function* ringDmrg(problem: Problem<QuantumProblem, RingSettings>, contex
         )
       : bars;
   };
-  return { ...summedUp(levels.map((level) => verdictOn(level, search))), values, estimate };
+  const diagnostics = levels.flatMap((level) => verdictOn(level, search));
+  return { diagnostics, isFixed: settings.sweeps !== undefined, values, estimate };
 }

@@ -104,7 +104,7 @@ export function* steadyState(
     const { status, values, warnings } = next.value;
     const known = Object.entries(values).filter(([name]) => name !== 'residual' && status === 'converged');
     reference = Object.fromEntries(known.map(([name, value]) => [name, { source: 'exact', value }]));
-    if (!faults.some(isRival)) faults.unshift(...warnings.filter(isRival));
+    if (!faults.some(isRival)) faults.unshift(...warnings!.filter(isRival));
   } else if (!faults.some(isRival) && found.residual <= STEADY_RESIDUAL * equation.scale) {
     const chi = [Math.min(SECOND_START.chi, settings.chi.at(-1)!)];
     const brief = {

@@ -1,0 +1,3 @@
+import type { Kinds } from './case';
+
+export const THERMAL: Kinds = {};
