@@ -26,8 +26,8 @@ onEachBackend('files with known answers', (_, backend) => {
       const text = readText(file);
       const refusal = expectedRefusal(text);
       if (refusal) return assert.ok(isRefusedAs(refusal, text, readExperiment(file, text).diagnostics));
-      // Errors come from solving again, which on wasm would test nothing new.
-      const skipsErrors = backend === 'wasm' && !text.includes('errors: false');
+      // Errors come from solving again, which on wasm would test nothing new, unless the file tests them.
+      const skipsErrors = backend === 'wasm' && !/\berror(s|_below):/.test(text);
       const { checks, status } = solve(skipsErrors ? `${text}\nerrors: false` : text, [], file);
       assert.ok(checks.length > 0);
       assert.deepEqual(
