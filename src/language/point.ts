@@ -20,6 +20,9 @@ export interface Choice {
 
 export const extrapolatedName = (name: string): string => `${name}_extrapolated`;
 
+/** Of the points that it was extrapolated from. */
+export const stagesName = (name: string): string => `${name}_stages`;
+
 export const kindsOf = (methods: readonly MethodDeclaration[]): string[] => [
   ...new Set(methods.map(({ kind }) => kind)),
 ];
@@ -97,6 +100,7 @@ export function readPoint(
   const withheld = method.withheld(problem);
   const own = Object.keys(method.values).filter((name) => !withheld.includes(name));
   const measured = problem.measures.map(({ name }) => name);
-  const extrapolated = settings.extrapolate === true ? measured.map(extrapolatedName) : [];
+  const extrapolated =
+    settings.extrapolate === true ? [...measured.map(extrapolatedName), ...measured.map(stagesName)] : [];
   return { method, problem, names: [...own.filter((name) => !measured.includes(name)), ...measured, ...extrapolated] };
 }

@@ -1,7 +1,9 @@
 import type { Geometry } from '../../language/editing/preview';
+import { extrapolatedName } from '../../language/point';
 import { COOLING_AXIS, COOLING_TEMPERATURE } from '../../language/thermal-chain';
+import { lineThrough } from '../../linalg/least-squares';
 import { formatNumber, MEASURES_OF_ERROR } from '../describe';
-import { partsOf } from '../result';
+import { entryAt, partsOf } from '../result';
 import { Grid, isFit, type Labelled } from './grid';
 import { extent } from './markup';
 import { type Control, control, type Figure, joined, type Plot, type Selection, type Series } from './plot';
@@ -120,6 +122,32 @@ function curves(
   return [...series, { label: joined(grids[0].run.label, 'doubtful from here'), style: 'guide', x: [doubt, doubt], y }];
 }
 
+/** The points of an extrapolation against what they have discarded, and their line down to the extrapolated value. */
+function extrapolationFigure(grids: readonly Grid[], stem: string, selection: Selection): Figure {
+  const along = grids[0].dims.length - 1;
+  const choices = new Choices(selection);
+  const { indices, places } = choices.slice(grids[0], [along]);
+  const series = grids.flatMap((grid): Series[] => {
+    const { label, result } = grid.run;
+    const [weights, ys] = [result.values.stage_weight, undefined].map((value) => grid.along(along, indices, 0, value));
+    const [x, y] = [weights, ys].map((all) => all.filter((_, k) => ys[k] !== null) as number[]);
+    const [end, error] = [result.values, result.errors].map((table) =>
+      entryAt(partsOf(table[extrapolatedName(stem)] ?? null)[0], indices.slice(0, along)),
+    );
+    const { slope, intercept } = lineThrough(x, y);
+    const reach = [0, Math.max(...x)];
+    const line: Series = { label: 'fit', style: 'guide', x: reach, y: reach.map((at) => intercept + slope * at) };
+    return [
+      { label: joined(label, stem), style: 'points', x, y },
+      { label: joined(label, 'extrapolated'), style: 'points', x: [0], y: [end], error: [error] },
+      ...(Number.isFinite(slope) && end !== y.at(-1) ? [line] : []),
+    ];
+  });
+  const title = joined(`${stem}, extrapolated`, ...places);
+  const plot: Plot = { kind: 'lines', title, x: { label: 'stage_weight' }, y: { label: stem }, series };
+  return { id: `value ${grids[0].name}`, plot, controls: choices.controls };
+}
+
 /** The plot that fits a value's axes. The last one or two are drawn, and sliders fix the others. */
 function figureOf(grids: readonly Grid[], geometry: Geometry | undefined, selection: Selection): Figure {
   const [grid] = grids;
@@ -163,7 +191,7 @@ function figureOf(grids: readonly Grid[], geometry: Geometry | undefined, select
 
 export const isMeasured = (name: string, measures: readonly string[]): boolean =>
   measures.includes(name) ||
-  measures.includes(name.replace(/^cooling_/, '').replace(/(_spectrum|_extrapolated)?(_mean)?$/, ''));
+  measures.includes(name.replace(/^cooling_/, '').replace(/(_spectrum|_extrapolated|_stages)?(_mean)?$/, ''));
 
 /** The names to show, with the file's own measures first. Single samples give way to their mean. */
 export function shownNames(runs: readonly Labelled[], measures: readonly string[]): string[] {
@@ -171,6 +199,7 @@ export function shownNames(runs: readonly Labelled[], measures: readonly string[
   const rank = (name: string): number => (isFit(name, runs[0].result) ? 0 : isMeasured(name, measures) ? 1 : 2);
   return [...all]
     .filter((name) => !all.has(`${name}_mean`) && name.replace(/_mean$/, '') !== COOLING_TEMPERATURE)
+    .filter((name) => !/^stage_(chi|weight)(_mean)?$/.test(name))
     .sort((a, b) => rank(a) - rank(b));
 }
 
@@ -186,5 +215,8 @@ export function valueFigure(
     .map((run) => new Grid(run, name))
     .filter(({ coordinates }) => coordinates.every(({ length }) => length > 0));
   const alike = grids.filter(({ dims }) => dims.join() === grids[0].dims.join());
-  return alike.length > 0 ? figureOf(alike, geometry, selection) : undefined;
+  if (alike.length === 0) return undefined;
+  const stem = name.replace(/_stages$/, '');
+  const isExtrapolation = stem !== name && Object.hasOwn(alike[0].run.result.values, extrapolatedName(stem));
+  return isExtrapolation ? extrapolationFigure(alike, stem, selection) : figureOf(alike, geometry, selection);
 }
