@@ -157,7 +157,7 @@ export function* purificationBars(solved: Solved<Problem<ThermalProblem, Purific
  * Twice the step and a lower `chi` each make their error about four times as large, so one run serves for both. With
  * an odd number of steps it ends one short of the temperature, so that its steps stay on those of the first.
  */
-export function* quantumTmrgBars({ problem, values, again }: Solved<ChainProblem>): Solving<Bars> {
+export function* quantumTmrgBars({ problem, outcome, values, report, again }: Solved<ChainProblem>): Solving<Bars> {
   const { system, settings, beta, correlations } = problem;
   const steps = coolingSteps(problem);
   const isShort = steps < 4;
@@ -181,7 +181,7 @@ export function* quantumTmrgBars({ problem, values, again }: Solved<ChainProblem
       ? compared(ends, other.values, () => factor)
       : barsFor(ends, (name) => (curves[coolingName(name)] as readonly Table[] | undefined)?.at(-1));
   const inTime = plan && comparedInTime(values, other, plan, Math.max(factor, richardson(plan.ratio, 2)));
-  return { ...curves, ...last, ...inTime };
+  return added({ ...curves, ...last, ...inTime }, outcome.estimate!(report) as Bars);
 }
 
 /** The solver tells what truncation has done. In continuous time, this adds what the step has. */

@@ -41,6 +41,15 @@ method: {kind: tmrg, dtau: 0.02, chi: 12, mapping: ${mapping}}`);
       assertClose(values.susceptibility, -(free(0.801) - 2 * free(0.8) + free(0.799)) / 4e-6, 1e-4);
     });
 
+    it('keeps the states that only the response to a field needs', () => {
+      const { values } = solve(`${CHAIN}
+model: {site: spin-1/2, hamiltonian: [bonds: -X(i)*X(j)]}
+beta: 2
+method: {kind: tmrg, dtau: 0.05, chi: 12, mapping: ${mapping}}`);
+      // Fisher's transverse susceptibility of the Ising chain.
+      assertClose(values.susceptibility, (Math.tanh(2) + 2 / Math.cosh(2) ** 2) / 8, 2e-4);
+    });
+
     it('gives the curves and the signed correlations of fermions in a flux and a staggered potential', () => {
       const { values } = solve(`lattice: {kind: chain, size: 2, boundary: infinite}
 model: {site: fermion, hamiltonian: [bonds: -0.5*exp(0.4*I)*cdag(i)*c(j) + hc, sites: 0.3*(-1)^i*n(i)]}
@@ -107,6 +116,17 @@ measure: {zz: Sz(0)*Sz(1), xx: Sx(0)*Sx(1)}`);
     const exact = reference.cooling_energy_per_site.value as (number | null)[];
     assertClose((values.cooling_energy_per_site as number[])[0], exact[0], 1e-3);
     assert.equal(exact.at(-1), null);
+  });
+
+  it('lets the error of a moment span two orders that rounding cannot tell apart', () => {
+    const { values, errors, warnings } = solve(`${CHAIN}
+model: transverse-ising
+temperature: 0.04
+method: {kind: tmrg, dtau: 0.25}
+measure: {z: Z(0), zz: Z(0)*Z(1)}`);
+    assertClose(values.z, 0, errors.z as number);
+    assertClose([values.zz, errors.zz], [1, 0], 1e-6);
+    assert.deepEqual([values.correlation_length, warnings.map(({ code }) => code)], [null, ['close-levels']]);
   });
 
   it('marks the time after which truncation spoils a correlation', () => {

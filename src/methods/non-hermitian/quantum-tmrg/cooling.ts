@@ -8,11 +8,13 @@ import { type Complex, plus, scaled } from '../../../linalg/complex';
 import type { Random } from '../../../linalg/random';
 import { type OperatorSum, renumbered } from '../../../model/operator-sum';
 import { energyScales } from '../../../model/system';
+import { type Bars, distance, zipped } from '../../estimates/bars';
 import type { Table, Tables, Value } from '../../solver';
 import { measuredIn, single, stackedAlong } from '../../values';
+import { correlationLength, type Decay, decayOf, GAP_ROUNDING, mixedWith, replacedBy } from './decay';
 import { BULK, Readings, susceptibility } from './readings';
 import type { Superblock } from './superblock';
-import { correlationLength } from './transfer';
+import { RESIDUAL } from './transfer';
 
 /** The Trotter error of the checkerboard differs between even and odd sites, so a uniform chain takes their mean. */
 export function shiftsOf({ plaquettes }: Superblock): number[] {
@@ -27,11 +29,23 @@ export const averaged = (values: readonly Complex[]): Complex => scaled(values.r
 /** A curve without its point at infinite temperature. */
 const cooled = (curve: Table): Table => (curve as readonly Table[]).slice(1);
 
+/** A share of the next eigenvector below this shows in no value. */
+const FAINT_MIXING = 1e-9;
+
+/** With a gap below this, neither the correlation length nor the susceptibility has a digit left. */
+const UNRESOLVED_GAP = 10 * GAP_ROUNDING;
+
 /** The values at each temperature on the way down. */
 export class Cooling {
   readonly betas: number[] = [];
   readonly energies: number[] = [];
+  /** The first β at which the two leading eigenvalues were too close to tell apart. */
+  unresolvedFrom: number | undefined;
+  /** Whether the searches for the next eigenvalue, and the sums over all distances, have converged. */
+  readonly converged = { decay: true, sum: true };
   private readonly rows: Record<string, Value>[] = [];
+  /** For each row, the errors that come of a small gap. */
+  private readonly blurs: Bars[] = [];
   private readonly offset: number;
 
   constructor(
@@ -48,17 +62,24 @@ export class Cooling {
   }
 
   add(chain: Superblock, beta: number): void {
-    const { observables, impurity, system } = this.problem;
+    const { impurity, system } = this.problem;
     const readings = new Readings(chain);
     const [[strip], { spin }] = [chain.strips, chain.plaquettes];
     this.addEnergy(chain, beta, readings);
+    const decay = decayOf(chain, this.random);
+    if (decay.gap < UNRESOLVED_GAP) this.unresolvedFrom ??= beta;
+    const isResolved = this.unresolvedFrom === undefined;
     const row: Record<string, number> = {
       free_energy_per_site: this.offset - chain.logZ / beta,
       energy_per_site: this.energies.at(-1)!,
-      correlation_length: correlationLength(chain.blocks, chain.vectors, this.random),
+      correlation_length: isResolved ? correlationLength(decay.gap) : NaN,
     };
-    if (spin.length > 0)
-      [row.magnetization, row.susceptibility] = [readings.mean(spin, BULK).re / 2, susceptibility(chain, beta)];
+    this.converged.decay &&= decay.converged || !isResolved;
+    if (spin.length > 0) {
+      const { value, converged } = isResolved ? susceptibility(chain, beta) : { value: NaN, converged: true };
+      row.susceptibility = value;
+      this.converged.sum &&= converged;
+    }
     if (impurity) {
       const { offset } = energyScales({
         sites: system.sites,
@@ -67,12 +88,46 @@ export class Cooling {
       // At infinite temperature every other term of a normal form has the mean 0.
       row.impurity_free_energy = offset - (beta > 0 ? Math.log(readings.overlap(strip, strip).re) / beta : 0);
     }
+    const means = this.meansIn(chain, readings);
+    this.rows.push({ ...Object.fromEntries(Object.entries(row).map(([name, value]) => [name, single(value)])), ...means });
+    const blurred = (name: string): number => (Math.abs(row[name]) * GAP_ROUNDING) / decay.gap;
+    this.blurs.push({
+      ...this.mixingErrors(chain, decay, means),
+      correlation_length: blurred('correlation_length'),
+      ...(spin.length > 0 ? { susceptibility: blurred('susceptibility') } : {}),
+    });
+  }
+
+  private meansIn(chain: Superblock, readings = new Readings(chain)): Record<string, Value> {
+    const [[strip], { spin }] = [chain.strips, chain.plaquettes];
     const mean = (sum: OperatorSum): Complex =>
       averaged(shiftsOf(chain).map((shift) => readings.mean(shifted(sum, shift), strip)));
-    this.rows.push({
-      ...Object.fromEntries(Object.entries(row).map(([name, value]) => [name, single(value)])),
-      ...measuredIn(observables, (sums) => sums.map(mean)),
-    });
+    return {
+      ...(spin.length > 0 ? { magnetization: single(readings.mean(spin, BULK).re / 2) } : {}),
+      ...measuredIn(this.problem.observables, (sums) => sums.map(mean)),
+    };
+  }
+
+  /**
+   * An eigenvector may hold a share δ = residual / gap of the next, which moves a mean by δ |O₁₀| + δ² |O₁₁ - O₀₀|.
+   * The basis is built on it, so what has been mixed in stays.
+   */
+  private mixingErrors(chain: Superblock, { rival }: Decay, means: Record<string, Value>): Bars {
+    const share = rival ? Math.min(1, RESIDUAL / rival.gap) : 0;
+    const mixed = share > FAINT_MIXING ? this.meansIn(mixedWith(chain, rival!.vector, share)) : means;
+    const other = share ** 2 > FAINT_MIXING ? this.meansIn(replacedBy(chain, rival!.vector, this.random)) : means;
+    const errorOf = (name: string, own: Value): Table => {
+      const now = zipped(distance(own, mixed[name]), distance(own, other[name]), (a, b) => a + share ** 2 * b);
+      return zipped(now, this.blurs.at(-1)?.[name] ?? 0, Math.max);
+    };
+    return Object.fromEntries(Object.entries(means).map(([name, own]) => [name, errorOf(name, own)]));
+  }
+
+  /** The errors that no second run need show, of the curves and of the values at their end. */
+  get bars(): Bars {
+    const last = this.blurs.at(-1)!;
+    const curves = Object.keys(last).map((name) => [coolingName(name), this.blurs.slice(1).map((row) => row[name])]);
+    return { ...last, ...Object.fromEntries(curves) };
   }
 
   /** -β² de/dβ, as a central difference. */

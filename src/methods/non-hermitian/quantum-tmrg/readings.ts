@@ -21,6 +21,9 @@ export const BULK: Strip = new Map();
 const SUM_RESIDUAL = 1e-10;
 const SUM_STEPS = 300;
 
+/** Beyond this residual the sum is less certain than Trotter steps usually leave it. */
+const FAILED_RESIDUAL = 1e-6;
+
 /** A block after an operator of definite charge on one of the sites that it holds. */
 function acted({ plaquettes: { space } }: Superblock, block: Tensor, name: string, { site, operator }: Factor): Tensor {
   const { leg } = repeating(space.at, site);
@@ -92,7 +95,7 @@ export class Readings {
  * The derivative of the mean Sz of a site by a uniform field: its connected correlation with the blocks' derivatives,
  * summed over all distances. If Sz is conserved, the derivative is β/2 times Sz itself.
  */
-export function susceptibility(chain: Superblock, beta: number): number {
+export function susceptibility(chain: Superblock, beta: number): { value: number; converged: boolean } {
   const { blocks, vectors, mapping, level, plaquettes } = chain;
   const [{ left, right }, plain] = [vectors, blocks.map((block) => across('left', block))];
   const meanWith = (block: Tensor, column: number): Complex =>
@@ -115,6 +118,7 @@ export function susceptibility(chain: Superblock, beta: number): number {
     chain.tangents?.map((tangent, column) => less(tangent, meanWith(tangent, column), blocks[column])) ??
     probes.map((probe) => probe.scaled(beta / 2));
 
+  let converged = true;
   /** One of the two stands in a column, and the other in any column to its left. */
   const ordered = (earlier: readonly Tensor[], later: readonly Tensor[]): number => {
     const [sources, sinks] = [earlier, later].map((own) =>
@@ -129,13 +133,14 @@ export function susceptibility(chain: Superblock, beta: number): number {
       kernels().axpy(-1, x, image.data);
       return image.data;
     };
-    const sum = source.withData(gmres(apply, source.data, SUM_STEPS, SUM_RESIDUAL * norm(source.data)).x).scaled(-1);
+    const { x, residual } = gmres(apply, source.data, SUM_STEPS, SUM_RESIDUAL * norm(source.data));
+    converged &&= residual <= FAILED_RESIDUAL * Math.max(norm(source.data), FAILED_RESIDUAL);
+    const sum = source.withData(x).scaled(-1);
     within.add(ONE, plain[0](sum));
     return joined(sinks[0](sum), right[1]).re + joined(sinks[1](within), right[0]).re;
   };
   const together = changes.reduce((sum, change, column) => sum + meanWith(fluctuation(change, column), column).re, 0);
   // The environment's derivative adds as much as the system's, and the cell has two sites.
-  return (
-    together + (chain.tangents ? ordered(probes, changes) + ordered(changes, probes) : 2 * ordered(probes, changes))
-  );
+  const apart = chain.tangents ? ordered(probes, changes) + ordered(changes, probes) : 2 * ordered(probes, changes);
+  return { value: together + apart, converged };
 }

@@ -2,6 +2,7 @@
 import { type Complex, complex, plus, times, ZERO } from '../../../linalg/complex';
 import type { OperatorSum } from '../../../model/operator-sum';
 import { energyScales } from '../../../model/system';
+import { fault, innerSolver } from '../../convergence/diagnostics';
 import { stretchesOf } from '../../dynamics/clock';
 import { History } from '../../dynamics/timeline';
 import { kept, resumable } from '../../loop';
@@ -92,11 +93,12 @@ export function* correlate(
   }
   yield loop.close;
   const { axes, values } = history.finalTables();
-  const isTrusted = trusted === (stretches.at(-1)?.to ?? 0);
   const message = `truncation makes the correlations after time ${trusted} doubtful: by the end it has lost a weight of about ${Math.min(1, doubt).toExponential(1)}; raise chi above ${settings.chi}`;
   return {
-    status: isTrusted ? 'finished' : 'unconverged',
-    warnings: isTrusted ? [] : [{ code: 'chi-limited', message }],
+    diagnostics: [
+      ...(doubt > DOUBTFUL_WEIGHT ? [fault('chi-limited', message, doubt)] : []),
+      ...innerSolver(chain.vectors.converged, 'the leading eigenvectors in real time', 'lower time'),
+    ],
     axes,
     values: { ...values, trusted_until: single(trusted) },
   };

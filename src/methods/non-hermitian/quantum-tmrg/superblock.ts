@@ -19,7 +19,7 @@ import { Tensor } from '../../../tensor/tensor';
 import type { Truncation } from '../../../tensor/truncate';
 import type { Plaquettes } from './plaquettes';
 import { renormalisedStrip, spanned, type Strip, weightOf } from './strip';
-import { type Eigenvectors, leadingEigenvectors, truncation } from './transfer';
+import { type Eigenvectors, leadingEigenvectors, truncation, withResponse } from './transfer';
 
 /** The columns on each side of an impurity that have bases of their own. */
 const MARGIN = 4;
@@ -88,8 +88,14 @@ export function* grown(chain: Superblock, factor: Complex, limit: Truncation): G
   const widened = contract(chain.vectors.right[0], Tensor.identity('l', 'lBra', slices[0].leg('l')));
   const guess = fuse(fuse(widened, ['bra', 'lBra'], 'bra'), ['ket', 'l'], 'ket');
   const whole = yield* leadingEigenvectors(large, guess);
+  const tangents = chain.tangents?.map((old, column) => {
+    const sum = enlarged(old, slices[column]);
+    sum.add(ONE, enlarged(chain.blocks[column], asSlice(plaquettes.fieldDerivative(column, -factor.re), column)));
+    return sum;
+  });
 
-  const cuts = [0, 1].map((cut) => truncation(whole.left[cut], whole.right[cut], limit));
+  const targets = tangents ? withResponse(whole, large, tangents) : whole;
+  const cuts = [0, 1].map((cut) => truncation(targets.left[cut], targets.right[cut], limit));
   const kept = (block: Tensor, column: number): Tensor =>
     projected(block, cuts[modulo2(column)], cuts[modulo2(column + 1)]);
   const bare = large.map(kept);
@@ -108,11 +114,6 @@ export function* grown(chain: Superblock, factor: Complex, limit: Truncation): G
       ),
   );
   const strips = largeStrips.map((strip) => renormalisedStrip(strip, whole, cuts, limit));
-  const tangent = (old: Tensor, column: number): Tensor => {
-    const sum = enlarged(old, slices[column]);
-    sum.add(ONE, enlarged(chain.blocks[column], asSlice(plaquettes.fieldDerivative(column, -factor.re), column)));
-    return scaled(kept(sum, column), column);
-  };
   return {
     ...chain,
     level: level + 1,
@@ -122,6 +123,6 @@ export function* grown(chain: Superblock, factor: Complex, limit: Truncation): G
     cuts,
     strips: strips.map((strip) => new Map([...strip].map(([column, block]) => [column, scaled(block, column)]))),
     impurityLoss: Math.abs(weightOf(strips[0], vectors) / weightOf(largeStrips[0], whole) - 1),
-    tangents: chain.tangents?.map(tangent),
+    tangents: tangents?.map((tangent, column) => scaled(kept(tangent, column), column)),
   };
 }

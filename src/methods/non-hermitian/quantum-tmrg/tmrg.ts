@@ -1,8 +1,9 @@
 import { complex } from '../../../linalg/complex';
 import { Random } from '../../../linalg/random';
 import { energyScales } from '../../../model/system';
+import { brief, type Diagnostic, fault, innerSolver, limit, remark } from '../../convergence/diagnostics';
 import { fieldsOf, kept, resumable } from '../../loop';
-import { type Outcome, type Solving, type Tables, type Warning, worstOf } from '../../solver';
+import type { Outcome, Solving, Tables } from '../../solver';
 import { single } from '../../values';
 import { Cooling } from './cooling';
 import { type ChainProblem, coolingSteps, SLICES_IN_STEP } from './declaration';
@@ -89,24 +90,24 @@ export function* quantumTmrg(problem: ChainProblem): Solving<Outcome> {
   yield loop.close;
   if (steps > 0) cooling.addEnergy(yield* told(grown(chain, slice, settings), progress(steps)), betaAt(steps + 1));
 
-  const warnings: Warning[] = [];
-  const dropped = `chi = ${chi} has dropped a weight of ${lost.toExponential(1)}`;
+  const diagnostics: Diagnostic[] = [
+    ...innerSolver(cooling.converged.decay, 'the correlation length', 'raise the temperature'),
+    ...innerSolver(cooling.converged.sum, 'the susceptibility', 'raise the temperature'),
+  ];
+  const dropped = `chi = ${chi} has dropped a weight of ${brief(lost)}`;
   if (doubtful !== undefined) {
     const cause = chain.vectors.converged ? dropped : 'the leading eigenvectors of the transfer matrix were not found';
     const message = `tmrg breaks down from temperature ${(1 / doubtful).toPrecision(3)} on: ${cause}; raise chi, or the temperature`;
-    warnings.push({ code: 'breakdown', message });
-  } else if (lost > NOTABLE_WEIGHT || response > NOTABLE_RESPONSE) {
-    warnings.push({
-      code: 'chi-limited',
-      message: `${dropped}; raise chi to see whether the values change, the specific heat and the susceptibility first`,
-    });
-  }
+    diagnostics.unshift(fault('breakdown', message));
+  } else if (lost > NOTABLE_WEIGHT || response > NOTABLE_RESPONSE)
+    diagnostics.push(limit('chi-limited', `${dropped}; raise chi`, lost));
   const dtau = (beta * SLICES_IN_STEP[mapping]) / (2 * steps);
   if (dtau * coupling > COARSE_STEP)
-    warnings.push({
-      code: 'coarse-step',
-      message: `a step of ${dtau.toPrecision(3)} is long beside the couplings; lower dtau`,
-    });
+    diagnostics.push(limit('coarse-step', `a step of ${dtau.toPrecision(3)} is long beside the couplings; lower dtau`));
+  if (cooling.unresolvedFrom !== undefined) {
+    const message = `from temperature ${(1 / cooling.unresolvedFrom).toPrecision(3)} on, the two leading eigenvalues are too close to tell apart, so the errors span both, and there is no correlation length or susceptibility; add a weak field to pick one`;
+    diagnostics.push(remark('close-levels', message));
+  }
 
   const own = { discarded_weight: single(largest), chi: single(largestCut(chain)) };
   const thermal = { values: { ...cooling.tables(true).values, ...own } };
@@ -114,8 +115,9 @@ export function* quantumTmrg(problem: ChainProblem): Solving<Outcome> {
     correlations.length > 0 ? yield* correlate(problem, chain, cooling.energies[steps], thermal) : undefined;
   yield { type: 'measuring' };
   return {
-    status: worstOf([doubtful === undefined ? 'finished' : 'unconverged', inTime?.status ?? 'finished']),
-    warnings: [...warnings, ...(inTime?.warnings ?? [])],
+    diagnostics: [...diagnostics, ...(inTime?.diagnostics ?? [])],
+    isFixed: true,
+    estimate: () => cooling.bars,
     axes: inTime?.axes,
     values: { ...thermal.values, ...inTime?.values },
     reference: exactReference(system, cooling.betas.slice(1, steps + 1)),

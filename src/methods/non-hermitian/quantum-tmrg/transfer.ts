@@ -1,29 +1,27 @@
 // The quantum transfer matrix of two columns. The ring of imaginary time is cut where it is its own mirror image, so
 // the environment block is the conjugate of the system block, and a vector is a matrix: system `ket`, environment `bra`.
 import { dominantEigenpair } from '../../../linalg/arnoldi';
-import { type Complex, complex, modulus, ONE, over } from '../../../linalg/complex';
-import type { Random } from '../../../linalg/random';
+import { type Complex, complex, ONE, over } from '../../../linalg/complex';
 import { opposite, type Side } from '../../../networks/mps';
 import type { Projectors } from '../../../networks/trotter-column';
 import { arrange } from '../../../tensor/arrange';
 import { contract, inner } from '../../../tensor/contract';
 import { timesNumber, weighted } from '../../../tensor/operations';
 import { type Cut, leadingStates, spectrumOf, split } from '../../../tensor/split';
-import { NEUTRAL } from '../../../tensor/symmetry';
-import { Tensor } from '../../../tensor/tensor';
+import type { Tensor } from '../../../tensor/tensor';
 import { KEEP_ALL, select, sortedValues, type Truncation } from '../../../tensor/truncate';
 
 /** In the gauge that the projectors leave, an eigenvector holds the roots of the weights, to about this error. */
-const RESIDUAL = 1e-12;
-
-/** A correlation length of ξ cells is then right to about ξ times this, relatively. */
-const DECAY_RESIDUAL = 1e-6;
+export const RESIDUAL = 1e-12;
 
 /** A projector divides by a weight's fourth root, so smaller ones are never kept. */
 const LEAST_WEIGHT = 1e-22;
 
 /** Roots of weights this close, relatively, are one multiplet. */
 const MULTIPLET = 1e-5;
+
+/** The weight of the response to a field in the density matrix. More would cost the other values states. */
+const RESPONSE_SHARE = 1e-4;
 
 export type Transfer = (vector: Tensor) => Tensor;
 
@@ -71,6 +69,31 @@ export function* leadingEigenvectors(blocks: readonly Tensor[], guess: Tensor): 
   return { left, right, factors, converged };
 }
 
+/**
+ * The eigenvectors mixed with what a field in either of the last two columns makes of them. The response needs states
+ * that weigh nothing without the field, and a basis made for the eigenvectors alone keeps those only by rounding.
+ */
+export function withResponse(
+  vectors: Eigenvectors,
+  blocks: readonly Tensor[],
+  tangents: readonly Tensor[],
+): Record<Side, Tensor[]> {
+  const mixed = (side: Side): Tensor[] => {
+    const [own, facing] = [vectors[side], vectors[opposite(side)]];
+    const columnTo = (cut: number): number => (side === 'left' ? 1 - cut : cut);
+    const near = [0, 1].map((cut) => across(side, tangents[columnTo(cut)])(own[1 - cut]));
+    return own.map((vector, cut) => {
+      const response = across(side, blocks[columnTo(cut)])(near[1 - cut]).scaled(1 / vectors.factors[1 - columnTo(cut)]);
+      response.add(ONE, near[cut]);
+      const sum = vector.promoted(response.complex).scaled(1);
+      const weight = joined(response, facing[cut]).re;
+      if (weight > 0) sum.add(complex(RESPONSE_SHARE / weight), response);
+      return sum;
+    });
+  };
+  return { left: mixed('left'), right: mixed('right') };
+}
+
 /** A matrix that gives a positive vector when multiplied by its adjoint. */
 function rootOf(vector: Tensor, rest: string): Tensor {
   const { isometry, spectrum } = leadingStates(vector, KEEP_ALL, rest);
@@ -103,29 +126,4 @@ export function truncation(left: Tensor, right: Tensor, limit: Truncation): Proj
     discardedWeight,
     capped: wanted.capped,
   };
-}
-
-/** In sites, from the next eigenvalue in any sector of charge. The blocks are scaled to a leading eigenvalue of 1. */
-export function correlationLength(blocks: readonly Tensor[], { left, right }: Eigenvectors, random: Random): number {
-  const [first, second] = blocks.map((block) => across('left', block));
-  const bond = left[0].leg('ket');
-  const { symmetry } = bond;
-  // Opposite charges have conjugate spectra, and those far from neutral decay fastest.
-  const size = (charge: number): number => symmetry.components(charge).reduce((sum, q) => sum + Math.abs(q), 0);
-  const charges = [...new Set(bond.charges.flatMap((a) => bond.charges.map((b) => symmetry.rest(a, b))))].filter(
-    (charge) => charge <= symmetry.dual(charge) && size(charge) <= 4,
-  );
-  const sizes = charges.map((charge) => {
-    const model = Tensor.zeros({ ket: bond }, { bra: bond.dual }, left[0].complex, charge);
-    if (model.layout.size <= (charge === NEUTRAL ? 1 : 0)) return 0;
-    const apply = (x: Float64Array): Float64Array => {
-      const image = second(first(model.withData(x)));
-      const { re, im } = joined(image, right[0]);
-      if (charge === NEUTRAL) image.add(complex(-re, -im), left[0]);
-      return image.data;
-    };
-    return modulus(dominantEigenpair(apply, random.fill(model.data), modulus, DECAY_RESIDUAL).value);
-  });
-  const next = Math.max(0, ...sizes);
-  return next < 1 ? -2 / Math.log(next) : Infinity;
 }
