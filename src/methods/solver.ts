@@ -32,8 +32,10 @@ export interface Tables {
   readonly errors?: Readonly<Record<string, Value>>;
   /** The coordinates along the method's own axes, such as `time`, by the names that `dims` use. */
   readonly axes?: Readonly<Record<string, readonly number[]>>;
-  /** Exact answers for some of the values, shaped like them. */
-  readonly reference?: Readonly<Record<string, { readonly source: string; readonly value: Value }>>;
+  /** Exact answers for some of the values, shaped like them. One that is not exact to rounding has a relative `precision`. */
+  readonly reference?: Readonly<
+    Record<string, { readonly source: string; readonly value: Value; readonly precision?: number }>
+  >;
 }
 
 /** The values so far of a method that has an axis of its own. Frequent, so they are made only if asked for. */

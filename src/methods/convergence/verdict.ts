@@ -23,11 +23,10 @@ const MISSED = { errors: 5, share: 1e-8 };
 /** Of the value that is furthest outside its errors, if any is. */
 export function missedReference(tables: Tables, measures: Problem['measures']): Diagnostic[] {
   const { values, errors = {}, reference = {} } = tables;
-  const misses = Object.entries(reference).flatMap(([name, { source, value }]) => {
+  const misses = Object.entries(reference).flatMap(([name, { source, value, precision = MISSED.share }]) => {
     if (!Object.hasOwn(errors, name)) return [];
     const scale = scaleOf(tables, name, measures);
-    const beyond = (gap: number, error: number): number =>
-      gap > MISSED.errors * error + MISSED.share * scale ? gap : 0;
+    const beyond = (gap: number, error: number): number => (gap > MISSED.errors * error + precision * scale ? gap : 0);
     const gap = largestIn(zipped(distance(values[name], value), errors[name].re, beyond));
     const message = `${name} is ${brief(gap)} from its value by ${source}, far more than its estimated error; try finer settings, or another state or seed`;
     return gap > 0 ? [fault('off-reference', message, gap / scale)] : [];

@@ -115,8 +115,7 @@ export function* thermalExact(problem: Problem<ThermalProblem, TimeSettings>): S
   const inTime = correlations.length > 0 ? history.finalTables() : undefined;
   const logZ = Math.log(z) - beta * (lowest + offset);
   return {
-    status: 'converged',
-    warnings: [],
+    diagnostics: [],
     axes: inTime?.axes,
     values: {
       ...thermalValues({ beta, energy: energy + offset, variance, logZ }, system.sites.length),

@@ -89,7 +89,10 @@ export class Cooling {
       row.impurity_free_energy = offset - (beta > 0 ? Math.log(readings.overlap(strip, strip).re) / beta : 0);
     }
     const means = this.meansIn(chain, readings);
-    this.rows.push({ ...Object.fromEntries(Object.entries(row).map(([name, value]) => [name, single(value)])), ...means });
+    this.rows.push({
+      ...Object.fromEntries(Object.entries(row).map(([name, value]) => [name, single(value)])),
+      ...means,
+    });
     const blurred = (name: string): number => (Math.abs(row[name]) * GAP_ROUNDING) / decay.gap;
     this.blurs.push({
       ...this.mixingErrors(chain, decay, means),

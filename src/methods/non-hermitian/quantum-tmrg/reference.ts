@@ -46,15 +46,15 @@ export function exactReference({ sites, hamiltonian }: QuantumSystem, betas: rea
       return Math.abs(best - rough) <= AGREEMENT * Math.abs(best) ? best : NaN;
     });
   });
-  const source = 'exact open chains';
+  const about = { source: 'exact open chains', precision: 3 * AGREEMENT };
   return Object.fromEntries(
     NAMES.flatMap((name, k) => {
       // An agreement below a temperature where there was none is chance.
       const end = rows.findIndex((row) => Number.isNaN(row[k]));
       const re = rows.map((row, step) => (end < 0 || step < end ? row[k] : NaN));
       return [
-        ...(end === 0 ? [] : [[coolingName(name), { source, value: { dims: [COOLING_AXIS], re } }] as const]),
-        ...(end < 0 ? [[name, { source, value: single(re.at(-1)!) }] as const] : []),
+        ...(end === 0 ? [] : [[coolingName(name), { ...about, value: { dims: [COOLING_AXIS], re } }] as const]),
+        ...(end < 0 ? [[name, { ...about, value: single(re.at(-1)!) }] as const] : []),
       ];
     }),
   );

@@ -83,7 +83,10 @@ export function withResponse(
     const columnTo = (cut: number): number => (side === 'left' ? 1 - cut : cut);
     const near = [0, 1].map((cut) => across(side, tangents[columnTo(cut)])(own[1 - cut]));
     return own.map((vector, cut) => {
-      const response = across(side, blocks[columnTo(cut)])(near[1 - cut]).scaled(1 / vectors.factors[1 - columnTo(cut)]);
+      const response = across(
+        side,
+        blocks[columnTo(cut)],
+      )(near[1 - cut]).scaled(1 / vectors.factors[1 - columnTo(cut)]);
       response.add(ONE, near[cut]);
       const sum = vector.promoted(response.complex).scaled(1);
       const weight = joined(response, facing[cut]).re;

@@ -61,5 +61,5 @@ export function* exactDecay(problem: Problem<DecayProblem, TimeSettings>): Solvi
     history.add(to, { values, correlations: [] });
     yield { type: 'tables', tables: (): Tables => history.tables() };
   }
-  return { status: 'finished', warnings: [], ...history.tables() };
+  return { diagnostics: [], isFixed: true, ...history.tables() };
 }

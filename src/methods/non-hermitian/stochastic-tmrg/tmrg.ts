@@ -4,8 +4,9 @@ import { Space } from '../../../model/space';
 import { occupations } from '../../../model/stochastic';
 import { sortedValues } from '../../../tensor/truncate';
 import { bondView } from '../../bond-view';
+import { type Diagnostic, fault } from '../../convergence/diagnostics';
 import { barsFor, distance, physical, smoothed, zipped } from '../../estimates/bars';
-import type { Bars, Outcome, Solving, Tables, Warning } from '../../solver';
+import type { Bars, Outcome, Solving, Tables } from '../../solver';
 import { single } from '../../values';
 import type { Means } from '../steady/equation';
 import { Circuit } from './circuit';
@@ -54,13 +55,13 @@ function doubt(
   trusted: number,
   lost: number | undefined,
   { density_matrix: choice, chi, lookahead }: DecaySettings,
-): Warning {
+): Diagnostic {
   const advice =
     choice !== 'symmetric'
       ? `the ${choice} density matrix ${choice === 'asymmetric' ? 'keeps one state' : 'keeps the wrong states'}; use symmetric`
       : `a longer dt reaches further; so may ${chi > STURDY_CHI + 8 ? 'a smaller chi, which keeps less rounding error' : lookahead ? 'another lookahead, or none' : 'a larger chi, or a lookahead'}`;
   const end = lost === undefined ? '' : `, and from time ${lost} on there are none`;
-  return { code: 'breakdown', message: `the values after time ${trusted} are doubtful${end}: ${advice}` };
+  return fault('breakdown', `the values after time ${trusted} are doubtful${end}: ${advice}`);
 }
 
 export function* stochasticTmrg(problem: ProcessProblem): Solving<Outcome> {
@@ -155,8 +156,8 @@ export function* stochasticTmrg(problem: ProcessProblem): Solving<Outcome> {
   }
   const { axes, values } = history.tables();
   return {
-    status: isTrusted ? 'finished' : 'unconverged',
-    warnings: isTrusted ? [] : [doubt(trusted, lost, settings)],
+    isFixed: true,
+    diagnostics: isTrusted ? [] : [doubt(trusted, lost, settings)],
     axes,
     values: { ...values, trusted_until: single(trusted) },
     estimate: () =>
