@@ -3,6 +3,7 @@ import { Random } from '../../linalg/random';
 import { type Dense, reduced, rescaled, timesPowerOfTwo } from '../../tensor/dense';
 import { joined } from '../../tensor/dense-product';
 import { type Order, searchOrder } from '../../tensor/order';
+import { remark } from '../convergence/diagnostics';
 import type { NetworkEvent } from '../events';
 import { aside, ESTIMATING } from '../estimates/aside';
 import type { Bars, Outcome, Solving } from '../solver';
@@ -85,9 +86,8 @@ export function* contractNetwork(problem: ContractProblem): Solving<Outcome> {
   }
   return {
     estimate,
-    status: 'converged',
-    warnings: isLost
-      ? [{ code: 'out-of-range', message: 'the result lies outside double precision; its size is in log_norm' }]
+    diagnostics: isLost
+      ? [remark('out-of-range', 'the result lies outside double precision; its size is in log_norm')]
       : [],
     values: {
       result: { dims: output, ...parts },

@@ -21,8 +21,7 @@ export function* classicalExact(problem: Problem<ClassicalProblem, ExactSettings
   );
   const perSite = [logZ[0] / count, logZ[1] / count, logZ[2] / count / 2] as const;
   return {
-    status: 'converged',
-    warnings: [],
+    diagnostics: [],
     ...thermodynamics(problem, settings.derivatives, { logZ: perSite, marginals, hiddenOrder: 0 }),
   };
 }

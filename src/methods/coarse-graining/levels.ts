@@ -5,7 +5,8 @@ import { Traced } from '../../tensor/traced';
 import { entropyOf, sortedValues, type Spectrum } from '../../tensor/truncate';
 import type { BondView, Diagram, StepEvent } from '../events';
 import { fieldsOf, type Kept, resumable } from '../loop';
-import type { Solving, Warning } from '../solver';
+import { type Diagnostic, limit } from '../convergence/diagnostics';
+import type { Solving } from '../solver';
 
 /** What one coarse-graining step did. */
 export interface Level {
@@ -127,8 +128,8 @@ export const largestDiscarded = (levels: readonly Level[]): number =>
 /** A step's discarded weight is shared among the spins of a tensor. Beyond this sum, two digits may be all there are. */
 const HEAVY = 1e-3;
 
-export function heavyTruncation(levels: readonly Level[]): Warning[] {
+export function heavyTruncation(levels: readonly Level[]): Diagnostic[] {
   const weight = levels.reduce((sum, { discardedWeight, scale }) => sum + discardedWeight / scale.spins, 0);
   const message = `truncation discarded a weight of ${weight.toPrecision(2)} for each site; raise chi, and see how far the values move`;
-  return weight > HEAVY ? [{ code: 'chi-limited', message }] : [];
+  return weight > HEAVY ? [limit('chi-limited', message, weight)] : [];
 }

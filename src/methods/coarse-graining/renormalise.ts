@@ -4,7 +4,8 @@ import type { Problem } from '../../language/method';
 import { addSeries, afterProduct, volume } from '../../networks/classical/grid';
 import { PartitionNetwork } from '../../networks/classical/partition';
 import { logOf, Tape } from '../../tensor/traced';
-import type { Outcome, Solving, Value, Warning } from '../solver';
+import { type Diagnostic, fault } from '../convergence/diagnostics';
+import type { Outcome, Solving, Value } from '../solver';
 import { single } from '../values';
 import type { SharedSettings } from './classical-declarations';
 import { followed, heavyTruncation, largestDiscarded, type Level, reporting, type Scheme } from './levels';
@@ -35,8 +36,12 @@ function sidesOf({ model, beta }: ClassicalProblem, tolerance: number): number[]
   return size.map((side, axis) => (boundary[axis] === 'infinite' ? length : side));
 }
 
-function doubts({ model, beta }: ClassicalProblem, { logZ, marginals }: Findings, levels: readonly Level[]): Warning[] {
-  const warnings: Warning[] = [];
+function doubts(
+  { model, beta }: ClassicalProblem,
+  { logZ, marginals }: Findings,
+  levels: readonly Level[],
+): Diagnostic[] {
+  const diagnostics: Diagnostic[] = [];
   const lowest = marginals?.bond.reduce((least, table) => Math.min(least, ...table), 0) ?? 0;
   const heat = 2 * beta ** 2 * logZ[2];
   if (!(lowest >= NEGATIVE && heat >= NEGATIVE)) {
@@ -44,10 +49,7 @@ function doubts({ model, beta }: ClassicalProblem, { logZ, marginals }: Findings
       lowest >= NEGATIVE
         ? `the specific heat came out as ${heat.toPrecision(3)}`
         : `a probability came out as ${lowest.toPrecision(3)}`;
-    warnings.push({
-      code: 'unphysical',
-      message: `${what}, so the derivatives and measures are not to be trusted; raise chi`,
-    });
+    diagnostics.push(fault('unphysical', `${what}, so the derivatives and measures are not to be trusted; raise chi`));
   }
   const earlier = levels.at(-2)?.scale.log ?? logZ;
   const moving = logZ.findIndex(
@@ -55,27 +57,30 @@ function doubts({ model, beta }: ClassicalProblem, { logZ, marginals }: Findings
   );
   if (model.lattice.boundary.includes('infinite') && moving >= 0) {
     const message = `${['log Z', 'the energy', 'the specific heat'][moving]} still changed in the last steps, as it may where the model is critical; raise chi, or lower the tolerance`;
-    warnings.push({ code: 'not-settled', message });
+    diagnostics.push(fault('not-settled', message));
   }
-  return warnings;
+  return diagnostics;
 }
 
 /** With more digits than this lost to cancellation, rounding shows in the specific heat. */
 const MOST_LOST_DIGITS = 9;
 
-function cancellation(levels: readonly Level[], atEnd: number): Warning[] {
+function cancellation(levels: readonly Level[], atEnd: number): Diagnostic[] {
   const digits = Math.max(atEnd, ...levels.map(({ scale }) => scale.lostDigits));
   const message =
     'frustrated weights cancel almost wholly, so rounding may have spoilt the values; raise the temperature, or use exact';
-  return digits > MOST_LOST_DIGITS ? [{ code: 'cancellation', message }] : [];
+  return digits > MOST_LOST_DIGITS ? [fault('cancellation', message)] : [];
 }
 
-function negativeSum(values: Outcome['values'], logZ: number): { values: Outcome['values']; warnings: Warning[] } {
+function negativeSum(
+  values: Outcome['values'],
+  logZ: number,
+): { values: Outcome['values']; diagnostics: Diagnostic[] } {
   const blank = ({ dims, re }: Value): Value => ({ dims, re: typeof re === 'number' ? NaN : re.map(() => NaN) });
   const message = `truncation or rounding made the partition function negative, so no value is given (log |Z| per site is ${logZ.toPrecision(8)}); raise chi or the temperature`;
   return {
     values: Object.fromEntries(Object.entries(values).map(([name, value]) => [name, blank(value)])),
-    warnings: [{ code: 'negative-z', message }],
+    diagnostics: [fault('negative-z', message)],
   };
 }
 
@@ -103,13 +108,13 @@ export function* renormalise(
 
   yield { type: 'measuring' };
   const tables = thermodynamics(problem, derivatives, findings);
-  const { values, warnings } =
-    terms[0] > 0 ? { ...tables, warnings: doubts(problem, findings, levels) } : negativeSum(tables.values, logZ[0]);
-  warnings.push(...cancellation(levels, afterProduct(last.scale, logOf(terms)[0])));
+  const { values, diagnostics } =
+    terms[0] > 0 ? { ...tables, diagnostics: doubts(problem, findings, levels) } : negativeSum(tables.values, logZ[0]);
+  diagnostics.push(...cancellation(levels, afterProduct(last.scale, logOf(terms)[0])));
   const discarded = largestDiscarded(levels);
   return {
-    status: warnings.length > 0 ? 'unconverged' : discarded < NOTHING ? 'converged' : 'finished',
-    warnings: [...warnings, ...heavyTruncation(levels)],
+    isFixed: discarded >= NOTHING,
+    diagnostics: [...diagnostics, ...heavyTruncation(levels)],
     values: {
       ...values,
       sign: single(Math.sign(terms[0])),

@@ -130,5 +130,5 @@ export function* tnsGround(problem: GroundProblem): Solving<Outcome> {
     discarded_weight: single(largestDiscarded(levels)),
     ...Object.fromEntries(problem.measures.map((measure) => [measure.name, measured(problem, densities, measure)])),
   };
-  return { status: 'finished', warnings: heavyTruncation(levels), values };
+  return { isFixed: true, diagnostics: heavyTruncation(levels), values };
 }

@@ -109,5 +109,5 @@ export function* tucker(problem: TuckerProblem): Solving<Outcome> {
   const rounding = found
     .filter(([scheme]) => !['hooi', 'iterative_superq'].includes(scheme))
     .map(([scheme, { lost }]) => [`error_${scheme}`, Math.sqrt(lost + ROUNDING) - Math.sqrt(lost)] as const);
-  return { status: 'finished', warnings: [], values, estimate: () => Object.fromEntries(rounding) };
+  return { isFixed: true, diagnostics: [], values, estimate: () => Object.fromEntries(rounding) };
 }

@@ -2,8 +2,9 @@
 import { energyScales, type QuantumSystem } from '../../model/system';
 import type { SchmidtChain } from '../../networks/schmidt-chain';
 import { sortedValues } from '../../tensor/truncate';
+import { brief, type Diagnostic, fault, truncation } from '../convergence/diagnostics';
 import { fieldsOf, resumable } from '../loop';
-import type { Convergence, Solving, Warning } from '../solver';
+import type { Solving } from '../solver';
 import { stretchOf } from './clock';
 import type { ImaginarySettings } from './declarations';
 import { Losses } from './losses';
@@ -14,9 +15,6 @@ import { Trotter } from './trotter';
 const DEFAULT_STEPS = [0.2, 0.05, 0.01];
 const CHECK_TIME = 1;
 
-/** A discarded weight that leaves the energy right to about ten digits. */
-const NEGLIGIBLE_WEIGHT = 1e-11;
-
 /** If the last two values of `dt` leave this much error in the energy of a site, in the same units, it is told. */
 const NOTABLE_TROTTER_ERROR = 1e-5;
 
@@ -24,8 +22,7 @@ const NOTABLE_TROTTER_ERROR = 1e-5;
 const ERROR_OF_LONE_STEP = 0.01;
 
 export interface Cooled {
-  readonly status: Convergence;
-  readonly warnings: Warning[];
+  readonly diagnostics: Diagnostic[];
   readonly losses: Losses;
   /** How far the energy of a site is too high by the last step and by not having settled, and by truncation. */
   readonly excess: { readonly steps: number; readonly truncation: number };
@@ -37,11 +34,6 @@ export function leftToChange(history: readonly number[]): number {
   const [earlier, last] = [-3, -2].map((at) => Math.abs(history.at(at + 1)! - history.at(at)!));
   const ratio = Math.min(last / earlier || 0, 0.99);
   return last * Math.max(1, ratio / (1 - ratio));
-}
-
-export function chiLimited(chi: number, weight: number, cutoff: number): Warning[] {
-  const message = `chi = ${chi} drops a weight of ${weight.toExponential(1)}, above the cutoff; raise chi to see whether the values change`;
-  return weight > Math.max(cutoff, NEGLIGIBLE_WEIGHT) ? [{ code: 'chi-limited', message }] : [];
 }
 
 /** `energy` is the chain's present energy for `sites` sites, which is also the estimate that is told. */
@@ -94,21 +86,17 @@ export function* cool(
   }
   yield loop.close;
 
-  const warnings = chiLimited(settings.chi.at(-1)!, losses.largestRecent, settings.cutoff);
-  const isSettled = at.left <= settings.tolerance;
-  if (!isSettled)
-    warnings.push({
-      code: 'unconverged',
-      message: `the energy was still changing after ${settings.max_sweeps} checks; raise max_sweeps, or use a DMRG method`,
-    });
+  const diagnostics = truncation(settings.chi.at(-1)!, losses.largestRecent, settings.cutoff);
+  const advice = 'raise max_sweeps, or use a DMRG method';
+  if (!(at.left <= settings.tolerance))
+    diagnostics.push(
+      fault('unconverged', `the energy was still changing after ${settings.max_sweeps} checks; ${advice}`),
+    );
   // The state is off by dt to the order, and the energy by its square.
   const gain = (steps.at(-2)! / steps.at(-1)!) ** (2 * Number(settings.order)) - 1;
   const error = Math.abs(ends.at(-1)! - ends[steps.length - 2]) / gain;
-  if (gain > 0 && error > NOTABLE_TROTTER_ERROR * typical)
-    warnings.push({
-      code: 'unconverged',
-      message: `the last dt leaves an error of about ${error.toExponential(1)} in the energy of a site; add a smaller one`,
-    });
+  const message = `the last dt leaves an error of about ${brief(error)} in the energy of a site; add a smaller one`;
+  if (gain > 0 && error > NOTABLE_TROTTER_ERROR * typical) diagnostics.push(fault('unconverged', message));
   const phase = steps.at(-1)! * largest;
   const byStep = gain > 0 ? error : typical * ERROR_OF_LONE_STEP * phase ** (2 * Number(settings.order));
   // One step brings in only the square of its phase of the weight that the next Schmidt state should have.
@@ -116,8 +104,7 @@ export function* cool(
   const missing = Math.min(smallest, losses.largestRecent / phase ** 2);
   return {
     excess: { steps: byStep + typical * at.left, truncation: typical * missing },
-    status: warnings.some(({ code }) => code === 'unconverged') ? 'unconverged' : 'converged',
-    warnings,
+    diagnostics,
     losses,
   };
 }

@@ -33,7 +33,7 @@ export function* imaginaryTebd(
     (yield* searchStart(problem, settings, random, context)) ??
     randomState(new Space(sites, system.sector), RANDOM_CHI, random, mpo.complex);
   const chain = new SchmidtChain(start.space, start.tensors);
-  const { status, warnings, losses, excess } = yield* cool(
+  const { diagnostics, losses, excess } = yield* cool(
     chain,
     system,
     settings,
@@ -58,5 +58,5 @@ export function* imaginaryTebd(
     errorFromVariance(findings.variance, energy, typical) || sites.length * excess.truncation,
   );
   const estimate = (): Bars => barsFromExcess(values, measures, sites.length, [whole], typical);
-  return { status, warnings, values, estimate, state: () => state };
+  return { diagnostics, values, estimate, state: () => state };
 }

@@ -6,7 +6,8 @@ import { reduced } from '../../model/sector';
 import type { Quantity } from '../../model/sites';
 import { energyScales, type Measure, type QuantumSystem } from '../../model/system';
 import type { SchmidtChain } from '../../networks/schmidt-chain';
-import type { Context, Outcome, Solving, Warning } from '../solver';
+import { type Diagnostic, within } from '../convergence/diagnostics';
+import type { Context, Outcome, Solving } from '../solver';
 import { single } from '../values';
 import { cellSpace, enlarged, lowProduct, randomChain } from './cell';
 import type { IdmrgSettings } from './declarations';
@@ -99,7 +100,7 @@ export function* idmrg(problem: IdmrgProblem, context: Context): Solving<Outcome
   const limit = { chi: settings.chi?.at(-1), cutoff: settings.cutoff };
   const start = followed ?? tried ?? (yield* startChain(problem.start, system, limit, random)).chain;
   const coarser: Stage[] = [];
-  const warnings: Warning[] = [];
+  const diagnostics: Diagnostic[] = [];
   const at = (chi: number): CellSearch => ({ ...search, settings: { ...settings, chi: [chi] } });
   const sides = settings.extrapolate ? stagesOf(settings) : [];
   // Each begins afresh: one that goes on from the last may fall into another family of states, such as a dimerised one.
@@ -109,13 +110,8 @@ export function* idmrg(problem: IdmrgProblem, context: Context): Solving<Outcome
     const energy = energyPerSite(chain, system.hamiltonian);
     const values = { energy_per_site: single(energy), ...measuredOnCell(chain, measures, problem.system.sites.length) };
     coarser.push({ chain, discarded: grown.discarded, values, slowest: (yield* decaysOf(chain, energy, random))[0] });
-    const faults = verdictOn(grown, energy, at(chi)).warnings.filter(({ code }) => code === 'unconverged');
-    warnings.push(
-      ...faults.map(({ code, message }) => ({
-        code,
-        message: `the extrapolation is doubtful, since at chi = ${chi} ${message}`,
-      })),
-    );
+    const faults = verdictOn(grown, energy, at(chi)).filter(({ kind }) => kind === 'fault');
+    diagnostics.push(...within(`at chi = ${chi}`, faults));
   }
   const last = sides.length > 0 ? { ...search, settings: { ...settings, chi: settings.chi?.slice(-1) } } : search;
   const grown = yield* grow(last, start, followed !== undefined);
@@ -134,8 +130,8 @@ export function* idmrg(problem: IdmrgProblem, context: Context): Solving<Outcome
   const sites = problem.system.sites.length;
   return {
     estimate: () => cellBars({ search: last, grown, chain, slowest, values: all, measures, sites }),
-    status: verdict.status === 'converged' && warnings.length > 0 ? 'unconverged' : verdict.status,
-    warnings: [...verdict.warnings, ...warnings],
+    diagnostics: [...verdict, ...diagnostics],
+    isFixed: settings.sweeps !== undefined,
     values: all,
     cell: followable,
   };

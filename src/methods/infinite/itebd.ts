@@ -1,4 +1,4 @@
-// Time-evolving block decimation on an infinite lattice, in real and in imaginary time.
+// Time-evolving block decimation on an infinite lattice, in real time.
 import type { InfiniteProblem } from '../../language/infinite';
 import type { Problem } from '../../language/method';
 import { Random } from '../../linalg/random';
@@ -8,32 +8,28 @@ import { type Drive, energyScales, hamiltonianAt } from '../../model/system';
 import { SchmidtChain } from '../../networks/schmidt-chain';
 import { stretchesOf } from '../dynamics/clock';
 import { conservedPart, essential } from '../dynamics/conserved';
-import { cool } from '../dynamics/cooling';
-import type { ImaginarySettings, TebdSettings } from '../dynamics/declarations';
+import type { TebdSettings } from '../dynamics/declarations';
 import { START_CUTOFF } from '../dynamics/finite';
 import { type TrotterSettings, typicalTerms } from '../dynamics/keys';
 import { Losses } from '../dynamics/losses';
 import { entropies, evolve, History, type Snapshot, truncationValues } from '../dynamics/timeline';
 import { Trotter } from '../dynamics/trotter';
-import { ROUNDING } from '../estimates/bars';
-import { levelBars } from '../estimates/eigenstates';
 import type { NetworkEvent } from '../events';
 import { fieldsOf } from '../loop';
 import { renyiOf } from '../probes';
-import type { Bars, Context, Outcome, Solving } from '../solver';
+import type { Outcome, Solving } from '../solver';
 import { measuredIn, single } from '../values';
 import { enlarged } from './cell';
 import { energyPerSite } from './search';
-import { followedChain, startChain } from './start';
-import { cellValues } from './values';
+import { startChain } from './start';
 
 /** Cells that are worked on as one. A gate must not meet its own copy in the next cell, and a search needs two sites. */
-function copiesFor({ system, start }: InfiniteProblem, terms: OperatorSum, { gates }: TrotterSettings): number {
+export function copiesFor({ system, start }: InfiniteProblem, terms: OperatorSum, { gates }: TrotterSettings): number {
   const needed = gates === 'even-odd' ? Math.max(2, widestSpan(terms)) : start?.origin.kind === 'ground' ? 2 : 1;
   return Math.ceil(needed / system.sites.length);
 }
 
-const networkOf = (sites: number, iteration: string): NetworkEvent => ({
+export const networkOf = (sites: number, iteration: string): NetworkEvent => ({
   type: 'network',
   iteration,
   quantity: 'energy per site',
@@ -92,37 +88,4 @@ export function* itebd(problem: Problem<InfiniteProblem, TebdSettings>): Solving
     new History(system, []),
   );
   return { ...outcome, warnings: [...warnings, ...outcome.warnings!] };
-}
-
-export function* imaginaryItebd(
-  problem: Problem<InfiniteProblem, ImaginarySettings>,
-  context: Context,
-): Solving<Outcome> {
-  const { settings, measures } = problem;
-  const system = enlarged(problem.system, copiesFor(problem, problem.system.hamiltonian, settings));
-  yield networkOf(system.sites.length, 'check');
-  const random = new Random(...problem.randomKeys, 'start');
-  const followed = followedChain(context, system);
-  const start =
-    followed ?? (yield* startChain(problem.start, system, { ...settings, chi: settings.chi.at(-1) }, random)).chain;
-  const cooling = new SchmidtChain(start.space, start.tensors);
-  const canonical = (): SchmidtChain => new SchmidtChain(cooling.space, cooling.tensors);
-  const { status, warnings, losses, excess } = yield* cool(
-    cooling,
-    system,
-    settings,
-    () => energyPerSite(canonical(), system.hamiltonian),
-    1,
-  );
-
-  yield { type: 'measuring' };
-  const chain = canonical();
-  const energy = energyPerSite(chain, system.hamiltonian);
-  const findings = { chain, energy, discarded: losses.recent, measures, resumed: followed !== undefined };
-  const found = yield* cellValues(findings, problem, context, random);
-  const { typical } = energyScales(system);
-  const whole = excess.steps + excess.truncation + ROUNDING * typical;
-  // The error of the step is in every cell alike, so all of its amplitude shows.
-  const estimate = (): Bars => levelBars(found.values, measures, 1, [whole], [Math.sqrt(whole / typical)]);
-  return { status, warnings, ...found, estimate };
 }

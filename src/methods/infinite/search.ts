@@ -6,11 +6,11 @@ import type { Mpo } from '../../networks/mpo';
 import { buildCellMpo } from '../../networks/mpo-builder';
 import type { SchmidtChain } from '../../networks/schmidt-chain';
 import { bondView } from '../bond-view';
-import { chiLimited } from '../dynamics/cooling';
+import { brief, type Diagnostic, fault, limit, truncation } from '../convergence/diagnostics';
 import { largestDim } from '../dynamics/timeline';
 import type { BondView } from '../events';
 import { fieldsOf, resumable } from '../loop';
-import type { Convergence, Solving, Warning } from '../solver';
+import type { Solving } from '../solver';
 import type { IdmrgSettings } from './declarations';
 import { Grower } from './grower';
 import { GrowthSchedule } from './growth-schedule';
@@ -21,9 +21,6 @@ const FIRST_SITES = 24;
 /** The energy of the repeated cell and that of the growth may differ by this many discarded weights, in couplings. */
 const MISMATCH_PER_WEIGHT = 100;
 const ALWAYS_ALLOWED_MISMATCH = 1e-7;
-
-/** A discarded weight that leaves the energy right to about eight digits. */
-const HARMLESS_WEIGHT = 1e-9;
 
 /** What the searches on one Hamiltonian share. Its cell has at least two sites. */
 export interface CellSearch {
@@ -104,10 +101,10 @@ export function verdictOn(
   { schedule }: Grown,
   energy: number,
   { system, settings, coupling }: CellSearch,
-): { status: Convergence; warnings: Warning[] } {
+): Diagnostic[] {
   const { discardedWeight, capped } = schedule.last;
   const isFixed = settings.sweeps !== undefined;
-  const warnings = capped ? chiLimited(schedule.limit, discardedWeight, settings.cutoff) : [];
+  const diagnostics = capped ? truncation(schedule.limit, discardedWeight, settings.cutoff) : [];
   const mismatch = Math.abs(energy - offsetPerSite(system) - schedule.last.energy) / coupling;
   const allowed = Math.max(
     MISMATCH_PER_WEIGHT * Math.max(discardedWeight, schedule.tolerance),
@@ -118,15 +115,12 @@ export function verdictOn(
     const changes =
       sweeps < 3
         ? 'too few to show that it has settled'
-        : `the last changed the energy of a site by ${change.toExponential(1)} and the entropy by ${schedule.change('entropy').toExponential(1)}`;
+        : `the last changed the energy of a site by ${brief(change)} and the entropy by ${brief(schedule.change('entropy'))}`;
     const message = `the state was still changing after ${sweeps} sweeps: ${changes}; raise ${isFixed ? 'sweeps' : 'max_sweeps'}, or try a larger cell`;
-    warnings.push({ code: 'unconverged', message });
+    diagnostics.push((isFixed ? limit : fault)('unconverged', message));
   } else if (mismatch > allowed) {
-    const message = `the repeated cell has an energy ${(mismatch * coupling).toExponential(1)} a site away from that of the growing chain, so the ground state does not repeat with it; try a larger cell, or fix a sector`;
-    warnings.push({ code: 'unconverged', message });
+    const message = `the repeated cell has an energy ${brief(mismatch * coupling)} a site away from that of the growing chain, so the ground state does not repeat with it; try a larger cell, or fix a sector`;
+    diagnostics.push((isFixed ? limit : fault)('unconverged', message));
   }
-  const isSound = warnings.every(
-    ({ code }) => code === 'chi-limited' && (settings.chi || discardedWeight <= HARMLESS_WEIGHT),
-  );
-  return { status: isFixed ? 'finished' : isSound ? 'converged' : 'unconverged', warnings };
+  return diagnostics;
 }

@@ -2,8 +2,9 @@ import type { Random } from '../../linalg/random';
 import { tiled } from '../../model/operator-sum';
 import { energyScales, type QuantumSystem, type StartState } from '../../model/system';
 import type { SchmidtChain } from '../../networks/schmidt-chain';
-import type { Context, Solving, Warning } from '../solver';
-import { misfit, ofStartState, preparing } from '../start-state';
+import { type Diagnostic, within } from '../convergence/diagnostics';
+import type { Context, Solving } from '../solver';
+import { misfit, preparing } from '../start-state';
 import { cellSpace, lowProduct, productChain, randomChain, repeated } from './cell';
 import type { IdmrgSettings } from './declarations';
 import { cellMpo, energyPerSite, grow, verdictOn } from './search';
@@ -28,7 +29,7 @@ export function* startChain(
   system: QuantumSystem,
   limit: { chi: number | undefined; cutoff: number },
   random: Random,
-): Solving<{ chain: SchmidtChain; warnings: Warning[] }> {
+): Solving<{ chain: SchmidtChain; warnings: Diagnostic[] }> {
   const { sites, sector, lattice } = system;
   const [space, copies, origin] = [cellSpace(sites, sector), sites.length / lattice.count, start?.origin];
   if (origin?.kind === 'product') return { chain: productChain(space, repeated(origin.states, copies)), warnings: [] };
@@ -47,6 +48,6 @@ export function* startChain(
   const search = { system: other, mpo: cellMpo(other), coupling: energyScales(other).typical, settings, random };
   const grown = yield* preparing(grow(search, chain, false));
   const ground = grown.chain();
-  const { warnings } = verdictOn(grown, energyPerSite(ground, other.hamiltonian), search);
-  return { chain: ground, warnings: ofStartState(warnings) };
+  const diagnostics = verdictOn(grown, energyPerSite(ground, other.hamiltonian), search);
+  return { chain: ground, warnings: within('start state', diagnostics) };
 }

@@ -6,7 +6,8 @@ import { groundPattern, symmetriesOf, symmetrised } from '../../model/classical/
 import { ClassicalPlane } from '../../networks/classical/plane';
 import { assigned, type Partition } from '../../networks/planar/partition';
 import type { Spot } from '../../networks/planar/plane';
-import type { Context, Outcome, Solving, Warning } from '../solver';
+import { type Diagnostic, fault } from '../convergence/diagnostics';
+import type { Context, Outcome, Solving } from '../solver';
 import { ONE_THREAD, type Threads } from '../threads';
 import { single } from '../values';
 import { centerOf } from './block-keys';
@@ -25,7 +26,7 @@ function* otherPhase(
   partition: Partition,
   log: number,
   threads: Threads,
-): Solving<Warning[]> {
+): Solving<Diagnostic[]> {
   if (model.kind !== 'spins') return [];
   const {
     states: [first, second],
@@ -40,7 +41,7 @@ function* otherPhase(
   const gap = (yield* search.settle(plane, Messages.first(plane, partition), 'another start', [0, 0])) - log;
   if (search.unsettled > 0 || Math.abs(gap) < SAME_PHASE || gap < -NO_WEIGHT) return [];
   const message = `from another start the messages settle in a second phase with ${Math.exp(gap).toPrecision(2)} times the weight, which the values leave out; use boundary-mps, or raise block to cover the lattice`;
-  return [{ code: 'second-phase', message }];
+  return [fault('second-phase', message)];
 }
 
 export function* blockBp(
@@ -67,7 +68,7 @@ export function* blockBp(
   };
 
   const propagation = new Propagation(settings, threads);
-  const doubts: Warning[] = [];
+  const doubts: Diagnostic[] = [];
   const settled = assignments.map(({ partition }) => Messages.first(plane, partition));
   function* marginalsOf(network: ClassicalPlane, stretch: Stretch): Solving<Marginals> {
     const found: [Spot, Float64Array][][] = [];
@@ -95,7 +96,7 @@ export function* blockBp(
     marginals: symmetrised(marginals, symmetries),
     heat,
     discardedWeight: propagation.discardedWeight,
-    doubts: [...doubts, ...propagation.doubts(spots.length > 0 ? inconsistency(model, marginals) : 0)],
+    diagnostics: [...doubts, ...propagation.doubts(spots.length > 0 ? inconsistency(model, marginals) : 0)],
     values: { iterations: single(propagation.iterations) },
   });
 }

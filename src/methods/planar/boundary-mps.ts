@@ -7,7 +7,8 @@ import { along, contracted, readings, type Walk, wholePatch } from '../../networ
 import { placeOf } from '../../networks/planar/plane';
 import { asPart, type Progressing } from '../../networks/progress';
 import { reporting } from '../coarse-graining/levels';
-import type { Outcome, Solving, Warning } from '../solver';
+import { type Diagnostic, fault } from '../convergence/diagnostics';
+import type { Outcome, Solving } from '../solver';
 import { classicalOutcome, COARSE, FINE, firstStretch, heatOf, inconsistency } from './classical';
 import type { BoundarySettings } from './declarations';
 import { gridOf, sweepEvent } from './views';
@@ -41,9 +42,9 @@ export function errorOf(model: ClassicalModel, { logs, discardedWeight, marginal
   return Math.max(spread, discardedWeight, marginals ? inconsistency(model, marginals) : 0);
 }
 
-export function chiLimited(error: number): Warning[] {
+export function chiLimited(error: number): Diagnostic[] {
   const message = `the boundary MPS leaves errors of about ${error.toPrecision(2)}; raise chi, or for a frustrated model the temperature`;
-  return error <= COARSE ? [] : [{ code: 'chi-limited', message }];
+  return error <= COARSE ? [] : [fault('chi-limited', message)];
 }
 
 export function* boundaryMps(problem: Problem<ClassicalProblem, BoundarySettings>): Solving<Outcome> {
@@ -68,6 +69,6 @@ export function* boundaryMps(problem: Problem<ClassicalProblem, BoundarySettings
       })
     : undefined;
   const error = errorOf(model, found);
-  const status = error < FINE ? 'converged' : 'finished';
-  return classicalOutcome(problem, { logZ, marginals, heat, discardedWeight, doubts: chiLimited(error), status });
+  const isFixed = !(error < FINE);
+  return classicalOutcome(problem, { logZ, marginals, heat, discardedWeight, diagnostics: chiLimited(error), isFixed });
 }

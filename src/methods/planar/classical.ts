@@ -2,7 +2,8 @@
 import type { ClassicalProblem } from '../../language/classical/subject';
 import type { ClassicalModel, Marginals } from '../../model/classical/model';
 import { thermodynamics } from '../coarse-graining/thermodynamics';
-import type { Convergence, Outcome, Solving, Value, Warning } from '../solver';
+import { type Diagnostic, fault } from '../convergence/diagnostics';
+import type { Outcome, Solving, Value } from '../solver';
 import { single } from '../values';
 import { partOf, type Stretch } from './views';
 
@@ -26,7 +27,7 @@ export interface Heat {
   readonly energy: number;
   /** Of the energy by beta. */
   readonly slope: number;
-  readonly warnings: Warning[];
+  readonly diagnostics: Diagnostic[];
 }
 
 /** The rest of the run goes to the specific heat. */
@@ -45,7 +46,7 @@ export function* heatOf(
   const [first, second] = slopes.map((slope) => -slope * problem.beta ** 2);
   const isSmooth = Math.abs(first - second) <= SMOOTH * (Math.abs(first + second) / 2 + 0.01);
   const message = `the specific heat is ${first.toPrecision(3)} just below this temperature and ${second.toPrecision(3)} just above, so it is not to be trusted; raise chi, or move away from the transition`;
-  return { energy, slope: (slopes[0] + slopes[1]) / 2, warnings: isSmooth ? [] : [{ code: 'rough-energy', message }] };
+  return { energy, slope: (slopes[0] + slopes[1]) / 2, diagnostics: isSmooth ? [] : [fault('rough-energy', message)] };
 }
 
 /** The most by which a probability is negative, or differs between a site and one of its bonds. */
@@ -70,24 +71,22 @@ export interface Found {
   readonly marginals: Marginals | undefined;
   readonly heat: Heat | undefined;
   readonly discardedWeight: number;
-  /** Each makes the run unconverged. Without any, it has `status`. */
-  readonly doubts: readonly Warning[];
-  readonly status?: Convergence;
+  readonly diagnostics: readonly Diagnostic[];
+  readonly isFixed?: boolean;
   readonly values?: Readonly<Record<string, Value>>;
 }
 
 export function classicalOutcome(problem: ClassicalProblem, found: Found): Outcome {
-  const { logZ, marginals, heat, discardedWeight, doubts, status = 'converged' } = found;
+  const { logZ, marginals, heat, discardedWeight, diagnostics, isFixed } = found;
   const series = [logZ, -(heat?.energy ?? 0), -(heat?.slope ?? 0) / 2] as const;
   const { values, reference } = thermodynamics(problem, heat !== undefined, {
     logZ: series,
     marginals,
     hiddenOrder: 0,
   });
-  const warnings = [...doubts, ...(heat?.warnings ?? [])];
   return {
-    status: warnings.length > 0 ? 'unconverged' : status,
-    warnings,
+    diagnostics: [...diagnostics, ...(heat?.diagnostics ?? [])],
+    isFixed,
     values: { ...values, discarded_weight: single(discardedWeight), ...found.values },
     reference,
   };

@@ -6,7 +6,8 @@ import { groundPattern } from '../../model/classical/phases';
 import { ClassicalPlane } from '../../networks/classical/plane';
 import { correlationLength, logPerSite, readingAt } from '../../networks/planar/corner-values';
 import { Corners } from '../../networks/planar/corners';
-import type { Outcome, Solving, Warning } from '../solver';
+import { type Diagnostic, fault } from '../convergence/diagnostics';
+import type { Outcome, Solving } from '../solver';
 import { single } from '../values';
 import { classicalOutcome, firstStretch, heatOf } from './classical';
 import type { CornerSettings } from './declarations';
@@ -25,10 +26,10 @@ const marginalsOf = (corners: Corners, plane: ClassicalPlane): Marginals =>
  */
 const RESOLVED = 1e-6;
 
-function chiLimited(discardedWeight: number, length: number): Warning[] {
+function chiLimited(discardedWeight: number, length: number): Diagnostic[] {
   if (discardedWeight * Math.max(length, 1) ** 2 <= RESOLVED) return [];
   const message = `the corner spectrum decays too slowly: a weight of ${discardedWeight.toPrecision(2)} was discarded at a correlation length of ${length.toPrecision(3)}; raise chi. Where the model is critical no chi is enough, and the magnetisation and the length are chi's own`;
-  return [{ code: 'chi-limited', message }];
+  return [fault('chi-limited', message)];
 }
 
 /** Another phase is the stable one if its log Z per site is higher by more than this. */
@@ -80,7 +81,10 @@ function* infinitePlane(problem: CornerProblem): Solving<Outcome> {
     marginals,
     heat,
     discardedWeight,
-    doubts: [...cornersUnsettled(point, tolerance, 'raise max_iterations'), ...chiLimited(discardedWeight, length)],
+    diagnostics: [
+      ...cornersUnsettled(point, tolerance, 'raise max_iterations'),
+      ...chiLimited(discardedWeight, length),
+    ],
     values: { correlation_length: single(length) },
   });
 }

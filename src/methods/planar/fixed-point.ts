@@ -9,7 +9,8 @@ import { addTo, copyOf } from '../../tensor/entries';
 import { matrixOf } from '../../tensor/plain';
 import type { Tensor } from '../../tensor/tensor';
 import { fieldsOf, resumable } from '../loop';
-import type { Solving, Warning } from '../solver';
+import { type Diagnostic, fault } from '../convergence/diagnostics';
+import type { Solving } from '../solver';
 import { isShown, shareSettled, type Stretch, sweepEvent, within } from './views';
 
 export interface Growth {
@@ -94,7 +95,7 @@ export function* fixedPoint(corners: Corners, plane: Plane, growth: Growth): Sol
   return at.point;
 }
 
-export function cornersUnsettled({ change, iterations }: FixedPoint, tolerance: number, advice: string): Warning[] {
+export function cornersUnsettled({ change, iterations }: FixedPoint, tolerance: number, advice: string): Diagnostic[] {
   const message = `the corners still changed by ${change.toPrecision(2)} after ${iterations} steps, as they may near a transition; ${advice}`;
-  return change < tolerance ? [] : [{ code: 'not-settled', message }];
+  return change < tolerance ? [] : [fault('not-settled', message)];
 }

@@ -7,7 +7,8 @@ import { ClassicalPlane, type Tilt } from '../../networks/classical/plane';
 import { Corners } from '../../networks/planar/corners';
 import { orthogonalFor } from '../../networks/planar/projectors';
 import { reporting } from '../coarse-graining/levels';
-import type { Outcome, Solving, Warning } from '../solver';
+import { type Diagnostic, fault } from '../convergence/diagnostics';
+import type { Outcome, Solving } from '../solver';
 import { single } from '../values';
 import { chiLimited, errorOf, measured } from './boundary-mps';
 import { betaStep, classicalOutcome, COARSE, FINE, firstStretch, heatOf } from './classical';
@@ -102,7 +103,7 @@ export function* openSquare(problem: CornerProblem): Solving<Outcome> {
   if (derivatives) differences.push((found) => beta * energyOf(found), ...(fixedOrder === undefined ? [orderOf] : []));
   const error = Math.max(...differences.map((of) => Math.abs(of(main) - of(rough))));
   const message = `the corner spectrum decays too slowly: with a chi lower by 30% the values move by ${error.toPrecision(2)}; raise chi`;
-  const doubts: Warning[] = error <= COARSE ? [] : [{ code: 'chi-limited', message }];
+  const doubts: Diagnostic[] = error <= COARSE ? [] : [fault('chi-limited', message)];
 
   const heat = derivatives
     ? yield* heatOf(problem, energyOf(main), function* (shift, stretch): Solving<number> {
@@ -118,8 +119,8 @@ export function* openSquare(problem: CornerProblem): Solving<Outcome> {
     marginals: rows?.marginals ?? { site: [], bond: [] },
     heat,
     discardedWeight,
-    doubts: [...doubts, ...(rows ? chiLimited(errorOf(model, rows)) : [])],
-    status: error < FINE ? 'converged' : 'finished',
+    diagnostics: [...doubts, ...(rows ? chiLimited(errorOf(model, rows)) : [])],
+    isFixed: !(error < FINE),
     values: derivatives && model.kind === 'spins' ? { magnetization: single(fixedOrder ?? orderOf(main)) } : {},
   });
 }

@@ -3,7 +3,8 @@ import type { ClassicalPlane } from '../../networks/classical/plane';
 import type { Assignment, Duty } from '../../networks/planar/partition';
 import type { Spot } from '../../networks/planar/plane';
 import { reporting } from '../coarse-graining/levels';
-import type { Solving, Warning } from '../solver';
+import { brief, type Diagnostic, fault, limit } from '../convergence/diagnostics';
+import type { Solving } from '../solver';
 import { lazily, type Threads } from '../threads';
 import { READ_BLOCK } from './block-jobs';
 import { COARSE } from './classical';
@@ -104,19 +105,15 @@ export class Propagation {
     );
   }
 
-  doubts(disagreement: number): Warning[] {
+  doubts(disagreement: number): Diagnostic[] {
     const { unsettled, discardedWeight } = this;
-    const warnings = {
-      'messages-unsettled':
-        unsettled > 0 &&
-        `the messages did not settle, and still moved by ${unsettled.toPrecision(2)}; raise max_iterations near a transition, and otherwise block or message_chi`,
-      'chi-limited':
-        discardedWeight > COARSE &&
-        `truncation discarded a weight of ${discardedWeight.toPrecision(2)}; raise message_chi and chi`,
-      'blocks-disagree':
-        !(disagreement <= DISAGREEMENT) &&
-        `neighbouring centres differ in a probability by ${disagreement.toPrecision(2)}; raise block, or lower center. If the model is ordered, they may be in different phases, which boundary-mps sums over`,
-    };
-    return Object.entries(warnings).flatMap(([code, message]) => (message ? [{ code, message }] : []));
+    const restless = `the messages did not settle, and still moved by ${brief(unsettled)}; raise max_iterations near a transition, and otherwise block or message_chi`;
+    const truncated = `truncation discarded a weight of ${brief(discardedWeight)}; raise message_chi and chi`;
+    const differing = `neighbouring centres differ in a probability by ${brief(disagreement)}; raise block, or lower center. If the model is ordered, they may be in different phases, which boundary-mps sums over`;
+    return [
+      ...(unsettled > 0 ? [fault('messages-unsettled', restless)] : []),
+      ...(discardedWeight > COARSE ? [limit('chi-limited', truncated, discardedWeight)] : []),
+      ...(disagreement <= DISAGREEMENT ? [] : [fault('blocks-disagree', differing)]),
+    ];
   }
 }

@@ -14,7 +14,7 @@ import { squaredNorm } from '../../networks/variance';
 import { KEEP_ALL } from '../../tensor/truncate';
 import { stretchesOf } from '../dynamics/clock';
 import { Company } from '../dynamics/companions';
-import { chiLimited } from '../dynamics/cooling';
+import { truncation } from '../convergence/diagnostics';
 import { Losses } from '../dynamics/losses';
 import { trotterIntegrator } from '../dynamics/tebd';
 import { bondViews, evolve, History, largestDim, type Snapshot } from '../dynamics/timeline';
@@ -141,7 +141,7 @@ export function* purification(problem: PurificationProblem): Solving<Outcome> {
   const logZ = 2 * chain.logNorm - beta * offset;
   return {
     status: 'finished',
-    warnings: [...chiLimited(settings.chi, losses.largestRecent, settings.cutoff), ...(inTime?.warnings ?? [])],
+    warnings: [...truncation(settings.chi, losses.largestRecent, settings.cutoff), ...(inTime?.warnings ?? [])],
     axes: inTime?.axes,
     values: {
       ...thermalValues({ beta, energy: energy + offset, variance, logZ }, space.sites.length),

@@ -2,7 +2,8 @@
 import type { KickedIsing } from '../../../language/classical/kicked-ising';
 import type { Problem } from '../../../language/method';
 import type { DiamondCut } from '../../../networks/planar/diamond';
-import { type Convergence, type Outcome, type Solving, type Warning, worstOf } from '../../solver';
+import { type Diagnostic, fault } from '../../convergence/diagnostics';
+import type { Outcome, Solving } from '../../solver';
 import { single } from '../../values';
 import { gridOf, isShown, partOf, type Stretch, sweepEvent, within } from '../views';
 import type { KickedSettings } from './declarations';
@@ -92,8 +93,7 @@ export function* kickedCtmrg(problem: KickedProblem): Solving<Outcome> {
     spectrum: 'corner spectrum',
     diagram: gridOf({ size: [2 * lattice.reach, 2 * lattice.reach], infinite: false }, { corners: 'diamond' }),
   };
-  const [moments, warnings, statuses]: [Grown[], Warning[], Convergence[]] = [[], [], []];
-  const errors: number[] = [];
+  const [moments, diagnostics, errors]: [Grown[], Diagnostic[], number[]] = [[], [], []];
   for (const [n, count] of kicks.counts.entries()) {
     const [stretch, name] = [partOf([0, 1], n, kicks.counts.length), count === 1 ? '1 kick' : `${count} kicks`];
     const found = yield* grown(problem, count, chi, partOf(stretch, 0, 2), kicks.isList ? name : '');
@@ -117,14 +117,13 @@ export function* kickedCtmrg(problem: KickedProblem): Solving<Outcome> {
         ? `with ${name} the corner spectrum does not decay: an eigenvalue of ${found.dropped.toPrecision(2)} times the first was dropped. Raise chi; if it stays flat, these couplings are past the region that corners can renormalise, so move J or h towards 0, or use exact on a small diamond`
         : `with ${name} the corner spectrum decays too slowly: a chi lower by 30% moves the decay rate by ${error.toPrecision(2)}; raise chi`;
     const isSound = !isFlat && !isZero && error <= COARSE;
-    if (!isSound) warnings.push({ code: isZero ? 'zero-trace' : isFlat ? 'flat-spectrum' : 'chi-limited', message });
-    statuses.push(!isSound ? 'unconverged' : error < FINE ? 'converged' : 'finished');
+    if (!isSound) diagnostics.push(fault(isZero ? 'zero-trace' : isFlat ? 'flat-spectrum' : 'chi-limited', message));
   }
   const { values, axes } = kickedTables(kicks, moments);
   const discarded = single(Math.max(...moments.map(({ discardedWeight }) => discardedWeight)));
   return {
-    status: worstOf(statuses),
-    warnings,
+    diagnostics,
+    isFixed: errors.some((error) => error >= FINE),
     values: { ...values, discarded_weight: discarded },
     axes,
     estimate: () => kickedBars(kicks, moments, errors, lattice.count),

@@ -109,8 +109,7 @@ export function* kickedExact(problem: Problem<KickedIsing, ExactKickedSettings>)
   yield { type: 'network', iteration: 'size', quantity: 'decay rate', diagram };
   const moments = yield* reporting(momentsOf(problem, kicks.counts), 'exact sum', NaN);
   return {
-    status: 'converged',
-    warnings: [],
+    diagnostics: [],
     ...kickedTables(kicks, moments),
     estimate: () =>
       kickedBars(

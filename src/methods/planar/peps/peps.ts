@@ -6,7 +6,8 @@ import type { Shape } from '../../../networks/planar/plane';
 import { exponential } from '../../../tensor/operations';
 import { reporting } from '../../coarse-graining/levels';
 import { fieldsOf, kept, resumable } from '../../loop';
-import type { Context, Outcome, Solving, Warning } from '../../solver';
+import { type Diagnostic, fault, limit } from '../../convergence/diagnostics';
+import type { Context, Outcome, Solving } from '../../solver';
 import { ONE_THREAD } from '../../threads';
 import { centerOf } from '../block-keys';
 import { blocksOf, gridOf, isShown, partOf, shareSettled, type Stretch, sweepEvent, within } from '../views';
@@ -134,25 +135,25 @@ export function* peps(problem: PepsProblem, { threads = ONE_THREAD }: Context): 
   }
 
   yield { type: 'measuring' };
-  const { values, warnings: doubts } = yield* pepsValues(problem, state, hamiltonians, chi);
+  const { values, diagnostics: doubts } = yield* pepsValues(problem, state, hamiltonians, chi);
   if (!settings.steps && !(last.remaining < settings.tolerance)) {
     const message = `the energy had not settled after ${settings.max_steps} steps of the last size; raise max_steps, or begin dt with a longer step`;
-    doubts.push({ code: 'not-settled', message });
+    doubts.push(fault('not-settled', message));
   }
   const excess = (values.energy_per_site.re as number) - (bound + offset) / count;
   if (!settings.steps && excess > STUCK * scale) {
     const message = `the energy per site is ${excess.toPrecision(2)} above that of the best product state, so this is not the ground state; leave out state, or end dt with a shorter step`;
-    doubts.push({ code: 'stuck', message });
+    doubts.push(fault('stuck', message));
   }
   if (last.unsettled! > UNSETTLED) {
     const message = `the messages did not settle, and still moved by ${last.unsettled!.toPrecision(2)} in the last step; raise block or message_chi, or lower dt`;
-    doubts.push({ code: 'messages-unsettled', message });
+    doubts.push(fault('messages-unsettled', message));
   }
   const message = `the last dt is long for couplings of size ${scale.toPrecision(2)}, so its error may show in the values; end dt with ${(STEPS[2] / scale).toPrecision(1)}`;
-  const advice: Warning[] = dts.at(-1)! * scale > LONG_STEP ? [{ code: 'long-step', message }] : [];
+  const advice: Diagnostic[] = dts.at(-1)! * scale > LONG_STEP ? [limit('long-step', message)] : [];
   return {
-    status: doubts.length > 0 ? 'unconverged' : settings.steps ? 'finished' : 'converged',
-    warnings: [...doubts, ...advice],
+    isFixed: settings.steps !== undefined,
+    diagnostics: [...doubts, ...advice],
     values,
   };
 }

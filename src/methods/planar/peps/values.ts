@@ -14,7 +14,8 @@ import { contract } from '../../../tensor/contract';
 import { addTo } from '../../../tensor/entries';
 import { Tensor } from '../../../tensor/tensor';
 import { reporting } from '../../coarse-graining/levels';
-import type { Solving, Value, Warning } from '../../solver';
+import { type Diagnostic, fault } from '../../convergence/diagnostics';
+import type { Solving, Value } from '../../solver';
 import { single, tableOf } from '../../values';
 import { cornersUnsettled, fixedPoint, type FixedPoint } from '../fixed-point';
 import type { PepsProblem } from './declaration';
@@ -37,7 +38,7 @@ export function* settledCorners(
 interface Contraction {
   readonly tables: readonly Tensor[];
   readonly discardedWeight: number;
-  readonly warnings?: Warning[];
+  readonly diagnostics?: Diagnostic[];
 }
 
 function* contraction(peps: Peps, spots: readonly Spot[], chi: number): Solving<Contraction> {
@@ -49,7 +50,7 @@ function* contraction(peps: Peps, spots: readonly Spot[], chi: number): Solving<
   return {
     tables: spots.map((spot) => readingAt(corners, peps, spot)),
     discardedWeight: point.discardedWeight,
-    warnings: cornersUnsettled(point, CORNER_TOLERANCE, 'raise chi'),
+    diagnostics: cornersUnsettled(point, CORNER_TOLERANCE, 'raise chi'),
   };
 }
 
@@ -61,12 +62,12 @@ export function* pepsValues(
   peps: Peps,
   hamiltonians: readonly Tensor[],
   chi: number,
-): Solving<{ values: Record<string, Value>; warnings: Warning[] }> {
+): Solving<{ values: Record<string, Value>; diagnostics: Diagnostic[] }> {
   const [sites, bonds] = [sitesOf(peps), bondsOf(peps)];
   const {
     tables,
     discardedWeight,
-    warnings = [],
+    diagnostics = [],
   } = yield* contraction(peps, [...sites.map((site) => ({ site })), ...bonds], chi);
   const onSites = sites.map((site) => withUnitTrace(tables[site], ['p']));
   const onBonds = bonds.map((_, k) => withUnitTrace(tables[sites.length + k], ['p', 'q']));
@@ -75,7 +76,7 @@ export function* pepsValues(
     return Math.max(most, addTo(traced, onSites[site], -1).norm());
   }, discardedWeight);
   const message = `the final contraction leaves errors of about ${error.toPrecision(2)}; raise chi`;
-  if (!(error <= CONSISTENT)) warnings.push({ code: 'chi-limited', message });
+  if (!(error <= CONSISTENT)) diagnostics.push(fault('chi-limited', message));
 
   const energy = hamiltonians.reduce(
     (sum, matrix, k) => sum + meanIn(onBonds[k], matrix).re,
@@ -109,5 +110,5 @@ export function* pepsValues(
     }
   }
   yield* reporting(measured(), 'measures', NaN);
-  return { values, warnings };
+  return { values, diagnostics };
 }
