@@ -79,22 +79,33 @@ export interface EnergyScales {
   /** The sum of the sizes of the terms that touch a site: the largest over sites, and the median. */
   readonly largest: number;
   readonly typical: number;
+  /** As `typical`, of the terms that are not diagonal: the hopping beside a large U or strong disorder. */
+  readonly kinetic: number;
   /** No level lies further than this from `offset`. */
   readonly bound: number;
 }
 
+/** A classical model has no terms that move its state, and is given this share of its couplings. */
+const LEAST_KINETIC = 1e-3;
+
 /** Tolerances are set against these, so that they mean the same in any unit of energy. */
 export function energyScales({ hamiltonian, sites }: Pick<QuantumSystem, 'hamiltonian' | 'sites'>): EnergyScales {
-  const touching = sites.map(() => 0);
+  const [touching, moving] = [sites.map(() => 0), sites.map(() => 0)];
   let [offset, bound] = [0, 0];
   for (const term of hamiltonian) {
     const [{ coefficient, factors }, size] = [term, sizeOfTerm(term)];
     if (factors.length === 0) offset += coefficient.re;
     else bound += size;
-    for (const { site } of factors) touching[site % sites.length] += size;
+    const moves = factors.some(({ operator }) => operator.entries.some(({ to, from }) => to !== from));
+    for (const { site } of factors) {
+      touching[site % sites.length] += size;
+      if (moves) moving[site % sites.length] += size;
+    }
   }
-  const sizes = touching.filter((size) => size > 0).sort((a, b) => a - b);
-  return { offset, largest: sizes.at(-1) ?? 1, typical: sizes[(sizes.length - 1) >> 1] ?? 1, bound: bound || 1 };
+  const [sizes, moved] = [touching, moving].map((all) => all.filter((size) => size > 0).sort((a, b) => a - b));
+  const typical = sizes[(sizes.length - 1) >> 1] ?? 1;
+  const kinetic = Math.min(typical, Math.max(moved[(moved.length - 1) >> 1] ?? 0, LEAST_KINETIC * typical));
+  return { offset, largest: sizes.at(-1) ?? 1, typical, kinetic, bound: bound || 1 };
 }
 
 /** Solvers leave the offset out, so that a large one costs no digits. */

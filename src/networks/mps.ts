@@ -51,6 +51,18 @@ export function canonical(space: Space, chain: readonly Tensor[], limit?: Trunca
   return { space, tensors };
 }
 
+/** With its bonds cut down. This costs little however wide they were. */
+export function narrowed(state: Mps, limit: Truncation): Mps {
+  if (largestBond(state) <= limit.chi) return state;
+  let centre = state.tensors[0];
+  const isometries = state.tensors.slice(1).map((next) => {
+    const { isometry, rest } = split(centre, ['site', 'left'], limit);
+    centre = contract(rest.normalised().as({ right: 'left' }), next).as({ bond: 'left' });
+    return isometry.as({ bond: 'right' });
+  });
+  return canonical(state.space, [...isometries, centre]);
+}
+
 export function productState(space: Space, states: readonly number[]): Mps {
   const { symmetry } = space;
   let left = Leg.of(symmetry, [NEUTRAL], [1]);

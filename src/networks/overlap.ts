@@ -1,6 +1,7 @@
-import { type Complex, ONE } from '../linalg/complex';
+import { type Complex, ONE, ZERO } from '../linalg/complex';
 import { contract } from '../tensor/contract';
 import { Tensor } from '../tensor/tensor';
+import { type Mpo, mpoTensors } from './mpo';
 import { type Mps, opposite, type Side } from './mps';
 
 /** The overlap of no sites, at one end of two states of one space: a matrix from the ket's bond to the bra's. */
@@ -26,4 +27,18 @@ export function overlap(bra: Mps, ket: Mps): Complex {
   return bra.tensors
     .reduce((sofar, tensor, i) => extendOverlap(sofar, 'left', tensor, ket.tensors[i]), emptyOverlap(bra, 'left'))
     .get({ bra: 0, ket: 0 });
+}
+
+/** <bra|mpo|ket>, if the MPO conserves their charges. */
+export function mpoElement(bra: Mps, mpo: Mpo, ket: Mps): Complex {
+  const operators = mpoTensors(mpo, ket.space);
+  const edge = bra.tensors[0].leg('left');
+  const start = Tensor.zeros({ bra: edge }, { left: edge.dual, mpoLeft: operators[0].leg('mpoLeft').dual });
+  start.set({ bra: 0, left: 0, mpoLeft: 0 }, ONE);
+  const whole = operators.reduce((sofar, operator, i) => {
+    const acted = contract(contract(sofar, ket.tensors[i]), operator);
+    const facing = bra.tensors[i].conj().as({ left: 'bra', site: 'out', right: 'next' });
+    return contract(facing, acted).as({ next: 'bra', right: 'left', mpoRight: 'mpoLeft' });
+  }, start);
+  return whole.data.length > 0 ? whole.get({ bra: 0, left: 0, mpoLeft: 0 }) : ZERO;
 }

@@ -89,9 +89,10 @@ export function smoothed(bar: Table, [dim, ...dims]: readonly string[]): Table {
   return rows;
 }
 
-/** The modulus of the difference, entry by entry. */
+/** The modulus of the difference, entry by entry. A shorter list of Schmidt values ends in zeros. */
 export function distance(own: Value, other: Value): Table {
-  const re = zipped(own.re, other.re, (a, b) => Math.abs(a - b));
+  const endsInZeros = own.dims.at(-1) === 'index';
+  const re = zipped(own.re, other.re, (a, b) => Math.abs(a - (endsInZeros ? b || 0 : b)));
   return own.im === undefined
     ? re
     : zipped(
@@ -108,6 +109,17 @@ export const compared = (values: Values, coarser: Values, factorOf: (name: strin
       ? times(smoothed(distance(value, coarser[name]), value.dims), factorOf(name))
       : undefined,
   );
+
+/**
+ * Truncation makes correlations fade too soon. An entry that a coarser solution has mostly lost says little by its
+ * difference, which cannot exceed it, and has itself lost a good part.
+ */
+export const faded = (values: Values, coarser: Values): Bars =>
+  barsFor(values, (name, value) => {
+    if (!Object.hasOwn(coarser, name)) return undefined;
+    const [fine, coarse] = [value, coarser[name]].map(({ re, im }) => zipped(re, im ?? 0, Math.hypot));
+    return zipped(fine, coarse, (own, other) => (own > other ? (own - other) ** 3 / own ** 2 / 2 : 0));
+  });
 
 /**
  * The same where the coarser value has only some entries along its first axis: its entry k is at `places[k]`. Those

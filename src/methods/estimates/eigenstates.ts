@@ -20,6 +20,9 @@ export function levelsOf({ level, probe }: Measure): number[] {
   return probe?.kind === 'element' ? [probe.bra, probe.ket] : [level];
 }
 
+/** How many of the lowest levels it takes to reach every one that is measured. */
+export const measuredLevels = (measures: readonly Measure[]): number => 1 + Math.max(0, ...measures.flatMap(levelsOf));
+
 /** For each level, `energies` has the error of the energy of `sites` sites, and `amplitudes` that of other means. */
 export function levelBars(
   values: Values,

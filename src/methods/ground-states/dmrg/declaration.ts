@@ -1,6 +1,7 @@
 import { boolean, integer, key, oneOrMore, real, type Settings, word } from '../../../language/fields';
 import type { MethodDeclaration } from '../../../language/method';
 import { QUANTUM, type QuantumProblem } from '../../../language/quantum';
+import { STAGE_VALUES } from '../../convergence/extrapolation';
 import { LEVEL_VALUES, ON_LEVELS, STATES_KEY, tooManyStates, withheldFor } from '../common';
 import { REORDER_KEY } from '../reorder/key';
 import { dmrgMemory } from './memory';
@@ -76,6 +77,8 @@ export const dmrgSettings = (given: Partial<DmrgSettings> & Pick<DmrgSettings, '
   ...given,
 });
 
+const EXTRAPOLATED = ['energy_extrapolated', 'energy_stages', ...Object.keys(STAGE_VALUES)];
+
 export const DMRG: MethodDeclaration<typeof DMRG_KEYS, QuantumProblem> = {
   kind: 'dmrg',
   help: 'The lowest states of a finite lattice, by sweeps on a matrix product state.',
@@ -90,16 +93,18 @@ export const DMRG: MethodDeclaration<typeof DMRG_KEYS, QuantumProblem> = {
   values: {
     ...LEVEL_VALUES,
     energy_extrapolated:
-      'With `extrapolate`: the energy at no discarded weight (for one-site sweeps, no variance), on the line through the last two `chi`.',
+      'With `extrapolate`: the energy at no discarded weight (for one-site sweeps, no variance), on the line that fits four `chi`.',
+    energy_stages: 'With `extrapolate`: the energy at each point of the fit.',
+    ...STAGE_VALUES,
     order:
       'With `reorder`: the site at each place of the MPS. `entropy` and `schmidt` are then of the cuts between places.',
     mean_distance: 'With `reorder`: how far apart coupled sites lie along the MPS, on average.',
   },
   probes: ON_LEVELS.probes,
-  givesWay: [...ON_LEVELS.givesWay, 'energy_extrapolated', 'order', 'mean_distance'],
+  givesWay: [...ON_LEVELS.givesWay, ...EXTRAPOLATED, 'order', 'mean_distance'],
   withheld: (problem) => [
     ...withheldFor(problem),
-    ...(problem.settings.extrapolate ? [] : ['energy_extrapolated']),
+    ...(problem.settings.extrapolate ? [] : EXTRAPOLATED),
     ...(problem.settings.reorder ? ['central_charge'] : ['order', 'mean_distance']),
   ],
   objection({ system, settings: { states, targets, chi, warmup }, start }) {

@@ -1,21 +1,24 @@
 import type { Problem } from '../../../language/method';
-import { extrapolatedName } from '../../../language/point';
 import type { QuantumProblem } from '../../../language/quantum';
 import { Random } from '../../../linalg/random';
 import { INERT_SITE } from '../../../model/sites';
 import { type Mps, schmidtSpectra } from '../../../networks/mps';
 import { bondView } from '../../bond-view';
+import { extrapolation } from '../../convergence/extrapolation';
+import { aside, ESTIMATING } from '../../estimates/aside';
+import { measuredLevels } from '../../estimates/eigenstates';
 import type { Probed } from '../../probes';
-import type { Context, Outcome, Solving, Value } from '../../solver';
+import type { Bars, Context, Outcome, Report, Solving, Value } from '../../solver';
 import { othersOfSearch, searchStart } from '../../start-state';
-import { extrapolated, single } from '../../values';
+import { single } from '../../values';
 import { bestOrder } from '../reorder/reorder';
 import { entanglementValues, measuredOn, valuesOf } from '../values';
+import { judged } from './contest';
 import type { DmrgSettings } from './declaration';
 import { dmrgBars } from './errors';
-import { coarserLevels } from './extrapolate';
+import { stagesOf, weightOf } from './extrapolate';
 import { lowestLevels, searchFor } from './search';
-import { verdictOn } from './verdict';
+import { beaten, closeLevels, verdictOn } from './verdict';
 
 /** The density-matrix renormalisation group. */
 export function* dmrg(problem: Problem<QuantumProblem, DmrgSettings>, context: Context): Solving<Outcome> {
@@ -39,7 +42,7 @@ export function* dmrg(problem: Problem<QuantumProblem, DmrgSettings>, context: C
   };
   const levels = yield* lowestLevels(system, search, ordering ? ordering.state : yield* findStart());
   const [lowest] = levels;
-  const coarser = settings.extrapolate ? yield* coarserLevels(search, levels) : undefined;
+  const stages = settings.extrapolate ? yield* stagesOf(search, levels) : [];
 
   yield { type: 'measuring' };
   const { state } = lowest;
@@ -59,25 +62,35 @@ export function* dmrg(problem: Problem<QuantumProblem, DmrgSettings>, context: C
   const values = valuesOf({ ...findings, lattice: system.lattice, probed: probedOn(levels) }, measures);
   const isMeasure = (name: string): boolean => measures.some((measure) => measure.name === name);
   if (ordering && !isMeasure('central_charge')) delete values.central_charge;
-  const added = { ...ordering?.values };
-  if (coarser) {
-    const rough: Record<string, Value> = {
-      energy: single(coarser[0].energy + search.scales.offset),
-      ...measuredOn(probedOn(coarser), measures),
-    };
-    for (const { name, level } of [{ name: 'energy', level: 0 }, ...measures])
-      added[extrapolatedName(name)] = extrapolated(values[name], rough[name], coarser[level].reach);
-  }
+  const points = stages.map((own) => ({
+    chi: own[0].schedule.last.chi,
+    weight: weightOf(own[0], lowest),
+    values:
+      own === levels
+        ? values
+        : { energy: single(own[0].energy + search.scales.offset), ...measuredOn(probedOn(own), measures) },
+  }));
+  const line = stages.length > 0 ? extrapolation(points, ['energy', ...measures.map(({ name }) => name)]) : undefined;
+  const added = { ...ordering?.values, ...line?.values };
   const all = { ...values, ...Object.fromEntries(Object.entries(added).filter(([name]) => !isMeasure(name))) };
   const valuesIn = (own: readonly { state: Mps }[]): Record<string, Value> => ({
     ...entanglementValues(length > 1 ? schmidtSpectra(own[0].state) : [], system.lattice),
     ...measuredOn(probedOn(own), measures),
   });
+  const isFixed = settings.sweeps !== undefined;
+  function* estimate(report: Report): Solving<Bars> {
+    const tested = isFixed ? yield* aside(judged(search, levels), ESTIMATING, false) : levels;
+    report(...tested.flatMap((level, k) => (k < measuredLevels(measures) ? closeLevels(level) : [])));
+    if (isFixed) report(...tested.flatMap((level) => beaten(level, isFixed)));
+    const searched = { search, levels: tested, sites: length, values: all, measures, coarser: stages[0], valuesIn };
+    const bars = yield* dmrgBars(searched);
+    return { ...line?.bars(bars), ...bars };
+  }
   return {
     diagnostics: levels.flatMap((level) => verdictOn(level, search)),
-    isFixed: settings.sweeps !== undefined,
+    isFixed,
     values: all,
-    estimate: () => dmrgBars({ search, levels, sites: length, values: all, measures, coarser, valuesIn }),
+    estimate,
     state: () => (length === 1 ? undefined : ordering ? ordering.restored(state) : state),
   };
 }

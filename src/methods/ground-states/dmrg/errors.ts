@@ -1,43 +1,28 @@
 // How far the values of DMRG may be from the true ones.
 import type { Measure } from '../../../model/system';
 import { aside, ESTIMATING } from '../../estimates/aside';
-import { added, type Bars, compared, physical, type Values } from '../../estimates/bars';
-import {
-  amplitudeOf,
-  errorFromVariance,
-  levelBars,
-  levelsOf,
-  reachesFar,
-  reachOf,
-  withExtrapolated,
-} from '../../estimates/eigenstates';
+import { added, type Bars, compared, faded, physical, type Values } from '../../estimates/bars';
+import { amplitudeOf, levelBars, levelsOf, measuredLevels, reachesFar, reachOf } from '../../estimates/eigenstates';
 import type { Solving } from '../../solver';
-import { atHalfChi, type Coarser } from './extrapolate';
+import { excessOf } from './excess';
+import { coarsened } from './extrapolate';
 import type { Level, Search } from './level';
-
-/** What sweeps have still to gain is at most the variance over a gap, which is taken to be this share of a coupling. */
-const SOFTEST = 1 / 30;
-
-/** Without a variance, the error of the energy is this many times what the last sweep's truncations cost. */
-const PER_TRUNCATION = 3;
+import { spreadOf } from './spread';
 
 /** Below both, what is left is the error of the local searches. One-site sweeps discard nothing, whatever they lack. */
 const NEGLIGIBLE = { weight: 1e-15, excess: 1e-11 };
 
-/** What those leave of the energy at best, in couplings. */
-const POLISHED = 1e-14;
-
-/** A mean may be the same at two `chi` by chance. It is off by at least this times the energy, in their own units. */
+/** A mean may be the same at two `chi` by chance. It is off by at least this times what one cut loses. */
 const AT_LEAST = 5;
 
-/** The error of a level's energy, and the part of that which more sweeps would remove. */
-function excessOf({ schedule, energy, variance }: Level, coupling: number): { whole: number; unsettled: number } {
-  const { history, remaining, truncationError } = schedule;
-  const seen = errorFromVariance(variance() ?? PER_TRUNCATION * truncationError * coupling, energy, coupling);
-  // A fall that came with a rise of chi says nothing of the next.
-  const hasGrown = schedule.last.capped && (history.at(-2)?.chi ?? 0) < schedule.last.chi;
-  const left = hasGrown ? seen : Math.min(remaining, seen / SOFTEST);
-  return { whole: seen + left, unsettled: Math.max(left - seen, POLISHED * coupling) };
+/** Where a cut drops this weight, the couplings are no sure guide to how high the lost states lie. */
+const NOTABLE_WEIGHT = 1e-7;
+
+/** How far the energy falls on the line through two states, down to no variance. */
+function alongVariance(fine: Level, coarse: Level): number {
+  if (fine.schedule.last.largestDiscarded < NOTABLE_WEIGHT) return 0;
+  const [near, far] = [fine.variance() ?? NaN, coarse.variance() ?? NaN];
+  return far > 1.1 * near ? ((coarse.energy - fine.energy) * near) / (far - near) : 0;
 }
 
 export interface Searched {
@@ -46,32 +31,18 @@ export interface Searched {
   readonly sites: number;
   readonly values: Values;
   readonly measures: readonly Measure[];
-  /** If they have been found already. */
-  readonly coarser: readonly Coarser[] | undefined;
+  /** The levels at half their `chi`, if they have been found already. */
+  readonly coarser: readonly Level[] | undefined;
   /** The measures and the entanglement in other levels. */
   valuesIn(levels: readonly Pick<Level, 'state'>[]): Values;
 }
 
-/** The first `count` levels after a sweep at half their `chi`, or two if there are measures to settle. */
-function* halved({ search, levels, measures }: Searched, count: number): Solving<Pick<Level, 'state' | 'energy'>[]> {
-  const sweeps = measures.length > 0 ? 2 : 1;
-  const brief = { ...search, settings: { ...search.settings, sweeps, noise: [0] } };
-  const found: Level[] = [];
-  // Averaged targets come all at once.
-  const spare = new Map<unknown, Level[]>();
-  for (const [number, { state }] of levels.slice(0, count).entries()) {
-    if (!spare.get(state.space)?.length) spare.set(state.space, yield* atHalfChi(brief, levels, number, sweeps));
-    found.push(spare.get(state.space)!.shift()!);
-  }
-  return found;
-}
-
-/** Energies go by the variance. Other means go by their distance from those at half the `chi`. */
+/** Energies go by the variance, other means by their distance from those at half the `chi`, and all by their neighbours. */
 export function* dmrgBars(searched: Searched): Solving<Bars> {
-  const { search, levels, values, measures } = searched;
+  const { search, levels, values, measures, sites, valuesIn } = searched;
   const { typical } = search.scales;
-  const excesses = levels.map((level) => excessOf(level, typical));
-  const count = 1 + Math.max(0, ...measures.flatMap(levelsOf));
+  const excesses = levels.map((level) => excessOf(level, search.scales));
+  const count = measuredLevels(measures);
   const isWhole = levels
     .slice(0, count)
     .every(
@@ -79,29 +50,36 @@ export function* dmrgBars(searched: Searched): Solving<Bars> {
         schedule.last.largestDiscarded < NEGLIGIBLE.weight && excesses[k].whole < NEGLIGIBLE.excess * typical,
     );
   const isNarrow = levels[0].schedule.last.chi < 2;
-  const coarser =
-    searched.coarser ?? (isWhole || isNarrow ? undefined : yield* aside(halved(searched, count), ESTIMATING, false));
+  // Measures take a second sweep to settle.
+  const halved = coarsened(search, levels, { share: 0.5, sweeps: measures.length > 0 ? 2 : 1, count });
+  const coarser = searched.coarser ?? (isWhole || isNarrow ? undefined : yield* aside(halved, ESTIMATING, false));
+  const energies = excesses.map(({ whole }, k) =>
+    Math.max(whole, coarser?.[k] ? alongVariance(levels[k], coarser[k]) : 0),
+  );
+  const drops = levels.map(({ neighbours = [] }) => Math.max(0, ...neighbours.map(({ drop }) => drop)));
   const bars = levelBars(
     values,
     measures,
-    searched.sites,
-    excesses.map(({ whole }) => whole),
-    excesses.map(
-      ({ whole, unsettled }) =>
-        amplitudeOf(coarser || isWhole ? unsettled : whole, typical) + (AT_LEAST * whole) / typical,
-    ),
+    sites,
+    energies.map((excess, k) => excess + drops[k]),
+    excesses.map(({ whole, unsettled }, k) => {
+      const lost = Math.max(whole / typical / sites, levels[k].schedule.last.largestDiscarded);
+      return (coarser || isWhole ? unsettled : amplitudeOf(whole, typical)) + AT_LEAST * lost;
+    }),
   );
-  if (!coarser) return withExtrapolated(values, bars);
   const reachFor = (name: string): number => {
     const measure = measures.find((one) => one.name === name);
     const reaches = (measure ? levelsOf(measure) : [0]).map((k) => {
-      const { whole } = excesses[k];
-      return reachOf(whole, whole + coarser[k].energy - levels[k].energy, measure && reachesFar(measure));
+      return reachOf(energies[k], energies[k] + coarser![k].energy - levels[k].energy, measure && reachesFar(measure));
     });
     return Math.max(...reaches);
   };
-  return withExtrapolated(
-    values,
-    added(bars, compared(physical(values, measures), searched.valuesIn(coarser), reachFor)),
+  const own = physical(values, measures);
+  const rough = coarser ? valuesIn(coarser) : {};
+  return added(
+    bars,
+    compared(own, rough, reachFor),
+    faded(own, rough),
+    spreadOf(levels.slice(0, count), own, valuesIn),
   );
 }

@@ -1,65 +1,56 @@
-import type { Mps } from '../../../networks/mps';
+// A converged level at smaller bond dimensions, for its error and its extrapolation.
 import type { Solving } from '../../solver';
-import { reachToZero } from '../../values';
-import { converge, findLevel, type Level, type Search, varianceOf } from './level';
+import { converge, findLevel, type Level, type Search } from './level';
 
-/** Sweeps that settle a converged state at half its `chi`. */
-const COARSE_SWEEPS = 3;
+/** The shares of `chi` through which a line is fitted, besides the whole, and the sweeps that settle each. */
+const STAGES = { shares: [0.8, 0.64, 0.5], sweeps: 3 };
 
-export interface Coarser {
-  readonly state: Mps;
-  readonly energy: number;
-  /** The error vanishes this many times as far beyond the level as this state is before it. */
-  readonly reach: number;
-}
-
-export function* atHalfChi(
+/** The first `count` levels after some sweeps with no noise, at a share of the `chi` that the `finest` have. */
+export function* coarsened(
   search: Search,
   levels: readonly Level[],
-  number: number,
-  sweeps = COARSE_SWEEPS,
+  {
+    share,
+    sweeps,
+    count = levels.length,
+    finest = levels,
+  }: { share: number; sweeps: number; count?: number; finest?: readonly Level[] },
 ): Solving<Level[]> {
-  const { settings } = search;
-  const { state, schedule } = levels[number];
-  const chi = [Math.ceil(schedule.last.chi / 2)];
-  const [stage, overall] = ['at half chi', (): number => 1];
-  // Levels from different sectors have their own density matrices, or need not be lifted.
-  const alike = levels.filter((level) => level.state.space === state.space);
-  if (settings.targets === 'averaged') {
-    const halved = { ...search, settings: { ...settings, chi: [Math.max(chi[0], alike.length)] } };
-    return yield* converge(halved, alike[0].state, { stages: alike.map((_, k) => `level ${k} ${stage}`), overall });
+  const found: Level[] = [];
+  for (const [number, { state }] of levels.slice(0, count).entries()) {
+    if (found[number]) continue;
+    const chi = Math.ceil(share * finest[number].schedule.last.chi);
+    // Levels from different sectors have their own density matrices, or need not be lifted.
+    const alike = [...levels.keys()].filter((k) => levels[k].state.space === state.space);
+    const at = (cap: number): Search => ({
+      ...search,
+      keepsStart: true,
+      settings: { ...search.settings, chi: [cap], sweeps, noise: [0] },
+    });
+    const stageOf = (k: number): string => `${levels.length > 1 ? `level ${k} ` : ''}at chi ${chi}`;
+    const overall = (): number => 1;
+    if (search.settings.targets === 'averaged') {
+      const together = yield* converge(at(Math.max(chi, alike.length)), state, { stages: alike.map(stageOf), overall });
+      alike.forEach((k, place) => (found[k] = together[place]));
+    } else {
+      const lower = alike.filter((k) => k < number).map((k) => levels[k]);
+      found[number] = yield* findLevel(at(chi), () => state, lower, { stage: stageOf(number), overall });
+    }
   }
-  const halved = { ...search, settings: { ...settings, chi, sweeps, noise: [0] } };
-  const lower = alike.slice(0, alike.indexOf(levels[number]));
-  return [
-    yield* findLevel(halved, () => state, lower, {
-      stage: levels.length > 1 ? `level ${number} ${stage}` : stage,
-      overall,
-    }),
-  ];
+  return found.slice(0, count);
+}
+
+/** The levels at rising `chi`, up to their own. Each stage starts from the finer one, so all lie in one minimum. */
+export function* stagesOf(search: Search, levels: readonly Level[]): Solving<(readonly Level[])[]> {
+  const stages = [levels];
+  for (const share of STAGES.shares)
+    stages.unshift(yield* coarsened(search, stages[0], { share, sweeps: STAGES.sweeps, finest: levels }));
+  return stages;
 }
 
 /**
- * A coarser state for each level: that of the last `chi` but one in the file's list, or else of half the last. The error
- * is taken to go as the discarded weight, and for one-site sweeps as the variance.
+ * What the error of a level is taken to go as: the variance, which unlike a discarded weight sees all of it
+ * (Hubig, Haegeman and Schollwöck, "Error estimates for extrapolations with matrix-product states").
  */
-export function* coarserLevels(search: Search, levels: readonly Level[]): Solving<Coarser[]> {
-  const { settings, mpo } = search;
-  const found: Coarser[] = [];
-  const spare = new Map<unknown, Level[]>();
-  for (const [number, level] of levels.entries()) {
-    let coarser = (settings.chi?.length ?? 0) > 1 && settings.targets === 'orthogonal' ? level.coarser : undefined;
-    if (!coarser) {
-      if (!spare.get(level.state.space)?.length) spare.set(level.state.space, yield* atHalfChi(search, levels, number));
-      const { state, energy, schedule } = spare.get(level.state.space)!.shift()!;
-      coarser = { state, summary: { ...schedule.last, energy } };
-    }
-    const { state, summary } = coarser;
-    const reach =
-      settings.update === 'one-site'
-        ? reachToZero(level.variance() ?? NaN, varianceOf(mpo, state, summary.energy) ?? NaN)
-        : reachToZero(level.schedule.last.totalDiscarded, summary.totalDiscarded);
-    found.push({ state, energy: summary.energy, reach: summary.energy > level.energy ? reach : 0 });
-  }
-  return found;
-}
+export const weightOf = (level: Level, finest: Level): number =>
+  finest.variance() === undefined ? level.schedule.last.totalDiscarded : level.variance()!;

@@ -1,6 +1,7 @@
 import type { Space } from '../../../model/space';
 import { type Mps, randomState } from '../../../networks/mps';
 import type { Solving } from '../../solver';
+import { contested, MOST_TESTED } from './contest';
 import { grownState } from './grow';
 import { converge, findLevel, type Level, type Search } from './level';
 
@@ -10,11 +11,16 @@ export const RANDOM_CHI = 12;
 export const randomStart = ({ random, mpo }: Search, space: Space): Mps =>
   randomState(space, RANDOM_CHI, random, mpo.complex);
 
+/** A level that turns out to be none is sought again, but not for ever. */
+const MOST_TESTS = 4;
+
 /** The levels of one sector, found one after another. */
 export class Ladder {
-  readonly levels: Level[] = [];
-  /** Levels that were found together with the first. */
-  private waiting: Level[] = [];
+  levels: Level[] = [];
+  /** How many of the lowest have stood the test against their rivals. */
+  private tested = 0;
+  private failures = 0;
+  private readonly exhaustion: boolean[] = [];
 
   constructor(
     readonly space: Space,
@@ -23,7 +29,8 @@ export class Ladder {
   ) {}
 
   get isExhausted(): boolean {
-    return this.levels.length > 0 && this.space.dimension(this.levels.length + 1) <= this.levels.length;
+    const { length } = this.levels;
+    return length > 0 && (this.exhaustion[length] ??= this.space.dimension(length + 1) <= length);
   }
 
   /** Sweeps can miss a level and meet it later. While they do, there may be more to meet. */
@@ -33,8 +40,8 @@ export class Ladder {
     return this.levels.some((earlier) => last!.energy < earlier.energy - margin(earlier));
   }
 
-  /** `done` levels of the whole search have been found already. */
-  *climb(search: Search, done: number): Solving<Level> {
+  /** Finds the next level, or all of them if they share their blocks. The whole search has found `done` already. */
+  *climb(search: Search, done: number): Solving<void> {
     const { states, targets, warmup } = search.settings;
     const { space, levels } = this;
     const stageOf = (level: number): string =>
@@ -44,24 +51,33 @@ export class Ladder {
     const overall = (fraction: number): number => (done + fraction) / Math.max(states, done + 1);
     if (targets === 'averaged' && levels.length === 0) {
       const stages = Array.from({ length: Math.min(states, space.dimension(states)) }, (_, level) => stageOf(level));
-      this.waiting = yield* converge(search, start(), {
-        stages,
-        overall: (fraction) => Math.max(fraction, done / states),
-      });
-    }
-    const level =
-      this.waiting.shift() ?? (yield* findLevel(search, start, levels, { stage: stageOf(levels.length), overall }));
-    levels.push(level);
-    return level;
+      const together = (fraction: number): number => Math.max(fraction, done / states);
+      levels.push(...(yield* converge(search, start(), { stages, overall: together })));
+    } else levels.push(yield* findLevel(search, start, levels, { stage: stageOf(levels.length), overall }));
+  }
+
+  /** Sets the `wanted` lowest against their rivals. False if that was done before, or cannot be done. */
+  *test(search: Search, wanted: number): Solving<boolean> {
+    if (wanted <= this.tested || this.failures === MOST_TESTS || this.levels.length > MOST_TESTED) return false;
+    this.levels = yield* contested(search, this.levels, wanted, this.name);
+    if (this.levels.length < wanted) this.failures++;
+    else this.tested = wanted;
+    return true;
   }
 }
 
-/** The lowest levels of one sector, in order. */
+/** The lowest levels of one sector in order, and after them any that are close to them. */
 export function* levelsOf(search: Search, space: Space, start: Mps | undefined): Solving<Level[]> {
   const { states, sweeps } = search.settings;
   const ladder = new Ladder(space, '', start);
-  const needsMore = (found: number): boolean =>
-    found < states || (sweeps === undefined && found < 2 * states && ladder.isOutOfOrder && !ladder.isExhausted);
-  while (needsMore(ladder.levels.length)) yield* ladder.climb(search, ladder.levels.length);
-  return ladder.levels.toSorted((a, b) => a.energy - b.energy).slice(0, states);
+  const climbTo = function* (wanted: number): Solving<void> {
+    while (ladder.levels.length < wanted) yield* ladder.climb(search, ladder.levels.length);
+  };
+  const tested = Math.min(states, MOST_TESTED);
+  do yield* climbTo(tested);
+  while (sweeps === undefined && (yield* ladder.test(search, tested)));
+  yield* climbTo(states);
+  while (sweeps === undefined && ladder.levels.length < 2 * states && ladder.isOutOfOrder && !ladder.isExhausted)
+    yield* ladder.climb(search, ladder.levels.length);
+  return ladder.levels.toSorted((a, b) => a.energy - b.energy);
 }

@@ -11,7 +11,7 @@ import type { BondView } from '../../events';
 import { fieldsOf, recalled, resumable } from '../../loop';
 import type { Solving } from '../../solver';
 import type { DmrgSettings } from './declaration';
-import { Schedule, type SweepSummary } from './schedule';
+import { Schedule } from './schedule';
 import { Sweeper } from './sweeper';
 
 /** What all the searches for the levels of one Hamiltonian share. Energies here leave out its offset. */
@@ -23,6 +23,19 @@ export interface Search {
   readonly random: Random;
   /** A rough search only guides a later one: it is not checked, and its sweeps are not announced. */
   readonly rough: boolean;
+  /** Whether its start must stand, where a run of a lower `chi` may have left a state. */
+  readonly keepsStart?: boolean;
+}
+
+/** A state that the search could not tell from a level, or has found below it. */
+export interface Neighbour {
+  readonly state: Mps;
+  /** How far the true level may be turned towards it, up to π/2. */
+  readonly angle: number;
+  /** How much lower the true level may then lie. */
+  readonly drop: number;
+  /** Whether it is known to be the lower. */
+  readonly isLower?: boolean;
 }
 
 export interface Level {
@@ -32,8 +45,9 @@ export interface Level {
   readonly stage: string;
   /** The summed squares of its overlaps with the levels found before it. */
   readonly overlap: number;
-  /** The state after the last sweep before `chi` last rose, if it did. */
-  readonly coarser: { readonly state: Mps; readonly summary: SweepSummary } | undefined;
+  /** These two come from the test against the moves that no sweep makes. The gap is to the highest state that it met. */
+  readonly gap?: number;
+  readonly neighbours?: readonly Neighbour[];
   /** Worked out when first asked for. Undefined if that would take too much memory. */
   variance(): number | undefined;
 }
@@ -125,9 +139,9 @@ function* sweepOnce(
 }
 
 /** The start, or the state that a run of a lower `chi` ended with; a list of `chi` then goes on from there. */
-function* warmed(name: string, { settings, rough }: Search, start: Mps): Solving<[Mps, DmrgSettings]> {
+function* warmed(name: string, { settings, rough, keepsStart }: Search, start: Mps): Solving<[Mps, DmrgSettings]> {
   const { space } = start;
-  const earlier = rough ? undefined : yield* recalled<Pick<Mps, 'tensors'>>(name, { given: [space] });
+  const earlier = rough || keepsStart ? undefined : yield* recalled<Pick<Mps, 'tensors'>>(name, { given: [space] });
   if (!earlier) return [start, settings];
   const state = { space, tensors: earlier.tensors };
   return [state, { ...settings, chi: settings.chi?.filter((chi) => chi >= largestBond(state)) }];
@@ -147,15 +161,12 @@ export function* converge(
   const [first, planned] = yield* warmed(name, search, start);
   const sweeper = new Sweeper(mpo, first, lower, penalty, search.random, style);
   const schedule = new Schedule(planned, scales, first);
-  const at: { kicks: number; isResting: boolean; coarser?: Level['coarser'] } = { kicks: 0, isResting: false };
+  const at = { kicks: 0, isResting: false };
   const parts = [sweeper.kept, fieldsOf(schedule, 'scales'), fieldsOf(at)];
   const loop = yield* resumable(name, parts, { given: [start.space], random: search.random });
   for (; ; at.kicks++, at.isResting = false) {
     while (!at.isResting) {
-      const { chi } = schedule.plan();
       yield* sweepOnce(sweeper, schedule, search, progress);
-      if (settings.extrapolate && !schedule.isSpent && schedule.plan().chi > chi)
-        at.coarser = { state: sweeper.state, summary: schedule.last };
       at.isResting = schedule.isSpent || (settings.sweeps === undefined && schedule.isSettled);
       yield at.isResting ? loop.close : loop.mark;
     }
@@ -167,7 +178,6 @@ export function* converge(
         schedule,
         stage: progress.stages[k],
         overlap: lower.reduce((sum, other) => sum + modulus(overlap(other, state)) ** 2, 0),
-        coarser: at.coarser,
         variance: () => (known ??= { variance: varianceOf(mpo, state, energy) }).variance,
       };
     });

@@ -5,6 +5,7 @@ import { energyScales, type QuantumSystem, withoutOffset } from '../../../model/
 import { buildMpo } from '../../../networks/mpo-builder';
 import type { Mps } from '../../../networks/mps';
 import type { Solving } from '../../solver';
+import { withNeighbours } from './contest';
 import type { DmrgSettings } from './declaration';
 import { levelsOf } from './ladder';
 import type { Level, Search } from './level';
@@ -21,12 +22,17 @@ export function searchFor(system: QuantumSystem, settings: DmrgSettings, random:
   };
 }
 
-export function lowestLevels(
+/** In order, each with the states that it cannot be told from. */
+export function* lowestLevels(
   { hamiltonian, sites, sector }: QuantumSystem,
   search: Search,
   start: Mps | undefined,
 ): Solving<Level[]> {
+  const { states, sweeps } = search.settings;
   const space = start?.space ?? new Space(sites, sector);
-  const free = search.settings.sweeps === undefined ? unfixedQuantities(hamiltonian, sites, sector) : [];
-  return free.length > 0 ? new SectorSearch(search, space, free).levels(start) : levelsOf(search, space, start);
+  const free = sweeps === undefined ? unfixedQuantities(hamiltonian, sites, sector) : [];
+  const levels = yield* free.length > 0
+    ? new SectorSearch(search, space, free).levels(start)
+    : levelsOf(search, space, start);
+  return search.rough ? levels.slice(0, states) : withNeighbours(search, levels, states);
 }

@@ -7,6 +7,7 @@ import { Space } from '../../../model/space';
 import { expectationValues } from '../../../networks/measure';
 import type { Mps } from '../../../networks/mps';
 import type { Solving } from '../../solver';
+import { contested } from './contest';
 import { Ladder, levelsOf, randomStart } from './ladder';
 import { findLevel, type Level, type Search } from './level';
 
@@ -22,10 +23,14 @@ const FEW_SECTORS = 24;
 interface Candidate {
   readonly totals: readonly number[];
   readonly ladder: Ladder;
-  /** No level of the sector that is yet to be found is expected below this. */
-  floor: number;
+  /** What the rough search says that the lowest level is not below. */
+  readonly floor: number;
   isExpanded: boolean;
 }
+
+/** No level of the sector that is yet to be found is expected below this. */
+const floorOf = ({ ladder, floor }: Candidate): number =>
+  ladder.isExhausted ? Infinity : (ladder.levels.at(-1)?.energy ?? floor);
 
 /** The distinct sums of one vector from each list, or undefined once there are more than `most`. */
 function sums(
@@ -85,24 +90,32 @@ export class SectorSearch {
     for (const totals of yield* this.firstTotals(start)) yield* this.consider(totals);
     if (![...this.candidates.values()].some((candidate) => candidate))
       return yield* levelsOf(this.search, this.space, start);
-    const found: Level[] = [];
     for (;;) {
-      const [best] = [...this.candidates.values()]
-        .filter((candidate) => candidate !== undefined)
-        .sort((a, b) => a.floor - b.floor);
+      const candidates = [...this.candidates.values()].filter((candidate) => candidate !== undefined);
+      const [best] = candidates.sort((a, b) => floorOf(a) - floorOf(b));
+      const found = candidates.flatMap(({ ladder }) => ladder.levels).sort((a, b) => a.energy - b.energy);
       const highest = found[states - 1] as Level | undefined;
-      if (best.floor === Infinity || (highest && best.floor >= highest.energy - highest.schedule.threshold))
-        return found.slice(0, states);
-      if (!best.isExpanded) {
+      const reach = highest ? highest.energy - highest.schedule.threshold : Infinity;
+      if (floorOf(best) >= reach) {
+        if (!(yield* this.tested(candidates, found.slice(0, states)))) return found;
+      } else if (best.isExpanded) yield* best.ladder.climb(this.search, found.length);
+      else {
         best.isExpanded = true;
         for (const move of this.moves) yield* this.consider(sums([[[...best.totals]], [move]], this.quantities)![0]);
-        continue;
       }
-      const level = yield* best.ladder.climb(this.search, found.length);
-      best.floor = best.ladder.isExhausted ? Infinity : level.energy;
-      found.push(level);
-      found.sort((a, b) => a.energy - b.energy);
     }
+  }
+
+  /** Tests one more sector: its part in the `lowest` levels, or else its first level. False if all have been tested. */
+  private *tested(candidates: readonly Candidate[], lowest: readonly Level[]): Solving<boolean> {
+    for (const { ladder } of candidates) {
+      const wanted = Math.min(
+        ladder.levels.filter((level) => lowest.includes(level)).length || 1,
+        ladder.levels.length,
+      );
+      if (yield* ladder.test(this.search, wanted)) return true;
+    }
+    return false;
   }
 
   private chargesOf(site: Site): number[][] {
@@ -161,7 +174,8 @@ export class SectorSearch {
     this.candidates.set(key, { totals, ladder: new Ladder(space, name, state), floor, isExpanded: false });
   }
 
-  private roughly(start: Mps, stage: string): Solving<Level> {
-    return findLevel(this.roughSearch, () => start, [], { stage, overall: () => 0 });
+  private *roughly(start: Mps, stage: string): Solving<Level> {
+    const level = yield* findLevel(this.roughSearch, () => start, [], { stage, overall: () => 0 });
+    return (yield* contested(this.roughSearch, [level], 1, stage))[0];
   }
 }

@@ -1,9 +1,29 @@
-import { brief, type Diagnostic, fault, limit, truncation, within } from '../../convergence/diagnostics';
+import { brief, type Diagnostic, fault, limit, remark, truncation, within } from '../../convergence/diagnostics';
 import { notOrthogonal, noVariance, unlessFixed, unsettled } from '../verdict';
 import { isStuck, type Level, type Search } from './level';
 
 /** A discarded weight that leaves the energy right to about eight digits. */
 const HARMLESS_WEIGHT = 1e-9;
+
+/** From this angle towards a neighbour, that and not the truncation sets the error of a mean. */
+const NOTABLE_ANGLE = 0.01;
+
+/** If a move that no sweep makes leads to a lower state. */
+export function beaten({ neighbours = [], stage }: Level, isFixed: boolean): Diagnostic[] {
+  const lower = neighbours.find(({ isLower }) => isLower);
+  if (!lower) return [];
+  const advice = isFixed ? 'take out sweeps, so that the search may follow it' : 'try another state or seed';
+  const message = `another state lies lower by about ${brief(lower.drop)}; ${advice}`;
+  return within(stage, [unlessFixed(isFixed)('missed-level', message, lower.drop)]);
+}
+
+/** If the level cannot be told from another. */
+export function closeLevels({ neighbours = [] }: Level): Diagnostic[] {
+  if (!neighbours.some(({ angle, isLower }) => angle > NOTABLE_ANGLE && !isLower)) return [];
+  const message =
+    'another level lies too close to tell apart, so the errors span what either would give; a small field or a sector can pick one';
+  return [remark('close-levels', message)];
+}
 
 export function verdictOn(level: Level, { settings, scales }: Search): Diagnostic[] {
   const { fall, isSettled, history, last } = level.schedule;
@@ -19,5 +39,6 @@ export function verdictOn(level: Level, { settings, scales }: Search): Diagnosti
     const as = !settings.chi && !isFixed && largestDiscarded > HARMLESS_WEIGHT ? fault : limit;
     found.push(...truncation(settings.chi ? chi : `${chi}, the default limit,`, largestDiscarded, settings.cutoff, as));
   }
-  return within(level.stage, [...found, ...notOrthogonal(level.overlap, isFixed), ...noVariance(level.variance())]);
+  found.push(...notOrthogonal(level.overlap, isFixed), ...noVariance(level.variance()));
+  return [...within(level.stage, found), ...(isFixed ? [] : beaten(level, isFixed))];
 }

@@ -1,0 +1,133 @@
+// The levels that sweeps have found are set against their rivals, until none is lower or too close to call.
+import { modulus } from '../../../linalg/complex';
+import { expectation } from '../../../networks/environment';
+import { bondDims } from '../../../networks/mps';
+import { overlap } from '../../../networks/overlap';
+import type { Solving } from '../../solver';
+import { type Found, isBelow, marginOf, type Rival, rivalOf } from '../moves/rival';
+import { areClose, doubtBetween, neighbourOf, onward, resolved } from './close-levels';
+import { findLevel, type Level, type Neighbour, type Search } from './level';
+
+/** The test costs as the square of the number of levels, so it takes only so many. */
+export const MOST_TESTED = 12;
+
+/** Levels beyond the wanted ones that are solved because they are close, and rivals of any kind. */
+const MOST = { close: 3, rivals: 24 };
+
+/** Up to this sum of the cubes of its bonds, a level takes a second or two, and a doubt is settled by solving. */
+const CHEAP = 1.5e8;
+
+/** For dearer levels, a rival must come this much closer than the margin of doubt. */
+const DEAR_SHARE = 0.1;
+
+/** A level with this weight on a lower one that was found after it is no level of its own. */
+const SAME = 1e-6;
+
+/** If the nearest rival lies higher, and mixes by less than this angle, no other is sought. */
+const CLEAR = 1e-3;
+
+const isCheap = ({ state }: Level): boolean => bondDims(state.tensors).reduce((sum, dim) => sum + dim ** 3, 0) < CHEAP;
+
+/** Whether the rival is lower than the level, or else too close to call. */
+function standing(search: Search, rival: Rival, level: Level): 'lower' | 'close' | 'higher' {
+  const margin = marginOf(search);
+  if (isBelow(search, rival, level.energy)) return 'lower';
+  if (search.rough) return 'higher';
+  return rival.estimate < level.energy + (isCheap(level) ? 1 : DEAR_SHARE) * margin ? 'close' : 'higher';
+}
+
+/** The level's own mirror image, which needs no sweeps. Undefined if that is the lower of the two. */
+function imageAsNeighbour(search: Search, level: Level, { flip }: Rival): Neighbour | undefined {
+  if (!flip) return undefined;
+  const state = flip(level.state);
+  const [image, doubt] = [{ state, energy: expectation(search.mpo, state) }, doubtBetween(search, level, level)];
+  return Math.abs(image.energy - level.energy) > doubt ? undefined : neighbourOf(search.mpo, level, image, doubt);
+}
+
+/** A rival that no sweeps have refined, as a level sees it. */
+function roughNeighbour(search: Search, level: Level, rival: Rival): Neighbour {
+  const bias = Math.abs(rival.energy - rival.estimate);
+  const doubt = Math.min(bias, marginOf(search)) + doubtBetween(search, level, level);
+  const fall = level.energy - rival.estimate;
+  if (fall <= doubt) return neighbourOf(search.mpo, level, { ...rival, energy: rival.estimate }, doubt);
+  return { state: rival.state, angle: Math.PI / 2, drop: fall + doubt, isLower: rival.energy < level.energy - doubt };
+}
+
+/** The levels as they stand, each with what an untested `rival` casts of doubt on it. */
+function doubted(search: Search, levels: readonly Level[], rival: Rival | undefined): Level[] {
+  const highest = Math.max(levels.at(-1)!.energy, rival?.estimate ?? -Infinity);
+  return levels.map((level, k) => {
+    const gap =
+      highest > level.energy + 2 * marginOf(search) || k < levels.length - 1 ? highest - level.energy : undefined;
+    if (!rival || standing(search, rival, level) === 'higher') return { ...level, gap, neighbours: [] };
+    const image = k === 0 ? imageAsNeighbour(search, level, rival) : undefined;
+    return { ...level, gap, neighbours: [image ?? roughNeighbour(search, level, rival)] };
+  });
+}
+
+/** For levels of one sector, in order, that are to stay as they are. */
+export function* judged(search: Search, levels: readonly Level[]): Solving<Level[]> {
+  const rival = levels.length > MOST_TESTED ? undefined : yield* rivalOf(search, levels);
+  return doubted(search, levels, rival).map((level, k) => ({
+    ...level,
+    neighbours: [...(levels[k].neighbours ?? []), ...level.neighbours!],
+  }));
+}
+
+const weightOn = (a: Found, b: Found): number => modulus(overlap(a.state, b.state)) ** 2;
+
+/**
+ * The `wanted` lowest levels of a sector, followed by those that are close to them, from levels that may have missed
+ * some. There are fewer if one of them has turned out to be none.
+ */
+export function* contested(search: Search, given: readonly Level[], wanted: number, name: string): Solving<Level[]> {
+  const margin = marginOf(search);
+  const inOrder = (all: readonly Level[]): Level[] =>
+    all
+      .toSorted((a, b) => a.energy - b.energy)
+      .filter((level, k, sorted) => k < wanted || areClose(search, level, sorted[wanted - 1]))
+      .slice(0, wanted + MOST.close);
+  let levels = inOrder(given);
+  let rival: Rival | undefined;
+  for (let number = 1; levels.length >= wanted; number++) {
+    const top = levels[wanted - 1];
+    rival = yield* rivalOf(search, levels);
+    const place = rival && standing(search, rival, top);
+    if (!rival || place === 'higher' || number > MOST.rivals) break;
+    if (place === 'close' && levels.length === wanted + MOST.close) break;
+    const image = place === 'close' && levels.length === 1 && !isCheap(top) && imageAsNeighbour(search, top, rival);
+    if (image) return [{ ...top, neighbours: [image] }];
+
+    const { state } = rival;
+    const found = rival;
+    const lower = levels.filter(({ energy }) => !isBelow(search, found, energy));
+    const stage = [name, `rival ${number}`].filter((part) => part !== '').join(', ');
+    const level = yield* findLevel(onward(search), () => state, lower, { stage, overall: () => Number(!search.rough) });
+    rival = undefined;
+    const [same, others] = [true, false].map((isSame) =>
+      levels.filter((one) => (!lower.includes(one) && weightOn(one, level) > SAME) === isSame),
+    );
+    // Narrow bonds have favoured a state that wide ones lead away from.
+    if (same.some(({ energy }) => energy < level.energy + margin)) {
+      if (same.length === 1 && level.energy < same[0].energy) levels = inOrder([...others, level]);
+      break;
+    }
+    levels = inOrder([...others, level]);
+    if (!levels.includes(level)) break;
+    const isClear = (): boolean => neighbourOf(search.mpo, top, level, doubtBetween(search, top, level)).angle < CLEAR;
+    if (level.energy > top.energy && isClear()) break;
+  }
+  if (search.rough || levels.length < wanted) return levels;
+  if (levels.every(isCheap)) levels = yield* resolved(search, levels, wanted);
+  return doubted(search, levels, rival);
+}
+
+/** The first `wanted` of the levels, which are in order, each with those of the others that it is close to. */
+export const withNeighbours = (search: Search, levels: readonly Level[], wanted: number): Level[] =>
+  levels.slice(0, wanted).map((level) => {
+    const close = levels.filter((other) => other !== level && areClose(search, level, other));
+    const found = close
+      .slice(0, MOST.close + 1)
+      .map((other) => neighbourOf(search.mpo, level, other, doubtBetween(search, level, other)));
+    return { ...level, neighbours: [...(level.neighbours ?? []), ...found] };
+  });

@@ -1,0 +1,48 @@
+// How far a level lies above the eigenstate next to it.
+import type { EnergyScales } from '../../../model/system';
+import { amplitudeOf, errorFromVariance } from '../../estimates/eigenstates';
+import type { Level } from './level';
+
+/** What sweeps have still to gain lies in soft modes: this share of a coupling above the level, or lower if the gap is. */
+const SOFTEST = 1 / 30;
+
+/** A gap below this share of the hopping is that of a tunnelling, which the level's neighbours account for. */
+const LEAST_GAP = 1e-4;
+
+/** A few dozen Lanczos steps do not resolve a gap below this share of the couplings. */
+const STIFF = 2e-4;
+
+/** Without a variance, the error of the energy is this many times what the last sweep's truncations cost. */
+const PER_TRUNCATION = 3;
+
+/** Slow falls are a sum of modes, the slowest of which shows last. They leave this many times their geometric series. */
+const SLOW_TAIL = 3;
+
+/** What local searches leave of the energy at best, in couplings. */
+const POLISHED = 1e-14;
+
+export interface Excess {
+  /** The error of the energy. */
+  readonly whole: number;
+  /** The error of a mean, over its operator's norm, that more sweeps would remove. */
+  readonly unsettled: number;
+}
+
+export function excessOf(
+  { schedule, energy, variance, gap = Infinity }: Level,
+  { typical, kinetic }: EnergyScales,
+): Excess {
+  const { history, remaining, truncationError, fall, last } = schedule;
+  const seen = errorFromVariance(variance() ?? PER_TRUNCATION * truncationError * typical, energy, typical);
+  const soft = Math.min(SOFTEST * typical, Math.max(gap, LEAST_GAP * kinetic));
+  // A fall that came with a rise of chi says nothing of the next.
+  const hasGrown = last.capped && (history.at(-2)?.chi ?? 0) < last.chi;
+  const left = hasGrown
+    ? seen
+    : Math.min((remaining > Math.abs(fall) ? SLOW_TAIL : 1) * remaining, (seen * typical) / soft);
+  const unsettled = amplitudeOf(Math.max(left - seen, POLISHED * typical), soft / SOFTEST);
+  if (soft > STIFF * typical) return { whole: seen + left, unsettled };
+  // Truncation shifts the soft modes, and no local search is long enough to bring them back.
+  const whole = SLOW_TAIL * (seen + left);
+  return { whole, unsettled: unsettled + whole / soft };
+}
