@@ -14,6 +14,8 @@ export interface Value {
   readonly re: Table;
   /** Only for a complex value. */
   readonly im?: Table;
+  /** Of a number that is read off a fit: what the fit itself leaves in doubt. */
+  readonly misfit?: number;
 }
 
 /** By the name of each value, the sizes of its errors in its shape. NaN stands where there is no estimate. */

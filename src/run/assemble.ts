@@ -1,6 +1,6 @@
 import type { Scan } from '../language/sections/scan';
 import type { Tables, Value } from '../methods/solver';
-import { finiteOrNull, isTable, type Numeric, type Result, type ResultValue } from './result';
+import { finiteOrNull, isTable, type Numeric, partsOf, type Result, type ResultValue } from './result';
 
 function mapped(table: Numeric, f: (x: number) => number | null): Numeric {
   return isTable(table) ? table.map((item) => mapped(item, f)) : table === null ? null : f(table);
@@ -32,6 +32,18 @@ const mean = (xs: number[]): number => xs.reduce((a, b) => a + b) / xs.length;
 function standardError(xs: number[]): number | null {
   const centre = mean(xs);
   return xs.length < 2 ? null : Math.sqrt(mean(xs.map((x) => (x - centre) ** 2)) / (xs.length - 1));
+}
+
+/** The method errs the same way in every sample, so its mean error adds to the standard error. */
+function inQuadrature(standard: ResultValue, method: ResultValue): ResultValue {
+  const joined = (own: Numeric, other: Numeric | undefined): Numeric =>
+    isTable(own)
+      ? own.map((item, i) => joined(item, other && isTable(other) ? other[i] : null))
+      : own !== null && typeof other === 'number'
+        ? Math.hypot(own, other)
+        : own;
+  const [[re, im], [size]] = [partsOf(standard), partsOf(method)];
+  return im === undefined ? joined(re, size) : { re: joined(re, size), im: joined(im, size) };
 }
 
 /** One value at each of `count` points, as far as it is known, with its real and imaginary parts shaped alike. */
@@ -81,8 +93,8 @@ export function assemble(
         stacked(estimated, count, (flat) => nested(flat, lengths)),
       );
     if (samples === undefined) continue;
-    const summary = (statistic: (xs: number[]) => number | null): ResultValue =>
-      stacked(known, count, (flat) => {
+    const summary = (statistic: (xs: number[]) => number | null, of = known): ResultValue =>
+      stacked(of, count, (flat) => {
         const groups = Array.from({ length: count / samples }, (_, i) => flat.slice(i * samples, (i + 1) * samples));
         return nested(
           groups.map((group) => overSamples(group, statistic)),
@@ -90,7 +102,7 @@ export function assemble(
         );
       });
     values.set(`${name}_mean`, summary(mean));
-    errors.set(`${name}_mean`, summary(standardError));
+    errors.set(`${name}_mean`, inQuadrature(summary(standardError), summary(mean, estimated)));
     dims.set(`${name}_mean`, [...scanned.map(([axis]) => axis), ...own]);
   }
   for (const name of namesIn('reference')) {

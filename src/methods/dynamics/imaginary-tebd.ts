@@ -1,19 +1,23 @@
 import type { Problem } from '../../language/method';
 import type { QuantumProblem } from '../../language/quantum';
 import { Random } from '../../linalg/random';
+import { unfixedQuantities } from '../../model/sector';
 import { Space } from '../../model/space';
 import { energyScales, withoutOffset } from '../../model/system';
 import { expectation } from '../../networks/environment';
 import { buildMpo } from '../../networks/mpo-builder';
-import { randomState } from '../../networks/mps';
+import { definiteCharges } from '../../networks/charges';
+import { type Mps, randomState } from '../../networks/mps';
+import { reinterpreted } from '../../networks/reinterpret';
 import { SchmidtChain } from '../../networks/schmidt-chain';
-import { squaredNorm } from '../../networks/variance';
 import { barsFromExcess, errorFromVariance } from '../estimates/eigenstates';
 import { RANDOM_CHI } from '../ground-states/dmrg/ladder';
+import { varianceOf } from '../ground-states/dmrg/level';
 import { valuesOf } from '../ground-states/values';
-import type { Bars, Context, Outcome, Solving } from '../solver';
+import { type Claim, Witness } from '../ground-states/witness';
+import type { Bars, Context, Outcome, Report, Solving } from '../solver';
 import { othersOfSearch, searchStart } from '../start-state';
-import { cool } from './cooling';
+import { cool, type Cooled } from './cooling';
 import type { ImaginarySettings } from './declarations';
 import { bondViews, largestDim } from './timeline';
 
@@ -29,34 +33,40 @@ export function* imaginaryTebd(
   yield { type: 'network', iteration: 'check', quantity: 'energy', diagram };
   const others = yield* othersOfSearch(problem, context);
   const random = new Random(...problem.randomKeys, 'start');
-  const start =
-    (yield* searchStart(problem, settings, random, context)) ??
-    randomState(new Space(sites, system.sector), RANDOM_CHI, random, mpo.complex);
-  const chain = new SchmidtChain(start.space, start.tensors);
-  const { diagnostics, losses, excess } = yield* cool(
-    chain,
-    system,
-    settings,
-    () => expectation(mpo, chain.state) + offset,
-    sites.length,
-  );
+  const given = yield* searchStart(problem, settings, random, context);
+  function* cooled(start: Mps): Solving<Cooled & Claim & { chain: SchmidtChain; variance: number | undefined }> {
+    const chain = new SchmidtChain(start.space, start.tensors);
+    const cooling = yield* cool(chain, system, settings, () => expectation(mpo, chain.state) + offset, sites.length);
+    const energy = expectation(mpo, chain.state);
+    const variance = varianceOf(mpo, chain.state, energy);
+    const { steps, truncation } = cooling.excess;
+    const error = Math.max(sites.length * steps, errorFromVariance(variance, energy, typical) || sites.length * truncation);
+    return { ...cooling, chain, energy, variance, error };
+  }
+  const space = given?.space ?? new Space(sites, system.sector);
+  let found = yield* cooled(given ?? randomState(space, RANDOM_CHI, random, mpo.complex));
+  // Cooling keeps the charges of its start, whether or not the file names them.
+  const kept = given ? definiteCharges(given, unfixedQuantities(system.hamiltonian, sites, system.sector)) : [];
+  const witness = yield* Witness.of({ ...system, sector: [...system.sector, ...kept] }, 1);
+  const better = witness.betterThan(found, 0);
+  const again = better && (yield* cooled(reinterpreted(better, space)));
+  if (again && again.energy < found.energy) found = again;
+  const { chain, diagnostics, losses, energy, variance } = found;
 
   yield { type: 'measuring' };
   const { state, spectra } = chain;
   yield { type: 'state', bonds: bondViews(state.space, spectra, losses.recent) };
-  const [energy, square] = [expectation(mpo, state), squaredNorm(mpo, state)];
   const findings = {
     energies: [energy + offset],
-    variance: square === undefined ? undefined : Math.max(0, square - energy * energy),
+    variance,
     spectra,
     discardedWeight: losses.largestRecent,
     chi: largestDim(spectra),
   };
   const values = valuesOf({ ...findings, lattice: system.lattice, probed: { levels: [state], others } }, measures);
-  const whole = Math.max(
-    sites.length * excess.steps,
-    errorFromVariance(findings.variance, energy, typical) || sites.length * excess.truncation,
-  );
-  const estimate = (): Bars => barsFromExcess(values, measures, sites.length, [whole], typical);
+  const estimate = (report: Report): Bars => {
+    const bars = barsFromExcess(values, measures, sites.length, [found.error], typical);
+    return witness.widened(bars, [found], { values, measures, others }, report);
+  };
   return { diagnostics, values, estimate, state: () => state };
 }

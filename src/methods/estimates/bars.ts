@@ -63,6 +63,15 @@ export const added = (first: Bars, ...others: readonly Bars[]): Bars =>
     ]),
   );
 
+/** The errors of the first, or of any of the others where that is larger. */
+export const widest = (first: Bars, ...others: readonly Bars[]): Bars =>
+  Object.fromEntries(
+    Object.entries(first).map(([name, bar]) => [
+      name,
+      others.reduce((most, other) => (Object.hasOwn(other, name) ? zipped(most, other[name], larger) : most), bar),
+    ]),
+  );
+
 /** `factor` may have a number for each entry along the first axis. */
 export const times = (bar: Table, factor: Table): Table => zipped(bar, factor, (size, by) => size * by);
 

@@ -23,6 +23,14 @@ export function levelsOf({ level, probe }: Measure): number[] {
 /** How many of the lowest levels it takes to reach every one that is measured. */
 export const measuredLevels = (measures: readonly Measure[]): number => 1 + Math.max(0, ...measures.flatMap(levelsOf));
 
+/** From the error of the energy of `sites` sites in each level. */
+export const energyBars = (errors: readonly number[], sites: number): Bars => ({
+  energy: errors[0],
+  energy_per_site: errors[0] / sites,
+  energies: errors,
+  gap: errors[0] + errors[1],
+});
+
 /** For each level, `energies` has the error of the energy of `sites` sites, and `amplitudes` that of other means. */
 export function levelBars(
   values: Values,
@@ -31,17 +39,14 @@ export function levelBars(
   energies: readonly number[],
   amplitudes: readonly number[],
 ): Bars {
-  const own = new Map<string, number | readonly number[]>([
-    ['energy', energies[0]],
-    ['energy_per_site', energies[0] / sites],
-    ['energies', energies],
-    ['gap', energies[0] + energies[1]],
-  ]);
-  return barsFor(physical(values, measures), (name) => {
+  const own = energyBars(energies, sites);
+  const fitted = barsFor(values, (_, { misfit }) => misfit);
+  const bars = barsFor(physical(values, measures), (name) => {
     const measure = measures.find((one) => one.name === name);
     if (measure) return unitOf(name, measures) * levelsOf(measure).reduce((sum, level) => sum + amplitudes[level], 0);
-    return name === 'entropy' || name === 'schmidt' ? amplitudes[0] : own.get(name);
+    return name === 'entropy' || name === 'schmidt' ? amplitudes[0] : own[name];
   });
+  return { ...bars, ...fitted };
 }
 
 /** With nothing known of the levels but how far their energies are too high. */

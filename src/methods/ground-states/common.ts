@@ -16,7 +16,7 @@ export const LEVEL_VALUES = {
   entropy: 'The von Neumann entropy at each cut; entry b is between sites b and b+1.',
   schmidt: 'The Schmidt values at the middle cut, largest first.',
   central_charge:
-    'On a chain of 8 sites or more: from the entropy against the log of the chord length, away from the ends.',
+    'On a chain whose entropies have the critical form: from their slope against the log of the chord length.',
   discarded_weight: 'The largest weight dropped at one cut in the last sweep.',
   chi: 'The largest bond dimension.',
 };

@@ -1,16 +1,17 @@
 import type { Complex } from '../../linalg/complex';
-import { lineThrough } from '../../linalg/least-squares';
 import type { Lattice } from '../../model/lattice';
 import type { OperatorSum } from '../../model/operator-sum';
 import type { Measure } from '../../model/system';
 import { isVector } from '../../networks/between';
 import { expectationValues } from '../../networks/measure';
+import { type Mps, schmidtSpectra } from '../../networks/mps';
 import { vectorExpectations } from '../../networks/sparse-operator';
 import { entropyOf, sortedValues, type Spectrum } from '../../tensor/truncate';
 import { middleCut } from '../bond-view';
-import { type Probed, probing } from '../probes';
+import { type Others, type Probed, probing } from '../probes';
 import type { Value } from '../solver';
 import { measuredInLevels, single } from '../values';
+import { centralCharge } from './central-charge';
 import { hasProfile } from './common';
 
 /** What every ground-state method finds, however it holds its states. */
@@ -35,18 +36,6 @@ export const energyValues = (energies: readonly number[], sites: number): Record
     : {}),
 });
 
-/**
- * Calabrese and Cardy, "Entanglement entropy and quantum field theory": S is c/3 times the log of the chord on a ring,
- * and c/6 times it on an open chain. Each cut is averaged with its neighbours, which removes the part that alternates.
- */
-function centralCharge(entropies: readonly number[], { count, boundary }: Lattice): number {
-  const margin = Math.max(1, Math.floor(count / 8));
-  const smoothed = (all: readonly number[]): number[] =>
-    all.map((value, cut) => (all[cut - 1] + 2 * value + all[cut + 1]) / 4).slice(margin, -margin);
-  const chords = entropies.map((_, cut) => Math.log(Math.sin((Math.PI * (cut + 1)) / count)));
-  return (boundary[0] === 'open' ? 6 : 3) * lineThrough(smoothed(chords), smoothed(entropies)).slope;
-}
-
 /** From the spectrum at each cut. */
 export function entanglementValues(spectra: readonly Spectrum[], lattice: Lattice): Record<string, Value> {
   const schmidtValues = spectra.map(sortedValues);
@@ -54,7 +43,7 @@ export function entanglementValues(spectra: readonly Spectrum[], lattice: Lattic
   return {
     entropy: { dims: ['cut'], re: entropies },
     schmidt: { dims: ['index'], re: Array.from(schmidtValues[middleCut(spectra.length + 1)] ?? [1]) },
-    ...(hasProfile(lattice) ? { central_charge: single(centralCharge(entropies, lattice)) } : {}),
+    ...(hasProfile(lattice) ? { central_charge: centralCharge(schmidtValues, lattice) } : {}),
   };
 }
 
@@ -65,6 +54,14 @@ export function measuredOn(probed: Probed, measures: readonly Measure[]): Record
   };
   return measuredInLevels(measures, means, probing(probed));
 }
+
+/** The entanglement and the measures in other states than those that a method has found. */
+export const valuesInStates =
+  (lattice: Lattice, measures: readonly Measure[], others: Others) =>
+  (levels: readonly { readonly state: Mps }[]): Record<string, Value> => ({
+    ...entanglementValues(schmidtSpectra(levels[0].state), lattice),
+    ...measuredOn({ levels: levels.map(({ state }) => state), others }, measures),
+  });
 
 export function valuesOf(findings: Findings, measures: readonly Measure[]): Record<string, Value> {
   const { energies, variance, spectra, discardedWeight, chi, lattice, probed } = findings;

@@ -34,3 +34,13 @@ export const noVariance = (variance: number | undefined): Diagnostic[] =>
   variance === undefined
     ? [remark('no-variance', 'the variance needs too much memory for this Hamiltonian and chi, and is left out')]
     : [];
+
+/** From this angle towards another level, that and not the truncation sets the error of a mean. */
+const NOTABLE_ANGLE = 0.01;
+
+/** If a level cannot be told from one of its neighbours. */
+export function closeLevels(neighbours: readonly { angle: number; isLower?: boolean }[] = []): Diagnostic[] {
+  const message =
+    'another level lies too close to tell apart, so the errors span what either would give; a small field or a sector can pick one';
+  return neighbours.some(({ angle, isLower }) => angle > NOTABLE_ANGLE && !isLower) ? [remark('close-levels', message)] : [];
+}

@@ -97,10 +97,14 @@ class Journey {
   }
 
   errors(): Bars {
-    const { bars } = this;
-    return barsFor(this.tables().values, (name) =>
-      Object.hasOwn(bars[0], name) ? bars.map((own) => own[name]) : undefined,
+    const { bars, points, norms } = this;
+    const along = barsFor(this.tables().values, (name) =>
+      bars.some((own) => Object.hasOwn(own, name)) ? bars.map((own) => own[name] ?? NaN) : undefined,
     );
+    const top = norms.indexOf(Math.max(...norms));
+    const steps = [points[top - 1], points[top + 1]].map((point) => Math.abs(point - points[top]) || 0);
+    // The peak lies somewhere between the neighbours of the highest point.
+    return { ...along, peak: Math.max(...steps) / 2 };
   }
 
   *follow(): Solving<void> {

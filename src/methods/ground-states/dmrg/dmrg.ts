@@ -14,11 +14,12 @@ import { single } from '../../values';
 import { bestOrder } from '../reorder/reorder';
 import { entanglementValues, measuredOn, valuesOf } from '../values';
 import { judged } from './contest';
+import { closeLevels } from '../verdict';
 import type { DmrgSettings } from './declaration';
 import { dmrgBars } from './errors';
 import { stagesOf, weightOf } from './extrapolate';
 import { lowestLevels, searchFor } from './search';
-import { beaten, closeLevels, verdictOn } from './verdict';
+import { beaten, verdictOn } from './verdict';
 
 /** The density-matrix renormalisation group. */
 export function* dmrg(problem: Problem<QuantumProblem, DmrgSettings>, context: Context): Solving<Outcome> {
@@ -80,7 +81,7 @@ export function* dmrg(problem: Problem<QuantumProblem, DmrgSettings>, context: C
   const isFixed = settings.sweeps !== undefined;
   function* estimate(report: Report): Solving<Bars> {
     const tested = isFixed ? yield* aside(judged(search, levels), ESTIMATING, false) : levels;
-    report(...tested.flatMap((level, k) => (k < measuredLevels(measures) ? closeLevels(level) : [])));
+    report(...tested.flatMap((level, k) => (k < measuredLevels(measures) ? closeLevels(level.neighbours) : [])));
     if (isFixed) report(...tested.flatMap((level) => beaten(level, isFixed)));
     const searched = { search, levels: tested, sites: length, values: all, measures, coarser: stages[0], valuesIn };
     const bars = yield* dmrgBars(searched);

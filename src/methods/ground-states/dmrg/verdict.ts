@@ -1,12 +1,9 @@
-import { brief, type Diagnostic, fault, limit, remark, truncation, within } from '../../convergence/diagnostics';
+import { brief, type Diagnostic, fault, limit, truncation, within } from '../../convergence/diagnostics';
 import { notOrthogonal, noVariance, unlessFixed, unsettled } from '../verdict';
 import { isStuck, type Level, type Search } from './level';
 
 /** A discarded weight that leaves the energy right to about eight digits. */
 const HARMLESS_WEIGHT = 1e-9;
-
-/** From this angle towards a neighbour, that and not the truncation sets the error of a mean. */
-const NOTABLE_ANGLE = 0.01;
 
 /** If a move that no sweep makes leads to a lower state. */
 export function beaten({ neighbours = [], stage }: Level, isFixed: boolean): Diagnostic[] {
@@ -15,14 +12,6 @@ export function beaten({ neighbours = [], stage }: Level, isFixed: boolean): Dia
   const advice = isFixed ? 'take out sweeps, so that the search may follow it' : 'try another state or seed';
   const message = `another state lies lower by about ${brief(lower.drop)}; ${advice}`;
   return within(stage, [unlessFixed(isFixed)('missed-level', message, lower.drop)]);
-}
-
-/** If the level cannot be told from another. */
-export function closeLevels({ neighbours = [] }: Level): Diagnostic[] {
-  if (!neighbours.some(({ angle, isLower }) => angle > NOTABLE_ANGLE && !isLower)) return [];
-  const message =
-    'another level lies too close to tell apart, so the errors span what either would give; a small field or a sector can pick one';
-  return [remark('close-levels', message)];
 }
 
 export function verdictOn(level: Level, { settings, scales }: Search): Diagnostic[] {

@@ -2,7 +2,8 @@ import type { Problem } from '../../../language/method';
 import type { QuantumProblem } from '../../../language/quantum';
 import { kernels } from '../../../linalg/backend';
 import { Lanczos } from '../../../linalg/lanczos';
-import { type LinearOperator, norm, withPenalty } from '../../../linalg/operator';
+import { widthOf } from '../../../linalg/matrix';
+import { combined, type LinearOperator, norm, timesI, withPenalty } from '../../../linalg/operator';
 import { Random } from '../../../linalg/random';
 import { isComplexSum } from '../../../model/operator-sum';
 import { Space } from '../../../model/space';
@@ -13,12 +14,14 @@ import { SectorBasis, vectorSpectra } from '../../../networks/state-vector';
 import { sortedValues, type Spectrum } from '../../../tensor/truncate';
 import { bondView } from '../../bond-view';
 import { fault } from '../../convergence/diagnostics';
-import { ROUNDING } from '../../estimates/bars';
-import { levelBars } from '../../estimates/eigenstates';
+import { aside, ESTIMATING } from '../../estimates/aside';
+import { compared, physical, ROUNDING, widest } from '../../estimates/bars';
+import { levelBars, measuredLevels } from '../../estimates/eigenstates';
 import { fieldsOf, resumable } from '../../loop';
-import type { Context, Outcome, Solving } from '../../solver';
+import type { Bars, Context, Outcome, Report, Solving } from '../../solver';
 import { othersOfSearch } from '../../start-state';
-import { valuesOf } from '../values';
+import { entanglementValues, measuredOn, valuesOf } from '../values';
+import { closeLevels } from '../verdict';
 import { basisSize, type ExactSettings } from './declaration';
 
 /** Schmidt values below this are the error of the vector and of the Gram matrices. */
@@ -103,6 +106,42 @@ export function* nextLevel(...search: Parameters<typeof searchLevel>): Solving<L
   return at.level;
 }
 
+/** A first search for the level above stops at this residual, which shows a gap of ten times as much. */
+const ROUGH_TOLERANCE = 1e-3;
+
+/** The level above those found, if the sector has one and it may be close to them. */
+function* levelAbove(
+  hamiltonian: LinearOperator,
+  found: readonly Level[],
+  scales: EnergyScales,
+  settings: ExactSettings,
+): Solving<Level[]> {
+  if (found.length * widthOf(hamiltonian.complex) >= hamiltonian.length) return [];
+  const search = (tolerance: number): Solving<Level> =>
+    searchLevel(hamiltonian, found, scales, { ...settings, tolerance }, new Random('level above'));
+  const rough = yield* search((ROUGH_TOLERANCE * scales.kinetic) / scales.typical);
+  const isClear = rough.energy - found.at(-1)!.energy > 10 * ROUGH_TOLERANCE * scales.kinetic;
+  return isClear ? [] : [yield* search(settings.tolerance)];
+}
+
+/** Another level is worth measuring in from this angle, and from this many times the amplitude that the errors assume. */
+const [LEAST_ANGLE, VISIBLY] = [1e-9, 100];
+
+const MOST_NEIGHBOURS = 3;
+
+/** The level itself comes first. */
+const byDistanceFrom = (level: Level) => (a: Level, b: Level): number =>
+  Number(b === level) - Number(a === level) || Math.abs(a.energy - level.energy) - Math.abs(b.energy - level.energy);
+
+/** The sums of two orthogonal vectors that lie furthest from the first within an angle. */
+function turned(own: Float64Array, other: Float64Array, angle: number, isComplex: boolean): Float64Array[] {
+  const [cos, sin] = [Math.cos, Math.sin].map((f) => f(Math.min(angle, Math.PI / 4)));
+  const sums = [other, ...(isComplex ? [timesI(other)] : [])].flatMap((towards) =>
+    [sin, -sin].map((weight) => combined([cos, weight], [own, towards])),
+  );
+  return angle > Math.PI / 8 ? [...sums, other] : sums;
+}
+
 export const withoutNoise = (spectrum: Spectrum): Spectrum =>
   spectrum.map(({ charge, values }) => ({ charge, values: values.filter((value) => value > SMALLEST_SCHMIDT_VALUE) }));
 
@@ -141,17 +180,32 @@ export function* exact(problem: Problem<QuantumProblem, ExactSettings>, context:
   const values = valuesOf({ ...findings, lattice: system.lattice, probed: { levels: states, others } }, measures);
   const residuals = levels.map(({ variance }) => Math.sqrt(variance) / scales.typical);
   const excesses = residuals.map((residual) => scales.typical * (residual ** 2 + ROUNDING));
+  function* estimate(report: Report): Solving<Bars> {
+    const amplitudes = residuals.map((residual) => residual + ROUNDING);
+    const bars = levelBars(values, measures, space.sites.length, excesses, amplitudes);
+    const count = measuredLevels(measures);
+    const next = count < levels.length ? [] : yield* aside(levelAbove(hamiltonian, levels, scales, settings), ESTIMATING, false);
+    const own = physical(values, measures);
+    const spreads = levels.slice(0, count).flatMap((level, k) =>
+      [...levels, ...next].toSorted(byDistanceFrom(level)).slice(1, 1 + MOST_NEIGHBOURS).flatMap((other) => {
+        // A residual r leaves an amplitude r / gap of another level.
+        const residual = Math.sqrt(level.variance) + ROUNDING * scales.bound;
+        const angle = Math.atan2(residual, Math.abs(other.energy - level.energy));
+        if (angle < Math.max(LEAST_ANGLE, VISIBLY * amplitudes[k])) return [];
+        report(...closeLevels([{ angle }]));
+        return turned(level.vector, other.vector, angle, complex).map((data) => {
+          const probed = { levels: states.with(k, { basis, complex, data }), others };
+          const entanglement = entanglementValues(vectorSpectra(probed.levels[0]), system.lattice);
+          return compared(own, { ...entanglement, ...measuredOn(probed, measures) }, () => 1);
+        });
+      }),
+    );
+    return widest(bars, ...spreads);
+  }
   return {
     diagnostics: converged ? [] : [fault('unconverged', message)],
     values,
-    estimate: () =>
-      levelBars(
-        values,
-        measures,
-        space.sites.length,
-        excesses,
-        residuals.map((one) => one + ROUNDING),
-      ),
+    estimate,
     vector: states[0],
     state: () => vectorAsMps(states[0]),
   };

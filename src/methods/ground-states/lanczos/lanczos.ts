@@ -9,11 +9,12 @@ import { bondView } from '../../bond-view';
 import { brief, type Diagnostic, truncation, within } from '../../convergence/diagnostics';
 import { barsFromExcess, errorFromVariance } from '../../estimates/eigenstates';
 import { fieldsOf, type Loop, resumable } from '../../loop';
-import type { Context, Outcome, Solving } from '../../solver';
+import type { Bars, Context, Outcome, Report, Solving } from '../../solver';
 import { othersOfSearch, searchStart } from '../../start-state';
 import { single } from '../../values';
 import { type Findings, valuesOf } from '../values';
 import { noVariance, unlessFixed } from '../verdict';
+import { Witness } from '../witness';
 import { Cycles, type RitzLevel } from './cycles';
 import type { LanczosSettings } from './declaration';
 
@@ -133,11 +134,20 @@ export function* lanczos(problem: Problem<QuantumProblem, LanczosSettings>, cont
     vectors: single(cycles.made),
   };
   const excesses = levels.map((level) => errorFromVariance(level.variance, level.value, scales.typical));
+  const isFixed = settings.restart === 'none';
+  function* estimate(report: Report): Solving<Bars> {
+    const { measures } = problem;
+    const claims = levels.map(({ value }, k) => ({ energy: value, error: excesses[k] }));
+    const witness = yield* Witness.of(system, settings.states);
+    report(...witness.verdictOn(claims, isFixed));
+    const bars = barsFromExcess(values, measures, system.sites.length, excesses, scales.typical);
+    return witness.widened(bars, claims, { values, measures, others }, report);
+  }
   return {
     diagnostics: levels.flatMap((level, k) => verdictOn(level, k, settled[k], settings)),
-    isFixed: settings.restart === 'none',
+    isFixed,
     values,
-    estimate: () => barsFromExcess(values, problem.measures, system.sites.length, excesses, scales.typical),
+    estimate,
     state: () => state,
   };
 }

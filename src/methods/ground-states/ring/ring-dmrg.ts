@@ -14,11 +14,12 @@ import { brief, type Diagnostic, limit, within } from '../../convergence/diagnos
 import { added, compared } from '../../estimates/bars';
 import { amplitudeOf, errorFromVariance, levelBars } from '../../estimates/eigenstates';
 import { moduliOf, renyiOf } from '../../probes';
-import type { Bars, Context, Outcome, Solving, Value } from '../../solver';
+import type { Bars, Context, Outcome, Report, Solving, Value } from '../../solver';
 import { searchStart } from '../../start-state';
 import { measuredInLevels, single } from '../../values';
 import { notOrthogonal, noVariance, unlessFixed, unsettled } from '../verdict';
 import { energyValues, entanglementValues } from '../values';
+import { type Claim, Witness } from '../witness';
 import { LARGEST_CHI_WITH_SPECTRA, RING_TOLERANCE, type RingSettings } from './declaration';
 import { preciseAbout, type RingLevel, ringLevel, type RingSearch } from './level';
 
@@ -65,7 +66,19 @@ export function* ringDmrg(problem: Problem<QuantumProblem, RingSettings>, contex
         : sites.map(({ dim }) => zeros(dim, 1, isComplexRing)),
   };
   const levels: RingLevel[] = [];
-  while (levels.length < settings.states) levels.push(yield* ringLevel(search, levels));
+  const claimOf = (level: RingLevel): Claim => ({
+    energy: scales.typical * level.energy,
+    error: scales.typical * errorFromVariance(level.variance, level.energy, 1),
+  });
+  const isFixed = settings.sweeps !== undefined;
+  let witness = isFixed ? undefined : yield* Witness.of(system, settings.states);
+  while (levels.length < settings.states) {
+    const level = yield* ringLevel(search, levels);
+    const better = witness?.betterThan(claimOf(level), levels.length);
+    const start = (): Ring => ringOf(better!, chi, isComplexRing);
+    const again = better && (yield* ringLevel({ ...search, start }, levels));
+    levels.push(again && again.energy < level.energy ? again : level);
+  }
   levels.sort((a, b) => a.energy - b.energy);
 
   yield { type: 'measuring' };
@@ -99,20 +112,18 @@ export function* ringDmrg(problem: Problem<QuantumProblem, RingSettings>, contex
     rank: single(rank),
     ...measuredOn(levels.map((level) => level.ring)),
   };
-  const estimate = (): Bars => {
+  function* estimate(report: Report): Solving<Bars> {
     const excesses = levels.map((level) => errorFromVariance(level.variance, level.energy, 1));
     const narrower = levels.flatMap(({ stages }) => [...stages.values()].slice(-2, -1));
     const isCompared = narrower.length === levels.length;
     const amplitudes = excesses.map((excess) => amplitudeOf(excess / sites.length, 1));
     const energies = excesses.map((excess) => scales.typical * excess);
     const bars = levelBars(values, problem.measures, sites.length, energies, amplitudes);
-    return isCompared
-      ? added(
-          bars,
-          compared(values, measuredOn(narrower), () => STAGE_REACH),
-        )
-      : bars;
-  };
-  const diagnostics = levels.flatMap((level) => verdictOn(level, search));
-  return { diagnostics, isFixed: settings.sweeps !== undefined, values, estimate };
+    const apart = isCompared ? compared(values, measuredOn(narrower), () => STAGE_REACH) : {};
+    witness ??= yield* Witness.of(system, settings.states);
+    if (isFixed) report(...witness.verdictOn(levels.map(claimOf), isFixed));
+    const measured = { values, measures: problem.measures, others: new Map() };
+    return witness.widened(added(bars, apart), levels.map(claimOf), measured, report);
+  }
+  return { diagnostics: levels.flatMap((level) => verdictOn(level, search)), isFixed, values, estimate };
 }

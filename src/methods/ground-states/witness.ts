@@ -1,0 +1,86 @@
+// A narrow search with the moves of DMRG, which tells the other methods if they have come to rest in the wrong place.
+import type { QuantumSystem, Measure } from '../../model/system';
+import { Random } from '../../linalg/random';
+import type { Mps } from '../../networks/mps';
+import { brief, type Diagnostic, within } from '../convergence/diagnostics';
+import { aside } from '../estimates/aside';
+import { added, type Bars, compared, physical, type Values, widest } from '../estimates/bars';
+import { energyBars, measuredLevels } from '../estimates/eigenstates';
+import type { Others } from '../probes';
+import type { Report, Solving } from '../solver';
+import { MOST_TESTED } from './dmrg/contest';
+import { dmrgSettings } from './dmrg/declaration';
+import type { Level, Search } from './dmrg/level';
+import { lowestLevels, searchFor } from './dmrg/search';
+import { spreadOf } from './dmrg/spread';
+import { valuesInStates } from './values';
+import { closeLevels, unlessFixed } from './verdict';
+
+/** Where sweeps or cooling get stuck, the state has little entanglement, and these hold it nearly whole. */
+const NARROW = { chi: [16], cutoff: 1e-12, max_sweeps: 20 };
+
+/** A level is beaten by a state that is lower by this many of its errors, and by this share of a coupling. */
+const BEATEN = { errors: 3, share: 1e-5 };
+
+/** A level as another method has found it. The energy leaves out the offset. */
+export interface Claim {
+  readonly energy: number;
+  readonly error: number;
+}
+
+export class Witness {
+  private constructor(
+    private readonly system: QuantumSystem,
+    private readonly search: Search,
+    private readonly levels: readonly Level[],
+  ) {}
+
+  /** Of the lowest `count` levels, as far as they are tested. */
+  static *of(system: QuantumSystem, count: number): Solving<Witness> {
+    const settings = dmrgSettings({ ...NARROW, states: Math.min(count, MOST_TESTED) });
+    const search = searchFor(system, settings, new Random('witness'));
+    const isLone = system.sites.length < 2;
+    return new Witness(system, search, isLone ? [] : yield* aside(lowestLevels(system, search, undefined), 'trying moves', false));
+  }
+
+  /** The state for level k to start from again, if its own is plainly not the lowest. */
+  betterThan({ energy, error }: Claim, k: number): Mps | undefined {
+    const level = this.levels[k] as Level | undefined;
+    const margin = BEATEN.errors * (error || 0) + BEATEN.share * this.search.scales.kinetic;
+    return level && level.energy < energy - margin ? level.state : undefined;
+  }
+
+  /** For a method that cannot start again. */
+  verdictOn(claims: readonly Claim[], isFixed: boolean): Diagnostic[] {
+    return claims.flatMap((claim, k) => {
+      if (!this.betterThan(claim, k)) return [];
+      const fall = claim.energy - this.levels[k].energy;
+      const message = `another state lies lower by ${brief(fall)}; try another state, or dmrg`;
+      return within(claims.length > 1 ? `level ${k}` : '', [unlessFixed(isFixed)('missed-level', message, fall)]);
+    });
+  }
+
+  /** The `bars`, widened to any state that is as low as the claims, and to the levels that are too close to tell. */
+  widened(bars: Bars, claims: readonly Claim[], { values, measures, others }: Measured, report: Report): Bars {
+    const { system, levels } = this;
+    const count = measuredLevels(measures);
+    if (levels.length < count) return bars;
+    const falls = claims.map(({ energy }, k) => {
+      const drops = levels[k]?.neighbours?.map(({ drop }) => drop) ?? [];
+      return Math.max(0, energy - (levels[k]?.energy ?? Infinity)) + Math.max(0, ...drops);
+    });
+    const own = physical(values, measures);
+    const valuesIn = valuesInStates(system.lattice, measures, others);
+    const measured = levels.slice(0, count);
+    const isAsLow = measured.every(({ energy }, k) => energy < claims[k].energy + claims[k].error);
+    report(...measured.flatMap(({ neighbours }) => closeLevels(neighbours)));
+    const apart = isAsLow ? compared(own, valuesIn(measured), () => 1) : {};
+    return added(widest(bars, energyBars(falls, system.sites.length), apart), spreadOf(measured, own, valuesIn));
+  }
+}
+
+interface Measured {
+  readonly values: Values;
+  readonly measures: readonly Measure[];
+  readonly others: Others;
+}
