@@ -4,7 +4,8 @@
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { writeWhole } from '../src/run/files';
-import { drawn, FAMILIES, resultOf, type Score, scoresOf } from './hard/score';
+import { resultOf } from './hard/run';
+import { drawn, FAMILIES, type Score, scoresOf } from './hard/score';
 
 const { values: flags, positionals } = parseArgs({
   allowPositionals: true,

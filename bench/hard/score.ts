@@ -1,9 +1,6 @@
-// Runs hard models, and sets their stated errors against the true ones.
-import { formatDiagnostic } from '../../src/language/diagnostic';
+// Draws hard models, and sets their stated errors against the true ones.
 import { Random } from '../../src/linalg/random';
-import { readExperiment } from '../../src/run/read';
 import { isTable, type Numeric, partsOf, type Result } from '../../src/run/result';
-import { Run } from '../../src/run/run';
 import type { HardCase, Kinds } from './case';
 import { CLASSICAL } from './classical';
 import { DYNAMICS } from './dynamics';
@@ -72,13 +69,4 @@ export function scoresOf({ truth, precision = 0 }: HardCase, { values, errors, s
       isResolved: entries.some(({ off, known }) => off > 2 * known),
     };
   });
-}
-
-export function resultOf({ text }: HardCase): Result {
-  const file = 'hard.tn';
-  const { experiment, diagnostics } = readExperiment(file, text);
-  if (!experiment) throw new Error(diagnostics.map((one) => formatDiagnostic(file, text, one)).join('\n'));
-  const run = new Run(experiment, { file });
-  for (const events = run.events(); !events.next().done;);
-  return run.result();
 }

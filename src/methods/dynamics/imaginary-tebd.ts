@@ -40,7 +40,10 @@ export function* imaginaryTebd(
     const energy = expectation(mpo, chain.state);
     const variance = varianceOf(mpo, chain.state, energy);
     const { steps, truncation } = cooling.excess;
-    const error = Math.max(sites.length * steps, errorFromVariance(variance, energy, typical) || sites.length * truncation);
+    const error = Math.max(
+      sites.length * steps,
+      errorFromVariance(variance, energy, typical) || sites.length * truncation,
+    );
     return { ...cooling, chain, energy, variance, error };
   }
   const space = given?.space ?? new Space(sites, system.sector);

@@ -21,23 +21,34 @@ function lineOf(entropies: readonly number[], passes: number): { slope: number; 
   const smoothed = (all: readonly number[], left = passes): number[] =>
     left === 0
       ? all.slice(margin, -margin)
-      : smoothed(all.map((value, cut) => (all[cut - 1] + 2 * value + all[cut + 1]) / 4), left - 1);
-  const [x, y] = [entropies.map((_, cut) => Math.log(Math.sin((Math.PI * (cut + 1)) / count))), entropies].map((all) => smoothed(all));
+      : smoothed(
+          all.map((value, cut) => (all[cut - 1] + 2 * value + all[cut + 1]) / 4),
+          left - 1,
+        );
+  const [x, y] = [entropies.map((_, cut) => Math.log(Math.sin((Math.PI * (cut + 1)) / count))), entropies].map((all) =>
+    smoothed(all),
+  );
   const { slope, intercept } = lineThrough(x, y);
   const mean = x.reduce((a, b) => a + b) / x.length;
   const rise = Math.abs(slope) * Math.hypot(...x.map((own) => own - mean));
   return { slope, scatter: Math.hypot(...x.map((own, k) => y[k] - intercept - slope * own)) / rise };
 }
 
-/** From the Schmidt values at each cut. NaN unless the entropies have the critical form. */
-export function centralCharge(schmidtValues: readonly Float64Array[], { count, boundary }: Lattice): Value {
+/** From the Schmidt values at each cut. Undefined unless the entropies have the critical form. */
+export function centralCharge(schmidtValues: readonly Float64Array[], { count, boundary }: Lattice): Value | undefined {
   const isOpen = boundary[0] === 'open';
   const passes = Math.max(1, Math.floor(count / 12) - 1);
   const first = lineOf(schmidtValues.map(entropyOf), passes);
-  const second = lineOf(schmidtValues.map((values) => -Math.log(values.reduce((sum, value) => sum + value ** 4, 0))), passes);
+  const second = lineOf(
+    schmidtValues.map((values) => -Math.log(values.reduce((sum, value) => sum + value ** 4, 0))),
+    passes,
+  );
   const [charge, ratio] = [(isOpen ? 6 : 3) * first.slope, second.slope / first.slope / 0.75];
   const isCritical =
-    charge > LEAST_CHARGE && first.scatter < SCATTER[isOpen ? 'open' : 'ring'] && ratio > RATIO.least && ratio < RATIO.most;
+    charge > LEAST_CHARGE &&
+    first.scatter < SCATTER[isOpen ? 'open' : 'ring'] &&
+    ratio > RATIO.least &&
+    ratio < RATIO.most;
   const misfit = charge * (Math.abs(ratio - 1) + 2 * first.scatter + (isOpen ? 2 : 0.5) / count);
-  return isCritical ? { dims: [], re: charge, misfit } : { dims: [], re: NaN };
+  return isCritical ? { dims: [], re: charge, misfit } : undefined;
 }

@@ -39,11 +39,11 @@ export const energyValues = (energies: readonly number[], sites: number): Record
 /** From the spectrum at each cut. */
 export function entanglementValues(spectra: readonly Spectrum[], lattice: Lattice): Record<string, Value> {
   const schmidtValues = spectra.map(sortedValues);
-  const entropies = schmidtValues.map(entropyOf);
+  const charge = hasProfile(lattice) && centralCharge(schmidtValues, lattice);
   return {
-    entropy: { dims: ['cut'], re: entropies },
+    entropy: { dims: ['cut'], re: schmidtValues.map(entropyOf) },
     schmidt: { dims: ['index'], re: Array.from(schmidtValues[middleCut(spectra.length + 1)] ?? [1]) },
-    ...(hasProfile(lattice) ? { central_charge: centralCharge(schmidtValues, lattice) } : {}),
+    ...(charge && { central_charge: charge }),
   };
 }
 

@@ -42,5 +42,7 @@ const NOTABLE_ANGLE = 0.01;
 export function closeLevels(neighbours: readonly { angle: number; isLower?: boolean }[] = []): Diagnostic[] {
   const message =
     'another level lies too close to tell apart, so the errors span what either would give; a small field or a sector can pick one';
-  return neighbours.some(({ angle, isLower }) => angle > NOTABLE_ANGLE && !isLower) ? [remark('close-levels', message)] : [];
+  return neighbours.some(({ angle, isLower }) => angle > NOTABLE_ANGLE && !isLower)
+    ? [remark('close-levels', message)]
+    : [];
 }

@@ -40,7 +40,11 @@ export class Witness {
     const settings = dmrgSettings({ ...NARROW, states: Math.min(count, MOST_TESTED) });
     const search = searchFor(system, settings, new Random('witness'));
     const isLone = system.sites.length < 2;
-    return new Witness(system, search, isLone ? [] : yield* aside(lowestLevels(system, search, undefined), 'trying moves', false));
+    return new Witness(
+      system,
+      search,
+      isLone ? [] : yield* aside(lowestLevels(system, search, undefined), 'trying moves', false),
+    );
   }
 
   /** The state for level k to start from again, if its own is plainly not the lowest. */

@@ -25,6 +25,7 @@ import {
 import { othersFor } from '../../probes';
 import { searchStart } from '../../start-state';
 import { single, stackedAlong } from '../../values';
+import { hasProfile } from '../common';
 import { DEFAULT_CHI_LIMIT, dmrgSettings } from '../dmrg/declaration';
 import type { Level, Search } from '../dmrg/level';
 import { lowestLevels, searchFor } from '../dmrg/search';
@@ -162,6 +163,7 @@ class Journey {
     this.rows.push({
       ...{ energy, energy_per_site, energies: { dims: ['level'], re: findings.energies } },
       ...{ gauge_norm: single(this.norms.at(-1)!), gauge_residual: single(residual), ...rest, path: single(value) },
+      ...(hasProfile(system.lattice) && { central_charge: rest.central_charge ?? single(NaN) }),
     });
     const { typical } = search.scales;
     const excesses = this.levels.map((level) => errorFromVariance(level.variance, level.energy, typical));

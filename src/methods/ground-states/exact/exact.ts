@@ -130,8 +130,10 @@ const [LEAST_ANGLE, VISIBLY] = [1e-9, 100];
 const MOST_NEIGHBOURS = 3;
 
 /** The level itself comes first. */
-const byDistanceFrom = (level: Level) => (a: Level, b: Level): number =>
-  Number(b === level) - Number(a === level) || Math.abs(a.energy - level.energy) - Math.abs(b.energy - level.energy);
+const byDistanceFrom =
+  (level: Level) =>
+  (a: Level, b: Level): number =>
+    Number(b === level) - Number(a === level) || Math.abs(a.energy - level.energy) - Math.abs(b.energy - level.energy);
 
 /** The sums of two orthogonal vectors that lie furthest from the first within an angle. */
 function turned(own: Float64Array, other: Float64Array, angle: number, isComplex: boolean): Float64Array[] {
@@ -184,21 +186,25 @@ export function* exact(problem: Problem<QuantumProblem, ExactSettings>, context:
     const amplitudes = residuals.map((residual) => residual + ROUNDING);
     const bars = levelBars(values, measures, space.sites.length, excesses, amplitudes);
     const count = measuredLevels(measures);
-    const next = count < levels.length ? [] : yield* aside(levelAbove(hamiltonian, levels, scales, settings), ESTIMATING, false);
+    const next =
+      count < levels.length ? [] : yield* aside(levelAbove(hamiltonian, levels, scales, settings), ESTIMATING, false);
     const own = physical(values, measures);
     const spreads = levels.slice(0, count).flatMap((level, k) =>
-      [...levels, ...next].toSorted(byDistanceFrom(level)).slice(1, 1 + MOST_NEIGHBOURS).flatMap((other) => {
-        // A residual r leaves an amplitude r / gap of another level.
-        const residual = Math.sqrt(level.variance) + ROUNDING * scales.bound;
-        const angle = Math.atan2(residual, Math.abs(other.energy - level.energy));
-        if (angle < Math.max(LEAST_ANGLE, VISIBLY * amplitudes[k])) return [];
-        report(...closeLevels([{ angle }]));
-        return turned(level.vector, other.vector, angle, complex).map((data) => {
-          const probed = { levels: states.with(k, { basis, complex, data }), others };
-          const entanglement = entanglementValues(vectorSpectra(probed.levels[0]), system.lattice);
-          return compared(own, { ...entanglement, ...measuredOn(probed, measures) }, () => 1);
-        });
-      }),
+      [...levels, ...next]
+        .toSorted(byDistanceFrom(level))
+        .slice(1, 1 + MOST_NEIGHBOURS)
+        .flatMap((other) => {
+          // A residual r leaves an amplitude r / gap of another level.
+          const residual = Math.sqrt(level.variance) + ROUNDING * scales.bound;
+          const angle = Math.atan2(residual, Math.abs(other.energy - level.energy));
+          if (angle < Math.max(LEAST_ANGLE, VISIBLY * amplitudes[k])) return [];
+          report(...closeLevels([{ angle }]));
+          return turned(level.vector, other.vector, angle, complex).map((data) => {
+            const probed = { levels: states.with(k, { basis, complex, data }), others };
+            const entanglement = entanglementValues(vectorSpectra(probed.levels[0]), system.lattice);
+            return compared(own, { ...entanglement, ...measuredOn(probed, measures) }, () => 1);
+          });
+        }),
     );
     return widest(bars, ...spreads);
   }
