@@ -33,6 +33,8 @@ export interface InfiniteProblem {
   /** `sector.K`. */
   readonly momentum: number | undefined;
   readonly follows: boolean;
+  /** Whether the file gives the cell's `size`. */
+  readonly fixesCell: boolean;
 }
 
 /** Couplings of two cells that differ by less than this share are equal but for rounding, as of a phase near 2π. */
@@ -146,6 +148,7 @@ function read(file: ParsedFile, params: Params, method: MethodDeclaration, setti
     ),
     momentum: momentum && K_KEY.read(momentum.value, params.scope('sector')),
     follows: followEntry(sections) !== undefined,
+    fixesCell: entryOf(sections.get('lattice')!.value, 'size') !== undefined,
   };
 }
 

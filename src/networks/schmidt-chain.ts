@@ -40,6 +40,8 @@ export class SchmidtChain {
   readonly schmidt: Spectrum[] = [];
   /** The logarithm of all that a finite chain has been divided by to keep its norm at 1. */
   logNorm = 0;
+  /** Whether the fixed points that gave an infinite chain its present form were found. */
+  isCanonical = true;
   readonly tensors: Tensor[];
 
   /** Any tensors will do. */
@@ -163,14 +165,16 @@ export class SchmidtChain {
   private fixEdge(limit: Truncation, log: LossLog): void {
     const { tensors } = this;
     const identity = Tensor.identity('ket', 'bra', tensors[0].leg('left'));
-    const right = leadingStates(fixedPoint('right', tensors, identity), ROUNDING_ONLY);
+    const fromRight = fixedPoint('right', tensors, identity);
+    const right = leadingStates(fromRight.found, ROUNDING_ONLY);
     const root = weighted(right.isometry, right.spectrum).as({ ket: 'left' });
     const returned = this.sweepLeft(root);
     const unitary = polar(contract(root.conj().as({ bond: 'edge' }), returned), ['edge']);
     tensors[0] = contract(unitary.as({ bond: 'left' }), tensors[0]).as({ edge: 'left' });
 
     const left = fixedPoint('left', tensors, Tensor.identity('ket', 'bra', tensors[0].leg('left').dual));
-    const kept = leadingStates(left, { chi: limit.chi, cutoff: Math.max(limit.cutoff, DENSITY_RESOLUTION) });
+    this.isCanonical = fromRight.converged && left.converged;
+    const kept = leadingStates(left.found, { chi: limit.chi, cutoff: Math.max(limit.cutoff, DENSITY_RESOLUTION) });
     this.record(0, kept, log);
     this.rotate(0, kept.isometry.as({ ket: 'right' }));
   }

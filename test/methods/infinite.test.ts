@@ -90,6 +90,71 @@ measure: {a: n(0), b: n(1)*n(2), c: cdag(1)*c(3)}`,
   }
 });
 
+describe('the ground state of an infinite chain', () => {
+  const codesOf = ({ status, warnings }: ReturnType<typeof solve>) => [status, ...warnings.map(({ code }) => code)];
+  // One particle in three sites, which a cell of two cannot hold.
+  const crystal = 'model: {site: fermion, hamiltonian: [sites: 10*n(i)*(n(i+1) + n(i+2)) - n(i)]}\n';
+
+  for (const method of ['idmrg', '{kind: tebd, imaginary: true, chi: 8}']) {
+    it(`takes the cell that its period needs, with means over the shifts, by ${method}`, () => {
+      const result = solve(`${chain()}${crystal}method: ${method}\nmeasure: {n: {sites: n(i)}}`);
+      assert.deepEqual(codesOf(result), ['converged', 'longer-cell']);
+      assertClose([result.values.energy_per_site, result.values.n], [-1 / 3, [1 / 3, 1 / 3]], 1e-8);
+    });
+
+    it(`names the size that beats the file's own, by ${method}`, () => {
+      const result = solve(`${chain(2)}${crystal}method: ${method}`);
+      assert.deepEqual(codesOf(result), ['unconverged', 'longer-cell']);
+      assert.match(result.warnings[0].message, /size 6/);
+    });
+  }
+
+  it('lies in the well of a weak field along any axis', () => {
+    for (const field of [1e-6, -1e-6]) {
+      const model = `{site: spin-1/2, hamiltonian: [bonds: -X(i)*X(j), sites: -0.6*Z(i) - (${field})*X(i)]}`;
+      const { values } = solve(`${chain()}model: ${model}\nmethod: idmrg\nmeasure: {x: X(0)}`);
+      assertClose(values.x, Math.sign(field) * (1 - 0.36) ** (1 / 8), 1e-5);
+    }
+  });
+
+  it('is not claimed for a start that imaginary time cannot leave', () => {
+    const result = solve(`${chain()}model: heisenberg\nstate: up\nmethod: {kind: tebd, imaginary: true, chi: 8}`);
+    assert.deepEqual(codesOf(result), ['unconverged', 'stuck']);
+  });
+
+  for (const Jz of [-1, -1.5])
+    it(`is given up soon, with the cause, in a ferromagnet with Jz = ${Jz} at Sz = 0`, () => {
+      const result = solve(`${chain()}model: {kind: xxz, Jz: ${Jz}}\nsector: {Sz: 0}\nmethod: idmrg\nerrors: false`);
+      assert.deepEqual(codesOf(result), ['unconverged', 'phase-separation']);
+      assert.ok(result.events.filter(({ type }) => type === 'sweep').length <= 60);
+    });
+
+  it('has a central charge only where it is critical', () => {
+    const at = (g: number) =>
+      solve(`${chain()}model: {site: spin-1/2, hamiltonian: [bonds: -X(i)*X(j), sites: -${g}*Z(i)]}
+sector: {parity: 0}
+method: {kind: idmrg, chi: [4, 6, 8], extrapolate: true}`);
+    const [critical, gapped] = [at(1), at(1.1)];
+    assertClose(critical.values.central_charge, 0.5, 3 * (critical.errors.central_charge as number));
+    assert.ok((critical.errors.central_charge as number) < 0.1 && !('central_charge' in gapped.values));
+    const [length, error] = [gapped.values, gapped.errors].map((all) => all.correlation_length_extrapolated as number);
+    assertClose(length, 1 / Math.log(1.1), 3 * error);
+  });
+
+  it('has an error for every physical value', () => {
+    const { values, errors } = solve(
+      `${chain()}model: {kind: heisenberg, spin: 1}\nsector: {Sz: 0}\nmethod: {kind: idmrg, chi: 16}`,
+    );
+    const accounts = /^(chi|discarded_weight|.*_charges)$/;
+    for (const name of Object.keys(values).filter((one) => !accounts.test(one)))
+      assert.ok(
+        [errors[name]].flat().every((error) => typeof error === 'number'),
+        name,
+      );
+    assertClose(values.correlation_length, 6.03, 3 * (errors.correlation_length as number));
+  });
+});
+
 describe('tebd on an infinite chain', () => {
   const bessel = (x: number) => meanOver((k) => Math.cos(x * Math.sin(k)));
 

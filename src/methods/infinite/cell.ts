@@ -1,11 +1,11 @@
 // The cell that a method works on, which may be several of the file's, and states to start from on it.
-import { ONE } from '../../linalg/complex';
+import { type Complex, complex, ONE } from '../../linalg/complex';
 import type { Random } from '../../linalg/random';
-import { type OperatorSum, tiled } from '../../model/operator-sum';
+import { type OperatorSum, scaledSum, tiled } from '../../model/operator-sum';
 import { reduced, type Sector } from '../../model/sector';
 import { repeating, type Site } from '../../model/sites';
 import { Space, WIDEST } from '../../model/space';
-import type { QuantumSystem } from '../../model/system';
+import type { Measure, QuantumSystem } from '../../model/system';
 import { SchmidtChain } from '../../networks/schmidt-chain';
 import { Leg } from '../../tensor/leg';
 import { type Charge, NEUTRAL } from '../../tensor/symmetry';
@@ -29,6 +29,15 @@ export function enlarged({ lattice, sites, hamiltonian, sector }: QuantumSystem,
     sector: sector.map(({ quantity, total }) => ({ quantity, total: reduced(quantity, total * copies) })),
   };
 }
+
+/** As means over the shifts by `sites` within a cell of `length`. The entropy of a region stays that of the first. */
+export const averaged = (measures: readonly Measure[], sites: number, length: number): readonly Measure[] =>
+  measures.map((measure) => {
+    if (length === sites || measure.derived?.kind === 'entropies') return measure;
+    const mean = (sum: OperatorSum): OperatorSum =>
+      scaledSum(tiled(sum, sites, length / sites), complex(sites / length));
+    return { ...measure, operators: measure.operators.map(mean) };
+  });
 
 export const cellSpace = (sites: readonly Site[], sector: Sector): Space => new Space(sites, sector, true);
 
@@ -60,7 +69,23 @@ export function productChain(space: Space, states: readonly number[]): SchmidtCh
   return chainOn(space, states, bonds);
 }
 
-function diagonalEnergy(hamiltonian: OperatorSum, states: readonly number[]): number {
+/** A chain with no sector on a longer cell. */
+export const repeatedChain = ({ tensors }: SchmidtChain, { sites, sector }: QuantumSystem): SchmidtChain =>
+  new SchmidtChain(cellSpace(sites, sector), repeated(tensors, sites.length / tensors.length));
+
+/** A product of any vectors, in a space with no sector. */
+export function vectorChain(space: Space, vectors: readonly (readonly Complex[])[]): SchmidtChain {
+  const bond = Leg.of(space.symmetry, [NEUTRAL], [1]);
+  const isComplex = vectors.some((vector) => vector.some(({ im }) => im !== 0));
+  const tensors = space.at.map(({ leg, order }, i) => {
+    const tensor = Tensor.zeros({ site: leg, left: bond }, { right: bond.dual }, isComplex);
+    vectors[i].forEach((amplitude, state) => tensor.set({ site: order[state], left: 0, right: 0 }, amplitude));
+    return tensor;
+  });
+  return new SchmidtChain(space, tensors);
+}
+
+export function diagonalEnergy(hamiltonian: OperatorSum, states: readonly number[]): number {
   let energy = 0;
   for (const { coefficient, factors } of hamiltonian) {
     energy += factors.reduce((sofar, { site, operator }) => {
@@ -71,11 +96,14 @@ function diagonalEnergy(hamiltonian: OperatorSum, states: readonly number[]): nu
   return energy;
 }
 
-/** A product state of the sector with a low energy; undefined if the sector has no states. */
-export function lowProduct({ sites, sector, hamiltonian }: QuantumSystem, random: Random): number[] | undefined {
+/** Product states of the sector, the lowest first: many that are drawn, and what small changes make of the best of them. */
+export function lowProducts(
+  { sites, sector, hamiltonian }: QuantumSystem,
+  random: Random,
+): { states: number[]; energy: number }[] {
   const space = new Space(sites, sector);
   const corridor = space.corridor(WIDEST);
-  if (!corridor) return undefined;
+  if (!corridor) return [];
   // From the end backwards, in proportion to the number of ways to go on, so that all states are equally likely.
   const draw = (): number[] => {
     let charge = space.total;
@@ -88,21 +116,25 @@ export function lowProduct({ sites, sector, hamiltonian }: QuantumSystem, random
     });
     return states.reverse();
   };
+  // Exchanging two sites of one kind keeps the sector, and so does another state of the same charge.
   const differences = (states: readonly number[]): number[][] =>
-    states.flatMap((a, i) =>
-      states.slice(0, i).flatMap((b, j) => (a !== b && sites[i] === sites[j] ? [states.with(i, b).with(j, a)] : [])),
-    );
-  const lowest = (all: readonly number[][]): number[] =>
-    all
-      .map((states) => ({ states, energy: diagonalEnergy(hamiltonian, states) }))
-      .reduce((a, b) => (b.energy < a.energy ? b : a)).states;
-  // Exchanging two sites of one kind keeps the sector.
-  for (let best = lowest(Array.from({ length: DRAWS }, draw)); ;) {
-    const better = lowest([best, ...differences(best)]);
-    if (better === best) return best;
-    best = better;
+    states.flatMap((a, i) => [
+      ...states.slice(0, i).flatMap((b, j) => (a !== b && sites[i] === sites[j] ? [states.with(i, b).with(j, a)] : [])),
+      ...space.at[i].charges.flatMap((charge, b, all) => (b !== a && charge === all[a] ? [states.with(i, b)] : [])),
+    ]);
+  const ranked = (all: readonly number[][]): { states: number[]; energy: number }[] =>
+    all.map((states) => ({ states, energy: diagonalEnergy(hamiltonian, states) })).sort((a, b) => a.energy - b.energy);
+  const drawn = ranked(Array.from({ length: DRAWS }, draw));
+  for (;;) {
+    const [better] = ranked(differences(drawn[0].states));
+    if (!(better?.energy < drawn[0].energy)) return drawn;
+    drawn.unshift(better);
   }
 }
+
+/** The lowest of them; undefined if the sector has no states. */
+export const lowProduct = (system: QuantumSystem, random: Random): number[] | undefined =>
+  lowProducts(system, random).at(0)?.states;
 
 /** A product state with random entries added for nearby charges, so that it has no symmetry but the sector's. */
 export function randomChain(space: Space, states: readonly number[], random: Random): SchmidtChain {

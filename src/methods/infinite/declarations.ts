@@ -4,6 +4,7 @@ import type { MethodDeclaration, Objection } from '../../language/method';
 import { isFermionic, MomentumBasis } from '../../model/momentum';
 import { describeSector } from '../../model/sector';
 import { Space, WIDEST } from '../../model/space';
+import { STAGE_VALUES } from '../convergence/extrapolation';
 import { IMAGINARY_KEYS, isImaginary, TEBD_ABOUT, TEBD_KEYS, TIME_FIGURES } from '../dynamics/declarations';
 import { badTimes, CELL_TIME_VALUES, tooWideForGates, typicalTerms } from '../dynamics/keys';
 import { DMRG_KEYS } from '../ground-states/dmrg/declaration';
@@ -21,7 +22,10 @@ const IDMRG_KEYS = {
     `The most states at a bond, or a list with a cap for each sweep. By default it grows as \`cutoff\` needs, up to ${DEFAULT_CHI_LIMIT}.`,
   ),
   cutoff: DMRG_KEYS.cutoff,
-  sweeps: key(integer({ min: 1 }), 'Runs exactly this many sweeps. Each goes there and back, and adds two cells.'),
+  sweeps: key(
+    integer({ min: 1 }),
+    'Runs exactly this many sweeps from one start, with no trials of others. Each goes there and back, and adds two cells.',
+  ),
   tolerance: key(
     real({ min: 0 }),
     `Stops once a sweep changes the energy of a site by less than this, in units of the couplings on one site, and the entropy by less than its square root. By default ${DEFAULT_TOLERANCE}, or a hundredth of the discarded weight if that is more.`,
@@ -33,7 +37,7 @@ const IDMRG_KEYS = {
   noise: DMRG_KEYS.noise,
   extrapolate: key(
     boolean,
-    'Converges at each `chi` of the list in turn, or at a quarter, a half and all of a single one, and extrapolates from them.',
+    'Converges at each `chi` of the list in turn, and extrapolates from them. A list of fewer than three gains a half and a quarter of its first.',
     'false',
   ),
   basis: key(
@@ -69,10 +73,14 @@ const GROUND_VALUES = {
 
 const EXTRAPOLATED_VALUES = {
   energy_per_site_extrapolated:
-    'With `extrapolate`: at no discarded weight, on the line through the last two `chi`. Each measure has NAME_extrapolated likewise.',
+    'With `extrapolate`: at no discarded weight, on the line that is fitted through every `chi`. Each measure has NAME_extrapolated likewise.',
+  energy_per_site_stages:
+    'With `extrapolate`: the energy at each point of the fit. A measure of one number has NAME_stages likewise.',
+  ...STAGE_VALUES,
   correlation_length_extrapolated:
     "With `extrapolate`: where the gap between the transfer matrix's next two levels closes. Null if it has no end.",
-  central_charge: 'With `extrapolate`: six times the slope of the entropy against the log of the correlation length.',
+  central_charge:
+    'With `extrapolate`, where the state has the critical form: six times the slope of the entropy against the log of the correlation length.',
 };
 
 export function withheldOf({ labels, follows }: InfiniteProblem, hasMomenta: boolean): string[] {

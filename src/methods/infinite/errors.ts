@@ -1,61 +1,209 @@
-// How far the values of iDMRG may be from the true ones.
+// How far the values of an infinite ground state may be from the true ones.
+import { widestSpan } from '../../model/operator-sum';
+import type { Random } from '../../linalg/random';
 import type { Measure } from '../../model/system';
 import { SchmidtChain } from '../../networks/schmidt-chain';
-import { entropies, largestDim } from '../dynamics/timeline';
+import { nextDecay } from '../../networks/transfer-matrix';
+import { brief, NEGLIGIBLE_WEIGHT, remark } from '../convergence/diagnostics';
+import { largestDim } from '../dynamics/timeline';
 import { aside, ESTIMATING } from '../estimates/aside';
-import { added, type Bars, compared, physical, ROUNDING, type Values } from '../estimates/bars';
-import { amplitudeOf, levelBars, reachOf, withExtrapolated } from '../estimates/eigenstates';
-import type { Solving } from '../solver';
-import { type CellSearch, energyPerSite, grow, type Grown } from './search';
-import { type Decay, entanglementValues, measuredOnCell } from './values';
-
-export interface SearchedCell {
-  readonly search: CellSearch;
-  readonly grown: Grown;
-  readonly chain: SchmidtChain;
-  readonly slowest: Decay;
-  readonly values: Values;
-  readonly measures: readonly Measure[];
-  /** Of the file's cell. */
-  readonly sites: number;
-}
+import {
+  added,
+  type Bars,
+  barsFor,
+  compared,
+  distance,
+  mapped,
+  ROUNDING,
+  smoothed,
+  unitOf,
+  zipped,
+} from '../estimates/bars';
+import { reachesFar, reachOf } from '../estimates/eigenstates';
+import { excessOfRate, lengthError } from '../estimates/lengths';
+import type { Report, Solving, Table } from '../solver';
+import { type CellSearch, grow, type Grown, UNSET } from './search';
+import type { Trial } from './trial';
+import { type Reading, readingOf, type Request } from './values';
 
 /** Below this discarded weight, the state is whole. */
-const NEGLIGIBLE_WEIGHT = 1e-18;
+const WHOLE = 1e-18;
 
-/** The search at half the `chi` has this share of the first one's sweeps, and at least these. */
+/** A search at a lower `chi` has this share of the first one's sweeps, and at least these. */
 const SWEEPS = { share: 0.3, least: 3 };
+
+/** With fewer states than this, half of them say little, and a search with `FINER_CHI` costs no more. */
+const [FEW_STATES, FINER_CHI] = [8, 16];
+
+/** A finer search that checks another ends after growing by so many sites. */
+const FINER_SITES = 1200;
+
+/** The error of a value is at most this many times its distance from that at half the `chi`. */
+const FURTHEST = 4;
+
+/** A local mean may be all that is left of a broken symmetry of the start, up to this many amplitudes of the error. */
+const REMNANT = 10;
+
+/**
+ * The inverse length lies above its limit by about this share of the gap to the next level. That is sought if two
+ * states leave more than a share in doubt, and the length is short enough for the search to be quick.
+ */
+const GAP = { share: 0.55, fromShare: 0.1, longest: 300 };
 
 const mean = (xs: readonly number[]): number => xs.reduce((a, b) => a + b) / xs.length;
 
-/** The energy is linear in the discarded weight, which a short search at half the `chi` gives the slope of. */
-export function* cellBars({ search, grown, chain, slowest, values, measures, sites }: SearchedCell): Solving<Bars> {
-  const { system, settings, coupling } = search;
-  const { schedule } = grown;
-  const [weight, chi] = [mean(grown.discarded), Math.ceil(largestDim(chain.spectra) / 2)];
-  const sweeps = Math.max(SWEEPS.least, Math.round(SWEEPS.share * schedule.history.length));
-  const halved = { ...search, settings: { ...settings, chi: [chi], sweeps, noise: [0] } };
-  const start = (): SchmidtChain => new SchmidtChain(chain.space, chain.tensors, { chi, cutoff: 0 });
-  const other =
-    weight > NEGLIGIBLE_WEIGHT && chi > 1
-      ? yield* aside(grow(halved, start(), true, 'at half chi'), ESTIMATING, false)
-      : undefined;
+const sizeOf = (table: Table): Table => mapped(table, (x) => x || 0);
 
-  const drift = schedule.history.length < 3 ? NaN : schedule.change('energy');
-  const least = coupling * (weight + ROUNDING) + drift;
-  if (!other) return withExtrapolated(values, levelBars(values, measures, 1, [least], [amplitudeOf(least, coupling)]));
-  const rough = other.chain();
-  const rise = Math.abs(energyPerSite(rough, system.hamiltonian) - (values.energy_per_site.re as number));
-  const excess = Math.max(least, (rise * weight) / Math.max(mean(other.discarded) - weight, weight));
-  const roughValues = {
-    entropy: entropies(rough.spectra.slice(-sites)),
-    ...entanglementValues(rough, [], undefined),
-    ...measuredOnCell(rough, measures, sites),
+function excessByGap({ chain, decays: [{ charge, factor, length }] }: Reading, random: Random): number {
+  if (length > GAP.longest) return Infinity;
+  const { found, converged } = nextDecay(chain.tensors, chain.leftDensity, charge, factor, random);
+  return converged ? GAP.share * (Math.log(found) / Math.log(factor) - 1) : Infinity;
+}
+
+/** With those of the values that follow from others. `lengths` has one for each of the reading's decays. */
+function completed({ values }: Reading, bars: Bars, lengths: readonly number[]): Bars {
+  const schmidt = zipped(bars.schmidt, values.schmidt.re, (error, value) => (error >= 0 ? error : value));
+  return {
+    ...bars,
+    schmidt,
+    entanglement_levels: zipped(schmidt, values.schmidt.re, (error, value) => 2 * Math.log1p(error / value)),
+    correlation_length: lengths[0],
+    correlation_lengths: lengths,
   };
+}
+
+/** What no comparison of two states sees, for one whose energy is too high by `excess` couplings. */
+function floorOf({ values, decays }: Reading, { measures }: Request, excess: number, drift: number): Bars {
   // Near a critical point the excess lies in soft modes, where a little energy moves the means far.
-  const length = Math.max(1, slowest.length);
-  const soft = Math.min(Math.sqrt(excess / coupling), (excess / coupling) * length ** 2);
-  const own = levelBars(values, measures, 1, [excess], [soft + schedule.change('entropy')]);
-  const differences = compared(physical(values, measures), roughValues, () => reachOf(excess, excess + rise));
-  return withExtrapolated(values, { ...differences, ...added(own, differences) });
+  const length = Math.max(1, decays[0].length);
+  const soft = Math.min(Math.sqrt(excess), excess * length ** 2) + drift;
+  const remnant = REMNANT * Math.sqrt(excess * Math.min(length, 1 / excess));
+  const isLocal = ({ operators }: Measure): boolean => operators.every((sum) => widestSpan(sum) <= 2);
+  return barsFor(values, (name, { re, im, dims }) => {
+    if (name === 'schmidt') return mapped(re, (value) => Math.min(value, soft + (excess * length) / value));
+    const measure = measures.find((one) => one.name === name);
+    if (!measure || measure.probe || measure.derived) return soft * unitOf(name, measures);
+    const [unit, sizes] = [unitOf(name, measures), zipped(re, im ?? 0, Math.hypot)];
+    return zipped(sizes, smoothed(sizes, dims), (size, nearby) => {
+      const isRemnant = isLocal(measure) && size < remnant * unit;
+      return soft * Math.sqrt(nearby * unit) + (ROUNDING + excess) * unit + (isRemnant ? size / 2 : 0);
+    });
+  });
+}
+
+/**
+ * From short searches at a half and a quarter of the `chi`. The energy is linear in the discarded weight. Any other
+ * entry goes on as a geometric series of its own two differences, but no faster than the energy allows.
+ */
+function* barsFromCoarser(search: CellSearch, grown: Grown, own: Reading, request: Request): Solving<Bars> {
+  const { settings, coupling, system, random } = search;
+  const [{ schedule }, { chain, values, decays }] = [grown, own];
+  const weight = mean(grown.discarded);
+  const sweeps = Math.max(SWEEPS.least, Math.round(SWEEPS.share * schedule.history.length));
+  const coarser: (Reading & { weight: number })[] = [];
+  for (const share of weight > WHOLE ? [2, 4] : []) {
+    const chi = Math.ceil(largestDim(chain.spectra) / share);
+    if (chi < 2) break;
+    const start = new SchmidtChain(chain.space, chain.tensors, { chi, cutoff: 0 });
+    const lower = {
+      ...search,
+      startLength: decays[0].length,
+      settings: { ...settings, chi: [chi], sweeps, noise: [0] },
+    };
+    const other = yield* aside(grow(lower, start, true), ESTIMATING, false);
+    const reading = readingOf(other.chain(), system, request, random, share === 2 ? decays : decays.slice(0, 1));
+    coarser.push({ ...(yield* aside(reading, ESTIMATING, false)), weight: mean(other.discarded) });
+  }
+
+  // A drift dies away while the chain grows by about a correlation length.
+  const slowness = Math.min(Math.max(1, decays[0].length / system.sites.length / 2), schedule.history.length);
+  const drift = schedule.history.length < 3 ? NaN : slowness * schedule.change('energy');
+  const least = coupling * (weight + ROUNDING) + drift;
+  const [half, quarter] = coarser;
+  const rise = half ? Math.abs(half.energy - own.energy) : 0;
+  const excess = half ? Math.max(least, (rise * weight) / Math.max(half.weight - weight, weight) + drift) : least;
+  const floor = floorOf(own, request, excess / coupling, slowness * schedule.change('entropy'));
+  const lengths = decays.map(({ charge, length }, k) => {
+    const shares = coarser.slice(0, k === 0 ? 2 : 1).map((one) => {
+      const other = one.decays.find((decay) => decay.charge === charge)?.length ?? 0;
+      return excessOfRate({ length, weight }, { length: other, weight: one.weight });
+    });
+    const settled = length * Math.max(1, length) * Math.sqrt(excess / coupling);
+    const share = Math.max(0, ...shares);
+    return (
+      settled +
+      lengthError(length, k === 0 && share > GAP.fromShare ? Math.min(share, excessByGap(own, random)) : share)
+    );
+  });
+  if (!half) return completed(own, { ...floor, energy_per_site: excess }, lengths);
+
+  const differences = barsFor(values, (name, value) => {
+    const reach = reachOf(
+      excess,
+      excess + rise,
+      request.measures.some((one) => one.name === name && reachesFar(one)),
+    );
+    const near = sizeOf(smoothed(distance(value, half.values[name]), value.dims));
+    const far = quarter && smoothed(distance(half.values[name], quarter.values[name]), value.dims);
+    return zipped(
+      near,
+      far,
+      (a, b) => a * (b >= 0 ? Math.max(reach, b > a ? Math.min(a / (b - a), FURTHEST) : FURTHEST) : reach),
+    );
+  });
+  return completed(own, { ...added(floor, differences), energy_per_site: excess }, lengths);
+}
+
+/** From a search that goes on from the state with at least as many states, and from that search's own errors. */
+export function* barsFromFiner(search: CellSearch, own: Reading, request: Request): Solving<Bars> {
+  const { system, random } = search;
+  const chi = [Math.max(FINER_CHI, largestDim(own.chain.spectra))];
+  const cutoff = Math.min(search.settings.cutoff, NEGLIGIBLE_WEIGHT);
+  const most = Math.max(FINER_CHI, Math.ceil(FINER_SITES / (2 * system.sites.length)));
+  const finer = {
+    ...search,
+    startLength: own.decays[0].length,
+    settings: { ...search.settings, ...UNSET, chi, cutoff, max_sweeps: most },
+  };
+  const grown = yield* aside(grow(finer, own.chain, true), ESTIMATING, false);
+  const other = yield* aside(readingOf(grown.chain(), system, request, random), ESTIMATING, false);
+  const beyond = yield* barsFromCoarser(finer, grown, other, request);
+  const lengths = own.decays.map(({ charge, length }, k) => {
+    const at = k === 0 ? 0 : other.decays.findIndex((decay) => decay.charge === charge);
+    return at < 0 ? length : Math.abs(length - other.decays[at].length) + (beyond.correlation_lengths as number[])[at];
+  });
+  const differences = compared(own.values, other.values, () => 1);
+  return completed(own, added(differences, beyond), lengths);
+}
+
+/** Of the state that a search has ended in. */
+export function cellBars(search: CellSearch, grown: Grown, own: Reading, request: Request): Solving<Bars> {
+  const { capped, discardedWeight } = grown.schedule.last;
+  return capped && discardedWeight > NEGLIGIBLE_WEIGHT && largestDim(own.chain.spectra) < FEW_STATES
+    ? barsFromFiner(search, own, request)
+    : barsFromCoarser(search, grown, own, request);
+}
+
+/** Widens the errors to what the other phases would give that may lie lower. `requestFor` fits a longer cell. */
+export function* spanning(
+  bars: Bars,
+  own: Reading,
+  rivals: readonly Trial[],
+  requestFor: (chain: SchmidtChain) => Request,
+  report: Report,
+): Solving<Bars> {
+  for (const { chain, search, energy, error } of rivals) {
+    const gain = own.energy - (energy - error);
+    if (gain <= 0) continue;
+    const reading = readingOf(chain, search.system, requestFor(chain), search.random);
+    const other = yield* aside(reading, ESTIMATING, false);
+    const differences = barsFor(own.values, (name, value) => sizeOf(distance(value, other.values[name])));
+    const lengths = (bars.correlation_lengths as number[]).map(
+      (bar) => bar + Math.abs(own.decays[0].length - other.decays[0].length),
+    );
+    bars = completed(own, added(bars, { ...differences, energy_per_site: gain }), lengths);
+    const message = `another phase lies within ${brief(Math.max(gain, energy - own.energy))} a site, which the trials cannot resolve, so the errors span both; raise chi`;
+    report(remark('close-levels', message));
+  }
+  return bars;
 }

@@ -31,6 +31,12 @@ const RESIDUAL_PER_AMPLITUDE = 0.3;
 /** A drift is averaged over this share of the sweeps at the last `chi`. */
 const LATE_SHARE = 0.1;
 
+/**
+ * The energy swings for good if, over this many sweeps and sites, it moves by so many discarded weights in each, goes
+ * nowhere, and does so no less than in the stretch before.
+ */
+const SWING = { sweeps: 12, sites: 240, weights: 30, netShare: 0.1, decay: 0.8 };
+
 /** Chooses `chi` and noise for each sweep of the infinite-system algorithm, and says when to stop. */
 export class GrowthSchedule {
   readonly history: Growth[] = [];
@@ -94,10 +100,21 @@ export class GrowthSchedule {
     return listsEnded && this.steady >= 3 && !this.wantsGrowth && this.unrest <= 1;
   }
 
+  get isSwinging(): boolean {
+    const count = Math.max(SWING.sweeps, Math.ceil(SWING.sites / (2 * this.sites)));
+    if (this.atThisChi <= 2 * count) return false;
+    const [before, now] = [this.history.slice(-2 * count, -count), this.history.slice(-count)].map((stretch) => ({
+      net: Math.abs(stretch.at(-1)!.energy - stretch[0].energy),
+      path: stretch.slice(1).reduce((sum, { energy }, k) => sum + Math.abs(energy - stretch[k].energy), 0),
+    }));
+    const least = count * SWING.weights * this.coupling * Math.max(this.last.discardedWeight, this.tolerance);
+    return now.path > Math.max(least, SWING.decay * before.path, now.net / SWING.netShare);
+  }
+
   get isOver(): boolean {
     return (
       this.history.length >= this.maxSweeps ||
-      (this.settings.sweeps === undefined && this.history.length > 0 && this.isSettled)
+      (this.settings.sweeps === undefined && this.history.length > 0 && (this.isSettled || this.isSwinging))
     );
   }
 

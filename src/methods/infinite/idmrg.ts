@@ -6,27 +6,25 @@ import { reduced } from '../../model/sector';
 import type { Quantity } from '../../model/sites';
 import { energyScales, type Measure, type QuantumSystem } from '../../model/system';
 import type { SchmidtChain } from '../../networks/schmidt-chain';
-import { type Diagnostic, within } from '../convergence/diagnostics';
-import type { Context, Outcome, Solving } from '../solver';
-import { single } from '../values';
-import { cellSpace, enlarged, lowProduct, randomChain } from './cell';
+import { type Diagnostic, hasFault, within } from '../convergence/diagnostics';
+import type { NetworkEvent } from '../events';
+import type { Bars, Context, Outcome, Report, Solving } from '../solver';
+import { averaged, enlarged } from './cell';
 import type { IdmrgSettings } from './declarations';
-import { cellBars } from './errors';
-import { extrapolatedValues, type Stage, stagesOf } from './extrapolate';
-import { cellMpo, type CellSearch, energyPerSite, grow, verdictOn } from './search';
-import { followedChain, startChain, UNSET } from './start';
-import { cellValues, decaysOf, measuredOnCell } from './values';
+import { cellBars, spanning } from './errors';
+import { extrapolatedCell, type Stage, stagesOf } from './extrapolate';
+import { comparePhases, type Phases, remarkOnCell, verdictOnPhase } from './phases';
+import { cellMpo, type CellSearch, energyPerSite, grow, type Grown, onCellOf, verdictOn } from './search';
+import { followedChain, startChain } from './start';
+import { cellValues, readingOf, type Request, verdictOnReading } from './values';
 
 type IdmrgProblem = Problem<InfiniteProblem, IdmrgSettings>;
 
-/** Short searches that rank the momenta of a cell: a first at a small `chi`, and a second for those that stay close. */
-const TRIALS = [
-  { chi: 32, sweeps: 8 },
-  { chi: 96, sweeps: 8 },
-];
+/** Where domains lie below every trial, a search has so many sites of growth, and at least these sweeps, to beat them. */
+const PATIENCE = { sites: 240, sweeps: 30 };
 
-/** A momentum is passed over if its trial energy is too high by this many discarded weights, in couplings. */
-const SAFETY = 3;
+/** A final energy is too high by at most this many discarded weights, in couplings. */
+const EXCESS_PER_WEIGHT = 10;
 
 /** The system and measures on the sites of the MPS. The sector has the momentum only if the file fixes it. */
 function inBasis({ system, measures, settings, momentum }: IdmrgProblem): {
@@ -49,90 +47,112 @@ function inBasis({ system, measures, settings, momentum }: IdmrgProblem): {
   };
 }
 
-/** A rough state in the momentum sector of least energy. */
-function* lowestMomentum(search: CellSearch, quantity: Quantity): Solving<SchmidtChain> {
-  const { system, random, settings, coupling } = search;
-  let candidates = [...Array(quantity.modulus).keys()].flatMap((total) => {
-    const sector = [...system.sector, { quantity, total }];
-    const states = lowProduct({ ...system, sector }, random);
-    return states
-      ? [{ total, chain: randomChain(cellSpace(system.sites, sector), states, random), energy: 0, error: 0 }]
-      : [];
-  });
-  for (const [round, { chi, sweeps }] of TRIALS.entries()) {
-    if (round > 0 && candidates.length === 1) break;
-    const rough = { ...settings, ...UNSET, chi: [Math.min(chi, settings.chi?.at(-1) ?? chi)], sweeps };
-    for (const candidate of candidates) {
-      const grown = yield* grow(
-        { ...search, settings: rough },
-        candidate.chain,
-        round > 0,
-        `trying K = ${candidate.total}`,
-      );
-      const [chain, { schedule }] = [grown.chain(), grown];
-      const error = SAFETY * coupling * schedule.last.discardedWeight + schedule.change('energy');
-      Object.assign(candidate, { chain, energy: energyPerSite(chain, system.hamiltonian), error });
-    }
-    candidates.sort((a, b) => a.energy - b.energy);
-    candidates = candidates.filter(({ energy, error }) => energy - error <= candidates[0].energy);
+const networkOf = ({ system, mpo }: CellSearch): NetworkEvent => ({
+  type: 'network',
+  iteration: 'sweep',
+  quantity: 'energy per site',
+  diagram: { shape: 'mps', sites: system.sites.length, mpoDims: mpo.dims.slice(1), infinite: true },
+});
+
+const excessOf = ({ schedule }: Grown, { coupling }: CellSearch): number =>
+  EXCESS_PER_WEIGHT * coupling * Math.max(schedule.last.discardedWeight, schedule.tolerance);
+
+/** From the start; and again from the best trial, if that turns out lower. */
+function* converged(
+  search: CellSearch,
+  start: SchmidtChain,
+  resumes: boolean,
+  phases: Phases | undefined,
+  stage: string,
+): Solving<{ grown: Grown; chain: SchmidtChain }> {
+  const grown = yield* grow(search, start, resumes, stage);
+  const chain = grown.chain();
+  const least = energyPerSite(chain, search.system.hamiltonian) - excessOf(grown, search);
+  const hasStrayed = phases && !resumes && !phases.mixture && phases.best.energy < least;
+  return hasStrayed ? yield* converged(search, phases.best.chain, true, phases, stage) : { grown, chain };
+}
+
+/** Converges at each `chi` that the settings ask for, on the start's cell. */
+function* stagesFrom(
+  first: CellSearch,
+  start: SchmidtChain,
+  resumes: boolean,
+  phases: Phases | undefined,
+  request: Request,
+): Solving<{ stages: Stage[]; diagnostics: Diagnostic[] }> {
+  const search = onCellOf(first, start);
+  if (search !== first) yield networkOf(search);
+  const { settings, system, random } = search;
+  const patience = Math.max(PATIENCE.sweeps, Math.ceil(PATIENCE.sites / (2 * system.sites.length)));
+  const most = settings.max_sweeps ?? (phases?.mixture && patience);
+  const chis = settings.extrapolate ? stagesOf(settings).map((chi) => [chi]) : [settings.chi];
+  const [stages, diagnostics]: [Stage[], Diagnostic[]] = [[], []];
+  // Each begins afresh: one that goes on from the last may fall into another family of states, such as a dimerised one.
+  for (const chi of chis) {
+    const name = chi === chis.at(-1) ? '' : `chi ${chi}`;
+    const at = { ...search, settings: { ...settings, chi, max_sweeps: most } };
+    const { grown, chain } = yield* converged(at, start, resumes, phases, name);
+    if (name === '') yield { type: 'measuring' };
+    const reading = yield* readingOf(chain, system, request, random);
+    stages.push({ search: at, grown, reading });
+    const found = [...verdictOn(grown, reading.energy, at), ...verdictOnReading(reading)];
+    diagnostics.push(...within(name, found).filter(({ kind }) => name === '' || kind === 'fault'));
   }
-  return candidates[0].chain;
+  return { stages, diagnostics };
 }
 
 /** The density-matrix renormalisation group for an infinite system. */
 export function* idmrg(problem: IdmrgProblem, context: Context): Solving<Outcome> {
-  const { settings } = problem;
+  const { settings, randomKeys } = problem;
   const { system: cell, measures, momentum } = inBasis(problem);
   const system = enlarged(cell, cell.sites.length > 1 ? 1 : 2);
-  const random = new Random(...problem.randomKeys, 'idmrg');
-  const search = { system, mpo: cellMpo(system), coupling: energyScales(problem.system).typical, settings, random };
-  const diagram = {
-    shape: 'mps',
-    sites: system.sites.length,
-    mpoDims: search.mpo.dims.slice(1),
-    infinite: true,
-  } as const;
-  yield { type: 'network', iteration: 'sweep', quantity: 'energy per site', diagram };
+  const { length } = system.sites;
+  const random = new Random(...randomKeys, 'idmrg');
+  const first = { system, mpo: cellMpo(system), coupling: energyScales(problem.system).typical, settings, random };
+  yield networkOf(first);
 
   const followed = followedChain(context, system);
-  const tried =
-    momentum && problem.momentum === undefined && !followed ? yield* lowestMomentum(search, momentum) : undefined;
   const limit = { chi: settings.chi?.at(-1), cutoff: settings.cutoff };
-  const start = followed ?? tried ?? (yield* startChain(problem.start, system, limit, random)).chain;
-  const coarser: Stage[] = [];
-  const diagnostics: Diagnostic[] = [];
-  const at = (chi: number): CellSearch => ({ ...search, settings: { ...settings, chi: [chi] } });
-  const sides = settings.extrapolate ? stagesOf(settings) : [];
-  // Each begins afresh: one that goes on from the last may fall into another family of states, such as a dimerised one.
-  for (const chi of sides.slice(0, -1)) {
-    const grown = yield* grow(at(chi), start, followed !== undefined, `chi ${chi}`);
-    const chain = grown.chain();
-    const energy = energyPerSite(chain, system.hamiltonian);
-    const values = { energy_per_site: single(energy), ...measuredOnCell(chain, measures, problem.system.sites.length) };
-    coarser.push({ chain, discarded: grown.discarded, values, slowest: (yield* decaysOf(chain, energy, random))[0] });
-    const faults = verdictOn(grown, energy, at(chi)).filter(({ kind }) => kind === 'fault');
-    diagnostics.push(...within(`at chi = ${chi}`, faults));
-  }
-  const last = sides.length > 0 ? { ...search, settings: { ...settings, chi: settings.chi?.slice(-1) } } : search;
-  const grown = yield* grow(last, start, followed !== undefined);
+  const open = problem.momentum === undefined && !followed ? momentum : undefined;
+  const own = followed ?? open ?? (yield* startChain(problem.start, system, limit, random)).chain;
+  // A set number of sweeps, and a scan that follows, ask for what comes of their own start.
+  const compares = open !== undefined || (!followed && settings.sweeps === undefined);
+  const trials = { ...first, random: new Random(...randomKeys, 'trials') };
+  const phases = compares ? yield* comparePhases(trials, own, { isFixed: problem.fixesCell }) : undefined;
+  const start = 'modulus' in own || (phases && !phases.isOfStart) ? phases!.best.chain : own;
+  const requestFor = ({ tensors }: SchmidtChain): Request => ({
+    problem,
+    measures: averaged(measures, length, tensors.length),
+  });
+  let solved = yield* stagesFrom(first, start, start !== own || followed !== undefined, phases, requestFor(start));
+  const spare = settings.max_sweeps === undefined && !phases?.mixture ? phases?.spare?.chain : undefined;
+  if (spare && hasFault(solved.diagnostics)) solved = yield* stagesFrom(first, spare, true, phases, requestFor(spare));
 
-  yield { type: 'measuring' };
-  const [chain, { discarded }] = [grown.chain(), grown];
-  const energy = energyPerSite(chain, system.hamiltonian);
-  const findings = { chain, energy, discarded, measures, momentum, resumed: followed !== undefined };
-  const { values, cell: followable, slowest } = yield* cellValues(findings, problem, context, random);
-  const verdict = verdictOn(grown, energy, last);
+  const { stages, diagnostics } = solved;
+  const { search: last, grown, reading } = stages.at(-1)!;
+  const findings = { reading, discarded: grown.discarded, momentum, resumed: followed !== undefined };
+  const found = yield* cellValues(findings, problem, context);
   const names = ['energy_per_site', ...measures.map(({ name }) => name)];
-  const added = settings.extrapolate
-    ? extrapolatedValues([...coarser, { chain, discarded, values, slowest }], names, random)
-    : {};
-  const all = { ...values, ...added, ...Object.fromEntries(names.map((name) => [name, values[name]])) };
-  const sites = problem.system.sites.length;
+  const onward = settings.extrapolate ? extrapolatedCell(stages, [...new Set(names)], random) : undefined;
+  // A cause that the trials have found says more than that the sweeps did not settle.
+  const causes = phases ? verdictOnPhase(phases, reading.energy, excessOf(grown, last)) : [];
+  function* estimate(report: Report): Solving<Bars> {
+    const plain = yield* cellBars(last, grown, reading, requestFor(reading.chain));
+    const bars = yield* spanning(plain, reading, phases?.rivals ?? [], requestFor, report);
+    return { ...onward?.bars(bars), ...bars };
+  }
   return {
-    estimate: () => cellBars({ search: last, grown, chain, slowest, values: all, measures, sites }),
-    diagnostics: [...verdict, ...diagnostics],
+    estimate,
+    diagnostics:
+      causes.length > 0
+        ? causes
+        : [...diagnostics, ...(onward?.diagnostics ?? []), ...remarkOnCell(reading.chain, last.system, length)],
     isFixed: settings.sweeps !== undefined,
-    values: all,
-    cell: followable,
+    values: {
+      ...found.values,
+      ...onward?.values,
+      ...Object.fromEntries(names.map((name) => [name, found.values[name]])),
+    },
+    cell: found.cell,
   };
 }

@@ -2,48 +2,81 @@
 import type { InfiniteProblem } from '../../language/infinite';
 import type { Problem } from '../../language/method';
 import { Random } from '../../linalg/random';
-import { energyScales } from '../../model/system';
+import { energyScales, type QuantumSystem } from '../../model/system';
 import { SchmidtChain } from '../../networks/schmidt-chain';
 import { cool } from '../dynamics/cooling';
 import type { ImaginarySettings } from '../dynamics/declarations';
-import { ROUNDING } from '../estimates/bars';
-import { levelBars } from '../estimates/eigenstates';
-import type { Bars, Context, Outcome, Solving } from '../solver';
-import { enlarged } from './cell';
+import type { Bars, Context, Outcome, Report, Solving } from '../solver';
+import { averaged, enlarged, repeatedChain } from './cell';
+import { barsFromFiner, spanning } from './errors';
 import { copiesFor, networkOf } from './itebd';
-import { energyPerSite } from './search';
+import { comparePhases, remarkOnCell, verdictOnPhase } from './phases';
+import { cellMpo, type CellSearch, energyPerSite, UNSET } from './search';
 import { followedChain, startChain } from './start';
-import { cellValues } from './values';
+import { cellValues, readingOf, type Request, verdictOnReading } from './values';
 
-export function* imaginaryItebd(
-  problem: Problem<InfiniteProblem, ImaginarySettings>,
-  context: Context,
-): Solving<Outcome> {
+type CoolingProblem = Problem<InfiniteProblem, ImaginarySettings>;
+
+/** A trial beats the final state if it lies lower by this many times what the steps and truncations may have cost. */
+const MARGIN = 10;
+
+/** The two-site search that makes the trials and checks the final state. */
+function searchOn(system: QuantumSystem, { settings: { chi, cutoff }, randomKeys }: CoolingProblem): CellSearch {
+  const settings = { ...UNSET, chi: chi.slice(-1), cutoff, basis: 'real' } as const;
+  const random = new Random(...randomKeys, 'trials');
+  return { system, mpo: cellMpo(system), coupling: energyScales(system).typical, settings, random };
+}
+
+export function* imaginaryItebd(problem: CoolingProblem, context: Context): Solving<Outcome> {
   const { settings, measures } = problem;
-  const system = enlarged(problem.system, copiesFor(problem, problem.system.hamiltonian, settings));
-  yield networkOf(system.sites.length, 'check');
+  const least = enlarged(problem.system, copiesFor(problem, problem.system.hamiltonian, settings));
+  const [paired, unit] = [least, problem.system].map((one) => enlarged(one, one.sites.length > 1 ? 1 : 2));
+  const cell = least.sector.length > 0 ? paired : least;
+  const twoSites = (chain: SchmidtChain): SchmidtChain =>
+    chain.tensors.length > 1 ? chain : repeatedChain(chain, paired);
+  yield networkOf(cell.sites.length, 'check');
   const random = new Random(...problem.randomKeys, 'start');
-  const followed = followedChain(context, system);
-  const start =
-    followed ?? (yield* startChain(problem.start, system, { ...settings, chi: settings.chi.at(-1) }, random)).chain;
+  const followed = followedChain(context, problem.system);
+  const own =
+    followed ?? (yield* startChain(problem.start, cell, { ...settings, chi: settings.chi.at(-1) }, random)).chain;
+  // Imaginary time keeps what its start conserves, so the file's own state is never replaced, and only set against the trials.
+  const keepsStart = followed !== undefined || (problem.start !== undefined && problem.start.origin.kind !== 'random');
+  const phases = followed
+    ? undefined
+    : yield* comparePhases(searchOn(paired, problem), twoSites(own), {
+        unit,
+        isFixed: problem.fixesCell || keepsStart,
+      });
+  const start = keepsStart ? own : phases!.best.chain;
+  const system = enlarged(problem.system, start.tensors.length / problem.system.sites.length);
+  if (system.sites.length > cell.sites.length) yield networkOf(system.sites.length, 'check');
+
   const cooling = new SchmidtChain(start.space, start.tensors);
   const canonical = (): SchmidtChain => new SchmidtChain(cooling.space, cooling.tensors);
-  const { diagnostics, losses, excess } = yield* cool(
-    cooling,
-    system,
-    settings,
-    () => energyPerSite(canonical(), system.hamiltonian),
-    1,
-  );
+  const energyNow = (): number => energyPerSite(canonical(), system.hamiltonian);
+  const { diagnostics, losses, excess } = yield* cool(cooling, system, settings, energyNow, 1);
 
   yield { type: 'measuring' };
+  const period = Math.min(unit.sites.length, cell.sites.length);
+  const requestFor = ({ tensors }: SchmidtChain): Request => ({
+    problem,
+    measures: averaged(measures, period, tensors.length),
+  });
   const chain = canonical();
-  const energy = energyPerSite(chain, system.hamiltonian);
-  const findings = { chain, energy, discarded: losses.recent, measures, resumed: followed !== undefined };
-  const found = yield* cellValues(findings, problem, context, random);
-  const { typical } = energyScales(system);
-  const whole = excess.steps + excess.truncation + ROUNDING * typical;
-  // The error of the step is in every cell alike, so all of its amplitude shows.
-  const estimate = (): Bars => levelBars(found.values, measures, 1, [whole], [Math.sqrt(whole / typical)]);
-  return { diagnostics, ...found, estimate };
+  const reading = yield* readingOf(chain, system, requestFor(chain), random);
+  const findings = { reading, discarded: losses.recent, resumed: followed !== undefined };
+  const causes = phases ? verdictOnPhase(phases, reading.energy, MARGIN * (excess.steps + excess.truncation)) : [];
+  function* estimate(report: Report): Solving<Bars> {
+    const search = searchOn(chain.tensors.length > 1 ? system : paired, problem);
+    const bars = yield* barsFromFiner(search, { ...reading, chain: twoSites(chain) }, requestFor(chain));
+    return yield* spanning(bars, reading, phases?.rivals ?? [], requestFor, report);
+  }
+  return {
+    ...(yield* cellValues(findings, problem, context)),
+    diagnostics:
+      causes.length > 0
+        ? causes
+        : [...diagnostics, ...verdictOnReading(reading), ...remarkOnCell(chain, system, period)],
+    estimate,
+  };
 }

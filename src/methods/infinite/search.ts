@@ -11,12 +11,16 @@ import { largestDim } from '../dynamics/timeline';
 import type { BondView } from '../events';
 import { fieldsOf, resumable } from '../loop';
 import type { Solving } from '../solver';
+import { enlarged } from './cell';
 import type { IdmrgSettings } from './declarations';
 import { Grower } from './grower';
 import { GrowthSchedule } from './growth-schedule';
 
 /** The blocks begin with this many sites of the start state, beyond the reach of a term. */
 const FIRST_SITES = 24;
+
+/** They take so many of its correlation lengths more, up to a number of sites that costs less than the sweeps do. */
+const FORGETTING = { lengths: 12, sites: 1000 };
 
 /** The energy of the repeated cell and that of the growth may differ by this many discarded weights, in couplings. */
 const MISMATCH_PER_WEIGHT = 100;
@@ -30,6 +34,8 @@ export interface CellSearch {
   readonly coupling: number;
   readonly settings: IdmrgSettings;
   readonly random: Random;
+  /** The correlation length of a start that is nearly right, whose blocks should then have forgotten their ends. */
+  readonly startLength?: number;
 }
 
 export interface Grown {
@@ -40,7 +46,21 @@ export interface Grown {
   readonly discarded: readonly number[];
 }
 
+export const UNSET = {
+  extrapolate: false,
+  sweeps: undefined,
+  tolerance: undefined,
+  max_sweeps: undefined,
+  noise: undefined,
+};
+
 export const cellMpo = ({ hamiltonian, sites }: QuantumSystem): Mpo => buildCellMpo(withoutOffset(hamiltonian), sites);
+
+/** The same search on as many cells as this chain has. */
+export function onCellOf(search: CellSearch, { tensors }: SchmidtChain): CellSearch {
+  const system = enlarged(search.system, tensors.length / search.system.sites.length);
+  return tensors.length === search.system.sites.length ? search : { ...search, system, mpo: cellMpo(system) };
+}
 
 export const energyPerSite = (chain: SchmidtChain, hamiltonian: OperatorSum): number =>
   chain.expectations([hamiltonian])[0].re / chain.tensors.length;
@@ -51,10 +71,11 @@ const offsetPerSite = (system: QuantumSystem): number => energyScales(system).of
 export function* grow(search: CellSearch, start: SchmidtChain, resumes: boolean, stage = ''): Solving<Grown> {
   const { system, settings } = search;
   const { length } = system.sites;
+  const more = Math.min(FORGETTING.lengths * (search.startLength ?? 0), FORGETTING.sites);
   const grower = new Grower(
     search.mpo,
     start,
-    Math.ceil((widestSpan(system.hamiltonian) + FIRST_SITES) / length),
+    Math.ceil((widestSpan(system.hamiltonian) + FIRST_SITES + more) / length),
     search.random,
   );
   const schedule = new GrowthSchedule(settings, search.coupling, length, largestDim(start.schmidt), resumes);
@@ -116,7 +137,10 @@ export function verdictOn(
       sweeps < 3
         ? 'too few to show that it has settled'
         : `the last changed the energy of a site by ${brief(change)} and the entropy by ${brief(schedule.change('entropy'))}`;
-    const message = `the state was still changing after ${sweeps} sweeps: ${changes}; raise ${isFixed ? 'sweeps' : 'max_sweeps'}, or try a larger cell`;
+    const advice = schedule.isSwinging
+      ? 'it swings without settling, so its period does not divide the cell; try a larger cell, or fix a sector'
+      : `raise ${isFixed ? 'sweeps' : 'max_sweeps'}, or try a larger cell`;
+    const message = `the state was still changing after ${sweeps} sweeps: ${changes}; ${advice}`;
     diagnostics.push((isFixed ? limit : fault)('unconverged', message));
   } else if (mismatch > allowed) {
     const message = `the repeated cell has an energy ${brief(mismatch * coupling)} a site away from that of the growing chain, so the ground state does not repeat with it; try a larger cell, or fix a sector`;

@@ -5,22 +5,15 @@ import type { SchmidtChain } from '../../networks/schmidt-chain';
 import { type Diagnostic, within } from '../convergence/diagnostics';
 import type { Context, Solving } from '../solver';
 import { misfit, preparing } from '../start-state';
-import { cellSpace, lowProduct, productChain, randomChain, repeated } from './cell';
+import { cellSpace, enlarged, lowProduct, productChain, randomChain, repeated } from './cell';
 import type { IdmrgSettings } from './declarations';
-import { cellMpo, energyPerSite, grow, verdictOn } from './search';
+import { cellMpo, energyPerSite, grow, UNSET, verdictOn } from './search';
 
-export const UNSET = {
-  extrapolate: false,
-  sweeps: undefined,
-  tolerance: undefined,
-  max_sweeps: undefined,
-  noise: undefined,
-};
-
-/** The state of the point before, if the scan follows it and it fits the cell. */
+/** The state of the point before, if the scan follows it and it fits a whole number of cells. */
 export function followedChain({ previous }: Context, system: QuantumSystem): SchmidtChain | undefined {
   const chain = previous?.cell?.chain;
-  return chain && !misfit(chain.space, system) ? chain : undefined;
+  const copies = (chain?.tensors.length ?? NaN) / system.sites.length;
+  return Number.isInteger(copies) && !misfit(chain!.space, enlarged(system, copies)) ? chain : undefined;
 }
 
 /** The file's state, or a random one, on a `system` that may be several of the file's cells. */
