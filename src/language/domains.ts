@@ -105,5 +105,6 @@ export function memberScopes(outer: Scope, report: Report): (member: Member) => 
     },
     names: () => [...Object.keys(member), ...outer.names()],
     random: () => outer.random(),
+    observe: outer.observe,
   });
 }

@@ -31,6 +31,7 @@ export class Params {
     private readonly randomKeys: readonly number[],
     private readonly report: Report,
     readonly used = new Set<string>(),
+    private readonly observe?: Scope['observe'],
   ) {}
 
   with(changed: ReadonlyMap<string, Numbers>): Params {
@@ -48,6 +49,11 @@ export class Params {
     return new Params(this.definitions, fixed, this.randomKeys, this.report, this.used);
   }
 
+  /** Every expression that is evaluated with these tells `observe` of its parts. */
+  observedBy(observe: Scope['observe']): Params {
+    return new Params(this.definitions, this.fixed, this.randomKeys, this.report, this.used, observe);
+  }
+
   has(name: string): boolean {
     return this.fixed.has(name) || this.definitions.some(({ key }) => key.text === name);
   }
@@ -60,6 +66,7 @@ export class Params {
       lookUp: (name, at) => this.lookUp(name, places.get(name), visible, at),
       names: () => [...new Set([...[...places.keys()].slice(0, visible), ...this.fixed.keys()])],
       random: () => (random ??= new Random(...this.randomKeys, stream)),
+      observe: this.observe,
     };
   }
 

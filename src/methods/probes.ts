@@ -58,7 +58,7 @@ export function* othersFor(
   for (const { probe } of measures) {
     if (probe?.kind !== 'overlap') continue;
     if (probe.with === 'start') others.set('start', start && (yield* start()));
-    else if (probe.with !== 'previous') others.set(probe.with, yield* context.storedState(probe.with));
+    else if (probe.with !== 'previous') others.set(probe.with, (yield* context.storedState(probe.with)).state);
     else if (context.before) others.set('previous', context.before.vector ?? context.before.state?.());
   }
   return others;

@@ -83,10 +83,31 @@ export type Solving<T> = Generator<SolverEvent | TablesEvent | LoopEvent, T, voi
 /** What one point of a scan leaves to the next. */
 export type Legacy = Pick<Outcome, 'state' | 'vector' | 'cell'>;
 
+/** How far a start state is from the one that the file means. */
+export interface StartFlaw {
+  /** The weight that it lacks at one cut, and its largest bond. */
+  readonly weight: number;
+  readonly chi: number;
+  /** Any further error of a mean, over its operator's norm. */
+  readonly blur: number;
+}
+
+/** A start state before `apply`. */
+export interface Origin {
+  readonly state: Mps;
+  readonly diagnostics: readonly Diagnostic[];
+  readonly flaw: StartFlaw;
+}
+
+/** The state of another file's last result, with what that result says of it. */
+export interface StoredState extends Omit<StartFlaw, 'chi'> {
+  readonly state: Mps;
+  readonly isConverged: boolean;
+}
+
 /** What a solver may ask of whoever runs it. */
 export interface Context {
-  /** The state of another file's last result. */
-  storedState(file: string): Solving<Mps>;
+  storedState(file: string): Solving<StoredState>;
   /** In a scan that follows its state: that of the point before, in the same sample. */
   readonly previous?: Legacy;
   /** The same in any scan, if a measure compares the two. */
@@ -94,7 +115,7 @@ export interface Context {
   /** Without them, jobs run in the solver's own thread. */
   readonly threads?: Threads;
   /** Start states that have been found at this point, for a second run of it. */
-  readonly origins?: Map<object, { readonly state: Mps; readonly warnings: readonly Diagnostic[] }>;
+  readonly origins?: Map<object, Origin>;
 }
 
 /** Its problem is what its declaration's subject and keys give. */

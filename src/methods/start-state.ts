@@ -6,18 +6,19 @@ import { isComplexSum, type OperatorSum } from '../model/operator-sum';
 import { describeSector, quantitiesOf, type Sector, sectorOf } from '../model/sector';
 import { haveSameStates, type Site } from '../model/sites';
 import { Space } from '../model/space';
-import { energyScales, type QuantumSystem, type StartState } from '../model/system';
+import { energyScales, type QuantumSystem, type StartState, type StateOrigin } from '../model/system';
 import { applyMpo } from '../networks/apply';
 import { buildMpo } from '../networks/mpo-builder';
-import { type Mps, productState, randomState } from '../networks/mps';
+import { largestBond, type Mps, productState, randomState } from '../networks/mps';
 import { reinterpreted } from '../networks/reinterpret';
-import { type Diagnostic, within } from './convergence/diagnostics';
+import { compressed } from '../networks/sum';
+import { fault, within } from './convergence/diagnostics';
 import { dmrgSettings } from './ground-states/dmrg/declaration';
 import { RANDOM_CHI } from './ground-states/dmrg/ladder';
 import { lowestLevels, searchFor } from './ground-states/dmrg/search';
 import { verdictOn } from './ground-states/dmrg/verdict';
 import { type Others, othersFor } from './probes';
-import { BadStart, type Context, type Solving, type Warning } from './solver';
+import { BadStart, type Context, type Origin, type Solving, type StartFlaw } from './solver';
 
 export const ZERO_START = 'the operator under apply turns this state into zero';
 
@@ -48,9 +49,6 @@ export function* preparing<T>(solving: Solving<T>): Solving<T> {
   }
 }
 
-export const ofStartState = (warnings: readonly Warning[]): Warning[] =>
-  warnings.map(({ code, message }) => ({ code, message: `start state: ${message}` }));
-
 /** How a `ground` origin is found. A rough one only starts another search. */
 export interface GroundSearch {
   readonly chi: number | undefined;
@@ -59,13 +57,36 @@ export interface GroundSearch {
   readonly random: Random;
 }
 
+export const FLAWLESS: StartFlaw = { weight: 0, chi: 1, blur: 0 };
+
+function* storedOrigin(
+  { file, chi }: Extract<StateOrigin, { kind: 'from' }>,
+  wanted: { sites: readonly Site[]; sector: Sector },
+  context: Context,
+): Solving<Origin> {
+  const { state: whole, weight, blur, isConverged } = yield* context.storedState(file);
+  const unfit = misfit(whole.space, wanted);
+  if (unfit) throw new BadStart(`the state of ${file} ${unfit}`);
+  const { state, discarded } = (chi && compressed(whole.space, whole.tensors, { chi, cutoff: 0 })) || {
+    state: whole,
+    discarded: [],
+  };
+  return {
+    state,
+    diagnostics: isConverged
+      ? []
+      : [fault('unconverged', `start state: the result of ${file} is unconverged; mend that first`)],
+    flaw: { weight: weight + Math.max(0, ...discarded), chi: largestBond(state), blur },
+  };
+}
+
 /** The state before `apply`, with every charge that it is known to have. */
 export function* originState(
   { origin, sector }: StartState,
   system: QuantumSystem,
   { chi, cutoff, rough, random }: GroundSearch,
   context: Context,
-): Solving<{ state: Mps; warnings: Diagnostic[] }> {
+): Solving<Origin> {
   const { sites } = system;
   if (origin.kind === 'ground') {
     const other = { ...system, sector, hamiltonian: origin.hamiltonian };
@@ -73,19 +94,22 @@ export function* originState(
     const settings = dmrgSettings({ chi: cap === undefined ? undefined : [cap], cutoff });
     const search = { ...searchFor(other, settings, random), rough };
     const [ground] = yield* preparing(lowestLevels(other, search, undefined));
-    return { state: ground.state, warnings: rough ? [] : within('start state', verdictOn(ground, search)) };
+    const { state } = ground;
+    if (rough) return { state, diagnostics: [], flaw: FLAWLESS };
+    // A discarded weight w at each cut leaves a variance of about w J² for each site.
+    const weight = (ground.variance() ?? 0) / (sites.length * search.scales.typical ** 2);
+    return {
+      state,
+      diagnostics: within('start state', verdictOn(ground, search)),
+      flaw: { weight: Math.max(weight, ground.schedule.last.largestDiscarded), chi: largestBond(state), blur: 0 },
+    };
   }
-  if (origin.kind === 'from') {
-    const state = yield* context.storedState(origin.file);
-    const fault = misfit(state.space, { sites, sector });
-    if (fault) throw new BadStart(`the state of ${origin.file} ${fault}`);
-    return { state, warnings: [] };
-  }
+  if (origin.kind === 'from') return yield* storedOrigin(origin, { sites, sector }, context);
   const state =
     origin.kind === 'product'
       ? productState(new Space(sites, sectorOf(quantitiesOf(sites), origin.states, sites)), origin.states)
       : randomState(new Space(sites, sector), RANDOM_CHI, random, isComplexSum(system.hamiltonian));
-  return { state, warnings: [] };
+  return { state, diagnostics: [], flaw: FLAWLESS };
 }
 
 /** The state in a sector that fixes fewer quantities, after an operator that changes each by a definite amount. */

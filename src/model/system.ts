@@ -15,7 +15,8 @@ export type StateOrigin =
   | { readonly kind: 'random' }
   | { readonly kind: 'product'; readonly states: readonly number[] }
   | { readonly kind: 'ground'; readonly hamiltonian: OperatorSum; readonly chi: number | undefined }
-  | { readonly kind: 'from'; readonly file: string };
+  /** With `chi`, the stored state is truncated to it. */
+  | { readonly kind: 'from'; readonly file: string; readonly chi?: number };
 
 /** A state to start from: `apply` acting on the origin, which lies in `sector`. */
 export interface StartState {
@@ -64,10 +65,19 @@ export interface Correlation extends Measure {
   readonly spectrum: boolean;
 }
 
+/** Numbers within the formulas of a drive at one time. It can change suddenly only where a level passes through zero. */
+export interface Marks {
+  readonly levels: readonly number[];
+  /** The arguments of those levels that are sines. */
+  readonly phases: readonly number[];
+}
+
 /** A Hamiltonian that may depend on time: the sum of two Hermitian parts, each in normal form. */
 export interface Drive {
   readonly fixed: OperatorSum;
   readonly varying?: (time: number) => OperatorSum;
+  /** Undefined at a time at which a formula has no value. */
+  readonly marks?: (time: number) => Marks | undefined;
 }
 
 export const hamiltonianAt = ({ fixed, varying }: Drive, time: number): OperatorSum =>

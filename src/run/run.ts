@@ -12,6 +12,7 @@ import {
   type Legacy,
   type Outcome,
   type Solving,
+  type StoredState,
   type Tables,
   type Warning,
 } from '../methods/solver';
@@ -26,6 +27,7 @@ import { axesOf, resultOf, type SolvedPoint, solvedPoint } from './report';
 import type { Result, RunEvent } from './result';
 import type { DonePoint, Shelf } from './shelf';
 import { limitMemory } from './spill';
+import { asStart } from './stored-start';
 import { decodeState, encodeState } from './state-file';
 import { readResult, Store } from './store';
 import { compactTrace, EMPTY_TRACE, traced } from './trace';
@@ -67,7 +69,7 @@ export class Run {
   revision = 0;
   private readonly shared: Warning[] = [];
   private last: Outcome | undefined;
-  private readonly stored = new Map<string, Mps>();
+  private readonly stored = new Map<string, StoredState>();
 
   /** `waiting` are the files whose `from` has led to this one. */
   constructor(
@@ -284,7 +286,7 @@ export class Run {
   }
 
   /** The state of another file's last result. A file with no result yet is run first. */
-  private *stateOf(name: string): Solving<Mps> {
+  private *stateOf(name: string): Solving<StoredState> {
     const { out } = this.options;
     const file = resolve(dirname(this.options.file), name);
     const store = Store.withResult(file, out);
@@ -295,22 +297,23 @@ export class Run {
     return state;
   }
 
-  private storedState(name: string, file: string, store: Store): Mps | undefined {
+  private storedState(name: string, file: string, store: Store): StoredState | undefined {
     try {
-      if (existsSync(file) && readResult(store.latest).source.text !== readText(file)) {
+      const result = readResult(store.latest);
+      if (existsSync(file) && result.source.text !== readText(file)) {
         this.shared.push({
           code: 'stale-state',
           message: `${name} has changed since the result that gives the start state`,
         });
       }
       const bytes = store.state();
-      return bytes && decodeState(bytes);
+      return bytes && asStart(decodeState(bytes), result);
     } catch (error) {
       this.refuseStart(`the stored state of ${name} cannot be read (${messageOf(error)}); run that file again`);
     }
   }
 
-  private *computedState(name: string, file: string): Solving<Mps | undefined> {
+  private *computedState(name: string, file: string): Solving<StoredState | undefined> {
     const waiting = [...this.waiting, resolve(this.options.file)];
     if (waiting.includes(file)) this.refuseStart(`${name} has no result yet, and needs this file's to get one`);
     let text = '';
@@ -321,7 +324,8 @@ export class Run {
       const other = new Run(experiment, { file, out: this.options.out, threads: this.options.threads }, waiting);
       for (const event of other.events())
         if (event.type === 'step') yield { ...event, stage: name, fraction: 0, sweep: undefined };
-      return other.state();
+      const state = other.state();
+      return state && asStart(state, other.result());
     } catch (error) {
       if (error instanceof UnreadableFile) this.refuseStart(error.message);
       if (error instanceof InputError) this.refuseStart(formatDiagnostic(name, text, error.diagnostics[0]));

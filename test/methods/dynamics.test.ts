@@ -123,6 +123,52 @@ measure: {x: {sites: X(i)}}`;
   }
 });
 
+describe('a drive', () => {
+  // Free spins turn about x by twice the area under the field.
+  const turned = (field: string, method: string) => {
+    const { values, errors, warnings } = solve(`lattice: {kind: chain, size: 2}
+model: {site: spin-1/2, hamiltonian: ["(${field})*X(0)"]}
+state: up
+method: {kind: ${method}, time: 1}
+measure: {z: Z(0)}`);
+    const [z, error] = [values.z, errors.z].map((series) => (series as number[]).at(-1)!);
+    return { z, error, codes: warnings.map(({ code }) => code) };
+  };
+  const fields: [string, number][] = [
+    ['4e5*(abs(time - 0.3137) < 1e-6)', 0.8],
+    ['5e4*exp(-((time - 0.6181)/1e-5)^2)', 0.5 * Math.sqrt(Math.PI)],
+    ['700*max(0, 1 - abs(time - 0.77)/1e-3)', 0.7],
+    ['200*(time % 0.3 < 1e-3)', 0.8],
+    ['100*exp(-(cos(pi*time)/(0.004*pi))^2)', 0.4 * Math.sqrt(Math.PI) * (1 + (0.004 * Math.PI) ** 2 / 4)],
+    ['0.5*cos(200*pi*time)', 0],
+  ];
+  for (const [field, area] of fields) {
+    for (const method of ['tebd', 'tdvp', 'runge-kutta', 'exact']) {
+      it(`${field} is followed by ${method} without a dt`, () => {
+        const { z, error, codes } = turned(field, method);
+        assertClose(z, Math.cos(2 * area), Math.min(3 * error + 1e-7, 5e-4));
+        assert.deepEqual(codes, []);
+      });
+    }
+    it(`${field} shows in the error if dt is too long for it`, () => {
+      const { z, error, codes } = turned(field, 'tebd, dt: 0.02');
+      assertClose(z, Math.cos(2 * area), 3 * error);
+      assert.ok(error > 0.1 && codes.includes('coarse-step'));
+    });
+  }
+
+  it('that is long and slow is measured only so often', () => {
+    const { values, axes } = solve(`lattice: {kind: chain, size: 1}
+model: {site: spin-1/2, hamiltonian: ["(time - 50)/5*Sz(0) + 0.4*Sx(0)"]}
+state: {ground: {}}
+method: {kind: exact, time: 100}
+measure: {sz: Sz(0)}`);
+    assert.equal(axes.time.length, 51);
+    // Landau and Zener's chance to stay.
+    assertClose((values.sz as number[]).at(-1), Math.exp((-Math.PI * 0.4 ** 2 * 5) / 2) - 0.5, 0.04);
+  });
+});
+
 describe('truncation in time', () => {
   const quench = (method: string) =>
     solve(

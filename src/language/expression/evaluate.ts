@@ -30,6 +30,8 @@ export interface Scope {
   lookUp(name: string, at: () => Span): Numbers | undefined;
   names(): string[];
   random(): Random;
+  /** Told of each part of an expression, with its value if that is a number. */
+  readonly observe?: (expression: Expression, value: Complex | undefined) => void;
 }
 
 /** Where operators may act. */
@@ -104,6 +106,7 @@ class Evaluator {
     try {
       const value = this.compute(expression);
       if (isNumber(value) && !Number.isFinite(value.re + value.im)) throw new Meaningless('this has no finite value');
+      this.scope.observe?.(expression, isNumber(value) ? value : undefined);
       return value;
     } catch (error) {
       if (error instanceof Meaningless) refuse(this.span(expression), 'expression', error.message);

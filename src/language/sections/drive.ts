@@ -1,6 +1,7 @@
 import type { OperatorSum } from '../../model/operator-sum';
-import type { Drive, QuantumSystem } from '../../model/system';
+import type { Drive, Marks, QuantumSystem } from '../../model/system';
 import { Report } from '../diagnostic';
+import { MarkCollector } from '../expression/marks';
 import type { ParsedFile } from '../method';
 import type { Params } from '../params';
 import { checkedHamiltonian } from './hamiltonian';
@@ -31,6 +32,13 @@ export function readDrive(file: ParsedFile, params: Params, system: QuantumSyste
     return checkedHamiltonian(model, terms, sector, () => []);
   };
   const varying = (time: number): OperatorSum => part(time, usesTime);
+  const marks = (time: number): Marks | undefined => {
+    const [report, collector] = [new Report(), new MarkCollector()];
+    evaluateLines(model, lattice, params.at(time).observedBy(collector.observe), report, { wanted: usesTime });
+    return report.diagnostics.some(({ severity }) => severity === 'error')
+      ? undefined
+      : { levels: collector.levels, phases: collector.phases };
+  };
   for (const share of TRIAL_TIMES) varying(share * end);
-  return { fixed: part(0, (line) => !usesTime(line)), varying };
+  return { fixed: part(0, (line) => !usesTime(line)), varying, marks };
 }

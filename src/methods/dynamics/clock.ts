@@ -5,9 +5,9 @@ import { asWhole } from '../../language/expression/evaluate';
 import type { TimeSettings } from './keys';
 
 /** The default step times the couplings on one site. A second-order method is then right to about 1e-4. */
-const DEFAULT_PHASE = 0.125;
+export const DEFAULT_PHASE = 0.125;
 
-/** Equal steps from one measurement to the next. */
+/** Equal steps. */
 export interface Stretch {
   readonly from: number;
   readonly to: number;
@@ -21,6 +21,17 @@ export function roundedDown(x: number): number {
   return [5, 2, 1].map((digit) => Number(`${digit}e${exponent}`)).find((round) => round <= x) ?? x;
 }
 
+export const defaultStep = (coupling: number): number => roundedDown(DEFAULT_PHASE / coupling);
+
+/** A jump of a drive is placed to far better than this share of its time. */
+const INSET = 1e-11;
+
+/** The time at a share of a step. Its ends are taken just inside, so that a drive may jump there. */
+export function momentOf(from: number, dt: number, share: number): number {
+  const inset = Math.min(Math.max(INSET * (from + dt), 1e-7 * dt), dt / 4);
+  return from + Math.min(Math.max(share * dt, inset), dt - inset);
+}
+
 const stepsIn = (length: number, step: number): number => asWhole(length / step) ?? Math.ceil(length / step);
 
 /** Steps of `dt`, or shorter ones where it does not divide the time. */
@@ -31,13 +42,16 @@ export function stretchOf(from: number, to: number, dt: number): Stretch {
 
 /** The stretches up to the final time, which is always measured. `coupling` sets the default step. */
 export function stretchesOf(settings: TimeSettings, coupling: number): Stretch[] {
-  const { time = 0, dt = roundedDown(DEFAULT_PHASE / coupling), every = dt } = settings;
+  const { time = 0, dt = defaultStep(coupling), every = dt } = settings;
   const timeAt = (k: number): number => Math.min(time, Number((k * every).toPrecision(14)));
   const count = stepsIn(time, every);
   return Array.from({ length: count }, (_, k) => stretchOf(timeAt(k), k === count - 1 ? time : timeAt(k + 1), dt));
 }
 
-/** Makes exp(-i ∫ offset), by Simpson's rule on the steps: the phase that states lack. Times are asked for in order. */
+/** The three-point rule of Gauss, as shares of a step and their weights. */
+const GAUSS = [-1, 0, 1].map((k) => ({ share: (1 + k * Math.sqrt(0.6)) / 2, weight: (k === 0 ? 8 : 5) / 18 }));
+
+/** Makes exp(-i ∫ offset), by quadrature on the steps: the phase that states lack. Times are asked for in order. */
 export function offsetPhase({ fixed, varying }: Drive, stretches: readonly Stretch[]): (time: number) => Complex {
   const offsetOf = (sum: OperatorSum): number =>
     sum.reduce((total, { coefficient, factors }) => total + (factors.length > 0 ? 0 : coefficient.re), 0);
@@ -46,11 +60,8 @@ export function offsetPhase({ fixed, varying }: Drive, stretches: readonly Stret
   return (time) => {
     while (ahead.length > 0 && ahead[0].to <= time) {
       const { from, steps, dt } = ahead.shift()!;
-      for (let half = 0; half <= 2 * steps; half++)
-        angle +=
-          (dt / 6) *
-          (half % 2 === 1 ? 4 : half % (2 * steps) === 0 ? 1 : 2) *
-          offsetOf(varying!(from + (half * dt) / 2));
+      for (let step = 0; step < steps; step++)
+        for (const { share, weight } of GAUSS) angle += weight * dt * offsetOf(varying!(from + (step + share) * dt));
     }
     return exp(complex(0, -angle - time * offsetOf(fixed)));
   };

@@ -3,11 +3,12 @@ import { definiteChange, independent, type Sector } from '../../model/sector';
 import type { Site } from '../../model/sites';
 import type { Drive } from '../../model/system';
 import type { Solving } from '../solver';
-import type { Stretch } from './clock';
+import { momentOf, type Stretch } from './clock';
+import { READING } from './landmarks';
 
 /**
- * The part of a state's sector that the Hamiltonian conserves for the whole run. A drive is looked at in every half
- * step, since a pulse may break a charge that the start does not.
+ * The part of a state's sector that the Hamiltonian conserves for the whole run. A drive is looked at in the
+ * middle and at the ends of every step, since a pulse may break a charge that the start does not.
  */
 export function* conservedPart(
   sector: Sector,
@@ -19,9 +20,9 @@ export function* conservedPart(
     given.filter(({ quantity }) => definiteChange(quantity, sum, sites) === 0);
   let kept = keptBy(fixed, sector);
   for (const { from, steps, dt } of varying ? stretches : []) {
-    for (let half = 0; half <= 2 * steps && kept.length > 0; half++) {
-      kept = keptBy(varying!(from + (half * dt) / 2), kept);
-      yield { type: 'step', stage: '', activity: 'reading the drive', fraction: 0, estimate: NaN };
+    for (let step = 0; step < steps && kept.length > 0; step++) {
+      for (const share of [0, 1 / 2, 1]) kept = keptBy(varying!(momentOf(from + step * dt, dt, share)), kept);
+      yield READING;
     }
   }
   return kept;

@@ -11,7 +11,9 @@ import { LEVEL_VALUES, ON_LEVELS, withheldFor } from '../ground-states/common';
 import { dmrgMemory } from '../ground-states/dmrg/memory';
 import {
   badTimes,
+  DRIVEN_TIME_KEYS,
   type EvolutionSettings,
+  ORDER,
   TIME_KEYS,
   TIME_VALUES,
   type TimeSettings,
@@ -24,8 +26,12 @@ import {
 /** The Krylov basis of this many complex states takes about 8 GB. */
 const MOST_STATES = 20_000_000;
 
-const EVOLUTION_KEYS = { ...TIME_KEYS, ...TRUNCATION_KEYS };
-export const TEBD_KEYS = { ...EVOLUTION_KEYS, ...TROTTER_KEYS };
+const EVOLUTION_KEYS = { ...DRIVEN_TIME_KEYS, ...TRUNCATION_KEYS };
+export const TEBD_KEYS = {
+  ...EVOLUTION_KEYS,
+  ...TROTTER_KEYS,
+  order: key(ORDER, `${TROTTER_KEYS.order.help} By default 2; under a drive without \`dt\`, 4 where that is quicker.`),
+};
 
 export const IMAGINARY_KEYS = {
   dt: key(
@@ -158,7 +164,7 @@ const EXACT_IN_TIME: MethodDeclaration<typeof TIME_KEYS, EvolvingProblem> = {
     'Saad, "Analysis of some Krylov subspace approximations to the matrix exponential operator"',
     'Alvermann and Fehske, "High-order commutator-free exponential time-propagation of driven quantum systems"',
   ],
-  keys: TIME_KEYS,
+  keys: DRIVEN_TIME_KEYS,
   applies: (sections) =>
     !hasTemperature(sections) && Object.keys(TIME_KEYS).some((name) => entryOf(sections.get('method')?.value, name)),
   objection(problem) {

@@ -1,6 +1,5 @@
 // Real time on the full vector.
 import type { EvolvingProblem } from '../../language/evolving';
-import type { Problem } from '../../language/method';
 import { kernels } from '../../linalg/backend';
 import { ZERO } from '../../linalg/complex';
 import { imageOf, innerProduct, norm } from '../../linalg/operator';
@@ -13,23 +12,32 @@ import { vectorAsMps } from '../../networks/from-vector';
 import { sparseOperator, vectorExpectations } from '../../networks/sparse-operator';
 import { SectorBasis, type StateVector, vectorSpectra } from '../../networks/state-vector';
 import { inBasis, mpsAsVector } from '../../networks/to-vector';
+import { innerSolver, within } from '../convergence/diagnostics';
 import { nextLevel, withoutNoise } from '../ground-states/exact/exact';
 import { fieldsOf } from '../loop';
 import { othersFor, probing } from '../probes';
-import { BadStart, type Context, type Outcome, type Solving, type Warning } from '../solver';
-import { originState, preparing, ZERO_START } from '../start-state';
+import { BadStart, type Context, type Origin, type Solving } from '../solver';
+import { FLAWLESS, originState, preparing, ZERO_START } from '../start-state';
 import { measuredIn, single } from '../values';
-import { offsetPhase, stretchesOf } from './clock';
+import { offsetPhase } from './clock';
 import { firstWithSameAction } from './companions';
 import { conservedPart, essential } from './conserved';
-import { type TimeSettings, typicalTerms } from './keys';
+import { courseOf, followingCourse, inPairs, type Scheme, type TimedProblem } from './course';
+import type { Evolution } from './finite';
+import { typicalTerms } from './keys';
 import { Losses } from './losses';
 import { Propagator } from './propagator';
 import { evolve, History, type Snapshot, truncationValues } from './timeline';
 
-type ExactProblem = Problem<EvolvingProblem, TimeSettings>;
+type ExactProblem = TimedProblem<EvolvingProblem>;
+
+/** The propagator halves each step further, until it is right. */
+const MAGNUS: Scheme = { order: 4, phase: 4, cost: 1 };
 
 const GROUND_SETTINGS = { states: 1, tolerance: 1e-12, max_sweeps: 2000 };
+
+/** What that residual leaves in a mean, if the gap is a tenth of the couplings. */
+const GROUND_BLUR = 1e-11;
 
 /** A result this much shorter than the operator is large has been annihilated. */
 const ANNIHILATED = 1e-10;
@@ -37,11 +45,16 @@ const ANNIHILATED = 1e-10;
 function* originVector(
   { start, system, randomKeys }: ExactProblem,
   context: Context,
-): Solving<{ vector: StateVector; warnings: Warning[] }> {
+): Solving<Omit<Origin, 'state'> & { vector: StateVector }> {
   const random = new Random(...randomKeys, 'start');
   if (start.origin.kind !== 'ground') {
-    const { state } = yield* originState(start, system, { chi: undefined, cutoff: 0, rough: false, random }, context);
-    return { vector: mpsAsVector(state), warnings: [] };
+    const { state, ...rest } = yield* originState(
+      start,
+      system,
+      { chi: undefined, cutoff: 0, rough: false, random },
+      context,
+    );
+    return { vector: mpsAsVector(state), ...rest };
   }
   const { hamiltonian } = start.origin;
   const [basis, complex] = [new SectorBasis(new Space(system.sites, start.sector)), isComplexSum(hamiltonian)];
@@ -49,8 +62,9 @@ function* originVector(
   const level = yield* preparing(
     nextLevel(operator, [], energyScales({ ...system, hamiltonian }), GROUND_SETTINGS, random),
   );
-  const warnings = level.converged ? [] : [{ code: 'unconverged', message: 'start state: Lanczos did not converge' }];
-  return { vector: { basis, complex, data: level.vector }, warnings };
+  const diagnostics = within('start state', innerSolver(level.converged, 'the ground state', 'use tebd or tdvp'));
+  const flaw = { ...FLAWLESS, blur: GROUND_BLUR };
+  return { vector: { basis, complex, data: level.vector }, diagnostics, flaw };
 }
 
 /** The normalised sum|vector>. A vector lies in one sector, so the sum acts in the space of what it leaves alone. */
@@ -70,7 +84,7 @@ function applied(sum: OperatorSum, vector: StateVector): StateVector {
   return inBasis({ ...wide, data }, basisOf(reached));
 }
 
-export function* exactInTime(problem: ExactProblem, context: Context): Solving<Outcome> {
+export function* exactInTime(problem: ExactProblem, context: Context): Solving<Evolution> {
   const { system, drive, start, settings, observables, correlations } = problem;
   const { sites } = system;
   yield {
@@ -80,7 +94,10 @@ export function* exactInTime(problem: ExactProblem, context: Context): Solving<O
     diagram: { shape: 'vector', sites: sites.length },
   };
   const scales = energyScales({ sites, hamiltonian: typicalTerms(drive, settings) });
-  const stretches = stretchesOf(settings, scales.largest);
+  const course = drive.varying
+    ? inPairs(yield* followingCourse(problem, [MAGNUS]))
+    : yield* courseOf(problem, [MAGNUS]);
+  const stretches = course.legs.flat();
   const origin = yield* originVector(problem, context);
   const first = start.apply ? applied(start.apply, origin.vector) : origin.vector;
   const shared = first.basis.space.sector.filter(({ quantity }) =>
@@ -97,7 +114,8 @@ export function* exactInTime(problem: ExactProblem, context: Context): Solving<O
   }
   const others = new Map(yield* othersFor(observables, context)).set('start', inBasis(first, basis));
   const phaseAt = offsetPhase(drive, stretches);
-  const [propagator, losses] = [new Propagator(basis, drive, scales.bound), new Losses()];
+  const losses = new Losses();
+  const propagator = new Propagator(basis, drive, scales.bound, losses.stray);
   const current = (): StateVector => ({ basis, complex: true, data: vectors[0] });
   const element = (sum: OperatorSum, ket: Float64Array | undefined): typeof ZERO =>
     ket ? innerProduct(vectors[0], imageOf(sparseOperator(basis, sum, true), ket), true) : ZERO;
@@ -121,13 +139,15 @@ export function* exactInTime(problem: ExactProblem, context: Context): Solving<O
     {
       space,
       losses,
+      coupling: scales.largest,
       limit: undefined,
       advance: (stretch) => propagator.advance(vectors, stretch),
       observe,
       kept: fieldsOf(vectors),
     },
-    stretches,
+    course,
     new History(system, correlations),
   );
-  return { ...outcome, warnings: origin.warnings, vector: current(), state: () => vectorAsMps(current()) };
+  const diagnostics = [...origin.diagnostics, ...outcome.diagnostics];
+  return { ...outcome, diagnostics, flaw: origin.flaw, vector: current(), state: () => vectorAsMps(current()) };
 }

@@ -1,40 +1,46 @@
 // Real time on a finite MPS, by any integrator.
 import type { EvolvingProblem } from '../../language/evolving';
-import type { Problem } from '../../language/method';
 import { Random } from '../../linalg/random';
 import { definiteChange } from '../../model/sector';
-import { energyScales, hamiltonianAt } from '../../model/system';
+import { hamiltonianAt } from '../../model/system';
 import { expectation } from '../../networks/environment';
 import { expectationValues } from '../../networks/measure';
 import { buildMpo } from '../../networks/mpo-builder';
 import type { Mps } from '../../networks/mps';
 import type { LossLog } from '../../networks/schmidt-chain';
 import { othersFor, probing } from '../probes';
-import type { Context, Outcome, Solving } from '../solver';
+import type { Context, Solving, StartFlaw } from '../solver';
 import { afterApply, originState } from '../start-state';
 import { measuredIn, single } from '../values';
-import { offsetPhase, stretchesOf } from './clock';
+import { offsetPhase } from './clock';
 import { Company, type Integrator } from './companions';
 import { conservedPart, essential } from './conserved';
-import { type EvolutionSettings, typicalTerms } from './keys';
+import { couplingOf, courseOf, type Scheme, type TimedProblem } from './course';
+import type { EvolutionSettings } from './keys';
 import { Losses } from './losses';
-import { evolve, History, type Snapshot, truncationValues } from './timeline';
+import { evolve, type Evolved, History, type Snapshot, truncationValues } from './timeline';
 
 /** A ground state to start from is found at least this closely, whatever the evolution may drop. */
 export const START_CUTOFF = 1e-12;
 
+export interface Evolution extends Evolved {
+  readonly flaw: StartFlaw;
+}
+
 export function* evolveFinite(
-  problem: Problem<EvolvingProblem, EvolutionSettings>,
+  problem: TimedProblem<EvolvingProblem, EvolutionSettings>,
   context: Context,
-  integrate: (start: Mps, log: LossLog) => Integrator,
-): Solving<Outcome> {
+  schemes: readonly Scheme[],
+  integrate: (start: Mps, log: LossLog, scheme: Scheme) => Integrator,
+): Solving<Evolution> {
   const { system, drive, start, settings, observables, correlations } = problem;
   const { sites } = system;
   const firstMpo = buildMpo(system.hamiltonian, sites);
   const diagram = { shape: 'mps', sites: sites.length, mpoDims: firstMpo.dims.slice(1, -1) } as const;
   yield { type: 'network', iteration: 'measurement', quantity: 'energy', diagram };
 
-  const stretches = stretchesOf(settings, energyScales({ sites, hamiltonian: typicalTerms(drive, settings) }).largest);
+  const course = yield* courseOf(problem, schemes);
+  const stretches = course.legs.flat();
   const random = new Random(...problem.randomKeys, 'start');
   const search = { chi: settings.chi, cutoff: Math.min(settings.cutoff, START_CUTOFF), rough: false, random };
   const origin = context.origins?.get(start) ?? (yield* originState(start, system, search, context));
@@ -49,7 +55,7 @@ export function* evolveFinite(
   const others = new Map(yield* othersFor(observables, context)).set('start', first);
   const phaseAt = offsetPhase(drive, stretches);
   const losses = new Losses();
-  const company = new Company(first, correlations, (state) => integrate(state, losses.log));
+  const company = new Company(first, correlations, (state) => integrate(state, losses.log, course.scheme));
   const observe = (time: number): Snapshot => {
     const [state, spectra] = [company.main.state(), company.main.spectra()];
     const energy = expectation(drive.varying ? buildMpo(hamiltonianAt(drive, time), sites) : firstMpo, state);
@@ -69,13 +75,15 @@ export function* evolveFinite(
     {
       space: first.space,
       losses,
+      coupling: couplingOf(problem),
       limit: settings,
       advance: (stretch) => company.advance(stretch),
       observe,
       kept: company.kept,
     },
-    stretches,
+    course,
     new History(system, correlations),
   );
-  return { ...outcome, warnings: [...origin.warnings, ...outcome.warnings!], state: () => company.main.state() };
+  const diagnostics = [...origin.diagnostics, ...outcome.diagnostics];
+  return { ...outcome, diagnostics, flaw: origin.flaw, state: () => company.main.state() };
 }

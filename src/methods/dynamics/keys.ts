@@ -21,6 +21,16 @@ export const TIME_KEYS = {
   every: key(real({ above: 0 }), 'The time between measurements; by default `dt`.'),
 };
 
+/** For the methods that take a drive. */
+export const DRIVEN_TIME_KEYS = {
+  ...TIME_KEYS,
+  dt: key(TIME_KEYS.dt, `${TIME_KEYS.dt.help} Under a drive, each step is then chosen from an estimate of its error.`),
+  every: key(
+    TIME_KEYS.every,
+    'The time between measurements; by default `dt`. Under a drive without `dt`, a long run measures 50 to 125 times.',
+  ),
+};
+
 export const TRUNCATION_KEYS = {
   chi: key(integer({ min: 1 }), 'The most states at a bond.', '256'),
   cutoff: key(real({ min: 0, below: 1 }), 'The largest weight that may be dropped at one cut.', '1e-12'),

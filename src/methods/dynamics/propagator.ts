@@ -9,7 +9,7 @@ import type { Stretch } from './clock';
 const KRYLOV_ERROR = 1e-13;
 const STEP_ERROR = 1e-10;
 
-/** A step that straddles a jump of the drive is halved this often at most. */
+/** A step is halved this often at most, and then leaves its error in the log. */
 const MOST_HALVINGS = 30;
 
 /** Time times the bound on the Hamiltonian for which one Krylov basis does. */
@@ -17,7 +17,7 @@ const KRYLOV_REACH = 8;
 
 const GAUSS = Math.sqrt(3) / 6;
 
-/** The evolution of full complex vectors. The Hamiltonian's offset is left out. */
+/** The evolution of full complex vectors. The Hamiltonian's offset is left out. Each step logs its error. */
 export class Propagator {
   private readonly fixed: LinearOperator;
 
@@ -25,6 +25,7 @@ export class Propagator {
     private readonly basis: SectorBasis,
     private readonly drive: Drive,
     private readonly bound: number,
+    private readonly log: (error: number) => void,
   ) {
     this.fixed = sparseOperator(basis, withoutOffset(drive.fixed), true);
   }
@@ -37,6 +38,7 @@ export class Propagator {
       const next = this.drive.varying
         ? this.refined(vectors, this.magnus(vectors, from + step * dt, dt), from + step * dt, dt, 0)
         : vectors.map((x) => evolved(this.fixed, x, dt, KRYLOV_ERROR));
+      this.log(KRYLOV_ERROR);
       vectors.splice(0, vectors.length, ...next);
       yield (step + 1) / count;
     }
@@ -53,8 +55,11 @@ export class Propagator {
     const middle = this.magnus(start, time, dt / 2);
     const fine = this.magnus(middle, time + dt / 2, dt / 2);
     // At fourth order, the two halves have a fifteenth of the difference as their error.
-    const isClose = fine.every((x, k) => norm(combined([1, -1], [x, coarse[k]])) <= 15 * STEP_ERROR * norm(x));
-    if (isClose || depth === MOST_HALVINGS) return fine;
+    const error = Math.max(...fine.map((x, k) => norm(combined([1, -1], [x, coarse[k]])) / (15 * norm(x))));
+    if (error <= STEP_ERROR || depth === MOST_HALVINGS) {
+      this.log(error + KRYLOV_ERROR);
+      return fine;
+    }
     const reached = this.refined(start, middle, time, dt / 2, depth + 1);
     return this.refined(reached, this.magnus(reached, time + dt / 2, dt / 2), time + dt / 2, dt / 2, depth + 1);
   }

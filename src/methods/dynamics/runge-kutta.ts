@@ -99,6 +99,7 @@ function update(
 }
 
 export const rungeKutta = solverOf({
+  scheme: { order: 4, phase: 0.3, cost: 1 },
   moments: [0, 1 / 2, 1],
   *step(sweep, dt) {
     const lastCut = sweep.tensors.length - 2;

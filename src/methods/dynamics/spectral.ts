@@ -8,7 +8,7 @@ import type { Tables } from '../solver';
 const HIGHEST_FREQUENCY = 4;
 
 /** Points in 2π/time, which is the width that the window gives a sharp line. */
-const POINTS_IN_LINE = 8;
+export const POINTS_IN_LINE = 8;
 
 /** At each time, the sum over sites with the phase of momentum k along x, counted from where `after` acts. */
 function atMomentum(
@@ -26,17 +26,18 @@ function atMomentum(
 
 /**
  * S(k, ω) = 2 Re ∫ dt cos²(πt/2T) exp(iωt) Σ_j exp(-ik(x_j - x_B)) C_j(t), from 0 to T by the trapezoid rule.
- * `rows` has the correlation's entries at each of `moments`.
+ * `rows` has the correlation's entries at each of `moments`. The times of the `whole` run set T and the frequencies.
  */
 export function spectralFunction(
   correlation: Correlation,
   rows: readonly (readonly Complex[])[],
   moments: readonly number[],
   system: QuantumSystem,
+  whole = moments,
 ): Tables {
-  const end = moments.at(-1)!;
+  const end = whole.at(-1)!;
   const spacing = (2 * Math.PI) / (POINTS_IN_LINE * end);
-  const highest = Math.min(Math.PI / moments[1], HIGHEST_FREQUENCY * energyScales(system).largest);
+  const highest = Math.min(Math.PI / whole[1], HIGHEST_FREQUENCY * energyScales(system).largest);
   const half = end > 0 ? Math.floor(highest / spacing) : -1;
   const frequency = Array.from({ length: 2 * half + 1 }, (_, n) => (n - half) * spacing);
   const weights = moments.map(

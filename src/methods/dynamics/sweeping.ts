@@ -1,6 +1,5 @@
 // What the two methods that sweep with environments share.
 import type { EvolvingProblem } from '../../language/evolving';
-import type { Problem } from '../../language/method';
 import type { evolved } from '../../linalg/exponential';
 import { widestSpan } from '../../model/operator-sum';
 import type { Space } from '../../model/space';
@@ -13,8 +12,9 @@ import type { Spectrum, Truncation } from '../../tensor/truncate';
 import type { Tensor } from '../../tensor/tensor';
 import { fieldsOf, type Kept } from '../loop';
 import type { Context, Outcome, Solving } from '../solver';
-import type { Stretch } from './clock';
+import { momentOf, type Stretch } from './clock';
 import type { Integrator } from './companions';
+import type { Scheme, TimedProblem } from './course';
 import { evolveFinite } from './finite';
 import type { EvolutionSettings } from './keys';
 
@@ -35,12 +35,13 @@ export interface Sweep {
 }
 
 export interface SweepMethod {
+  readonly scheme: Scheme;
   /** The shares of a step at which it needs the Hamiltonian. */
   readonly moments: readonly number[];
   step(sweep: Sweep, dt: number): Generator<void, void, void>;
 }
 
-type SweepProblem = Problem<EvolvingProblem, EvolutionSettings>;
+type SweepProblem = TimedProblem<EvolvingProblem, EvolutionSettings>;
 
 class SweepIntegrator implements Integrator {
   private readonly space: Space;
@@ -91,7 +92,7 @@ class SweepIntegrator implements Integrator {
     let unbuilt: Frame[] = [];
     if (drive.varying || this.frames.length === 0) {
       const moments = drive.varying ? this.method.moments : [0];
-      const sums = moments.map((share) => withoutOffset(hamiltonianAt(drive, time + share * dt)));
+      const sums = moments.map((share) => withoutOffset(hamiltonianAt(drive, momentOf(time, dt, share))));
       this.skipsSites = sums.some((sum) => widestSpan(sum) > 2);
       unbuilt = this.frames = sums.map((sum) => new Frame(buildMpo(sum, this.space.sites), this.space));
     }
@@ -107,4 +108,4 @@ class SweepIntegrator implements Integrator {
 export const solverOf =
   (method: SweepMethod) =>
   (problem: SweepProblem, context: Context): Solving<Outcome> =>
-    evolveFinite(problem, context, (start, log) => new SweepIntegrator(method, problem, start, log));
+    evolveFinite(problem, context, [method.scheme], (start, log) => new SweepIntegrator(method, problem, start, log));

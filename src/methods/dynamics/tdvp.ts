@@ -111,6 +111,8 @@ export function* halfSweep(sweep: Sweep, heading: Side, time: number): Generator
 }
 
 export const tdvp = solverOf({
+  // Its splitting errs far less than Trotter's.
+  scheme: { order: 2, phase: 0.5, cost: 1 },
   moments: [1 / 2],
   *step(sweep, dt) {
     yield* halfSweep(sweep, 'right', dt / 2);

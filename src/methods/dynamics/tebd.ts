@@ -1,13 +1,14 @@
 import type { EvolvingProblem } from '../../language/evolving';
-import type { Problem } from '../../language/method';
 import type { Mps } from '../../networks/mps';
 import { type LossLog, SchmidtChain } from '../../networks/schmidt-chain';
 import type { Truncation } from '../../tensor/truncate';
 import { fieldsOf } from '../loop';
 import type { Context, Outcome, Solving } from '../solver';
 import type { Integrator } from './companions';
+import { type Scheme, SECOND_ORDER, type TimedProblem } from './course';
 import type { TebdSettings } from './declarations';
 import { evolveFinite } from './finite';
+import type { TrotterSettings } from './keys';
 import { Trotter } from './trotter';
 
 export function trotterIntegrator(
@@ -25,11 +26,23 @@ export function trotterIntegrator(
   };
 }
 
+/** At this phase Suzuki's five steps are as accurate as second-order ones at the default step. */
+const FOURTH_ORDER: Scheme = { order: 4, phase: 1, cost: 5 };
+
+export const trotterSchemes = ({ order }: Pick<TebdSettings, 'order'>): Scheme[] =>
+  order === '4' ? [FOURTH_ORDER] : order ? [{ ...SECOND_ORDER, order: Number(order) }] : [FOURTH_ORDER, SECOND_ORDER];
+
+export const splittingFor = ({ gates }: TebdSettings, { order }: Scheme): TrotterSettings => ({
+  gates,
+  order: String(order) as TrotterSettings['order'],
+});
+
 /** Real time on a finite lattice. */
-export function tebd(problem: Problem<EvolvingProblem, TebdSettings>, context: Context): Solving<Outcome> {
+export function tebd(problem: TimedProblem<EvolvingProblem, TebdSettings>, context: Context): Solving<Outcome> {
   const { drive, settings } = problem;
   let trotter: Trotter | undefined;
-  return evolveFinite(problem, context, (start, log) =>
-    trotterIntegrator((trotter ??= new Trotter(drive, start.space, settings, false)), start, settings, log),
-  );
+  return evolveFinite(problem, context, trotterSchemes(settings), (start, log, scheme) => {
+    trotter ??= new Trotter(drive, start.space, splittingFor(settings, scheme), false);
+    return trotterIntegrator(trotter, start, settings, log);
+  });
 }

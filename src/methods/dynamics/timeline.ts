@@ -4,12 +4,14 @@ import type { Space } from '../../model/space';
 import type { Correlation, QuantumSystem } from '../../model/system';
 import { entropyOf, sortedValues, type Spectrum, type Truncation } from '../../tensor/truncate';
 import { bondView } from '../bond-view';
+import { brief, type Diagnostic, limit as limiting } from '../convergence/diagnostics';
 import type { BondView } from '../events';
 import { fieldsOf, type Kept, resumable } from '../loop';
-import type { Outcome, Solving, Tables, Value, Warning } from '../solver';
+import type { Outcome, Solving, Tables, Value } from '../solver';
 import { single, stackedAlong, tableOf } from '../values';
 import type { Stretch } from './clock';
-import type { Losses } from './losses';
+import type { Course } from './course';
+import type { Losses, Lost } from './losses';
 import { spectralFunction } from './spectral';
 
 /** Once this weight has been lost at one cut, local values are off by about as much, and the error grows fast. */
@@ -30,6 +32,8 @@ export interface Snapshot {
 export interface Dynamics {
   readonly space: Space;
   readonly losses: Losses;
+  /** The couplings on one site. */
+  readonly coupling: number;
   /** Undefined if nothing is truncated. */
   readonly limit: Truncation | undefined;
   /** Yields often, with the share of the stretch that is done. */
@@ -37,6 +41,14 @@ export interface Dynamics {
   observe(time: number): Snapshot;
   /** What `advance` changes, but for the losses. */
   readonly kept: Kept;
+}
+
+/** With what the search for its errors needs. */
+export interface Evolved extends Outcome {
+  readonly diagnostics: readonly Diagnostic[];
+  readonly course: Course;
+  /** At each time. */
+  readonly lost: readonly Lost[];
 }
 
 export const largestDim = (spectra: readonly Spectrum[]): number =>
@@ -92,28 +104,43 @@ export class History {
   }
 }
 
-function doubt(trusted: number, { losses, limit }: Dynamics, wasCapped: boolean): Warning {
-  const advice = wasCapped ? `raise chi above ${limit!.chi}` : 'lower cutoff';
-  const message = `truncation makes the values after time ${trusted} doubtful: by the end it has lost a weight of about ${Math.min(1, losses.accumulated).toExponential(1)} at one cut; ${advice}`;
-  return { code: 'chi-limited', message };
+/** A lost weight that leaves local values right to about six digits. */
+const HARMLESS_WEIGHT = 1e-9;
+
+function doubts(trusted: number, end: number, { losses, limit }: Dynamics, wasCapped: boolean): Diagnostic[] {
+  const weight = Math.min(1, losses.lost.weight);
+  if (!limit || (trusted === end && !(wasCapped && weight > HARMLESS_WEIGHT))) return [];
+  const found = `truncation has lost a weight of about ${brief(weight)} at one cut`;
+  const doubt = trusted < end ? `, which makes the values after time ${trusted} doubtful` : '';
+  const advice = wasCapped ? `raise chi above ${limit.chi}` : 'lower cutoff';
+  return [limiting('chi-limited', `${found}${doubt}; ${advice}`, weight)];
 }
 
-/** Measures at time 0 and after each stretch. */
-export function* evolve(dynamics: Dynamics, stretches: readonly Stretch[], history: History): Solving<Outcome> {
-  const { space, losses, limit } = dynamics;
-  const end = stretches.at(-1)?.to ?? 0;
-  const at = { trusted: 0, estimate: NaN, wasCapped: false, bonds: [] as BondView[] };
+/** Measures at time 0 and after each leg of the course. */
+export function* evolve(dynamics: Dynamics, course: Course, history: History): Solving<Evolved> {
+  const { space, losses, limit, coupling } = dynamics;
+  const end = course.legs.at(-1)?.at(-1)?.to ?? 0;
+  const at = { trusted: 0, estimate: NaN, wasCapped: false, bonds: [] as BondView[], lost: [] as Lost[] };
   const parts = [dynamics.kept, fieldsOf(losses), history.kept, fieldsOf(at)];
   const loop = yield* resumable('real time', parts, { given: [space], measures: true });
-  for (const stretch of [undefined, ...stretches].slice(history.times.length)) {
-    const time = stretch?.to ?? 0;
-    for (const share of stretch ? dynamics.advance(stretch) : []) {
-      const now = stretch!.from + share * (time - stretch!.from);
-      if (losses.accumulated <= DOUBTFUL_WEIGHT) at.trusted = Number(now.toPrecision(6));
-      const activity = `time ${Number(now.toPrecision(4))}`;
-      yield { type: 'step', stage: '', activity, fraction: now / end, estimate: at.estimate };
+  for (const leg of [[], ...course.legs].slice(history.times.length)) {
+    const time = leg.at(-1)?.to ?? 0;
+    let now = leg[0]?.from ?? 0;
+    const reach = (next: number): void => {
+      losses.age((next - now) * coupling);
+      now = next;
+      if (losses.lost.weight <= DOUBTFUL_WEIGHT) at.trusted = now === time ? time : Number(now.toPrecision(6));
+    };
+    for (const stretch of leg) {
+      for (const share of dynamics.advance(stretch)) {
+        const next = stretch.from + share * (stretch.to - stretch.from);
+        if (next > now) reach(Math.min(next, time));
+        const activity = `time ${Number(now.toPrecision(4))}`;
+        yield { type: 'step', stage: '', activity, fraction: now / end, estimate: at.estimate };
+      }
     }
-    if (losses.accumulated <= DOUBTFUL_WEIGHT) at.trusted = time;
+    reach(time);
+    at.lost.push(losses.lost);
     const snapshot = dynamics.observe(time);
     history.add(time, snapshot);
     const chi = largestDim(snapshot.spectra);
@@ -136,13 +163,15 @@ export function* evolve(dynamics: Dynamics, stretches: readonly Stretch[], histo
     yield loop.mark;
   }
   yield loop.close;
-  const { trusted, wasCapped, bonds } = at;
+  const { trusted, wasCapped, bonds, lost } = at;
   yield { type: 'measuring' };
   yield { type: 'state', bonds };
   const { axes, values } = history.finalTables();
   return {
-    status: 'finished',
-    warnings: trusted < end ? [doubt(trusted, dynamics, wasCapped)] : [],
+    diagnostics: [...course.diagnostics, ...doubts(trusted, end, dynamics, wasCapped)],
+    isFixed: true,
+    course,
+    lost,
     axes,
     values: { ...values, trusted_until: single(trusted) },
   };

@@ -1,18 +1,36 @@
 import { complex } from '../../linalg/complex';
 import type { Space } from '../../model/space';
 import { type Drive, hamiltonianAt, withoutOffset } from '../../model/system';
-import { gateOf } from '../../networks/gates';
+import { gateOf, gateProduct } from '../../networks/gates';
 import type { LossLog, SchmidtChain } from '../../networks/schmidt-chain';
 import { RecentCache } from '../../tensor/cache';
 import { exponential } from '../../tensor/operations';
 import type { Truncation } from '../../tensor/truncate';
-import { type Circuit, mpoCircuit, swapCircuit } from './circuit';
+import { type Circuit, type Gate, mpoCircuit, swapCircuit } from './circuit';
 import type { Stretch } from './clock';
 import type { TrotterSettings } from './keys';
 import { evenOddLayers, type Layer, merged, rangeLayers, substepsOf, type Turn, turnsOf } from './splitting';
 
 /** More than the distinct turns of a fourth-order step, at a few lengths of step. */
 const CIRCUITS_KEPT = 64;
+
+/** The gates of one turn. */
+interface GateRow {
+  readonly gates: readonly Gate[];
+  readonly reversed: boolean;
+  /** Whether no two of them share a site. */
+  readonly areApart: boolean;
+}
+
+const placesOf = ({ gates }: GateRow): string => gates.map(({ sites }) => sites.join()).join(' ');
+
+const canJoin = (earlier: GateRow | undefined, later: GateRow): boolean =>
+  earlier !== undefined && earlier.areApart && later.areApart && placesOf(earlier) === placesOf(later);
+
+const joined = (earlier: GateRow, later: GateRow): GateRow => ({
+  ...later,
+  gates: later.gates.map(({ sites, tensor }, k) => ({ sites, tensor: gateProduct(tensor, earlier.gates[k].tensor) })),
+});
 
 /** Time-evolving block decimation: exp(-iHt), or exp(-Ht), as a product of gates. H's offset is left out. */
 export class Trotter {
@@ -54,20 +72,33 @@ export class Trotter {
       const turns = merged(layers, [...waiting, ...whole]);
       waiting = step < steps - 1 && turns.length > 1 ? turns.splice(-1) : [];
       yield turns.map((turn) =>
-        this.circuits.get(`${turn.layer} ${turn.reversed} ${turn.share * dt}`, () => this.circuitOf(layers, turn, dt)),
+        this.circuits.get(`${turn.layer} ${turn.reversed} ${turn.share * dt}`, () =>
+          this.circuitOf(this.gatesOf(layers, turn, dt)),
+        ),
       );
     }
   }
 
-  /** Each symmetric step takes the Hamiltonian at its own middle, which keeps the order of their product. */
+  /**
+   * Each symmetric step takes the Hamiltonian at its own middle, which keeps the order of their product. Its first gates
+   * join the last of the step before, if they are on the same sites.
+   */
   private *drivenSteps({ from, to, steps, dt }: Stretch): Generator<Circuit[], void, void> {
     const { order } = this.settings;
+    const rows: GateRow[] = [];
     for (let step = 0; step < steps; step++) {
       let elapsed = step;
-      yield substepsOf(order).flatMap((length) => {
+      for (const length of substepsOf(order)) {
         const layers = this.layersAt(Math.min(to, from + ((elapsed += length) - length / 2) * dt));
-        return turnsOf(layers, order, length).map((turn) => this.circuitOf(layers, turn, dt));
-      });
+        const made = new Map<string, GateRow>();
+        for (const turn of turnsOf(layers, order, length)) {
+          const name = `${turn.layer} ${turn.reversed}`;
+          const row = made.get(name) ?? this.gatesOf(layers, turn, dt);
+          made.set(name, row);
+          rows.push(canJoin(rows.at(-1), row) ? joined(rows.pop()!, row) : row);
+        }
+      }
+      yield rows.splice(0, step < steps - 1 ? rows.length - 1 : rows.length).map((row) => this.circuitOf(row));
     }
   }
 
@@ -76,14 +107,17 @@ export class Trotter {
     return this.settings.gates === 'mpo' ? rangeLayers(terms) : evenOddLayers(terms, this.space);
   }
 
-  private circuitOf(layers: readonly Layer[], { layer, share, reversed }: Turn, dt: number): Circuit {
-    const { space } = this;
+  private gatesOf(layers: readonly Layer[], { layer, share, reversed }: Turn, dt: number): GateRow {
     const factor = this.imaginary ? complex(-share * dt) : complex(0, -share * dt);
     const gates = layers[layer].couplings.map(({ sites, terms }) => ({
       sites,
-      tensor: exponential(gateOf(terms, sites, space), factor),
+      tensor: exponential(gateOf(terms, sites, this.space), factor),
     }));
-    if (this.settings.gates === 'mpo') return mpoCircuit(gates, reversed, space);
-    return swapCircuit(reversed ? gates.toReversed() : gates, space);
+    return { gates, reversed, areApart: this.settings.gates !== 'mpo' && layers[layer].commutes };
+  }
+
+  private circuitOf({ gates, reversed }: GateRow): Circuit {
+    if (this.settings.gates === 'mpo') return mpoCircuit(gates, reversed, this.space);
+    return swapCircuit(reversed ? gates.toReversed() : gates, this.space);
   }
 }

@@ -9,6 +9,7 @@ import type { Assessed, Context, Outcome, Report, Solver, Solving } from '../sol
 import { aside, ESTIMATING } from './aside';
 import { type Bars, errorsOf, physical } from './bars';
 import * as contractions from './contractions';
+import * as evolution from './evolution';
 import * as references from './references';
 import type { Estimator, Solved } from './rerun';
 import * as steps from './steps';
@@ -23,11 +24,14 @@ const JUDGES: Readonly<Record<string, { estimator?: Estimator; referee?: referen
   'block-rg': { estimator: contractions.blockRgBars },
   idmrg: { referee: references.freeReferences },
   'imaginary-itebd': { referee: references.freeReferences },
-  tebd: { estimator: steps.evolutionBars(2), referee: references.evolutionReferences },
-  tdvp: { estimator: steps.evolutionBars(2), referee: references.evolutionReferences },
-  'runge-kutta': { estimator: steps.evolutionBars(4, 2), referee: references.evolutionReferences },
-  itebd: { estimator: steps.evolutionBars(2) },
-  'exact-in-time': { estimator: steps.exactEvolutionBars },
+  tebd: { estimator: evolution.evolutionBars(), referee: references.evolutionReferences },
+  tdvp: { estimator: evolution.evolutionBars(3, evolution.sweepOrder), referee: references.evolutionReferences },
+  'runge-kutta': {
+    estimator: evolution.evolutionBars(2, evolution.sweepOrder),
+    referee: references.evolutionReferences,
+  },
+  itebd: { estimator: evolution.evolutionBars() },
+  'exact-in-time': { estimator: evolution.exactEvolutionBars },
   purification: { estimator: steps.purificationBars, referee: references.thermalReferences },
   'thermal-exact': { estimator: contractions.roundingBars },
   'quantum-tmrg': { estimator: steps.quantumTmrgBars, referee: references.freeReferences },

@@ -1,4 +1,5 @@
 // Error bars: tables of sizes that are shaped like the values. NaN stands where there is no estimate.
+import { spectrumName } from '../../language/sections/correlation';
 import { sizeOfTerm } from '../../model/operator-sum';
 import type { Measure } from '../../model/system';
 import type { Bars, Table, Tables, Value } from '../solver';
@@ -23,7 +24,8 @@ interface Named {
 
 /** Those of the values that can have an error: the measures, and the method's physical ones. */
 export function physical(values: Values, measures: readonly Named[]): Values {
-  const isPhysical = (name: string): boolean => PHYSICAL.has(name) || measures.some((one) => one.name === name);
+  const isPhysical = (name: string): boolean =>
+    PHYSICAL.has(name) || measures.some((one) => [one.name, spectrumName(one.name)].includes(name));
   return Object.fromEntries(
     Object.entries(values).filter(([name]) => isPhysical(name) || isPhysical(name.replace(/^cooling_/, ''))),
   );
@@ -129,18 +131,6 @@ export const faded = (values: Values, coarser: Values): Bars =>
     const [fine, coarse] = [value, coarser[name]].map(({ re, im }) => zipped(re, im ?? 0, Math.hypot));
     return zipped(fine, coarse, (own, other) => (own > other ? (own - other) ** 3 / own ** 2 / 2 : 0));
   });
-
-/**
- * The same where the coarser value has only some entries along its first axis: its entry k is at `places[k]`. Those
- * between take the difference at the next of them.
- */
-export function distanceAlong(own: Value, other: Value, places: readonly number[]): Table {
-  const picked = (table: Table): Table => places.map((place) => (table as readonly Table[])[place]);
-  const shared = { dims: own.dims, re: picked(own.re), im: own.im === undefined ? undefined : picked(own.im) };
-  const rows = smoothed(distance(shared, other), own.dims) as readonly Table[];
-  let k = 0;
-  return (own.re as readonly Table[]).map((_, i) => rows[places[k] < i && k < places.length - 1 ? ++k : k]);
-}
 
 /** As a result has them: no smaller than rounding, absent where the value is, and for both parts of a complex one. */
 export function errorsOf(values: Values, bars: Bars): Values {

@@ -11,12 +11,15 @@ import { isComplexSum } from '../../model/operator-sum';
 import { Space } from '../../model/space';
 import { energyScales, type Measure, type QuantumSystem } from '../../model/system';
 import type { GroundProblem } from '../coarse-graining/ground-declaration';
-import { stretchesOf } from '../dynamics/clock';
+import { type Stretch, stretchesOf } from '../dynamics/clock';
+import { conservedPart } from '../dynamics/conserved';
+import { followingCourse, SECOND_ORDER } from '../dynamics/course';
 import { vectorSpace } from '../dynamics/declarations';
 import { type TimeSettings, typicalTerms } from '../dynamics/keys';
 import type { Outcome, Solving, Tables, Value } from '../solver';
 import { blocksOf, largestBlock } from '../thermal/blocks';
 import { single } from '../values';
+import { aside } from './aside';
 import type { Values } from './bars';
 import { levelsOf } from './eigenstates';
 
@@ -118,14 +121,27 @@ export function* evolutionReferences(
   if (system.sites.length > MOST.sites || start.origin.kind !== 'product') return {};
   const hamiltonian = typicalTerms(drive, settings);
   const { largest, bound } = energyScales({ ...system, hamiltonian });
-  const stretches = stretchesOf(settings, largest);
-  const steps = stretches.reduce((sum, own) => sum + own.steps, 0);
-  const products =
-    (drive.varying ? 200 * steps : 20 * stretches.length + 4 * settings.time! * bound) * (1 + correlations.length);
-  const work =
-    products * (hamiltonian.length + 10) +
-    (stretches.length + 1) * (10 * termsIn([...observables, ...correlations]) + 1000);
-  if ((vectorSpace(problem).dimension(MOST.krylov) + 100) * work > share * MOST.krylov) return {};
+  const isCheap = (space: Space, stretches: readonly Stretch[], measurements: number): boolean => {
+    const steps = stretches.reduce((sum, own) => sum + own.steps, 0);
+    const products =
+      (drive.varying ? 200 * steps : 20 * measurements + 4 * settings.time! * bound) * (1 + correlations.length);
+    const work =
+      products * (hamiltonian.length + 10) +
+      (measurements + 1) * (10 * termsIn([...observables, ...correlations]) + 1000);
+    return (space.dimension(MOST.krylov) + 100) * work <= share * MOST.krylov;
+  };
+  const [space, even] = [vectorSpace(problem), stretchesOf(settings, largest)];
+  if (!isCheap(space, even, even.length)) return {};
+  if (drive.varying) {
+    // A pulse needs more steps, and may break a charge.
+    const { legs } = yield* aside(followingCourse(problem, [SECOND_ORDER]), 'exact reference', false);
+    const sector = yield* aside(
+      conservedPart(space.sector, drive, legs.flat(), system.sites),
+      'exact reference',
+      false,
+    );
+    if (!isCheap(new Space(system.sites, sector), legs.flat(), legs.length)) return {};
+  }
   const { time, dt, every } = settings;
   const own = observables.filter(({ probe }) => probe?.kind !== 'overlap' || probe.with === 'start');
   return from(DIAGONALISATION, (yield* solve('exact-in-time', { time, dt, every }, { observables: own }))?.values);

@@ -1,208 +1,177 @@
-// The errors of methods that take steps in real or imaginary time, from a second run with longer ones (Richardson).
-import type { EvolvingProblem, ThermalProblem } from '../../language/evolving';
+// The errors of methods that take steps in imaginary time, or along a transfer matrix, from a second run with longer
+// ones (Richardson).
+import type { ThermalProblem } from '../../language/evolving';
 import type { Problem } from '../../language/method';
 import { COOLING_AXIS, coolingName } from '../../language/thermal-chain';
 import { energyScales } from '../../model/system';
-import { type Stretch, stretchesOf, stretchOf } from '../dynamics/clock';
-import { START_CUTOFF } from '../dynamics/finite';
-import { type EvolutionSettings, type TimeSettings, typicalTerms } from '../dynamics/keys';
+import { stretchesOf, stretchOf } from '../dynamics/clock';
 import { type ChainProblem, coolingSteps, SLICES_IN_STEP } from '../non-hermitian/quantum-tmrg/declaration';
 import { type ProcessProblem, stretchesFor } from '../non-hermitian/stochastic-tmrg/declarations';
-import type { Outcome, Solving, Table, Value } from '../solver';
+import type { Outcome, Solving, Table } from '../solver';
 import { coolingStep, type PurificationSettings } from '../thermal/declarations';
-import { added, type Bars, barsFor, compared, distanceAlong, ROUNDING, times, unitOf, type Values } from './bars';
+import type { Purified } from '../thermal/purification';
+import { added, type Bars, barsFor, compared, physical, times, type Values } from './bars';
+import { fromLoss, lowered, NOTABLE_AMPLITUDE } from './evolution';
+import {
+  atPlaces,
+  COARSENING,
+  comparedInTime,
+  evenInTime,
+  type InTime,
+  isInTime,
+  type Plan,
+  planOf,
+  richardson,
+} from './in-time';
 import { discardedIn, type Solved } from './rerun';
-
-/** The second run takes about this many steps as one. Fewer would cost more, and more would leave the power law. */
-const COARSENING = 3;
-
-/** With `ratio` times the step, and this order, the error is the difference times this. */
-const richardson = (ratio: number, order: number): number => 1 / Math.abs(ratio ** order - 1);
 
 /** A few steps cost so little that the second run has more. */
 const otherSteps = (steps: number, by: number): number => (steps < 2 * by ? 2 * steps : Math.round(steps / by));
 
-interface Plan {
-  readonly settings: TimeSettings;
-  /** Of the steps. */
-  readonly ratio: number;
-  /** Which of the first run's times it measures at. */
-  readonly places: readonly number[];
-}
+const alongPlan = (
+  problem: InTime,
+  { outcome, values }: Pick<Solved<Problem>, 'outcome' | 'values'>,
+  other: Outcome,
+  { places }: Plan,
+  factor: number,
+): Bars =>
+  comparedInTime(problem, { values, axes: outcome.axes }, [atPlaces(values, places), other.values], places, factor);
 
-function planOf(stretches: readonly Stretch[], by: number): Plan {
-  if (stretches.length === 0) return { settings: { time: 0, dt: undefined, every: undefined }, ratio: by, places: [0] };
-  const [{ to: every, steps }] = stretches;
-  const whole = stretches.length - Number(Math.abs(stretches.at(-1)!.to / every - stretches.length) > 1e-6);
-  const isShort = whole * steps < 2 * by;
-  const group = isShort ? 1 : Math.ceil(by / steps);
-  const [count, own] = [Math.floor(whole / group), isShort ? 2 * steps : Math.round((group * steps) / by)];
-  return {
-    settings: { time: stretches[count * group - 1].to, every: group * every, dt: (group * every) / own },
-    ratio: (group * steps) / own,
-    places: Array.from({ length: count + 1 }, (_, k) => k * group),
-  };
-}
-
-const isInTime = ({ dims }: Value): boolean => dims[0] === 'time';
-
-/** `factor` may have a number for each time. */
-const comparedInTime = (values: Values, other: Outcome, { places }: Plan, factor: Table): Bars =>
-  barsFor(values, (name, value) =>
-    isInTime(value) ? times(distanceAlong(value, other.values[name], places), factor) : undefined,
-  );
-
-/** Once `chi` has cost this much amplitude in all, the second run has a lower one, to show what that does. */
-const NOTABLE_AMPLITUDE = 3e-4;
-const CHI_SHARE = 0.7;
-
-const lowered = (chi: number): number => Math.max(1, Math.floor(CHI_SHARE * chi));
-
-/** The error of a truncated run over its distance from one that has lost more, given the amplitudes that they lost. */
-const truncationReach = (own: number, other: number): number => (other > 1.5 * own ? own / (other - own) : 2);
-
-/** Of a lost amplitude, about this share of an operator's norm shows in its mean; in an entropy, more. */
-const VISIBLE = { mean: 0.05, entropy: 0.2, cooledEnergy: 0.01 };
-
-/** The error that a lost amplitude leaves in a value. The energy changes only by the lost weight. */
-function fromLoss(
-  { system, measures }: Pick<EvolvingProblem, 'system' | 'measures'>,
-  name: string,
-): (lost: Lost) => number {
-  const isMeasure = measures.some((measure) => measure.name === name);
-  if (isMeasure || !/^(free_)?energy/.test(name)) {
-    const [unit, visible] = [unitOf(name, measures), name === 'entropy' ? VISIBLE.entropy : VISIBLE.mean];
-    return ({ amplitude }) => unit * (Math.min(1, visible * amplitude) + ROUNDING);
-  }
-  const unit = (name === 'energy' ? system.sites.length : 1) * energyScales(system).typical;
-  return ({ weight }) => unit * (Math.min(1, weight) + ROUNDING);
-}
-
-/** Summed over the steps, each of which is taken to drop as much as the worst near it. */
-interface Lost {
-  readonly amplitude: number;
-  readonly weight: number;
-}
-
-/** At each time of an evolution whose start lacks a `weight`. */
-function lossesOf({ values }: Outcome, stretches: readonly Stretch[], weight = 0): Lost[] {
-  let amplitude = Math.sqrt(weight);
-  return (values.discarded_weight.re as readonly number[]).map((worst, k) => {
-    const steps = stretches[k - 1]?.steps ?? 0;
-    return { amplitude: (amplitude += steps * Math.sqrt(worst)), weight: (weight += steps * worst) };
-  });
-}
-
-type Evolution = Problem<
-  Pick<EvolvingProblem, 'system' | 'drive' | 'measures'> & Partial<Pick<EvolvingProblem, 'start'>>,
-  EvolutionSettings & { order?: string }
->;
-
-/** Real time on an MPS. `order` is that of the method, if it has no key for it. */
-export const evolutionBars = (order: number, by = COARSENING) =>
-  function* ({ problem, outcome, values, again }: Solved<Evolution>): Solving<Bars> {
-    const { system, drive, settings } = problem;
-    const coupling = energyScales({ ...system, hamiltonian: typicalTerms(drive, settings) }).largest;
-    const stretches = stretchesOf(settings, coupling);
-    const lacking = problem.start?.origin.kind === 'ground' ? Math.min(settings.cutoff, START_CUTOFF) : 0;
-    const losses = lossesOf(outcome, stretches, lacking);
-    const isCapped = discardedIn(outcome) > settings.cutoff && losses.at(-1)!.amplitude > NOTABLE_AMPLITUDE;
-
-    const plan = planOf(stretches, by);
-    const other = yield* again({ ...plan.settings, chi: isCapped ? lowered(settings.chi) : settings.chi });
-    if (!other) return {};
-    const byStep = richardson(plan.ratio, Number(settings.order ?? order));
-    const theirs = lossesOf(other, stretchesOf(plan.settings, coupling));
-    const factors = losses.map(({ amplitude }, k) => {
-      const rough = theirs[Math.min(Math.ceil(k / (plan.places[1] ?? 1)), theirs.length - 1)];
-      const byChi = isCapped && rough.amplitude > NOTABLE_AMPLITUDE ? truncationReach(amplitude, rough.amplitude) : 0;
-      return Math.max(byStep, byChi);
-    });
-    const floor = barsFor(values, (name) => losses.map(fromLoss(problem, name)));
-    return added(comparedInTime(values, other, plan, factors), floor);
-  };
+/** Of the amplitude that cooling drops, this share of the couplings shows in the energy. */
+const VISIBLE_IN_ENERGY = 0.01;
 
 const apart = (values: Values): Values =>
-  Object.fromEntries(Object.entries(values).filter(([, value]) => !isInTime(value)));
+  Object.fromEntries(
+    Object.entries(values).filter(([, value]) => !isInTime(value) && !value.dims.includes('frequency')),
+  );
 
 /** The error of a thermal state over its distance from one with the lower `chi`. */
-const CHI_REACH = 0.4;
+const CHI_REACH = 0.5;
 
+/** A second run has longer steps, and if `chi` was reached, a third has those and a lower `chi`. */
 export function* purificationBars(solved: Solved<Problem<ThermalProblem, PurificationSettings>>): Solving<Bars> {
   const { problem, outcome, values, again } = solved;
   const { system, settings, beta, correlations } = problem;
   const { steps, dt } = stretchOf(0, beta / 2, coolingStep(problem));
-  // Cooling amplifies what was dropped, so here the energy too changes with the amplitude.
-  const amplitude = steps * Math.sqrt(discardedIn(outcome));
-  const lost = { amplitude, weight: VISIBLE.cooledEnergy * amplitude };
-  const isCapped = outcome.diagnostics!.some(({ code }) => code === 'chi-limited');
   const own = otherSteps(steps, COARSENING);
   const plan =
     correlations.length > 0 ? planOf(stretchesOf(settings, energyScales(system).largest), COARSENING) : undefined;
-  const other = yield* again({
-    ...plan?.settings,
-    dtau: (dt * steps) / own || undefined,
-    chi: isCapped ? lowered(settings.chi) : settings.chi,
+  const coarse = { ...plan?.settings, dtau: (dt * steps) / own || undefined };
+  const second = yield* again(coarse);
+  if (!second) return {};
+  const tables = { values, axes: outcome.axes };
+  const between = ([first, other]: readonly Values[], factor: number, factorInTime: number): Bars => ({
+    ...compared(apart(physical(first, problem.measures)), other, () => factor),
+    ...(plan && comparedInTime(problem, tables, [first, other], plan.places, factorInTime)),
   });
-  if (!other) return {};
-  const factorFor = (ratio: number): number =>
-    Math.max(richardson(ratio, Number(settings.order)), isCapped ? CHI_REACH : 0);
-  const factor = factorFor(steps / own);
-  const inTime = plan && comparedInTime(values, other, plan, Math.max(factor, factorFor(plan.ratio)));
-  const floor = barsFor(values, (name) => fromLoss(problem, name)(lost));
-  return added({ ...compared(apart(values), other.values, () => factor), ...inTime }, floor);
+  const [factor, later] = [steps / own, plan?.ratio ?? 2].map((ratio) => richardson(ratio, Number(settings.order)));
+  const bySteps = between(
+    [{ ...values, ...atPlaces(values, plan?.places ?? []) }, second.values],
+    factor,
+    Math.max(factor, later),
+  );
+  const isCapped = outcome.diagnostics!.some(({ code }) => code === 'chi-limited');
+  const third = isCapped ? yield* again({ ...coarse, chi: lowered(settings.chi) }) : undefined;
+  const byChi = third ? between([second.values, third.values], CHI_REACH, CHI_REACH) : {};
+
+  // Cooling amplifies what was dropped, so here the energy too changes with the amplitude.
+  const seen = (whole: number): number => (isCapped ? Math.min(whole, NOTABLE_AMPLITUDE) : whole);
+  const amplitude = seen(steps * Math.sqrt(discardedIn(outcome)));
+  const floor = barsFor(values, (name) =>
+    fromLoss(problem, name)({ amplitude, weight: VISIBLE_IN_ENERGY * amplitude }),
+  );
+  const unseen = (outcome as Purified).inTime?.lost.map((lost) => ({
+    ...lost,
+    amplitude: amplitude + seen(lost.amplitude),
+  }));
+  const laterFloor = unseen && evenInTime(problem, tables, (name) => unseen.map(fromLoss(problem, name)));
+  return added(bySteps, byChi, { ...floor, ...laterFloor });
+}
+
+/** Below this discarded weight, a lower `chi` would show nothing beside the error of the step. */
+const NOTABLE_WEIGHT = 1e-18;
+
+/** The error that `chi` leaves in a transfer matrix over the distance from a lower one. Its next eigenvalue creeps. */
+const TRANSFER_REACH = { length: 2, other: 0.5 };
+
+/**
+ * A second run has twice the step, and a third a lower `chi` too. With an odd number of steps they end one short of the
+ * temperature, so that their steps stay on those of the first.
+ */
+function* coolingBars({ problem, outcome, values, again }: Solved<ChainProblem>): Solving<Bars> {
+  const steps = coolingSteps(problem);
+  if (steps === 0) return barsFor(apart(values), () => 0);
+  const isShort = steps < 4;
+  const own = isShort ? 2 * steps : Math.floor(steps / 2);
+  const beta = isShort ? problem.beta : (problem.beta * 2 * own) / steps;
+  const coarse = { time: undefined, dtau: (beta * SLICES_IN_STEP[problem.settings.mapping]) / (2 * own) };
+  const second = yield* again(coarse, { beta, correlations: [] });
+  if (!second) return {};
+  const chi = lowered(outcome.values.chi.re as number);
+  const third =
+    discardedIn(outcome) > NOTABLE_WEIGHT ? yield* again({ ...coarse, chi }, { beta, correlations: [] }) : undefined;
+
+  const everyOther = Array.from({ length: Math.min(own, steps) }, (_, k) => 2 * k + 1);
+  const shared = (run: Values, isFine: boolean): Values =>
+    atPlaces(run, isFine ? everyOther : [...everyOther.keys()], COOLING_AXIS);
+  const [first, rough] = [shared(values, !isShort), shared(second.values, isShort)];
+  const reachFor = (name: string): number =>
+    name.endsWith('correlation_length') ? TRANSFER_REACH.length : TRANSFER_REACH.other;
+  const gaps = added(
+    compared(first, rough, () => richardson(isShort ? 1 / 2 : 2, 2)),
+    third ? compared(rough, shared(third.values, isShort), reachFor) : {},
+  );
+  const at = (name: string, step: number): Table | undefined =>
+    (gaps[name] as readonly Table[] | undefined)?.[isShort ? step : Math.min(step >> 1, own - 1)];
+  return barsFor(apart(values), (name, { dims }) =>
+    dims[0] === COOLING_AXIS
+      ? Array.from({ length: steps }, (_, step) => at(name, step)!)
+      : at(coolingName(name), steps - 1),
+  );
+}
+
+/** The same for real time, after a cooling with half the steps. */
+function* correlationBars({ problem, outcome, values, again }: Solved<ChainProblem>): Solving<Bars> {
+  const { system, settings, beta } = problem;
+  const plan = planOf(stretchesOf(settings, energyScales(system).largest), 2);
+  const own = otherSteps(coolingSteps(problem), 2);
+  const coarse = { ...plan.settings, dtau: (beta * SLICES_IN_STEP[settings.mapping]) / (2 * own) || undefined };
+  const second = yield* again(coarse);
+  const third = yield* again({ ...coarse, chi: lowered(settings.chi) });
+  if (!second || !third) return {};
+  const factor = Math.max(richardson(plan.ratio, 2), richardson(coolingSteps(problem) / own || 2, 2));
+  const byChi = comparedInTime(
+    problem,
+    { values, axes: outcome.axes },
+    [second.values, third.values],
+    plan.places,
+    TRANSFER_REACH.other,
+  );
+  return added(alongPlan(problem, { outcome, values }, second, plan, factor), byChi);
+}
+
+export function* quantumTmrgBars(solved: Solved<ChainProblem>): Solving<Bars> {
+  const cooled = yield* coolingBars(solved);
+  const inTime = solved.problem.correlations.length > 0 ? yield* correlationBars(solved) : {};
+  return added({ ...cooled, ...inTime }, solved.outcome.estimate!(solved.report) as Bars);
 }
 
 /**
- * Twice the step and a lower `chi` each make their error about four times as large, so one run serves for both. With
- * an odd number of steps it ends one short of the temperature, so that its steps stay on those of the first.
+ * The solver tells what truncation has done. In continuous time, this adds what the step has. The odd bonds always move
+ * last, which is an error of first order in any mean but the density of a uniform chain.
  */
-export function* quantumTmrgBars({ problem, outcome, values, report, again }: Solved<ChainProblem>): Solving<Bars> {
-  const { system, settings, beta, correlations } = problem;
-  const steps = coolingSteps(problem);
-  const isShort = steps < 4;
-  const own = isShort ? 2 * steps : Math.floor(steps / 2);
-  const plan = correlations.length > 0 ? planOf(stretchesOf(settings, energyScales(system).largest), 2) : undefined;
-  const reached = isShort || plan ? beta : (beta * 2 * own) / steps;
-  const dtau = (reached * SLICES_IN_STEP[settings.mapping]) / (2 * own) || undefined;
-  const other = yield* again({ ...plan?.settings, dtau, chi: lowered(settings.chi) }, { beta: reached });
-  if (!other) return {};
-  const factor = richardson(isShort ? 1 / 2 : 2, 2);
-  const isAligned = !isShort && (!plan || steps === 2 * own);
-  const places = Array.from({ length: own }, (_, k) => 2 * k + 1);
-  const curves = barsFor(values, (name, value) =>
-    isAligned && value.dims[0] === COOLING_AXIS
-      ? times(distanceAlong(value, other.values[name], places), factor)
-      : undefined,
-  );
-  const ends = Object.fromEntries(Object.entries(apart(values)).filter(([, { dims }]) => dims[0] !== COOLING_AXIS));
-  const last =
-    reached === beta
-      ? compared(ends, other.values, () => factor)
-      : barsFor(ends, (name) => (curves[coolingName(name)] as readonly Table[] | undefined)?.at(-1));
-  const inTime = plan && comparedInTime(values, other, plan, Math.max(factor, richardson(plan.ratio, 2)));
-  return added({ ...curves, ...last, ...inTime }, outcome.estimate!(report) as Bars);
-}
-
-/** The solver tells what truncation has done. In continuous time, this adds what the step has. */
 export function* decayBars({ problem, outcome, values, report, again }: Solved<ProcessProblem>): Solving<Bars> {
+  const { process, start, settings } = problem;
   const truncation = outcome.estimate!(report) as Bars;
-  if (problem.process.update !== 'continuous') return truncation;
+  if (process.update !== 'continuous') return truncation;
   const plan = planOf(stretchesFor(problem), 2);
-  const other = yield* again({ ...plan.settings, chi: lowered(problem.settings.chi) });
-  return other ? added(comparedInTime(values, other, plan, richardson(plan.ratio, 2)), truncation) : {};
-}
-
-/** Each Krylov exponential, and each step of a drive, is right to about these. */
-const [KRYLOV_ERROR, STEP_ERROR] = [1e-13, 1e-10];
-
-export function exactEvolutionBars({ problem, values }: Solved<Problem<EvolvingProblem, TimeSettings>>): Bars {
-  const { system, drive, settings, start } = problem;
-  const { largest } = energyScales({ ...system, hamiltonian: typicalTerms(drive, settings) });
-  let error = start.origin.kind === 'ground' ? 1e-12 : ROUNDING;
-  const errors = [0, ...stretchesOf(settings, largest).map(({ steps }) => steps)].map(
-    (steps) => (error += drive.varying ? steps * STEP_ERROR : Math.sqrt(steps) * KRYLOV_ERROR),
+  const other = yield* again({ ...plan.settings, chi: lowered(settings.chi) });
+  if (!other) return {};
+  const gaps = alongPlan({ system: { ...process, hamiltonian: [] } }, { outcome, values }, other, plan, 1);
+  const isUniform = start.every((own) => own.every((share, state) => share === start[0][state]));
+  const orderOf = (name: string): number => (name === 'density' && isUniform ? 2 : 1);
+  return added(
+    barsFor(values, (name) => times(gaps[name], richardson(plan.ratio, orderOf(name)))),
+    truncation,
   );
-  const lost = errors.map((one) => ({ amplitude: one / VISIBLE.mean, weight: one }));
-  return barsFor(values, (name) => lost.map(fromLoss(problem, name)));
 }

@@ -1,30 +1,34 @@
 // Time-evolving block decimation on an infinite lattice, in real time.
 import type { InfiniteProblem } from '../../language/infinite';
-import type { Problem } from '../../language/method';
 import { Random } from '../../linalg/random';
 import { type OperatorSum, tiled, widestSpan } from '../../model/operator-sum';
 import { quantitiesOf, sectorOf } from '../../model/sector';
-import { type Drive, energyScales, hamiltonianAt } from '../../model/system';
+import { type Drive, hamiltonianAt } from '../../model/system';
 import { SchmidtChain } from '../../networks/schmidt-chain';
-import { stretchesOf } from '../dynamics/clock';
 import { conservedPart, essential } from '../dynamics/conserved';
+import { couplingOf, courseOf, type TimedProblem } from '../dynamics/course';
 import type { TebdSettings } from '../dynamics/declarations';
-import { START_CUTOFF } from '../dynamics/finite';
+import { type Evolution, START_CUTOFF } from '../dynamics/finite';
 import { type TrotterSettings, typicalTerms } from '../dynamics/keys';
 import { Losses } from '../dynamics/losses';
-import { entropies, evolve, History, type Snapshot, truncationValues } from '../dynamics/timeline';
+import { splittingFor, trotterSchemes } from '../dynamics/tebd';
+import { entropies, evolve, History, largestDim, type Snapshot, truncationValues } from '../dynamics/timeline';
 import { Trotter } from '../dynamics/trotter';
 import type { NetworkEvent } from '../events';
 import { fieldsOf } from '../loop';
 import { renyiOf } from '../probes';
-import type { Outcome, Solving } from '../solver';
+import type { Solving } from '../solver';
 import { measuredIn, single } from '../values';
 import { enlarged } from './cell';
 import { energyPerSite } from './search';
 import { startChain } from './start';
 
 /** Cells that are worked on as one. A gate must not meet its own copy in the next cell, and a search needs two sites. */
-export function copiesFor({ system, start }: InfiniteProblem, terms: OperatorSum, { gates }: TrotterSettings): number {
+export function copiesFor(
+  { system, start }: InfiniteProblem,
+  terms: OperatorSum,
+  { gates }: Pick<TrotterSettings, 'gates'>,
+): number {
   const needed = gates === 'even-odd' ? Math.max(2, widestSpan(terms)) : start?.origin.kind === 'ground' ? 2 : 1;
   return Math.ceil(needed / system.sites.length);
 }
@@ -36,7 +40,7 @@ export const networkOf = (sites: number, iteration: string): NetworkEvent => ({
   diagram: { shape: 'mps', sites, mpoDims: [], infinite: true },
 });
 
-export function* itebd(problem: Problem<InfiniteProblem, TebdSettings>): Solving<Outcome> {
+export function* itebd(problem: TimedProblem<InfiniteProblem, TebdSettings>): Solving<Evolution> {
   const { system: cell, settings, measures } = problem;
   const { length } = cell.sites;
   const { origin } = problem.start!;
@@ -44,9 +48,9 @@ export function* itebd(problem: Problem<InfiniteProblem, TebdSettings>): Solving
   const copies = copiesFor(problem, terms, settings);
   yield networkOf(copies * length, 'measurement');
 
-  const stretches = stretchesOf(settings, energyScales({ ...cell, hamiltonian: terms }).largest);
+  const course = yield* courseOf(problem, trotterSchemes(settings));
   const known = origin.kind === 'product' ? sectorOf(quantitiesOf(cell.sites), origin.states, cell.sites) : cell.sector;
-  const sector = essential(yield* conservedPart(known, problem.drive, stretches, cell.sites), cell.sites);
+  const sector = essential(yield* conservedPart(known, problem.drive, course.legs.flat(), cell.sites), cell.sites);
   const system = enlarged({ ...cell, sector }, copies);
   const { fixed, varying } = problem.drive;
   const drive: Drive = {
@@ -61,7 +65,11 @@ export function* itebd(problem: Problem<InfiniteProblem, TebdSettings>): Solving
     new Random(...problem.randomKeys, 'start'),
   );
 
-  const [trotter, losses] = [new Trotter(drive, chain.space, settings, false), new Losses()];
+  const weight =
+    warnings.find(({ code }) => code === 'chi-limited')?.size ?? (origin.kind === 'ground' ? limit.cutoff : 0);
+  const flaw = { weight, chi: largestDim(chain.spectra), blur: 0 };
+  const trotter = new Trotter(drive, chain.space, splittingFor(settings, course.scheme), false);
+  const losses = new Losses();
   const observe = (time: number): Snapshot => {
     // Truncation leaves the form a little off, which would show in every value.
     const exact = new SchmidtChain(chain.space, chain.tensors);
@@ -79,13 +87,14 @@ export function* itebd(problem: Problem<InfiniteProblem, TebdSettings>): Solving
     {
       space: chain.space,
       losses,
+      coupling: couplingOf(problem),
       limit: settings,
       advance: (stretch) => trotter.advance(chain, stretch, settings, losses.log),
       observe,
       kept: fieldsOf(chain),
     },
-    stretches,
+    course,
     new History(system, []),
   );
-  return { ...outcome, warnings: [...warnings, ...outcome.warnings!] };
+  return { ...outcome, diagnostics: [...warnings, ...outcome.diagnostics], flaw };
 }

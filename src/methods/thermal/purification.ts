@@ -12,12 +12,13 @@ import type { Mps } from '../../networks/mps';
 import { SchmidtChain } from '../../networks/schmidt-chain';
 import { squaredNorm } from '../../networks/variance';
 import { KEEP_ALL } from '../../tensor/truncate';
+import { truncation } from '../convergence/diagnostics';
 import { stretchesOf } from '../dynamics/clock';
 import { Company } from '../dynamics/companions';
-import { truncation } from '../convergence/diagnostics';
+import { evenCourse } from '../dynamics/course';
 import { Losses } from '../dynamics/losses';
-import { trotterIntegrator } from '../dynamics/tebd';
-import { bondViews, evolve, History, largestDim, type Snapshot } from '../dynamics/timeline';
+import { trotterIntegrator, trotterSchemes } from '../dynamics/tebd';
+import { bondViews, evolve, type Evolved, History, largestDim, type Snapshot } from '../dynamics/timeline';
 import { Trotter } from '../dynamics/trotter';
 import { fieldsOf, resumable } from '../loop';
 import type { Outcome, Solving } from '../solver';
@@ -26,6 +27,11 @@ import { coolingStep, type PurificationSettings } from './declarations';
 import { thermalValues } from './values';
 
 type PurificationProblem = Problem<ThermalProblem, PurificationSettings>;
+
+export interface Purified extends Outcome {
+  /** The evolution of its correlations. */
+  readonly inTime: Evolved | undefined;
+}
 
 /** The energy is told this often on the way down. */
 const REPORTS = 10;
@@ -50,7 +56,7 @@ function correlate(
   { system, settings, correlations }: PurificationProblem,
   start: Mps,
   energy: number,
-): Solving<Outcome> {
+): Solving<Evolved> {
   const { space } = start;
   const trotter = new Trotter(
     { fixed: besideAncillas(system.hamiltonian) },
@@ -70,15 +76,24 @@ function correlate(
     values: {},
     correlations: company.correlate(company.main.state()),
   });
+  const coupling = energyScales(system).largest;
   return evolve(
-    { space, losses, limit: settings, advance: (stretch) => company.advance(stretch), observe, kept: company.kept },
-    stretchesOf(settings, energyScales(system).largest),
+    {
+      space,
+      losses,
+      coupling,
+      limit: settings,
+      advance: (stretch) => company.advance(stretch),
+      observe,
+      kept: company.kept,
+    },
+    evenCourse(stretchesOf(settings, coupling), trotterSchemes(settings)[0]),
     new History(system, correlations),
   );
 }
 
 /** exp(-βH/2) on the purified state of infinite temperature. Its squared norm is the partition function. */
-export function* purification(problem: PurificationProblem): Solving<Outcome> {
+export function* purification(problem: PurificationProblem): Solving<Purified> {
   const { system, settings, beta } = problem;
   const { offset, largest } = energyScales(system);
   const space = doubledSpace(problem);
@@ -140,8 +155,9 @@ export function* purification(problem: PurificationProblem): Solving<Outcome> {
   const variance = (squaredNorm(mpo, state) ?? NaN) - energy * energy;
   const logZ = 2 * chain.logNorm - beta * offset;
   return {
-    status: 'finished',
-    warnings: [...truncation(settings.chi, losses.largestRecent, settings.cutoff), ...(inTime?.warnings ?? [])],
+    isFixed: true,
+    inTime,
+    diagnostics: [...truncation(settings.chi, losses.largestRecent, settings.cutoff), ...(inTime?.diagnostics ?? [])],
     axes: inTime?.axes,
     values: {
       ...thermalValues({ beta, energy: energy + offset, variance, logZ }, space.sites.length),

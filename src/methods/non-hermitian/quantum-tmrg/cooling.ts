@@ -35,6 +35,9 @@ const FAINT_MIXING = 1e-9;
 /** With a gap below this, neither the correlation length nor the susceptibility has a digit left. */
 const UNRESOLVED_GAP = 10 * GAP_ROUNDING;
 
+/** A correlation length of this many sites cannot halve in one step. */
+const LONG_RANGE = 2;
+
 /** The values at each temperature on the way down. */
 export class Cooling {
   readonly betas: number[] = [];
@@ -72,7 +75,7 @@ export class Cooling {
     const row: Record<string, number> = {
       free_energy_per_site: this.offset - chain.logZ / beta,
       energy_per_site: this.energies.at(-1)!,
-      correlation_length: isResolved ? correlationLength(decay.gap) : NaN,
+      correlation_length: isResolved ? this.lengthFrom(decay) : NaN,
     };
     this.converged.decay &&= decay.converged || !isResolved;
     if (spin.length > 0) {
@@ -97,8 +100,14 @@ export class Cooling {
     this.blurs.push({
       ...this.mixingErrors(chain, decay, means),
       correlation_length: blurred('correlation_length'),
-      ...(spin.length > 0 ? { susceptibility: blurred('susceptibility') } : {}),
+      ...(spin.length > 0 ? { susceptibility: blurred('susceptibility') + beta * GAP_ROUNDING } : {}),
     });
+  }
+
+  /** A slow mode whose weight has sunk below rounding drops out of the basis. The length is then unknown. */
+  private lengthFrom({ gap }: Decay): number {
+    const [length, before] = [correlationLength(gap), (this.rows.at(-1)?.correlation_length.re ?? 0) as number];
+    return Number.isNaN(before) || (before > LONG_RANGE && length < before / 2) ? NaN : length;
   }
 
   private meansIn(chain: Superblock, readings = new Readings(chain)): Record<string, Value> {

@@ -28,8 +28,12 @@ function thermodynamics(levels: Float64Array, beta: number): number[] {
   return [levels[0] - Math.log(z) / beta, energy, beta ** 2 * mean((level) => (level - energy) ** 2)];
 }
 
-/** What two more sites add to an open chain, for each site. `betas` are those of the cooling curves. */
-export function exactReference({ sites, hamiltonian }: QuantumSystem, betas: readonly number[]): Tables['reference'] {
+/** What two more sites add to an open chain, for each site. `betas` and `lengths` are those of the cooling curves. */
+export function exactReference(
+  { sites, hamiltonian }: QuantumSystem,
+  betas: readonly number[],
+  lengths: readonly number[],
+): Tables['reference'] {
   const cells = Math.floor(Math.log(MOST_STATES + 1) / Math.log(sites[0].dim * repeating(sites, 1).dim));
   if (cells < 3 || betas.length === 0) return undefined;
   const spectra = [cells - 2, cells - 1, cells].map((count) => {
@@ -39,7 +43,9 @@ export function exactReference({ sites, hamiltonian }: QuantumSystem, betas: rea
     );
     return new Eigenbasis(sparseOperator(new SectorBasis(new Space(chain, [])), terms, isComplexSum(terms))).levels;
   });
-  const rows = betas.map((beta) => {
+  const rows = betas.map((beta, step) => {
+    // Chains shorter than the correlation length can agree with each other, and not with a long one.
+    if (!(lengths[step] < cells)) return NAMES.map(() => NaN);
     const [short, middle, long] = spectra.map((levels) => thermodynamics(levels, beta));
     return NAMES.map((_, k) => {
       const [rough, best] = [(middle[k] - short[k]) / 2, (long[k] - middle[k]) / 2];

@@ -1,3 +1,4 @@
+import { coolingName } from '../../../language/thermal-chain';
 import { complex } from '../../../linalg/complex';
 import { Random } from '../../../linalg/random';
 import { energyScales } from '../../../model/system';
@@ -120,6 +121,10 @@ export function* quantumTmrg(problem: ChainProblem): Solving<Outcome> {
     estimate: () => cooling.bars,
     axes: inTime?.axes,
     values: { ...thermal.values, ...inTime?.values },
-    reference: exactReference(system, cooling.betas.slice(1, steps + 1)),
+    reference: exactReference(
+      system,
+      cooling.betas.slice(1, steps + 1),
+      cooling.tables(false).values[coolingName('correlation_length')].re as number[],
+    ),
   };
 }

@@ -3,7 +3,7 @@ import type { MethodDeclaration, Problem } from '../../../language/method';
 import { type DecayProblem, STOCHASTIC_CHAIN, STOCHASTIC_DECAY } from '../../../language/stochastic/subject';
 import { entryOf } from '../../../language/yaml';
 import { largestRate } from '../../../model/stochastic';
-import { type Stretch, stretchesOf } from '../../dynamics/clock';
+import { defaultStep, type Stretch, stretchesOf } from '../../dynamics/clock';
 import { badTimes, TIME_KEYS, type TimeSettings, TRUSTED_UNTIL } from '../../dynamics/keys';
 import { TMRG_CHI } from '../quantum-tmrg/declaration';
 import { spaceOf, tooManyEntries } from '../steady/declarations';
@@ -14,8 +14,12 @@ const MOST_FUTURES = 4096;
 /** A state that weighs less is rounding error. To keep it gives the transfer matrix false eigenvalues. */
 export const NOISE_WEIGHT = 1e-22;
 
+/** Rounding error ends a run of tmrg after about this many steps at the soonest, so by default it takes no more. */
+const SAFE_STEPS = 40;
+
 const KEYS = {
   ...TIME_KEYS,
+  dt: key(TIME_KEYS.dt, `${TIME_KEYS.dt.help} A long run takes ${SAFE_STEPS} longer steps.`),
   chi: key(TMRG_CHI, TMRG_CHI.help, '32'),
   cutoff: key(real({ min: 0, below: 1 }), 'The largest weight that may be dropped at one cut.', String(NOISE_WEIGHT)),
   density_matrix: key(
@@ -39,10 +43,10 @@ export type ProcessProblem = Problem<DecayProblem, DecaySettings>;
 
 /** A sublattice step takes one unit of time. */
 export function stretchesFor({ process, settings }: Problem<DecayProblem, TimeSettings>): Stretch[] {
-  return stretchesOf(
-    process.update === 'sublattice' ? { ...settings, dt: settings.dt ?? 1 } : settings,
-    largestRate(process),
-  );
+  const rate = largestRate(process);
+  const isInfinite = process.lattice.boundary.includes('infinite');
+  const usual = Math.max(defaultStep(rate), isInfinite ? (settings.time ?? 0) / SAFE_STEPS : 0);
+  return stretchesOf({ ...settings, dt: settings.dt ?? (process.update === 'sublattice' ? 1 : usual) }, rate);
 }
 
 const DENSITY = { density: 'The mean of n over the sites, at each time.' };

@@ -1,0 +1,182 @@
+// The errors of real time: the steps, the truncation and the start state, each from a run that is rougher in it.
+import type { EvolvingProblem } from '../../language/evolving';
+import { widestSpan } from '../../model/operator-sum';
+import { energyScales, type StartState } from '../../model/system';
+import { limit } from '../convergence/diagnostics';
+import { stretchesOf, stretchOf } from '../dynamics/clock';
+import {
+  type Course,
+  evenCourse,
+  firstRoughStep,
+  followingCourse,
+  inPairs,
+  type TimedProblem,
+} from '../dynamics/course';
+import type { Evolution } from '../dynamics/finite';
+import { type EvolutionSettings, typicalTerms } from '../dynamics/keys';
+import type { Lost } from '../dynamics/losses';
+import type { Solving, StartFlaw, Table } from '../solver';
+import { aside, ESTIMATING } from './aside';
+import { added, type Bars, ROUNDING, unitOf, zipped } from './bars';
+import { reachOf } from './eigenstates';
+import { atPlaces, COARSENING, comparedInTime, evenInTime, planOf, richardson } from './in-time';
+import { discardedIn, type Solved } from './rerun';
+
+type Evolving = TimedProblem<
+  Pick<EvolvingProblem, 'start' | 'measures'> & Partial<Pick<EvolvingProblem, 'correlations'>>,
+  EvolutionSettings
+>;
+
+/** Once truncation has cost this much amplitude in all, a run that drops more shows what that does. */
+export const NOTABLE_AMPLITUDE = 3e-4;
+
+/** That run has this share of the `chi`, or this many times the cutoff. */
+const CHI_SHARE = 0.7;
+const CUTOFF_FACTOR = 30;
+
+export const lowered = (chi: number): number => Math.max(1, Math.floor(CHI_SHARE * chi));
+
+/** A start state that lacks more weight than this is compared with one of half the `chi`. */
+const NOTABLE_START = 1e-10;
+
+/** The error of a truncated run over its distance from one that has lost more, given the amplitudes that they lost. */
+export const truncationReach = (own: number, other: number): number => (other > 1.5 * own ? own / (other - own) : 2);
+
+/** Of a lost amplitude, about this share of an operator's norm shows in its mean; in an entropy, more. */
+const VISIBLE = { mean: 0.15, entropy: 0.4 };
+
+/** The error that a loss leaves in a value. The energy changes only by the lost weight. */
+export function fromLoss(
+  { system, measures }: Pick<Evolving, 'system' | 'measures'>,
+  name: string,
+): (lost: Lost) => number {
+  if (isEnergy(name, measures)) {
+    const unit = (name === 'energy' ? system.sites.length : 1) * energyScales(system).typical;
+    return ({ weight }) => unit * (Math.min(1, weight) + ROUNDING);
+  }
+  const [unit, visible] = [unitOf(name, measures), name === 'entropy' ? VISIBLE.entropy : VISIBLE.mean];
+  return ({ amplitude }) => unit * (Math.min(1, visible * amplitude) + ROUNDING);
+}
+
+const isEnergy = (name: string, measures: Evolving['measures']): boolean =>
+  /^(free_)?energy/.test(name) && measures.every((measure) => measure.name !== name);
+
+/** A loss that adds this much to the error of any mean, over its operator's norm. */
+const blurredBy = ({ amplitude, weight }: Lost, blur: number): Lost => ({
+  amplitude: amplitude + blur / VISIBLE.mean,
+  weight: weight + blur,
+});
+
+interface Second {
+  readonly course: Course;
+  readonly places: readonly number[];
+  /** Its steps over those of the first. */
+  readonly ratio: number;
+}
+
+/** Longer steps, unless those would not follow the drive: two runs that both miss a pulse agree. */
+function* secondCourse({ problem, outcome, report }: Solved<Evolving>, by: number): Solving<Second> {
+  const { course } = outcome as Evolution;
+  const { scheme, legs } = course;
+  const all = [...Array(legs.length + 1).keys()];
+  if (course.isChosen) return { course: inPairs(course), places: all, ratio: 2 };
+  const { settings, places, ratio } = planOf(legs.flat(), by);
+  const stretches = stretchesOf(settings, 1);
+  const isShort = places.at(-1)! < legs.length;
+  if (isShort) stretches.push(stretchOf(settings.time!, problem.settings.time!, settings.dt!));
+  const longer = evenCourse(stretches, scheme);
+  if ((yield* firstRoughStep(problem, longer)) === undefined)
+    return { course: longer, places: isShort ? [...places, legs.length] : places, ratio };
+
+  const rough = yield* firstRoughStep(problem, course);
+  const message = `dt = ${problem.settings.dt} is too long for the drive from time ${Number(rough?.toPrecision(4))} on; leave dt out`;
+  if (rough !== undefined) report(limit('coarse-step', message));
+  const finer = yield* followingCourse(
+    { ...problem, settings: { ...problem.settings, dt: legs[0][0].dt, every: legs[0][0].to } },
+    [scheme],
+  );
+  report(...finer.diagnostics);
+  return { course: finer, places: all, ratio: 1 / 2 };
+}
+
+/** The same start with half the `chi`, if it lacks enough to matter and has any to spare. */
+function rougherStart(start: StartState, { weight, chi }: StartFlaw): StartState | undefined {
+  const { origin } = start;
+  if (weight <= NOTABLE_START || chi < 2 || (origin.kind !== 'ground' && origin.kind !== 'from')) return undefined;
+  return { ...start, origin: { ...origin, chi: Math.ceil(chi / 2) } };
+}
+
+/** Without a drive the energy is conserved, so its drift is its error, beside that of the start. */
+function withDrift(bars: Bars, { problem, values }: Solved<Evolving>): Bars {
+  if (problem.drive.varying) return bars;
+  const drifts = Object.keys(bars)
+    .filter((name) => isEnergy(name, problem.measures))
+    .map((name): [string, Table] => {
+      const [energies, [first]] = [values[name].re as readonly number[], bars[name] as readonly number[]];
+      return [name, zipped(energies, energies[0], (now, start) => Math.abs(now - start) + first)];
+    });
+  return { ...bars, ...Object.fromEntries(drifts) };
+}
+
+/** On an MPS. `orderOf` gives the power of the step in the error, where that is below the order of the scheme. */
+export const evolutionBars = (by = COARSENING, orderOf: (problem: Evolving) => number = () => Infinity) =>
+  function* (solved: Solved<Evolving>): Solving<Bars> {
+    const { problem, values, again } = solved;
+    const own = solved.outcome as Evolution;
+    const { settings } = problem;
+    const tables = { values, axes: own.axes };
+    const { course, places, ratio } = yield* aside(secondCourse(solved, by), ESTIMATING, false);
+    const second = (yield* again({}, { course })) as Evolution | undefined;
+    if (!second) return {};
+    const order = Math.min(course.scheme.order, orderOf(problem));
+    const bySteps = comparedInTime(
+      problem,
+      tables,
+      [atPlaces(values, places), second.values],
+      places,
+      richardson(ratio, order),
+    );
+
+    const amplitudeOf = ({ lost }: Evolution): number => lost.at(-1)!.amplitude;
+    const isCapped = discardedIn(own) > settings.cutoff;
+    const isTruncated = amplitudeOf(own) > NOTABLE_AMPLITUDE && settings.chi > 1;
+    const looser = isCapped
+      ? { chi: lowered(settings.chi) }
+      : { cutoff: Math.min(CUTOFF_FACTOR * settings.cutoff, 0.1) };
+    const start = rougherStart(problem.start, own.flaw);
+    const parts: Bars[] = [];
+    if (isTruncated) {
+      const third = (yield* again(looser, { course })) as Evolution;
+      const reach = truncationReach(amplitudeOf(own), amplitudeOf(own) + amplitudeOf(third) - amplitudeOf(second));
+      parts.push(comparedInTime(problem, tables, [second.values, third.values], places, reach));
+    }
+    if (start) {
+      const third = (yield* again({}, { course, start })) as Evolution;
+      const reach = reachOf(own.flaw.weight, third.flaw.weight);
+      parts.push(comparedInTime(problem, tables, [second.values, third.values], places, reach));
+    }
+
+    // What a third run has shown needs no guess from the amplitudes.
+    const lacking = start ? NOTABLE_START : own.flaw.weight;
+    const unseen = own.lost.map(({ amplitude, weight }) => {
+      const lost = {
+        amplitude: Math.sqrt(lacking) + (isTruncated ? Math.min(amplitude, NOTABLE_AMPLITUDE) : amplitude),
+        weight: lacking + weight,
+      };
+      return blurredBy(lost, own.flaw.blur);
+    });
+    const floor = evenInTime(problem, tables, (name) => unseen.map(fromLoss(problem, name)));
+    return withDrift(added(bySteps, ...parts, floor), solved);
+  };
+
+/** On the full vector, whose steps have logged their own errors. */
+export function exactEvolutionBars({ problem, outcome, values }: Solved<Evolving>): Bars {
+  const { lost, flaw, axes } = outcome as Evolution;
+  const start = { amplitude: Math.sqrt(flaw.weight), weight: flaw.weight };
+  const errors = lost.map(({ amplitude }) => blurredBy(start, flaw.blur + amplitude));
+  return evenInTime(problem, { values, axes }, (name) => errors.map(fromLoss(problem, name)));
+}
+
+/** A sweep finds only some of the states that a coupling past a site leads to, which leaves an error of first order. */
+export const sweepOrder = ({ drive, settings }: Evolving): number =>
+  widestSpan(typicalTerms(drive, settings)) > 2 ? 1 : Infinity;

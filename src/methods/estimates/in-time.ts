@@ -1,0 +1,120 @@
+// The comparison of two runs in time, of which the second measures at only some times of the first.
+import { spectrumName } from '../../language/sections/correlation';
+import { type Complex, complex, minus } from '../../linalg/complex';
+import type { Correlation, QuantumSystem } from '../../model/system';
+import type { Stretch } from '../dynamics/clock';
+import type { TimeSettings } from '../dynamics/keys';
+import { POINTS_IN_LINE, spectralFunction } from '../dynamics/spectral';
+import type { Table, Tables, Value } from '../solver';
+import { type Bars, barsFor, distance, mapped, smoothed, times, type Values } from './bars';
+
+/** The second run takes about this many steps as one. Fewer would cost more, and more would leave the power law. */
+export const COARSENING = 3;
+
+/** With `ratio` times the step, and this order, the error is the difference times this. */
+export const richardson = (ratio: number, order: number): number => 1 / Math.abs(ratio ** order - 1);
+
+export interface Plan {
+  readonly settings: TimeSettings;
+  /** Of the steps. */
+  readonly ratio: number;
+  /** Which of the first run's times it measures at. */
+  readonly places: readonly number[];
+}
+
+/** Equal steps about `by` times as long, as far as they fit. A few steps cost so little that the second run has more. */
+export function planOf(stretches: readonly Stretch[], by: number): Plan {
+  if (stretches.length === 0) return { settings: { time: 0, dt: undefined, every: undefined }, ratio: by, places: [0] };
+  const [{ to: every, steps }] = stretches;
+  const whole = stretches.length - Number(Math.abs(stretches.at(-1)!.to / every - stretches.length) > 1e-6);
+  const isShort = whole * steps < 2 * by;
+  const group = isShort ? 1 : Math.ceil(by / steps);
+  const [count, own] = [Math.floor(whole / group), isShort ? 2 * steps : Math.round((group * steps) / by)];
+  return {
+    settings: { time: stretches[count * group - 1].to, every: group * every, dt: (group * every) / own },
+    ratio: (group * steps) / own,
+    places: Array.from({ length: count + 1 }, (_, k) => k * group),
+  };
+}
+
+export const isInTime = ({ dims }: Value): boolean => dims[0] === 'time';
+
+/** The values that lie along an axis, at some of its places. */
+export function atPlaces(values: Values, places: readonly number[], axis = 'time'): Values {
+  const picked = (table: Table): Table => places.map((place) => (table as readonly Table[])[place]);
+  const entries = Object.entries(values).filter(([, { dims }]) => dims[0] === axis);
+  return Object.fromEntries(
+    entries.map(([name, { dims, re, im }]) => [name, { dims, re: picked(re), ...(im ? { im: picked(im) } : {}) }]),
+  );
+}
+
+/** The entries at each time. */
+function rowsOf({ re, im }: Value): Complex[][] {
+  const flat = (table: Table): number[] => (typeof table === 'number' ? [table] : table.flatMap(flat));
+  return (re as readonly Table[]).map((row, k) => {
+    const imaginary = flat((im as readonly Table[] | undefined)?.[k] ?? []);
+    return flat(row).map((real, n) => complex(real, imaginary[n] ?? 0));
+  });
+}
+
+/** Each entry takes the largest within half the width of a line. */
+function acrossLine(spectrum: Table): Table {
+  const rows = spectrum as readonly Table[];
+  if (typeof rows[0] !== 'number') return rows.map(acrossLine);
+  const reach = POINTS_IN_LINE / 2;
+  return rows.map((_, n) => Math.max(...(rows.slice(Math.max(0, n - reach), n + reach + 1) as number[])));
+}
+
+export interface InTime {
+  readonly system: QuantumSystem;
+  readonly correlations?: readonly Correlation[];
+}
+
+/**
+ * The distance between two runs that measure at `places`, times a factor, as errors of `values` at all their `times`.
+ * A time between two places takes the later one's; after the last, the error goes on growing.
+ */
+export function comparedInTime(
+  { system, correlations = [] }: InTime,
+  { values, axes }: Tables,
+  [first, second]: readonly Values[],
+  places: readonly number[],
+  factor: number,
+): Bars {
+  const moments = axes!.time;
+  const bars = barsFor(values, (name, value) => {
+    if (!isInTime(value)) return undefined;
+    const rows = smoothed(distance(first[name], second[name]), value.dims) as readonly Table[];
+    let k = 0;
+    return moments.map((time, i) => {
+      if (places[k] < i && k < places.length - 1) k++;
+      return times(rows[k], factor * Math.max(1, time / moments[places[k]] || 1));
+    });
+  });
+  const spectra = correlations
+    .filter(({ spectrum }) => spectrum)
+    .map((correlation): [string, Table] => {
+      const [own, other] = [first, second].map((run) => rowsOf(run[correlation.name]));
+      const gaps = own.map((row, k) => row.map((entry, n) => minus(entry, other[k][n])));
+      const [name, shared] = [spectrumName(correlation.name), places.map((place) => moments[place])];
+      const { re } = spectralFunction(correlation, gaps, shared, system, moments).values[name];
+      return [name, acrossLine(mapped(re, (gap) => factor * Math.abs(gap)))];
+    });
+  return { ...bars, ...Object.fromEntries(spectra) };
+}
+
+/** Errors that are the same for all entries at one time. Those of the sites add at random in a spectral function. */
+export function evenInTime(
+  { correlations = [] }: InTime,
+  { values, axes }: Tables,
+  errorsOf: (name: string) => readonly number[],
+): Bars {
+  const moments = axes!.time;
+  return barsFor(values, (name, value) => {
+    if (isInTime(value)) return errorsOf(name);
+    const source = correlations.find((one) => spectrumName(one.name) === name);
+    if (!source) return undefined;
+    const errors = errorsOf(source.name);
+    return errors[errors.length >> 1] * moments.at(-1)! * Math.sqrt(source.operators.length);
+  });
+}
