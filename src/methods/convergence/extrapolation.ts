@@ -25,6 +25,8 @@ const LEAST_SPAN = 1.2;
 /** The law is linear only near the end, and its bend is not seen from afar: this share of the way is in doubt. */
 const DOUBTED_SHARE = { energy: 0.25, other: 1 };
 
+const shareOf = (name: string): number => DOUBTED_SHARE[/^energy(_per_site)?$/.test(name) ? 'energy' : 'other'];
+
 /** The intercept of a line through points that fall towards x = 0, and how far the points leave it in doubt. */
 export function intercept(xs: readonly number[], ys: readonly number[], share: number): { at: number; error: number } {
   const { slope, intercept: at } = lineThrough(xs, ys);
@@ -65,9 +67,8 @@ export function extrapolation(stages: readonly Stage[], names: readonly string[]
     weights[0] > LEAST_SPAN * weights.at(-1)! &&
     weights.every((weight, k) => weight > 0 && (k === 0 || weight <= weights[k - 1]));
   const fitted = (name: string, part: 're' | 'im', what: 'at' | 'error'): Table => {
-    const share = /^energy(_per_site)?$/.test(name) ? DOUBTED_SHARE.energy : DOUBTED_SHARE.other;
     const tables = stages.map(({ values }) => values[name][part]!);
-    return across(tables, (ys) => intercept(weights, ys, share)[what]);
+    return across(tables, (ys) => intercept(weights, ys, shareOf(name))[what]);
   };
   const last = stages.at(-1)!.values;
   const isComplex = (name: string): boolean => last[name].im !== undefined;
@@ -96,7 +97,7 @@ export function extrapolation(stages: readonly Stage[], names: readonly string[]
           .filter((name) => Object.hasOwn(plain, name))
           .map((name) => {
             // No line is surer than this share of the error of its best point.
-            const both = (sizes: number[]): number => Math.max(sizes[0], sizes[1] * DOUBTED_SHARE.energy ** 2);
+            const both = (sizes: number[]): number => Math.max(sizes[0], (sizes[1] * shareOf(name)) / 2);
             return [extrapolatedName(name), hasLine ? across([errorOf(name), plain[name]], both) : plain[name]];
           }),
       ),

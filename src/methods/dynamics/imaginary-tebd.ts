@@ -47,10 +47,10 @@ export function* imaginaryTebd(
     return { ...cooling, chain, energy, variance, error };
   }
   const space = given?.space ?? new Space(sites, system.sector);
-  let found = yield* cooled(given ?? randomState(space, RANDOM_CHI, random, mpo.complex));
   // Cooling keeps the charges of its start, whether or not the file names them.
   const kept = given ? definiteCharges(given, unfixedQuantities(system.hamiltonian, sites, system.sector)) : [];
   const witness = yield* Witness.of({ ...system, sector: [...system.sector, ...kept] }, 1);
+  let found = yield* cooled(given ?? witness.asProduct(space) ?? randomState(space, RANDOM_CHI, random, mpo.complex));
   const better = witness.betterThan(found, 0);
   const again = better && (yield* cooled(reinterpreted(better, space)));
   if (again && again.energy < found.energy) found = again;

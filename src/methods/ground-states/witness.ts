@@ -1,6 +1,8 @@
 // A narrow search with the moves of DMRG, which tells the other methods if they have come to rest in the wrong place.
-import type { QuantumSystem, Measure } from '../../model/system';
 import { Random } from '../../linalg/random';
+import type { Space } from '../../model/space';
+import type { Measure, QuantumSystem } from '../../model/system';
+import { expectation } from '../../networks/environment';
 import type { Mps } from '../../networks/mps';
 import { brief, type Diagnostic, within } from '../convergence/diagnostics';
 import { aside } from '../estimates/aside';
@@ -13,6 +15,7 @@ import { dmrgSettings } from './dmrg/declaration';
 import type { Level, Search } from './dmrg/level';
 import { lowestLevels, searchFor } from './dmrg/search';
 import { spreadOf } from './dmrg/spread';
+import { lowestProduct } from './moves/product';
 import { valuesInStates } from './values';
 import { closeLevels, unlessFixed } from './verdict';
 
@@ -21,6 +24,9 @@ const NARROW = { chi: [16], cutoff: 1e-12, max_sweeps: 20 };
 
 /** A level is beaten by a state that is lower by this many of its errors, and by this share of a coupling. */
 const BEATEN = { errors: 3, share: 1e-5 };
+
+/** What a site may gain beyond the best product state, in couplings. */
+const NEARLY_CLASSICAL = 0.005;
 
 /** A level as another method has found it. The energy leaves out the offset. */
 export interface Claim {
@@ -52,6 +58,14 @@ export class Witness {
     const level = this.levels[k] as Level | undefined;
     const margin = BEATEN.errors * (error || 0) + BEATEN.share * this.search.scales.kinetic;
     return level && level.energy < energy - margin ? level.state : undefined;
+  }
+
+  /** The best product state, if that has nearly all the energy: a random start then only cools into a glass. */
+  asProduct(space: Space): Mps | undefined {
+    const { mpo, scales } = this.search;
+    const state = lowestProduct(mpo, space, scales.typical);
+    const excess = expectation(mpo, state) - this.levels[0]?.energy;
+    return excess < NEARLY_CLASSICAL * scales.typical * space.sites.length ? state : undefined;
   }
 
   /** For a method that cannot start again. */

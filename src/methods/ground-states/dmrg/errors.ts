@@ -1,7 +1,18 @@
 // How far the values of DMRG may be from the true ones.
+import { widestSpan } from '../../../model/operator-sum';
 import type { Measure } from '../../../model/system';
 import { aside, ESTIMATING } from '../../estimates/aside';
-import { added, type Bars, compared, faded, physical, type Values } from '../../estimates/bars';
+import {
+  added,
+  type Bars,
+  barsFor,
+  compared,
+  faded,
+  physical,
+  unitOf,
+  type Values,
+  widest,
+} from '../../estimates/bars';
 import { amplitudeOf, levelBars, levelsOf, measuredLevels, reachesFar, reachOf } from '../../estimates/eigenstates';
 import type { Solving } from '../../solver';
 import { excessOf } from './excess';
@@ -23,6 +34,19 @@ function alongVariance(fine: Level, coarse: Level): number {
   if (fine.schedule.last.largestDiscarded < NOTABLE_WEIGHT) return 0;
   const [near, far] = [fine.variance() ?? NaN, coarse.variance() ?? NaN];
   return far > 1.1 * near ? ((coarse.energy - fine.energy) * near) / (far - near) : 0;
+}
+
+/** The entries of a list do not all gain alike from a larger `chi`. The slowest gain this many times less. */
+const UNEVEN = 2.5;
+
+/** A far correlation may rest on a state whose amplitude was dropped: this share of one at the cutoff, or at the cap. */
+const DROPPED = { byCutoff: 0.3, byCap: 0.02 };
+
+const spansSites = ({ operators }: Measure): boolean => operators.some((sum) => widestSpan(sum) > 2);
+
+function lostCorrelation({ schedule }: Level, cutoff: number): number {
+  const weight = schedule.last.largestDiscarded;
+  return Math.max(DROPPED.byCutoff * Math.sqrt(Math.min(weight, cutoff)), DROPPED.byCap * Math.sqrt(weight));
 }
 
 export interface Searched {
@@ -72,14 +96,14 @@ export function* dmrgBars(searched: Searched): Solving<Bars> {
     const reaches = (measure ? levelsOf(measure) : [0]).map((k) => {
       return reachOf(energies[k], energies[k] + coarser![k].energy - levels[k].energy, measure && reachesFar(measure));
     });
-    return Math.max(...reaches);
+    return UNEVEN * Math.max(...reaches);
   };
   const own = physical(values, measures);
   const rough = coarser ? valuesIn(coarser) : {};
-  return added(
-    bars,
-    compared(own, rough, reachFor),
-    faded(own, rough),
-    spreadOf(levels.slice(0, count), own, valuesIn),
-  );
+  const lost = barsFor(own, (name) => {
+    const measure = measures.find((one) => one.name === name && spansSites(one));
+    return measure && unitOf(name, measures) * lostCorrelation(levels[measure.level], search.settings.cutoff);
+  });
+  const truncated = widest(added(bars, compared(own, rough, reachFor)), faded(own, rough), lost);
+  return added(truncated, spreadOf(levels.slice(0, count), own, valuesIn));
 }

@@ -11,8 +11,8 @@ import { ringElements, ringSpectra } from '../../../networks/ring/measure';
 import { bondOf, type Ring, ringOf } from '../../../networks/ring/state';
 import { bondView } from '../../bond-view';
 import { brief, type Diagnostic, limit, within } from '../../convergence/diagnostics';
-import { added, compared } from '../../estimates/bars';
-import { amplitudeOf, errorFromVariance, levelBars } from '../../estimates/eigenstates';
+import { added, barsFor, compared, times, zipped } from '../../estimates/bars';
+import { amplitudeOf, barsFromExcess, errorFromVariance, levelBars } from '../../estimates/eigenstates';
 import { moduliOf, renyiOf } from '../../probes';
 import type { Bars, Context, Outcome, Report, Solving, Value } from '../../solver';
 import { searchStart } from '../../start-state';
@@ -28,6 +28,16 @@ const RUINOUS = 0.01;
 
 /** The error of a mean over its distance from that at the end of the stage before. */
 const STAGE_REACH = 0.3;
+
+/** No mean is off by more than this many times what the variance suggests. */
+const MOST_AMPLITUDES = 10;
+
+/** Sweeps round a ring are slow, and have this many of their last fall to come. A variance of low rank may not show it. */
+const FALLS_TO_COME = 10;
+
+/** The error of a level's energy, in couplings. */
+const excessOf = ({ variance, energy, fall, misjudged }: RingLevel): number =>
+  Math.max(errorFromVariance(variance, energy, 1) || 0, FALLS_TO_COME * Math.abs(fall), misjudged);
 
 function verdictOn(level: RingLevel, { settings, scales: { typical } }: RingSearch): Diagnostic[] {
   const isFixed = settings.sweeps !== undefined;
@@ -68,7 +78,7 @@ export function* ringDmrg(problem: Problem<QuantumProblem, RingSettings>, contex
   const levels: RingLevel[] = [];
   const claimOf = (level: RingLevel): Claim => ({
     energy: scales.typical * level.energy,
-    error: scales.typical * errorFromVariance(level.variance, level.energy, 1),
+    error: scales.typical * excessOf(level),
   });
   const isFixed = settings.sweeps !== undefined;
   let witness = isFixed ? undefined : yield* Witness.of(system, settings.states);
@@ -113,13 +123,20 @@ export function* ringDmrg(problem: Problem<QuantumProblem, RingSettings>, contex
     ...measuredOn(levels.map((level) => level.ring)),
   };
   function* estimate(report: Report): Solving<Bars> {
-    const excesses = levels.map((level) => errorFromVariance(level.variance, level.energy, 1));
+    const excesses = levels.map(excessOf);
     const narrower = levels.flatMap(({ stages }) => [...stages.values()].slice(-2, -1));
     const isCompared = narrower.length === levels.length;
+    const rough = isCompared && compared(values, measuredOn(narrower), () => STAGE_REACH);
     const amplitudes = excesses.map((excess) => amplitudeOf(excess / sites.length, 1));
     const energies = excesses.map((excess) => scales.typical * excess);
     const bars = levelBars(values, problem.measures, sites.length, energies, amplitudes);
-    const apart = isCompared ? compared(values, measuredOn(narrower), () => STAGE_REACH) : {};
+    // The stage before may lie in another minimum, and then says nothing of this one.
+    const most = barsFromExcess(values, problem.measures, sites.length, energies, scales.typical);
+    const apart = barsFor(values, (name) => {
+      if (name === 'entropy' || name === 'schmidt') return times(most[name], MOST_AMPLITUDES / 3);
+      if (!rough || !Object.hasOwn(rough, name)) return undefined;
+      return zipped(rough[name], times(most[name], MOST_AMPLITUDES), Math.min);
+    });
     witness ??= yield* Witness.of(system, settings.states);
     if (isFixed) report(...witness.verdictOn(levels.map(claimOf), isFixed));
     const measured = { values, measures: problem.measures, others: new Map() };
