@@ -49,3 +49,35 @@ export function gmres(
   }
   return { x: combined(weights, basis), residual: Math.abs(rotated[triangle.length]) };
 }
+
+/**
+ * Cycles of GMRES that each keep the residual orthogonal to the images of the last `memory` solutions (de Sturler's
+ * GCRO). Plain restarts forget the slow modes that a cycle has found, and can stall on them.
+ */
+export function nestedGmres(
+  apply: (x: Float64Array) => Float64Array,
+  steps: number,
+  memory: number,
+): (b: Float64Array, goal: number) => Float64Array {
+  const blas = kernels();
+  const kept: { source: Float64Array; image: Float64Array }[] = [];
+  /** Takes the kept images out of a vector, and their sources out of its `source`. */
+  const deflated = (image: Float64Array, source?: Float64Array): Float64Array => {
+    for (const old of kept) {
+      const overlap = blas.dot(old.image, image);
+      blas.axpy(-overlap, old.image, image);
+      if (source) blas.axpy(-overlap, old.source, source);
+    }
+    return image;
+  };
+  return (b, goal) => {
+    const source = gmres((x) => deflated(apply(x)), deflated(b.slice()), steps, goal).x;
+    const image = deflated(apply(source), source);
+    const length = norm(image);
+    if (length > 0) kept.push({ source: combined([1 / length], [source]), image: combined([1 / length], [image]) });
+    const weights = kept.map((old) => blas.dot(old.image, b));
+    const x = combined([0, ...weights], [b, ...kept.map((old) => old.source)]);
+    if (kept.length > memory) kept.shift();
+    return x;
+  };
+}

@@ -50,6 +50,24 @@ measure: {n: {sites: n(i)}, flow: {bonds: I*cdag(j)*c(i) + hc}}`);
 }
 
 describe('a Lindblad equation', () => {
+  const weak = (lines: string) =>
+    solve(`lattice: {kind: chain, size: 7}\n${lines}\nmethod: steady-dmrg\nmeasure: {sz: {sites: Sz(i)}}`);
+
+  it('fills the sites behind a weak link to the polarisation of the bath', () => {
+    const { values, errors, status } = weak(`model:
+  site: spin-1/2
+  hamiltonian: [bonds: "(1 - 0.997*(i == 3))*S(i)*S(j)"]
+  jumps: [sqrt(0.9)*Sp(0), sqrt(0.1)*Sm(0)]`);
+    assert.equal(status, 'converged');
+    assertClose(values.sz, 0.4, Math.min(1e-3, 3 * (errors.sz as number[])[0]));
+  });
+
+  it('follows a bath that is a million times weaker than the dephasing', () => {
+    const { values, status } = weak('model: {kind: xxz, jumps: [sites: Sz(i), 1e-3*Sp(0), 0.5e-3*Sm(0)]}');
+    assert.equal(status, 'converged');
+    assertClose(values.sz, 0.3, 1e-4);
+  });
+
   it('has a second steady state found by sweeps, where exact is not tried', () => {
     const { warnings } = solve(`lattice: {kind: chain, size: 7}
 model: {site: spin-1/2, jumps: [X(0), sites: (i > 0)*Sm(i)]}

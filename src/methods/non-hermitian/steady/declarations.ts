@@ -15,6 +15,9 @@ const MOST_TERMS = 2000;
 /** More Krylov vectors converge in fewer steps, until their memory and orthogonalisation cost too much. */
 export const krylovVectors = (length: number): number => (length > 1e6 ? 30 : length > 4096 ? 100 : 400);
 
+/** The earlier restarts that GMRES remembers, by two vectors each. */
+export const keptCycles = (length: number): number => (length > 1e6 ? 4 : 20);
+
 const STEADY_KEYS = {
   chi: key(
     oneOrMore(integer({ min: 1 })),
@@ -97,7 +100,7 @@ export function tooManyEntries(space: Space, instead: string): Objection | undef
 
 export const spaceOf = ({ sites, sector }: Process): Space => new Space(sites, sector);
 
-const bytesFor = (length: number): number => 8 * length * (krylovVectors(length) + 8);
+const bytesFor = (length: number): number => 8 * length * (krylovVectors(length) + 2 * keptCycles(length) + 8);
 
 const STOCHASTIC_DMRG: MethodDeclaration<typeof STEADY_KEYS, StochasticProblem> = {
   kind: 'steady-dmrg',

@@ -21,6 +21,7 @@ import { energyScales } from '../../../model/system';
 import type { Holding } from '../../../networks/distribution';
 import type { Value } from '../../solver';
 import { measuredIn, single } from '../../values';
+import { openBottleneck, processBottleneck } from './bottleneck';
 
 /** The means of sums of plain matrices on the physical sites. */
 export type Means = (sums: readonly OperatorSum[]) => Complex[];
@@ -35,6 +36,8 @@ export interface Equation {
   readonly gates?: readonly OperatorSum[];
   /** The rates and couplings on one site. */
   readonly scale: number;
+  /** The rate of the weakest process that the steady state depends on. */
+  readonly slowest: number;
   /** What it conserves and the sector leaves free. */
   readonly free: readonly string[];
   /** States of a site that, once on every site, stay for ever. */
@@ -54,6 +57,7 @@ export function masterEquation({ process, measures }: StochasticProblem): Equati
     terms: generatorOf(process),
     gates: update === 'sublattice' ? sublatticeGates(process) : undefined,
     scale: largestRate(process),
+    slowest: processBottleneck(process, largestRate(process)),
     free: freeQuantities(process),
     absorbing: absorbingStates(process),
     lifted: (sum) => sum,
@@ -68,11 +72,13 @@ export function masterEquation({ process, measures }: StochasticProblem): Equati
 export function lindbladEquation({ system, measures }: OpenProblem, layout: Layout): Equation {
   const { sites, hamiltonian, jumps, sector } = system;
   const decay = jumps.flatMap((jump) => product(adjoint(jump), jump));
+  const scale = energyScales({ sites, hamiltonian: hamiltonian.concat(decay) }).largest;
   return {
     holding: layout,
     sites,
     ...liouvillianOf(system, layout),
-    scale: energyScales({ sites, hamiltonian: hamiltonian.concat(decay) }).largest,
+    scale,
+    slowest: openBottleneck(system, scale),
     free: unfixedQuantities(hamiltonian.concat(...jumps), sites, sector).map(({ name }) => name),
     absorbing: [],
     lifted: (sum) => onKets(sum, layout),
@@ -88,6 +94,12 @@ export function lindbladEquation({ system, measures }: OpenProblem, layout: Layo
     }),
   };
 }
+
+/** Rates within this factor of those on one site are not weak. */
+export const WEAK = 30;
+
+/** What a residual is set against: the rates on one site, unless the steady state depends on a far weaker one. */
+export const paceOf = ({ scale, slowest }: Equation): number => Math.min(scale, WEAK * slowest);
 
 /** The same equation in a space that holds all its steady states. */
 export const unabridged = (equation: Equation): Equation =>

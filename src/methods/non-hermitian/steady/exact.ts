@@ -4,19 +4,23 @@ import type { Problem } from '../../../language/method';
 import type { OpenProblem } from '../../../language/open';
 import type { StochasticProblem } from '../../../language/stochastic/subject';
 import { kernels } from '../../../linalg/backend';
-import { gmres } from '../../../linalg/gmres';
+import { nestedGmres } from '../../../linalg/gmres';
 import { norm, timesI } from '../../../linalg/operator';
 import { Random } from '../../../linalg/random';
+import { brief, type Diagnostic, fault } from '../../convergence/diagnostics';
 import { steadyBars } from '../../estimates/steady';
-import type { Outcome, Solving, Warning } from '../../solver';
+import type { Outcome, Solving } from '../../solver';
 import { single } from '../../values';
-import { type ExactSteadySettings, krylovVectors } from './declarations';
-import { type Equation, lindbladEquation, masterEquation, unabridged } from './equation';
+import { type ExactSteadySettings, keptCycles, krylovVectors } from './declarations';
+import { type Equation, lindbladEquation, masterEquation, paceOf, unabridged } from './equation';
 import { distance, DISTINCT, evidentRivals, localStates, secondState, stateFaults } from './soundness';
 import { Vectors } from './vectors';
 
 /** A second steady state need only be recognised, so its residual may be this many times larger. */
 const SECOND_GOAL = 1e3;
+
+/** A weak process tightens the goal no further than this share of the rates. */
+const ROUNDING_RESIDUAL = 1e-14;
 
 /** Relaxes `x` in place, and returns its residual. A second start goes on only while it `differs` from the first. */
 function* settle(
@@ -27,6 +31,7 @@ function* settle(
   differs?: () => boolean,
 ): Solving<number> {
   const stage = differs ? 'second start' : '';
+  const solve = nestedGmres(vectors.apply, krylovVectors(x.length), keptCycles(x.length));
   let first: number | undefined;
   for (let number = 0; ; number++) {
     const change = vectors.apply(x);
@@ -46,7 +51,7 @@ function* settle(
     if (!(residual > goal) || number === cycles || differs?.() === false) return residual;
     const fraction = Math.max(0, Math.log(first / residual) / Math.log(first / goal));
     yield { type: 'step', stage, activity: `restart ${number + 1}`, fraction, estimate: residual };
-    kernels().axpy(-1, gmres(vectors.apply, change, krylovVectors(x.length), 0.5 * goal * norm(x)).x, x);
+    kernels().axpy(-1, solve(change, 0.5 * goal * norm(x)), x);
   }
 }
 
@@ -54,17 +59,17 @@ export function* exactSteadyState(
   equation: Equation,
   { tolerance, max_sweeps: cycles }: ExactSteadySettings,
   random: Random,
-): Solving<Outcome> {
+): Solving<Outcome & { diagnostics: Diagnostic[] }> {
   const vectors = new Vectors(equation);
-  const goal = tolerance * equation.scale;
+  const goal = Math.max(tolerance * paceOf(equation), Math.min(tolerance, ROUNDING_RESIDUAL) * equation.scale);
   const state = vectors.product(() => 1);
   const residual = yield* settle(vectors, state, goal, cycles);
   const [means, purity, look] = [vectors.meansIn(state), vectors.purityOf(state), localStates(equation)];
-  const warnings: Warning[] = evidentRivals(equation, means);
+  const diagnostics = evidentRivals(equation, means);
   if (!(residual <= goal)) {
-    const message = `the residual is still ${residual.toExponential(1)} after ${cycles} restarts; raise max_sweeps`;
-    warnings.push({ code: 'not-converged', message });
-  } else if (warnings.length === 0) {
+    const message = `the residual is still ${brief(residual)} after ${cycles} restarts; raise max_sweeps`;
+    diagnostics.push(fault('not-converged', message));
+  } else if (diagnostics.length === 0) {
     // A random vector has a part along every steady state.
     const other = random.fill(new Float64Array(state.length));
     const differs = (): boolean => {
@@ -75,13 +80,12 @@ export function* exactSteadyState(
     };
     const reached = yield* settle(vectors, other, SECOND_GOAL * goal, cycles, differs);
     if (reached <= SECOND_GOAL * goal && differs())
-      warnings.push(secondState(distance(look(means), look(vectors.meansIn(other)))));
+      diagnostics.push(secondState(distance(look(means), look(vectors.meansIn(other)))));
   }
   yield { type: 'measuring' };
-  warnings.push(...stateFaults(equation, look(means), purity, 'lower tolerance'));
+  diagnostics.push(...stateFaults(equation, look(means), purity, 'lower tolerance'));
   return {
-    status: warnings.length > 0 ? 'unconverged' : 'converged',
-    warnings,
+    diagnostics,
     values: { ...equation.values(means, purity), residual: single(residual) },
   };
 }
@@ -97,9 +101,9 @@ function* announced(
     problem.settings,
     new Random(...problem.randomKeys, 'second start'),
   );
-  // The slowest relaxation is at most diffusive.
-  const share = ((outcome.values.residual.re as number) / equation.scale) * equation.sites.length ** 2;
-  return { ...outcome, estimate: () => steadyBars(outcome.values, problem.measures, share) };
+  // The slowest relaxation is diffusive, or that of a weak process.
+  const share = ((outcome.values.residual.re as number) / paceOf(equation)) * equation.sites.length ** 2;
+  return { ...outcome, estimate: () => steadyBars(outcome.values, problem.measures, equation, share) };
 }
 
 export const stochasticExact = (problem: Problem<StochasticProblem, ExactSteadySettings>): Solving<Outcome> =>

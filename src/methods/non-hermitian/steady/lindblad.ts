@@ -4,22 +4,24 @@ import type { Problem } from '../../../language/method';
 import type { OpenProblem } from '../../../language/open';
 import { complex, modulus, scaled } from '../../../linalg/complex';
 import { Random } from '../../../linalg/random';
+import { liouvillianOf } from '../../../model/liouvillian';
 import { NormalForm } from '../../../model/normal-form';
-import { adjoint, product } from '../../../model/operator-sum';
+import { adjoint, type OperatorSum, product } from '../../../model/operator-sum';
 import { imageNorm, productOfWeights } from '../../../networks/distribution';
 import type { Mpo } from '../../../networks/mpo';
 import { buildMpo } from '../../../networks/mpo-builder';
-import { type Mps, randomState } from '../../../networks/mps';
+import { largestBond, type Mps, randomState } from '../../../networks/mps';
 import { overlap } from '../../../networks/overlap';
 import { sumOf } from '../../../networks/sum';
 import type { Truncation } from '../../../tensor/truncate';
 import { Sweeper } from '../../ground-states/dmrg/sweeper';
 import { kept } from '../../loop';
 import type { Outcome, Solving } from '../../solver';
+import { hastened } from './bottleneck';
 import type { LindbladSettings } from './declarations';
-import { diagonalWeights, type Equation, lindbladEquation } from './equation';
-import type { BondUpdate, Relaxer } from './relax';
-import { steadyState } from './verdict';
+import { diagonalWeights, type Equation, lindbladEquation, paceOf } from './equation';
+import { type BondUpdate, relax, type Relaxer } from './relax';
+import { type Relaxation, steadyState } from './verdict';
 
 /** L†L has the square of the gap of L, so a local search needs more steps than one for a ground state. */
 const KRYLOV_STEPS = 40;
@@ -47,15 +49,26 @@ function extrapolated(before: Mps, now: Mps, momentum: number, limit: Truncation
 }
 
 /** The even mixture is the start, except in the split layout, where it is the most entangled state of all. */
-function relaxerOf(equation: Equation, generator: Mpo, square: Mpo, cutoff: number, random?: Random): Relaxer {
-  const { space, scale, holding } = equation;
-  const start =
-    random || holding === 'split'
-      ? randomState(space, 2, random ?? new Random(), true)
-      : productOfWeights(
-          space,
-          diagonalWeights(equation, () => 1),
-        );
+function startOf(equation: Equation, random?: Random): Mps {
+  if (random || equation.holding === 'split') return randomState(equation.space, 2, random ?? new Random(), true);
+  return productOfWeights(
+    equation.space,
+    diagonalWeights(equation, () => 1),
+  );
+}
+
+interface Operators {
+  readonly generator: Mpo;
+  readonly square: Mpo;
+}
+
+const operatorsOf = (terms: OperatorSum, { space: { sites } }: Equation): Operators => ({
+  generator: buildMpo(terms, sites),
+  square: buildMpo([...new NormalForm(sites).of(product(adjoint(terms), terms)).values()], sites),
+});
+
+function relaxerOf(equation: Equation, { generator, square }: Operators, cutoff: number, start: Mps): Relaxer {
+  const { scale } = equation;
   const sweeperFrom = (state: Mps): Sweeper => new Sweeper(square, state, [], 0, new Random());
   let [sweeper, before, residual, run] = [sweeperFrom(start), start, scale, 0];
   return {
@@ -87,16 +100,58 @@ function relaxerOf(equation: Equation, generator: Mpo, square: Mpo, cutoff: numb
   };
 }
 
-export function lindbladDmrg(problem: Problem<OpenProblem, LindbladSettings>): Solving<Outcome> {
+type LindbladProblem = Problem<OpenProblem, LindbladSettings>;
+
+/** The weak processes start at this share of the rates on one site, and slow down by this factor at each stage. */
+const HASTENED = { share: 0.15, factor: 6 };
+
+/** Processes up to this many times the slowest rate are hastened with it. */
+const SAME_BATH = 10;
+
+/** A stage before the last takes at most so many sweeps, unless it is the first. */
+const STAGE_SWEEPS = 12;
+
+/**
+ * Sweeps cannot move a state along modes that relax at a rate far below the others, since L†L has its square. But where
+ * it settles along them hardly depends on that rate. So the weak processes are first made fast, and then slowed down.
+ */
+function* relaxation(problem: LindbladProblem, equation: Equation, own: Operators): Solving<Relaxation> {
+  const { system, settings } = problem;
+  const { scale, slowest } = equation;
+  const cap = settings.chi.at(-1)!;
+  let [state, warmup] = [startOf(equation), settings.warmup];
+  /** A faster equation with the same steady state. */
+  let shared: { slowest: number; generator: Mpo } | undefined;
+  const first = paceOf(equation) < scale ? (HASTENED.share * scale) / slowest : 1;
+  for (let factor = first; factor > Math.sqrt(HASTENED.factor) && !shared; factor /= HASTENED.factor) {
+    const { terms } = liouvillianOf(hastened(system, scale, SAME_BATH * slowest, factor), settings.layout);
+    const [faster, operators] = [{ ...equation, slowest: factor * slowest }, operatorsOf(terms, equation)];
+    const relaxer = relaxerOf(faster, operators, settings.cutoff, state);
+    const limits = { chi: [cap], warmup, sweeps: undefined, ...(factor < first ? { max_sweeps: STAGE_SWEEPS } : {}) };
+    const { residual } = yield* relax(faster, relaxer, { ...settings, ...limits }, { stage: 'faster rates' });
+    state = relaxer.state;
+    warmup = Math.max(settings.warmup, Math.min(largestBond(state), Math.floor(0.75 * cap)));
+    if (imageNorm(own.generator, state) <= 2 * residual + ROUNDING * scale) shared = { ...faster, ...operators };
+  }
+  const paced = { ...equation, slowest: shared?.slowest ?? slowest };
+  const relaxer = relaxerOf(paced, own, settings.cutoff, state);
+  const found = yield* relax(paced, relaxer, { ...settings, warmup });
+  // A state that two equations annihilate is as near the steady state of the slower as of the faster.
+  const byFaster = shared ? (found.residual + imageNorm(shared.generator, relaxer.state)) / shared.slowest : Infinity;
+  return { ...found, imbalance: Math.min(found.residual / slowest, byFaster) };
+}
+
+export function lindbladDmrg(problem: LindbladProblem): Solving<Outcome> {
   const { settings } = problem;
   const equation = lindbladEquation(problem, settings.layout);
-  const { terms, space } = equation;
-  const generator = buildMpo(terms, space.sites);
-  const mpo = buildMpo([...new NormalForm(space.sites).of(product(adjoint(terms), terms)).values()], space.sites);
-  const relaxer = (own: Equation, random?: Random): Relaxer => relaxerOf(own, generator, mpo, settings.cutoff, random);
-  return steadyState(
-    { equation, mpo, whole: () => lindbladEquation(problem, 'interleaved'), relaxer },
-    settings,
-    problem,
-  );
+  const operators = operatorsOf(equation.terms, equation);
+  const search = {
+    equation,
+    mpo: operators.square,
+    whole: (): Equation => lindbladEquation(problem, 'interleaved'),
+    relaxation: (): Solving<Relaxation> => relaxation(problem, equation, operators),
+    relaxer: (wide: Equation, random: Random): Relaxer =>
+      relaxerOf(wide, operators, settings.cutoff, startOf(wide, random)),
+  };
+  return steadyState(search, settings, problem);
 }

@@ -40,15 +40,14 @@ type Swept = Pick<Relaxed, 'residual' | 'bonds'>;
 const largestLoss = (bonds: readonly BondView[]): number =>
   bonds.reduce((largest, bond) => Math.max(largest, bond.discardedWeight), 0);
 
-/** Sweeps until the schedule ends. Those that look for a `rival` of a state are not announced, and end if they meet it. */
+/** Sweeps until the schedule ends. Those of a `stage` are not announced, and end if they meet its `rival`. */
 export function* relax(
   equation: Equation,
   relaxer: Relaxer,
   settings: SteadySettings,
-  rival?: LocalStates,
+  { stage, rival }: { stage: string; rival?: LocalStates } = { stage: '' },
 ): Solving<Relaxed> {
-  const schedule = new Schedule(settings, equation.scale, relaxer.raised);
-  const stage = rival ? 'second start' : '';
+  const schedule = new Schedule(settings, equation, relaxer.raised);
   const look = localStates(equation);
   const read = ({ residual, bonds }: Swept): Pick<Relaxed, 'means' | 'local' | 'purity' | 'tables'> => {
     const { state } = relaxer;
@@ -76,7 +75,7 @@ export function* relax(
       type: 'step',
       stage,
       activity: `sweep ${number}`,
-      fraction: stage ? 1 : schedule.fraction,
+      fraction: stage ? Number(rival !== undefined) : schedule.fraction,
       estimate: at.estimate,
     } as const;
     let [dims, capped] = [bondDims(relaxer.state.tensors), false];

@@ -1,4 +1,5 @@
 import type { SteadySettings } from './declarations';
+import { type Equation, paceOf } from './equation';
 import { distance, type LocalStates } from './soundness';
 
 /** chi rises once a sweep leaves this share of the squared residual. Sweeps at a small chi are the cheap ones. */
@@ -23,6 +24,9 @@ const SMALLER = 0.8;
 /** A residual below this share of the rates leaves nothing for a larger chi to do. */
 const TINY_RESIDUAL = 1e-7;
 
+/** The cutoff alone leaves a residual of up to this many times its root. */
+const LEFT_BY_CUTOFF = 3;
+
 export interface Standing {
   /** How far the local probabilities have still to go at this chi, and whether that is little enough. */
   readonly left: number;
@@ -38,6 +42,7 @@ export class Schedule {
   sweepsAtChi = 0;
   isOver = false;
   private readonly cap: number;
+  private readonly tiny: number;
   /** The state at the end of each smaller chi. */
   private readonly earlier: { chi: number; local: LocalStates }[] = [];
   private recent: LocalStates[] = [];
@@ -46,9 +51,11 @@ export class Schedule {
   /** `raised` gives the next chi, if the file sets no step. */
   constructor(
     private readonly settings: SteadySettings,
-    private readonly scale: number,
+    equation: Equation,
     private readonly raised: (chi: number) => number,
   ) {
+    const byCutoff = Math.min(LEFT_BY_CUTOFF * Math.sqrt(settings.cutoff), TINY_RESIDUAL) * equation.scale;
+    this.tiny = Math.max(TINY_RESIDUAL * paceOf(equation), byCutoff);
     this.cap = settings.chi.at(-1)!;
     this.chi = settings.chi.length > 1 ? settings.chi[0] : Math.min(settings.warmup, this.cap);
   }
@@ -71,7 +78,7 @@ export class Schedule {
     const roamed = this.recent.length > WINDOW ? Math.max(...this.recent.map((old) => distance(local, old))) : Infinity;
     const left = Math.min(change * tail, (roamed * LONGEST_TAIL) / WINDOW);
     const kept = last && this.sweepsAtChi > 1 ? residual / last.residual : 0;
-    const isTiny = residual <= TINY_RESIDUAL * this.scale;
+    const isTiny = residual <= this.tiny;
     const smaller = this.earlier.findLast((step) => step.chi <= SMALLER * chi) ?? this.earlier[0];
     const by = smaller ? distance(local, smaller.local) : Infinity;
     const drift = capped && !isTiny ? { since: smaller?.chi ?? chi, by } : undefined;

@@ -5,7 +5,7 @@ import { combinations } from '../../../model/lattice';
 import { LocalOperator } from '../../../model/local-operator';
 import type { OperatorSum } from '../../../model/operator-sum';
 import { indicator } from '../../../model/stochastic';
-import type { Warning } from '../../solver';
+import { type Diagnostic, fault } from '../../convergence/diagnostics';
 import type { Equation, Means } from './equation';
 
 /** Two neighbours are looked at together if their state has at most this many entries. */
@@ -64,13 +64,11 @@ function leastEigenvalue(entries: readonly Complex[]): number {
   return kernels().eigenvalues({ rows: side, cols: side, complex: true, data })[0];
 }
 
-const notUnique = (evidence: string, advice: string): Warning => ({
-  code: 'not-unique',
-  message: `the steady state is not unique: ${evidence}, so these values depend on the start; ${advice}`,
-});
+const notUnique = (evidence: string, advice: string): Diagnostic =>
+  fault('not-unique', `the steady state is not unique: ${evidence}, so these values depend on the start; ${advice}`);
 
 /** The other steady states that the equation itself shows. */
-export function evidentRivals({ free, absorbing, sites }: Equation, means: Means): Warning[] {
+export function evidentRivals({ free, absorbing, sites }: Equation, means: Means): Diagnostic[] {
   if (free.length > 0)
     return [notUnique(`nothing changes ${free.join(' or ')}`, 'fix it in sector, or add a process that changes it')];
   const rival = absorbing.find((state) =>
@@ -78,20 +76,20 @@ export function evidentRivals({ free, absorbing, sites }: Equation, means: Means
   );
   if (rival === undefined) return [];
   const message = `the steady state is not unique, or this one is only long-lived: nothing leaves the configuration with ${rival} on every site; add a weak move that does`;
-  return [{ code: 'not-unique', message }];
+  return [fault('not-unique', message)];
 }
 
-export const secondState = (apart: number): Warning =>
+export const secondState = (apart: number): Diagnostic =>
   notUnique(
     `another start ends at a state that is as steady, and whose local probabilities differ by ${apart.toPrecision(2)}`,
     'add a weak process that connects them',
   );
 
-export function stateFaults({ holding }: Equation, local: LocalStates, purity: number, advice: string): Warning[] {
+export function stateFaults({ holding }: Equation, local: LocalStates, purity: number, advice: string): Diagnostic[] {
   const isDiagonal = holding === 'probabilities';
   if (!local.flat().every((entry) => Number.isFinite(modulus(entry))) || !(isDiagonal || purity < TRACELESS)) {
     const message = `the state that was found is not normalisable: its ${isDiagonal ? 'sum' : 'trace'} vanishes; ${advice}`;
-    return [{ code: 'not-normalisable', message }];
+    return [fault('not-normalisable', message)];
   }
   const weights = local.map((group) => (isDiagonal ? Math.min(...group.map(({ re }) => re)) : leastEigenvalue(group)));
   const least = weights.reduce((a, b) => Math.min(a, b));
@@ -99,7 +97,5 @@ export function stateFaults({ holding }: Equation, local: LocalStates, purity: n
     least < -NEGATIVE
       ? `at site ${weights.indexOf(least)} it has a probability of ${least.toPrecision(2)}`
       : !isDiagonal && purity > 1 + NEGATIVE && `its purity is ${purity.toPrecision(6)}`;
-  return evidence
-    ? [{ code: 'not-positive', message: `the state that was found is not positive: ${evidence}; ${advice}` }]
-    : [];
+  return evidence ? [fault('not-positive', `the state that was found is not positive: ${evidence}; ${advice}`)] : [];
 }

@@ -10,8 +10,8 @@ import type { SteadySettings } from './declarations';
 import { type Equation, masterEquation } from './equation';
 import { FlatSweeper } from './flat-sweeper';
 import { meanField } from './mean-field';
-import type { Relaxer } from './relax';
-import { steadyState } from './verdict';
+import { relax, type Relaxer } from './relax';
+import { type Relaxation, steadyState } from './verdict';
 
 /** Even probabilities at the sector's filling. A second start favours one state strongly, the same on every site. */
 function firstGuess({ sites, sector }: Process, random?: Random): number[] {
@@ -40,5 +40,9 @@ export function stochasticDmrg(problem: Problem<StochasticProblem, SteadySetting
       sweep: (chi) => sweeper.sweep({ chi, cutoff: settings.cutoff }),
     };
   };
-  return steadyState({ equation, mpo, whole: () => equation, relaxer }, settings, problem);
+  function* relaxation(): Solving<Relaxation> {
+    const found = yield* relax(equation, relaxer(equation), settings);
+    return { ...found, imbalance: found.residual / equation.slowest };
+  }
+  return steadyState({ equation, mpo, whole: () => equation, relaxation, relaxer }, settings, problem);
 }

@@ -1,10 +1,11 @@
 import type { Problem } from '../../../language/method';
 import { Random } from '../../../linalg/random';
 import type { Mpo } from '../../../networks/mpo';
+import { brief, type Diagnostic, fault, hasFault, limit } from '../../convergence/diagnostics';
 import { steadyBars } from '../../estimates/steady';
-import type { Bars, Outcome, Solving, Tables, Warning } from '../../solver';
+import type { Bars, Outcome, Solving, Tables } from '../../solver';
 import type { SteadySettings } from './declarations';
-import { type Equation, unabridged } from './equation';
+import { type Equation, paceOf, unabridged, WEAK } from './equation';
 import { exactSteadyState } from './exact';
 import { relax, type Relaxed, type Relaxer } from './relax';
 import { distance, DISTINCT, evidentRivals, secondState, stateFaults } from './soundness';
@@ -18,6 +19,9 @@ const DOUBTFUL_RESIDUAL = 1e-2;
 /** A state whose residual is below this share counts as steady. */
 const STEADY_RESIDUAL = 1e-5;
 
+/** Sweeps that run out with less than this left to move have an error that holds. */
+const SLIGHT_CREEP = 1e-5;
+
 /** The error that chi leaves over what its last rise has changed. */
 const DRIFT_REACH = 0.3;
 
@@ -27,57 +31,68 @@ const SECOND_START = { chi: 16, sweeps: 12 };
 /** An exact solution of this many entries takes under a second. */
 const MOST_REFERENCE_ENTRIES = 1024;
 
+export interface Relaxation extends Relaxed {
+  /** The residual over the slowest rate, which is about how far the state is from the steady one. */
+  readonly imbalance: number;
+}
+
 export interface SteadySearch {
   readonly equation: Equation;
   /** The operator that the sweeps work with. */
   readonly mpo: Mpo;
   /** The same equation as `exact` takes it. */
   whole(): Equation;
-  /** From the even mixture, or from a random start. */
-  relaxer(equation: Equation, random?: Random): Relaxer;
+  relaxation(): Solving<Relaxation>;
+  /** From a random start. */
+  relaxer(equation: Equation, random: Random): Relaxer;
 }
 
-function sweepFaults(
-  { isSettled, left, sweeps, drift, residual }: Relaxed,
-  { scale }: Equation,
-  settings: SteadySettings,
-): Warning[] {
-  const warnings: Warning[] = [];
+/** The residual as a share of the rates on one site, or of `WEAK` times the slowest if that is less. */
+const shareOf = ({ residual, imbalance }: Relaxation, { scale }: Equation): number =>
+  Math.max(residual / scale, imbalance / WEAK);
+
+function sweepFaults(found: Relaxation, equation: Equation, settings: SteadySettings): Diagnostic[] {
+  const { isSettled, left, sweeps, drift, residual } = found;
+  const diagnostics: Diagnostic[] = [];
   const cap = settings.chi.at(-1)!;
   if (!isSettled && !settings.sweeps) {
-    const message = `after ${sweeps} sweeps the local probabilities may still move by ${left.toExponential(1)}; raise max_sweeps`;
-    warnings.push({ code: 'not-converged', message });
+    const message = `after ${sweeps} sweeps the local probabilities may still move by ${brief(left)}; raise max_sweeps`;
+    diagnostics.push((left > SLIGHT_CREEP ? fault : limit)('not-converged', message, left));
   }
-  if (residual > (drift ? DOUBTFUL_RESIDUAL : Math.max(STEADY_RESIDUAL, 100 * Math.sqrt(settings.cutoff))) * scale) {
-    const message = `the state is not steady: its residual is ${residual.toExponential(1)}; ${drift ? `raise chi above ${cap}` : 'lower cutoff, or raise warmup'}`;
-    warnings.push({ code: 'not-converged', message });
+  const isWeak = paceOf(equation) < equation.scale;
+  const allowed = drift ? DOUBTFUL_RESIDUAL : Math.max(STEADY_RESIDUAL, 100 * Math.sqrt(settings.cutoff));
+  if (residual > allowed * equation.scale) {
+    const message = `the state is not steady: its residual is ${brief(residual)}; ${drift ? `raise chi above ${cap}` : 'lower cutoff, or raise warmup'}`;
+    diagnostics.push(fault('not-converged', message));
+  } else if (isWeak) {
+    const message = `the residual, ${brief(residual)}, is not small beside the slowest rate, ${brief(equation.slowest)}; use exact, or scan a stronger rate towards it`;
+    if (found.imbalance > DOUBTFUL_RESIDUAL) diagnostics.push(fault('not-converged', message));
+    else if (found.imbalance > 10 * settings.tolerance) diagnostics.push(limit('not-converged', message));
   }
   if (drift && drift.by > 10 * settings.tolerance) {
     const moved = Number.isFinite(drift.by)
-      ? `the local probabilities have moved by ${drift.by.toExponential(1)} since chi = ${drift.since}`
+      ? `the local probabilities have moved by ${brief(drift.by)} since chi = ${drift.since}`
       : 'no smaller chi was tried to compare with';
-    warnings.push({
-      code: 'chi-limited',
-      message: `chi = ${cap} limits the state, and ${moved}; raise chi to see whether the values change`,
-    });
+    const message = `chi = ${cap} limits the state: ${moved}; raise chi`;
+    diagnostics.push((drift.by > DOUBTFUL_DRIFT ? fault : limit)('chi-limited', message, drift.by));
   }
-  return warnings;
+  return diagnostics;
 }
 
-/** This share of the residual shows in the local probabilities of a process; of a density matrix, all of it. */
-const VISIBLE_RESIDUAL = 0.05;
+/** This share of the imbalance shows in the local probabilities. */
+const VISIBLE_IMBALANCE = { process: 0.03, densityMatrix: 0.5 };
 
 /** How far the local probabilities may be off. Once sweeps have settled, no relaxation is slower than diffusion. */
-function localError({ left, isSettled, drift, residual }: Relaxed, { scale, sites, holding }: Equation): number {
-  const share = residual / scale;
+function localError(found: Relaxation, equation: Equation): number {
+  const { left, isSettled, drift, imbalance } = found;
   return Math.max(
-    isSettled ? Math.min(left, share * sites.length ** 2) : left,
+    isSettled ? Math.min(left, shareOf(found, equation) * equation.sites.length ** 2) : left,
     DRIFT_REACH * (drift?.by ?? 0),
-    (holding === 'probabilities' ? VISIBLE_RESIDUAL : 1) * share,
+    VISIBLE_IMBALANCE[equation.holding === 'probabilities' ? 'process' : 'densityMatrix'] * imbalance,
   );
 }
 
-const isRival = ({ code }: Warning): boolean => code === 'not-unique';
+const isRival = ({ code }: Diagnostic): boolean => code === 'not-unique';
 
 /** Sweeps, and then all that can be checked of what they found. */
 export function* steadyState(
@@ -88,7 +103,7 @@ export function* steadyState(
   const { equation, mpo } = search;
   const diagram = { shape: 'mps', sites: mpo.entries.length, mpoDims: mpo.dims.slice(1, -1) } as const;
   yield { type: 'network', iteration: 'sweep', quantity: 'residual', diagram };
-  const found = yield* relax(equation, search.relaxer(equation), settings);
+  const found = yield* search.relaxation();
   yield { type: 'measuring' };
   const faults = [
     ...evidentRivals(equation, found.means),
@@ -101,13 +116,13 @@ export function* steadyState(
     const solving = exactSteadyState(unabridged(search.whole()), { tolerance: 1e-13, max_sweeps: 20 }, random);
     let next = solving.next();
     while (!next.done) next = solving.next();
-    const { status, values, warnings } = next.value;
-    const known = Object.entries(values).filter(([name]) => name !== 'residual' && status === 'converged');
+    const { values, diagnostics } = next.value;
+    const known = Object.entries(values).filter(([name]) => name !== 'residual' && !hasFault(diagnostics));
     reference = Object.fromEntries(known.map(([name, value]) => [name, { source: 'exact', value }]));
-    if (!faults.some(isRival)) faults.unshift(...warnings!.filter(isRival));
-  } else if (!faults.some(isRival) && found.residual <= STEADY_RESIDUAL * equation.scale) {
+    if (!faults.some(isRival)) faults.unshift(...diagnostics.filter(isRival));
+  } else if (!faults.some(isRival) && shareOf(found, equation) <= STEADY_RESIDUAL) {
     const chi = [Math.min(SECOND_START.chi, settings.chi.at(-1)!)];
-    const brief = {
+    const short = {
       ...settings,
       chi,
       warmup: Math.ceil(chi[0] / 2),
@@ -115,17 +130,23 @@ export function* steadyState(
       max_sweeps: SECOND_START.sweeps,
     };
     const wide = unabridged(equation);
-    const other = yield* relax(wide, search.relaxer(wide, random), brief, found.local);
+    const other = yield* relax(wide, search.relaxer(wide, random), short, {
+      stage: 'second start',
+      rival: found.local,
+    });
     const apart = distance(found.local, other.local);
-    const areSteady = other.residual <= STEADY_RESIDUAL * equation.scale;
+    const areSteady = other.residual <= STEADY_RESIDUAL * paceOf(equation);
     if (areSteady && !(apart <= DISTINCT)) faults.unshift(secondState(apart));
   }
   yield { type: 'state', bonds: found.bonds };
 
-  const doubts = sweepFaults(found, equation, settings);
-  const isDoubtful = doubts.some(({ code }) => code === 'not-converged') || (found.drift?.by ?? 0) > DOUBTFUL_DRIFT;
-  const status = faults.length > 0 || isDoubtful ? 'unconverged' : settings.sweeps ? 'finished' : 'converged';
   const tables = found.tables();
-  const estimate = (): Bars => steadyBars(tables.values, measures, localError(found, equation));
-  return { status, warnings: [...faults, ...doubts], ...tables, reference, estimate };
+  const estimate = (): Bars => steadyBars(tables.values, measures, equation, localError(found, equation));
+  return {
+    diagnostics: [...faults, ...sweepFaults(found, equation, settings)],
+    isFixed: settings.sweeps !== undefined,
+    ...tables,
+    reference,
+    estimate,
+  };
 }
