@@ -68,7 +68,8 @@ export function* imaginaryTebd(
   };
   const values = valuesOf({ ...findings, lattice: system.lattice, probed: { levels: [state], others } }, measures);
   const estimate = (report: Report): Bars => {
-    const bars = barsFromExcess(values, measures, sites.length, [found.error], typical);
+    // What cooling leaves lies in the softest mode.
+    const bars = barsFromExcess(values, measures, sites.length, [found.error], witness.gap);
     return witness.widened(bars, [found], { values, measures, others }, report);
   };
   return { diagnostics, values, estimate, state: () => state };

@@ -123,13 +123,15 @@ export const compared = (values: Values, coarser: Values, factorOf: (name: strin
 
 /**
  * Truncation makes correlations fade too soon. An entry that a coarser solution has mostly lost says little by its
- * difference, which cannot exceed it, and has itself lost a good part.
+ * difference, which cannot exceed it, and has itself lost a good part: at least `leastOf`, if it may have lost all.
  */
-export const faded = (values: Values, coarser: Values): Bars =>
+export const faded = (values: Values, coarser: Values, leastOf: (name: string) => number = () => 0): Bars =>
   barsFor(values, (name, value) => {
     if (!Object.hasOwn(coarser, name)) return undefined;
-    const [fine, coarse] = [value, coarser[name]].map(({ re, im }) => zipped(re, im ?? 0, Math.hypot));
-    return zipped(fine, coarse, (own, other) => (own > other ? (own - other) ** 3 / own ** 2 / 2 : 0));
+    const [fine, coarse] = [value, coarser[name]].map(({ re, im }) =>
+      smoothed(zipped(re, im ?? 0, Math.hypot), value.dims),
+    );
+    return zipped(fine, coarse, (own, other) => (own > other ? (1 - other / own) ** 3 * (own / 2 + leastOf(name)) : 0));
   });
 
 /** As a result has them: no smaller than rounding, absent where the value is, and for both parts of a complex one. */

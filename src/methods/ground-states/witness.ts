@@ -12,6 +12,7 @@ import type { Others } from '../probes';
 import type { Report, Solving } from '../solver';
 import { MOST_TESTED } from './dmrg/contest';
 import { dmrgSettings } from './dmrg/declaration';
+import { LEAST_GAP } from './dmrg/excess';
 import type { Level, Search } from './dmrg/level';
 import { lowestLevels, searchFor } from './dmrg/search';
 import { spreadOf } from './dmrg/spread';
@@ -51,6 +52,12 @@ export class Witness {
       search,
       isLone ? [] : yield* aside(lowestLevels(system, search, undefined), 'trying moves', false),
     );
+  }
+
+  /** How far the next level lies above the lowest, as far as is known, and no more than the couplings on one site. */
+  get gap(): number {
+    const { typical, kinetic } = this.search.scales;
+    return Math.min(typical, Math.max(this.levels[0]?.gap ?? typical, LEAST_GAP * kinetic));
   }
 
   /** The state for level k to start from again, if its own is plainly not the lowest. */

@@ -8,6 +8,7 @@ import {
   barsFor,
   compared,
   faded,
+  largestIn,
   physical,
   unitOf,
   type Values,
@@ -38,6 +39,12 @@ function alongVariance(fine: Level, coarse: Level): number {
 
 /** The entries of a list do not all gain alike from a larger `chi`. The slowest gain this many times less. */
 const UNEVEN = 2.5;
+
+/** Each entry of a profile has at least this share of the largest error. */
+const SHARED = 0.15;
+
+/** A correlation that has faded away may be as large as the energy's error over the gap, if that is no less than this. */
+const SOFT = 0.01;
 
 /** A far correlation may rest on a state whose amplitude was dropped: this share of one at the cutoff, or at the cap. */
 const DROPPED = { byCutoff: 0.3, byCap: 0.02 };
@@ -100,10 +107,20 @@ export function* dmrgBars(searched: Searched): Solving<Bars> {
   };
   const own = physical(values, measures);
   const rough = coarser ? valuesIn(coarser) : {};
-  const lost = barsFor(own, (name) => {
-    const measure = measures.find((one) => one.name === name && spansSites(one));
-    return measure && unitOf(name, measures) * lostCorrelation(levels[measure.level], search.settings.cutoff);
+  const spanning = (name: string): Measure | undefined => measures.find((one) => one.name === name && spansSites(one));
+  const apart = compared(own, rough, reachFor);
+  const floors = barsFor(own, (name) => {
+    const measure = spanning(name);
+    if (measure) return unitOf(name, measures) * lostCorrelation(levels[measure.level], search.settings.cutoff);
+    // Sites that lie close on a lattice may lie far apart in the list, so a profile shares its errors.
+    return name !== 'schmidt' && Object.hasOwn(apart, name) ? SHARED * largestIn(apart[name]) : undefined;
   });
-  const truncated = widest(added(bars, compared(own, rough, reachFor)), faded(own, rough), lost);
+  const inSoftModes = (name: string): number => {
+    const k = spanning(name)?.level;
+    return k === undefined
+      ? 0
+      : (unitOf(name, measures) * energies[k]) / Math.max(levels[k].gap ?? typical, SOFT * typical);
+  };
+  const truncated = widest(added(bars, apart), faded(own, rough, inSoftModes), floors);
   return added(truncated, spreadOf(levels.slice(0, count), own, valuesIn));
 }

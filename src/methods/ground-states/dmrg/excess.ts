@@ -7,7 +7,7 @@ import type { Level } from './level';
 const SOFTEST = 1 / 30;
 
 /** A gap below this share of the hopping is that of a tunnelling, which the level's neighbours account for. */
-const LEAST_GAP = 1e-4;
+export const LEAST_GAP = 1e-4;
 
 /** A few dozen Lanczos steps do not resolve a gap below this share of the couplings. */
 const STIFF = 2e-4;
