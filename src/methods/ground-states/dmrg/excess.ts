@@ -44,5 +44,5 @@ export function excessOf(
   if (soft > STIFF * typical) return { whole: seen + left, unsettled };
   // Truncation shifts the soft modes, and no local search is long enough to bring them back.
   const whole = SLOW_TAIL * (seen + left);
-  return { whole, unsettled: unsettled + whole / soft };
+  return { whole, unsettled: unsettled + (SLOW_TAIL * whole) / soft };
 }
