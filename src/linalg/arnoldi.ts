@@ -16,6 +16,12 @@ export interface Dominant {
   readonly converged: boolean;
 }
 
+/** What follows from eigenpairs, and whether all of them converged. */
+export interface Iterated<T> {
+  readonly found: T;
+  readonly converged: boolean;
+}
+
 /** The eigenpair of a Hessenberg matrix, given by columns, that `rank` puts highest. */
 function bestPair(columns: readonly number[][], rank: (value: Complex) => number): [Complex, Complex[]] {
   const size = columns.length;

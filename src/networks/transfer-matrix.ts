@@ -1,5 +1,5 @@
 // The transfer matrix of the cell of an infinite MPS. It acts on matrices with the legs `ket` and `bra`.
-import { type Dominant, dominantEigenpair } from '../linalg/arnoldi';
+import { type Dominant, dominantEigenpair, type Iterated } from '../linalg/arnoldi';
 import { type Complex, complex, modulus, ONE, over } from '../linalg/complex';
 import type { Random } from '../linalg/random';
 import { arrange } from '../tensor/arrange';
@@ -29,12 +29,6 @@ const MOST_POWER = 2000;
 
 /** A search for the slowest rate that has failed is repeated with a power in this range. */
 const RETRY_POWER = { least: 4, most: 16 };
-
-/** What Arnoldi's iteration has ended with. */
-export interface Iterated<T> {
-  readonly found: T;
-  readonly converged: boolean;
-}
 
 type LinearMap = (x: Float64Array) => Float64Array;
 

@@ -48,9 +48,6 @@ function* carryOut(
   return { tensor: tensors.at(-1)!, exponent };
 }
 
-/** A contraction of up to this cost is done twice, to see its rounding error. */
-const MOST_REPEATED_FLOPS = 1e9;
-
 export function* contractNetwork(problem: ContractProblem): Solving<Outcome> {
   const output = outputOf(problem);
   yield drawing(problem, output, []);
@@ -73,7 +70,6 @@ export function* contractNetwork(problem: ContractProblem): Solving<Outcome> {
     : { re: nestedTable(dims, (at) => data[at]) };
   // Scaled by a number that is no power of two, the tensors round in another way.
   function* estimate(): Solving<Bars> {
-    if (order.flops > MOST_REPEATED_FLOPS) return {};
     const count = problem.tensors.length;
     const factor = 1 + 1 / (3 * count);
     const inputs = problem.tensors.map((input) => ({ ...input, data: input.data.map((entry) => entry * factor) }));

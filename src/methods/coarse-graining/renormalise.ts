@@ -9,7 +9,7 @@ import type { Outcome, Solving, Value } from '../solver';
 import { single } from '../values';
 import type { SharedSettings } from './classical-declarations';
 import { followed, heavyTruncation, largestDiscarded, type Level, reporting, type Scheme } from './levels';
-import { type Findings, thermodynamics } from './thermodynamics';
+import { DISORDERED, type Findings, thermodynamics } from './thermodynamics';
 
 /** A discarded weight below this is rounding error: nothing was truncated. */
 const NOTHING = 1e-24;
@@ -113,6 +113,9 @@ export function* renormalise(
   diagnostics.push(...cancellation(levels, afterProduct(last.scale, logOf(terms)[0])));
   const discarded = largestDiscarded(levels);
   return {
+    estimate: () => ({
+      magnetization: Math.abs(findings.hiddenOrder) < DISORDERED ? Math.abs(findings.hiddenOrder) : 0,
+    }),
     isFixed: discarded >= NOTHING,
     diagnostics: [...diagnostics, ...heavyTruncation(levels)],
     values: {

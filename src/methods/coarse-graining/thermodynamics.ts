@@ -15,6 +15,9 @@ export interface Findings {
   readonly hiddenOrder: number;
 }
 
+/** No truncation resolves a spontaneous order below this. It is what is left of a disordered phase's correlations. */
+export const DISORDERED = 0.05;
+
 /** A symmetric state's order is a sum of probabilities that cancel; what rounding leaves of it would plot as a curve. */
 const withoutRounding = (order: number): number => (Math.abs(order) < 1e-14 ? 0 : order);
 

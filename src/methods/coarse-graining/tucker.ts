@@ -6,8 +6,9 @@ import { addTo, gram } from '../../tensor/entries';
 import { Leg } from '../../tensor/leg';
 import { NEUTRAL } from '../../tensor/symmetry';
 import { Tensor } from '../../tensor/tensor';
+import { aside, ESTIMATING } from '../estimates/aside';
 import { ROUNDING } from '../estimates/bars';
-import type { Outcome, Solving } from '../solver';
+import type { Bars, Outcome, Solving } from '../solver';
 import { single } from '../values';
 import { type Frame, frameOf, iterated, superQFrame, type Trial, xieFrame } from './frames';
 import { reporting, type Working } from './levels';
@@ -15,6 +16,9 @@ import { isPaired, ranksOf, type TuckerProblem } from './network-declarations';
 
 /** The iterations stop once a round gains less than this share of the lost weight. */
 const STALLED = 1e-9;
+
+/** The error of an iteration comes from one with this many times the rounds. */
+const FURTHER = 3;
 
 const legName = (axis: number): string => `leg ${axis}`;
 
@@ -82,8 +86,7 @@ function* paused<T>(result: T): Working<T> {
   return result;
 }
 
-function* trials(problem: TuckerProblem): Working<Record<string, Trial>> {
-  const { iterations } = problem.settings;
+function* trials(problem: TuckerProblem, iterations: number): Working<Record<string, Trial>> {
   const tensor = tensorOf(rescaled(problem.tensors[0]).tensor);
   const free = new Approximation(tensor, ranksOf(problem), 1);
   const hosvd = yield* free.plain();
@@ -95,7 +98,7 @@ function* trials(problem: TuckerProblem): Working<Record<string, Trial>> {
 }
 
 export function* tucker(problem: TuckerProblem): Solving<Outcome> {
-  const [{ name, legs, dims }] = problem.tensors;
+  const [[{ name, legs, dims }], { iterations }] = [problem.tensors, problem.settings];
   const drawn = legs.map((leg, axis) => ({ name: leg, dim: dims[axis], tensors: [0], open: true }));
   yield {
     type: 'network',
@@ -103,11 +106,19 @@ export function* tucker(problem: TuckerProblem): Solving<Outcome> {
     quantity: 'error',
     diagram: { shape: 'graph', tensors: [name], legs: drawn, order: [] },
   };
-  const found = Object.entries(yield* reporting(trials(problem), 'truncating'));
+  const found = Object.entries(yield* reporting(trials(problem, iterations), 'truncating'));
   const values = Object.fromEntries(found.map(([scheme, { lost }]) => [`error_${scheme}`, single(Math.sqrt(lost))]));
-  // A lost weight is a difference of squared norms. How far an iteration is from its end is not known.
-  const rounding = found
-    .filter(([scheme]) => !['hooi', 'iterative_superq'].includes(scheme))
-    .map(([scheme, { lost }]) => [`error_${scheme}`, Math.sqrt(lost + ROUNDING) - Math.sqrt(lost)] as const);
-  return { isFixed: true, diagnostics: [], values, estimate: () => Object.fromEntries(rounding) };
+  // A lost weight is a difference of squared norms, and an iteration may have had further to go.
+  function* estimate(): Solving<Bars> {
+    const further = yield* aside(reporting(trials(problem, FURTHER * iterations), ESTIMATING), ESTIMATING, false);
+    const bars = found.map(([scheme, { lost }]) => {
+      const left = ['hooi', 'iterative_superq'].includes(scheme) ? FURTHER * iterations * STALLED * lost : 0;
+      return [
+        `error_${scheme}`,
+        Math.sqrt(lost + left + ROUNDING) - Math.sqrt(Math.min(lost, further[scheme].lost)),
+      ] as const;
+    });
+    return Object.fromEntries(bars);
+  }
+  return { isFixed: true, diagnostics: [], values, estimate };
 }

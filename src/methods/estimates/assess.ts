@@ -10,6 +10,8 @@ import { aside, ESTIMATING } from './aside';
 import { type Bars, errorsOf, physical } from './bars';
 import * as contractions from './contractions';
 import * as evolution from './evolution';
+import { pepsBars } from './peps';
+import * as planar from './planar';
 import * as references from './references';
 import type { Estimator, Solved } from './rerun';
 import * as steps from './steps';
@@ -42,10 +44,10 @@ const JUDGES: Readonly<Record<string, { estimator?: Estimator; referee?: referen
   tns: { estimator: contractions.tnsBars, referee: references.classicalReferences },
   'tns-ground': { estimator: contractions.tnsGroundBars, referee: references.pathIntegralReferences },
   'classical-exact': { estimator: contractions.roundingBars },
-  ctmrg: { estimator: contractions.planarBars, referee: references.classicalReferences },
-  'boundary-mps': { estimator: contractions.planarBars, referee: references.classicalReferences },
-  'block-bp': { estimator: contractions.blockBars, referee: references.classicalReferences },
-  peps: { estimator: contractions.pepsBars, referee: references.levelReferences },
+  ctmrg: { estimator: planar.planarBars, referee: references.classicalReferences },
+  'boundary-mps': { estimator: planar.planarBars, referee: references.classicalReferences },
+  'block-bp': { estimator: planar.blockBars, referee: references.classicalReferences },
+  peps: { estimator: pepsBars, referee: references.levelReferences },
   'kicked-ctmrg': { referee: references.kickedReferences },
 };
 

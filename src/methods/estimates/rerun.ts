@@ -1,7 +1,8 @@
 import type { Keys, Settings } from '../../language/fields';
 import type { Problem } from '../../language/method';
 import type { Outcome, Report, Solving } from '../solver';
-import { type Bars, largestIn, type Values } from './bars';
+import { awaited } from './aside';
+import { added, type Bars, largestIn, type Values } from './bars';
 
 /** A solved problem, for those who estimate its errors. */
 export interface Solved<P extends Problem> {
@@ -15,6 +16,12 @@ export interface Solved<P extends Problem> {
 }
 
 export type Estimator = (solved: never) => Solving<Bars> | Bars;
+
+/** With the errors added that the outcome can tell from what it holds. */
+export function* withOwn({ outcome, report }: Solved<Problem>, bars: Bars): Solving<Bars> {
+  const own = yield* awaited(outcome.estimate?.(report) ?? {});
+  return { ...own, ...added(bars, own) };
+}
 
 /** The largest weight that a solution has dropped. */
 export const discardedIn = ({ values }: Outcome): number =>

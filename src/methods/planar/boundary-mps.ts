@@ -7,8 +7,8 @@ import { along, contracted, readings, type Walk, wholePatch } from '../../networ
 import { placeOf } from '../../networks/planar/plane';
 import { asPart, type Progressing } from '../../networks/progress';
 import { reporting } from '../coarse-graining/levels';
-import { type Diagnostic, fault } from '../convergence/diagnostics';
-import type { Outcome, Solving } from '../solver';
+import { type Diagnostic, fault, limit } from '../convergence/diagnostics';
+import type { Bars, Outcome, Solving } from '../solver';
 import { classicalOutcome, COARSE, FINE, firstStretch, heatOf, inconsistency } from './classical';
 import type { BoundarySettings } from './declarations';
 import { gridOf, sweepEvent } from './views';
@@ -42,9 +42,13 @@ export function errorOf(model: ClassicalModel, { logs, discardedWeight, marginal
   return Math.max(spread, discardedWeight, marginals ? inconsistency(model, marginals) : 0);
 }
 
-export function chiLimited(error: number): Diagnostic[] {
+/** An error is beyond estimating above the first of these, or above the second times the amplitude that was discarded. */
+const SPOILT = { error: 0.01, amplitudes: 100 };
+
+export function chiLimited(error: number, discardedWeight: number): Diagnostic[] {
   const message = `the boundary MPS leaves errors of about ${error.toPrecision(2)}; raise chi, or for a frustrated model the temperature`;
-  return error <= COARSE ? [] : [fault('chi-limited', message)];
+  const isSound = error <= Math.min(SPOILT.error, SPOILT.amplitudes * Math.sqrt(discardedWeight));
+  return error <= COARSE ? [] : [(isSound ? limit : fault)('chi-limited', message, error)];
 }
 
 export function* boundaryMps(problem: Problem<ClassicalProblem, BoundarySettings>): Solving<Outcome> {
@@ -70,5 +74,16 @@ export function* boundaryMps(problem: Problem<ClassicalProblem, BoundarySettings
     : undefined;
   const error = errorOf(model, found);
   const isFixed = !(error < FINE);
-  return classicalOutcome(problem, { logZ, marginals, heat, discardedWeight, diagnostics: chiLimited(error), isFixed });
+  // Rows and columns differ by about the error of a probability.
+  const differ = marginals ? inconsistency(model, marginals) : 0;
+  const estimate = (): Bars => ({ energy_per_site: differ / beta });
+  return classicalOutcome(problem, {
+    logZ,
+    marginals,
+    heat,
+    discardedWeight,
+    diagnostics: chiLimited(error, discardedWeight),
+    isFixed,
+    estimate,
+  });
 }

@@ -3,7 +3,8 @@ import type { ClassicalProblem } from '../../language/classical/subject';
 import type { ClassicalModel, Marginals } from '../../model/classical/model';
 import { thermodynamics } from '../coarse-graining/thermodynamics';
 import { type Diagnostic, fault } from '../convergence/diagnostics';
-import type { Outcome, Solving, Value } from '../solver';
+import { aside, awaited, ESTIMATING } from '../estimates/aside';
+import type { Bars, Outcome, Solving, Value } from '../solver';
 import { single } from '../values';
 import { partOf, type Stretch } from './views';
 
@@ -27,6 +28,9 @@ export interface Heat {
   readonly energy: number;
   /** Of the energy by beta. */
   readonly slope: number;
+  readonly curvature: number;
+  /** Of the specific heat, as a central difference. It takes one more energy. */
+  error(): Solving<number>;
   readonly diagnostics: Diagnostic[];
 }
 
@@ -44,9 +48,20 @@ export function* heatOf(
   for (const shift of [step, -step])
     slopes.push(((yield* energyAt(shift, partOf([firstStretch(true)[1], 1], slopes.length, 2))) - energy) / shift);
   const [first, second] = slopes.map((slope) => -slope * problem.beta ** 2);
+  function* error(): Solving<number> {
+    const beyond = (yield* aside(energyAt(2 * step, [1, 1]), ESTIMATING, true)) - energy;
+    const third = beyond / step - 3 * slopes[0] + slopes[1];
+    return (Math.abs(third) / 6) * problem.beta ** 2;
+  }
   const isSmooth = Math.abs(first - second) <= SMOOTH * (Math.abs(first + second) / 2 + 0.01);
   const message = `the specific heat is ${first.toPrecision(3)} just below this temperature and ${second.toPrecision(3)} just above, so it is not to be trusted; raise chi, or move away from the transition`;
-  return { energy, slope: (slopes[0] + slopes[1]) / 2, diagnostics: isSmooth ? [] : [fault('rough-energy', message)] };
+  return {
+    energy,
+    slope: (slopes[0] + slopes[1]) / 2,
+    curvature: (slopes[0] - slopes[1]) / step,
+    error,
+    diagnostics: isSmooth ? [] : [fault('rough-energy', message)],
+  };
 }
 
 /** The most by which a probability is negative, or differs between a site and one of its bonds. */
@@ -73,6 +88,8 @@ export interface Found {
   readonly discardedWeight: number;
   readonly diagnostics: readonly Diagnostic[];
   readonly isFixed?: boolean;
+  /** Errors that a run at a lower `chi` does not show, besides that of the specific heat's difference. */
+  estimate?(): Solving<Bars> | Bars;
   readonly values?: Readonly<Record<string, Value>>;
 }
 
@@ -87,6 +104,9 @@ export function classicalOutcome(problem: ClassicalProblem, found: Found): Outco
   return {
     diagnostics: [...diagnostics, ...(heat?.diagnostics ?? [])],
     isFixed,
+    *estimate(): Solving<Bars> {
+      return { ...(heat && { specific_heat: yield* heat.error() }), ...(yield* awaited(found.estimate?.() ?? {})) };
+    },
     values: { ...values, discarded_weight: single(discardedWeight), ...found.values },
     reference,
   };

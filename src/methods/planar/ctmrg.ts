@@ -6,8 +6,11 @@ import { groundPattern } from '../../model/classical/phases';
 import { ClassicalPlane } from '../../networks/classical/plane';
 import { correlationLength, logPerSite, readingAt } from '../../networks/planar/corner-values';
 import { Corners } from '../../networks/planar/corners';
-import { type Diagnostic, fault } from '../convergence/diagnostics';
-import type { Outcome, Solving } from '../solver';
+import { dimOf } from '../../tensor/plain';
+import { type Diagnostic, fault, innerSolver, limit } from '../convergence/diagnostics';
+import { aside, ESTIMATING } from '../estimates/aside';
+import { excessOfRate, lengthError } from '../estimates/lengths';
+import type { Bars, Outcome, Solving } from '../solver';
 import { single } from '../values';
 import { classicalOutcome, firstStretch, heatOf } from './classical';
 import type { CornerSettings } from './declarations';
@@ -26,14 +29,21 @@ const marginalsOf = (corners: Corners, plane: ClassicalPlane): Marginals =>
  */
 const RESOLVED = 1e-6;
 
-function chiLimited(discardedWeight: number, length: number): Diagnostic[] {
+/** Without the derivatives nothing tells how far the critical point has moved, so the errors cannot cover that. */
+function chiLimited(discardedWeight: number, length: number, derivatives: boolean): Diagnostic[] {
   if (discardedWeight * Math.max(length, 1) ** 2 <= RESOLVED) return [];
   const message = `the corner spectrum decays too slowly: a weight of ${discardedWeight.toPrecision(2)} was discarded at a correlation length of ${length.toPrecision(3)}; raise chi. Where the model is critical no chi is enough, and the magnetisation and the length are chi's own`;
-  return [fault('chi-limited', message)];
+  return [(derivatives ? limit : fault)('chi-limited', message, discardedWeight)];
 }
 
 /** Another phase is the stable one if its log Z per site is higher by more than this. */
 const HIGHER = 1e-9;
+
+/** Corners that need no more states than this are those of chains, whose length is exact. */
+const EXACT_STATES = 2;
+
+/** Enough for a length to a few digits. */
+const LENGTH_TOLERANCE = 1e-8;
 
 function* infinitePlane(problem: CornerProblem): Solving<Outcome> {
   const { model, beta, settings } = problem;
@@ -75,7 +85,18 @@ function* infinitePlane(problem: CornerProblem): Solving<Outcome> {
     : undefined;
   yield { type: 'measuring' };
   const { discardedWeight } = point;
-  const length = correlationLength(corners);
+  const { found: length, converged } = correlationLength(corners);
+  // Far from a transition the corners keep fewer states than `chi`, so it is those that are halved.
+  function* estimate(): Solving<Bars> {
+    const [coarse, states] = [corners.round(plane.sites), dimOf(corners.corner([0, 0], 0).tensor, 'from')];
+    if (states <= EXACT_STATES) return { correlation_length: 0 };
+    const fewer = { ...growth, chi: Math.ceil(states / 2), tolerance: Math.max(tolerance, LENGTH_TOLERANCE) };
+    const { discardedWeight: weight } = yield* aside(fixedPoint(coarse, plane, fewer), ESTIMATING, false);
+    const fine = { length, weight: discardedWeight };
+    return {
+      correlation_length: lengthError(length, excessOfRate(fine, { length: correlationLength(coarse).found, weight })),
+    };
+  }
   return classicalOutcome(problem, {
     logZ: plane.log + logPerSite(corners),
     marginals,
@@ -83,8 +104,10 @@ function* infinitePlane(problem: CornerProblem): Solving<Outcome> {
     discardedWeight,
     diagnostics: [
       ...cornersUnsettled(point, tolerance, 'raise max_iterations'),
-      ...chiLimited(discardedWeight, length),
+      ...chiLimited(discardedWeight, length, derivatives),
+      ...innerSolver(converged, 'the correlation length', 'try another chi'),
     ],
+    estimate,
     values: { correlation_length: single(length) },
   });
 }

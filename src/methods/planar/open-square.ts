@@ -7,8 +7,8 @@ import { ClassicalPlane, type Tilt } from '../../networks/classical/plane';
 import { Corners } from '../../networks/planar/corners';
 import { orthogonalFor } from '../../networks/planar/projectors';
 import { reporting } from '../coarse-graining/levels';
-import { type Diagnostic, fault } from '../convergence/diagnostics';
-import type { Outcome, Solving } from '../solver';
+import { type Diagnostic, limit } from '../convergence/diagnostics';
+import type { Bars, Outcome, Solving } from '../solver';
 import { single } from '../values';
 import { chiLimited, errorOf, measured } from './boundary-mps';
 import { betaStep, classicalOutcome, COARSE, FINE, firstStretch, heatOf } from './classical';
@@ -74,6 +74,9 @@ function* grown(
 
 const ROUNDING = 1e-14;
 
+/** Projectors that ignore the tilt cost the energy about this times the cube root of the discarded weight. */
+const UNTILTED = 0.1;
+
 /** The mean order parameter, if symmetry makes it the same whatever the probabilities. Zero has no rounding error then. */
 function symmetricOrder(order: readonly number[], symmetries: readonly number[][]): number | undefined {
   const [means] = symmetrised({ site: [Float64Array.from(order)], bond: [] }, symmetries).site;
@@ -103,7 +106,7 @@ export function* openSquare(problem: CornerProblem): Solving<Outcome> {
   if (derivatives) differences.push((found) => beta * energyOf(found), ...(fixedOrder === undefined ? [orderOf] : []));
   const error = Math.max(...differences.map((of) => Math.abs(of(main) - of(rough))));
   const message = `the corner spectrum decays too slowly: with a chi lower by 30% the values move by ${error.toPrecision(2)}; raise chi`;
-  const doubts: Diagnostic[] = error <= COARSE ? [] : [fault('chi-limited', message)];
+  const doubts: Diagnostic[] = error <= COARSE ? [] : [limit('chi-limited', message, error)];
 
   const heat = derivatives
     ? yield* heatOf(problem, energyOf(main), function* (shift, stretch): Solving<number> {
@@ -114,12 +117,24 @@ export function* openSquare(problem: CornerProblem): Solving<Outcome> {
   // The corners surround the middle alone, so a boundary MPS takes the measures.
   const rows =
     measures.length > 0 ? yield* reporting(measured(new ClassicalPlane(model, beta), chi), 'rows') : undefined;
+  // The energy and the magnetisation are central differences too. A third cumulant is about the second to the 3/2.
+  function estimate(): Bars {
+    if (!heat) return {};
+    const susceptibility = Math.abs(logs[3] + logs[4] - 2 * logs[0]) / field ** 2;
+    const skew = Math.sqrt(model.lattice.count) * susceptibility ** 1.5;
+    return {
+      energy_per_site:
+        (Math.abs(heat.curvature) * step ** 2) / 6 + ROUNDING / step + UNTILTED * Math.cbrt(discardedWeight),
+      magnetization: fixedOrder === undefined ? (skew * field ** 2) / 3 + ROUNDING / field : 0,
+    };
+  }
   return classicalOutcome(problem, {
     logZ: logs[0],
     marginals: rows?.marginals ?? { site: [], bond: [] },
     heat,
     discardedWeight,
-    diagnostics: [...doubts, ...(rows ? chiLimited(errorOf(model, rows)) : [])],
+    diagnostics: [...doubts, ...(rows ? chiLimited(errorOf(model, rows), rows.discardedWeight) : [])],
+    estimate,
     isFixed: !(error < FINE),
     values: derivatives && model.kind === 'spins' ? { magnetization: single(fixedOrder ?? orderOf(main)) } : {},
   });

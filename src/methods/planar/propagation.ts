@@ -113,7 +113,7 @@ export class Propagation {
     return [
       ...(unsettled > 0 ? [fault('messages-unsettled', restless)] : []),
       ...(discardedWeight > COARSE ? [limit('chi-limited', truncated, discardedWeight)] : []),
-      ...(disagreement <= DISAGREEMENT ? [] : [fault('blocks-disagree', differing)]),
+      ...(disagreement <= DISAGREEMENT ? [] : [limit('blocks-disagree', differing)]),
     ];
   }
 }

@@ -1,5 +1,5 @@
 // What the corner transfer matrices of an infinite lattice say of it.
-import { dominantEigenpair } from '../../linalg/arnoldi';
+import { dominantEigenpair, type Iterated } from '../../linalg/arnoldi';
 import { kernels } from '../../linalg/backend';
 import { modulus } from '../../linalg/complex';
 import { Random } from '../../linalg/random';
@@ -39,13 +39,13 @@ export function logPerSite(corners: Corners): number {
 const ARNOLDI_TOLERANCE = 1e-9;
 
 /** From the two largest eigenvalues of the channel between the edges above a cut and those below. For a real network. */
-function lengthAlong(corners: Corners, axis: number): number {
+function lengthAlong(corners: Corners, axis: number): Iterated<number> {
   const columns = Array.from({ length: corners.shape.size[axis] }, (_, n) => {
     const place: Pair = axis === 0 ? [n, 0] : [0, n];
     return [corners.flank(place, axis, 'above'), corners.flank(stepped(place, 1 - axis), axis, 'below')];
   });
   const dims = { top: dimOf(columns[0][0], 'prev'), bottom: dimOf(columns[0][1], 'prev') };
-  if (dims.top * dims.bottom === 1) return 0;
+  if (dims.top * dims.bottom === 1) return { found: 0, converged: true };
   const channel =
     (near: string, far: string, order: Tensor[][]) =>
     (data: Float64Array): Float64Array => {
@@ -60,16 +60,22 @@ function lengthAlong(corners: Corners, axis: number): number {
   const random = new Random('channel');
   const leading = (apply: typeof forwards): ReturnType<typeof dominantEigenpair> =>
     dominantEigenpair(apply, random.fill(new Float64Array(dims.top * dims.bottom)), modulus, ARNOLDI_TOLERANCE);
-  const [{ value, vector }, { vector: dual }] = [leading(forwards), leading(backwards)];
+  const [right, left] = [leading(forwards), leading(backwards)];
+  const [{ value, vector }, dual] = [right, left.vector];
   const blas = kernels();
   const second = leading((x) => {
     const image = forwards(x);
     blas.axpy(-blas.dot(dual, image) / blas.dot(dual, vector), vector, image);
     return image;
   });
-  return columns.length / Math.abs(Math.log(modulus(value) / modulus(second.value)));
+  return {
+    found: columns.length / Math.abs(Math.log(modulus(value) / modulus(second.value))),
+    converged: [right, left, second].every(({ converged }) => converged),
+  };
 }
 
 /** In sites; the longer of those along the two axes. */
-export const correlationLength = (corners: Corners): number =>
-  Math.max(lengthAlong(corners, 0), lengthAlong(corners, 1));
+export function correlationLength(corners: Corners): Iterated<number> {
+  const [x, y] = [lengthAlong(corners, 0), lengthAlong(corners, 1)];
+  return { found: Math.max(x.found, y.found), converged: x.converged && y.converged };
+}

@@ -146,6 +146,16 @@ onEachBackend('coarse-graining without truncation', () => {
 });
 
 describe('coarse-graining with truncation', () => {
+  it('spans both phases where it has moved the critical point past the temperature, and says so', () => {
+    const at = (temperature: number) =>
+      run(PLANE, 'model: ising', `temperature: ${temperature}`, 'method: {kind: trg, chi: 8}');
+    const [near, far] = [at(2.27), at(2.6)];
+    for (const { values, errors } of [near, far])
+      assertClose(values.magnetization, 0, 3 * (errors.magnetization as number));
+    assert.ok(near.status === 'finished' && near.warnings.some(({ code }) => code === 'close-levels'));
+    assert.ok((far.errors.magnetization as number) < 1e-5 && far.warnings.every(({ code }) => code !== 'close-levels'));
+  });
+
   for (const method of ['{kind: trg, chi: 14}', '{kind: hotrg, chi: 10}', '{kind: tns, chi: 4}']) {
     it(`${method} follows Onsager and Yang in both phases`, () => {
       const result = run(PLANE, 'model: ising', 'scan: {beta: [0.38, 0.5]}', `method: ${method}`);

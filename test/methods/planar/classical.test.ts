@@ -99,6 +99,16 @@ describe('corner transfer matrices', () => {
     assert.deepEqual([result.status, codesOf(result)], ['unconverged', ['chi-limited']]);
   });
 
+  it('give the correlation length an error that reaches the true one, far from the transition too', () => {
+    for (const beta of [0.2, 0.42, 0.7]) {
+      const { values, errors } = solve(endless('ising', beta, '{kind: ctmrg, derivatives: false}'));
+      const exact = 1 / Math.abs(2 * beta + Math.log(Math.tanh(beta))) / (beta > 0.44 ? 2 : 1);
+      const error = errors.correlation_length as number;
+      assertClose(values.correlation_length, exact, 3 * error);
+      assert.ok(error < 0.2 * exact, `${error} of ${exact}`);
+    }
+  });
+
   it('send disorder on an open lattice to boundary-mps', () => {
     const [error] = diagnosticsOf(open('8', '{kind: ising, J: "choice(1, 2)"}', 0.4, 'ctmrg'));
     assert.deepEqual([error.line, error.fixes[0].text], [4, 'boundary-mps']);

@@ -44,6 +44,17 @@ describe('a PEPS', () => {
     assertClose(values.energy_per_site, -0.375, 1e-4);
   });
 
+  it('has errors that reach the symmetric ground state of a finite lattice, and says what it has broken', () => {
+    const measures = 'measure: {sz: Sz(4), bond: S(4)*S(5)}';
+    const [found, exact] = ['{kind: peps, environment: bp}', 'exact'].map((method) =>
+      solve(file('size: [4, 3]', 'heisenberg', method, measures)),
+    );
+    for (const name of ['energy', 'sz', 'bond'])
+      assertClose(found.values[name], exact.values[name], 3 * (found.errors[name] as number), name);
+    assert.deepEqual([found.status, found.warnings.map(({ code }) => code)], ['converged', ['close-levels']]);
+    assert.ok((found.errors.energy as number) < 1);
+  });
+
   it('is unconverged if the steps run out', () => {
     const { status, warnings } = solve(
       file('size: 3', 'heisenberg', '{kind: peps, environment: bp, dt: 0.01, max_steps: 5}'),

@@ -20,6 +20,8 @@ export interface Cooled {
   readonly energy: number;
   /** The largest among the bonds. */
   readonly discardedWeight: number;
+  /** Their sum, if there are several. */
+  readonly lost?: number;
 }
 
 export interface UpdatedBlock extends Cooled {
@@ -30,6 +32,7 @@ export interface UpdatedBlock extends Cooled {
 export const together = (parts: readonly Cooled[]): Cooled => ({
   energy: parts.reduce((sum, { energy }) => sum + energy, 0),
   discardedWeight: parts.reduce((most, { discardedWeight }) => Math.max(most, discardedWeight), 0),
+  lost: parts.reduce((sum, { lost, discardedWeight }) => sum + (lost ?? discardedWeight), 0),
 });
 
 export const UPDATE_BLOCK: Job<BlockUpdate, UpdatedBlock> = {

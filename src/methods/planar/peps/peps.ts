@@ -13,6 +13,7 @@ import { centerOf } from '../block-keys';
 import { blocksOf, gridOf, isShown, partOf, shareSettled, type Stretch, sweepEvent, within } from '../views';
 import type { PepsProblem } from './declaration';
 import { blockStepper, cornerStepper, simpleStepper, type Stepped, type Stepper } from './environments';
+import { ownBars } from './errors';
 import { bondHamiltonians } from './hamiltonian';
 import { firstPeps } from './start';
 import { pepsValues, settledCorners } from './values';
@@ -69,7 +70,7 @@ export function* peps(problem: PepsProblem, { threads = ONE_THREAD }: Context): 
   const { largest, offset } = energyScales(system);
   const scale = largest / UNIT_COUPLINGS;
   const hamiltonians = bondHamiltonians(system, shape);
-  const { state, bound } = firstPeps(problem, shape, hamiltonians);
+  const { state, bound, equivalents } = firstPeps(problem, shape, hamiltonians);
   const total = { steps: 0 };
   const kets = kept(
     () => state.kets,
@@ -152,6 +153,13 @@ export function* peps(problem: PepsProblem, { threads = ONE_THREAD }: Context): 
   const message = `the last dt is long for couplings of size ${scale.toPrecision(2)}, so its error may show in the values; end dt with ${(STEPS[2] / scale).toPrecision(1)}`;
   const advice: Diagnostic[] = dts.at(-1)! * scale > LONG_STEP ? [limit('long-step', message)] : [];
   return {
+    estimate: (report) =>
+      ownBars(
+        problem,
+        values,
+        { variance: last.lost! / dts.at(-1)! ** 2, dt: dts.at(-1)!, seen: (last.energy + offset) / count, equivalents },
+        report,
+      ),
     isFixed: settings.steps !== undefined,
     diagnostics: [...doubts, ...advice],
     values,

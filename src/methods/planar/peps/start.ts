@@ -15,6 +15,9 @@ const [RANDOM_TRIALS, MOST_SWEEPS] = [4, 100];
 /** Mean-field energies within this share of each other are those of equivalent states. */
 const TIE = 1e-7;
 
+/** A finite lattice may tunnel between states whose whole energies differ by this share of the energy of one site. */
+const MIXED = 0.03;
+
 const basisState = (dim: number, state: number): Tensor =>
   plainReal(
     { p: dim },
@@ -67,7 +70,7 @@ function meanField(
   dims: readonly number[],
   hamiltonians: readonly Tensor[],
   random: Random,
-): { states: Tensor[]; energy: number } {
+): { states: Tensor[]; energy: number; equivalents: Tensor[][] } {
   const periods = shape.size.map((side) => (shape.infinite && side % 2 === 1 ? side : 2));
   const names = sitesOf(shape).map(
     (site) => `${placeOf(shape, site).map((x, axis) => x % periods[axis])} ${dims[site]}`,
@@ -98,15 +101,17 @@ function meanField(
   const best = equals.reduce((top, states) =>
     states[0].complex === top[0].complex && upness(states) > upness(top) + 1e-3 ? states : top,
   );
-  return { states: kindOf.map((kind) => best[kind]), energy: lowest };
+  const spread = (states: Tensor[]): Tensor[] => kindOf.map((kind) => states[kind]);
+  const close = trials.filter((_, n) => energies[n] <= lowest + MIXED * Math.abs(lowest / kindOf.length));
+  return { states: spread(best), energy: lowest, equivalents: close.map(spread) };
 }
 
-/** With the mean-field energy, which the ground state's cannot exceed. */
+/** With the mean-field energy, which the ground state's cannot exceed, and the product states that have it. */
 export function firstPeps(
   { system, start, settings, randomKeys }: PepsProblem,
   shape: Shape,
   hamiltonians: readonly Tensor[],
-): { state: Peps; bound: number } {
+): { state: Peps; bound: number; equivalents: Tensor[][] } {
   const random = new Random('peps', ...randomKeys);
   const dims = system.sites.map(({ dim }) => dim);
   const origin = start?.origin;
@@ -126,5 +131,5 @@ export function firstPeps(
     ket.data.set(state.promoted(isComplex).data);
     return ket;
   });
-  return { state: new Peps(shape, kets), bound: best.energy };
+  return { state: new Peps(shape, kets), bound: best.energy, equivalents: best.equivalents };
 }
