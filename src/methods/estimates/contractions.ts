@@ -1,4 +1,4 @@
-// The errors of methods that contract a network, from second runs that keep fewer states.
+// The errors of methods that contract a network, from second runs that keep another number of states.
 import type { ClassicalProblem } from '../../language/classical/subject';
 import type { BoxProblem } from '../../language/box';
 import type { Problem } from '../../language/method';
@@ -29,7 +29,7 @@ export const roundingBars = ({ values }: Solved<Problem>): Bars => evenly(values
 const WEIGHT_POWER = { infinite: 0.5, finite: 0.15 };
 
 /**
- * The larger of the distances from runs at some lower `chis`: these methods converge unevenly, so one alone may agree
+ * The larger of the distances from runs at some other `chis`: these methods converge unevenly, so one alone may agree
  * by chance. Where a lower `chi` drops far more weight, the distance is scaled down by a power of that ratio.
  */
 export function* chiBars(
@@ -75,8 +75,22 @@ const coarseGrainingBars = (chisOf: (problem: Classical) => number[], reach: num
 
 const axesOf = ({ model }: Classical): number => model.cell.size.length;
 
-export const trgBars = coarseGrainingBars(({ settings }) => shares(settings.chi!, 0.75, 0.6), REACH);
-export const hotrgBars = coarseGrainingBars((p) => shares(hotrgChi(p.settings.chi, axesOf(p)), 0.75, 0.6), REACH);
+/**
+ * At a small `chi` the error may stay put over all the lower ones. So up to these, on a square lattice of no more
+ * distinct sites than this, one second run keeps some states more, which costs about a second.
+ */
+const SMALL = { trg: 12, hotrg: 8, sites: 64, more: 4 };
+
+const secondChis = (problem: Classical, chi: number, small: number): number[] =>
+  chi <= small && axesOf(problem) === 2 && problem.model.cell.count <= SMALL.sites
+    ? [chi + SMALL.more, ...shares(chi, 0.75)]
+    : shares(chi, 0.75, 0.6);
+
+export const trgBars = coarseGrainingBars((p) => secondChis(p, p.settings.chi!, SMALL.trg), REACH);
+export const hotrgBars = coarseGrainingBars(
+  (p) => secondChis(p, hotrgChi(p.settings.chi, axesOf(p)), SMALL.hotrg),
+  REACH,
+);
 
 /** One state less of a skeleton is about half as many on a bond of the other schemes. */
 const SKELETON_REACH = 0.3;

@@ -13,18 +13,12 @@ import { averaged, enlarged } from './cell';
 import type { IdmrgSettings } from './declarations';
 import { cellBars, spanning } from './errors';
 import { extrapolatedCell, type Stage, stagesOf } from './extrapolate';
-import { comparePhases, type Phases, remarkOnCell, verdictOnPhase } from './phases';
-import { cellMpo, type CellSearch, energyPerSite, grow, type Grown, onCellOf, verdictOn } from './search';
+import { comparePhases, patienceOf, type Phases, remarkOnCell, verdictOnPhase } from './phases';
+import { cellMpo, type CellSearch, energyPerSite, excessOf, grow, type Grown, onCellOf, verdictOn } from './search';
 import { followedChain, startChain } from './start';
 import { cellValues, readingOf, type Request, verdictOnReading } from './values';
 
 type IdmrgProblem = Problem<InfiniteProblem, IdmrgSettings>;
-
-/** Where domains lie below every trial, a search has so many sites of growth, and at least these sweeps, to beat them. */
-const PATIENCE = { sites: 240, sweeps: 30 };
-
-/** A final energy is too high by at most this many discarded weights, in couplings. */
-const EXCESS_PER_WEIGHT = 10;
 
 /** The system and measures on the sites of the MPS. The sector has the momentum only if the file fixes it. */
 function inBasis({ system, measures, settings, momentum }: IdmrgProblem): {
@@ -54,9 +48,6 @@ const networkOf = ({ system, mpo }: CellSearch): NetworkEvent => ({
   diagram: { shape: 'mps', sites: system.sites.length, mpoDims: mpo.dims.slice(1), infinite: true },
 });
 
-const excessOf = ({ schedule }: Grown, { coupling }: CellSearch): number =>
-  EXCESS_PER_WEIGHT * coupling * Math.max(schedule.last.discardedWeight, schedule.tolerance);
-
 /** From the start; and again from the best trial, if that turns out lower. */
 function* converged(
   search: CellSearch,
@@ -83,8 +74,7 @@ function* stagesFrom(
   const search = onCellOf(first, start);
   if (search !== first) yield networkOf(search);
   const { settings, system, random } = search;
-  const patience = Math.max(PATIENCE.sweeps, Math.ceil(PATIENCE.sites / (2 * system.sites.length)));
-  const most = settings.max_sweeps ?? (phases?.mixture && patience);
+  const most = settings.max_sweeps ?? (phases && patienceOf(phases, system.sites.length));
   const chis = settings.extrapolate ? stagesOf(settings).map((chi) => [chi]) : [settings.chi];
   const [stages, diagnostics]: [Stage[], Diagnostic[]] = [[], []];
   // Each begins afresh: one that goes on from the last may fall into another family of states, such as a dimerised one.

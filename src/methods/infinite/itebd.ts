@@ -58,7 +58,7 @@ export function* itebd(problem: TimedProblem<InfiniteProblem, TebdSettings>): So
     varying: varying && ((time): OperatorSum => tiled(varying(time), length, copies)),
   };
   const limit = { chi: settings.chi, cutoff: Math.min(settings.cutoff, START_CUTOFF) };
-  const { chain, warnings } = yield* startChain(
+  const { chain, diagnostics } = yield* startChain(
     problem.start,
     system,
     limit,
@@ -66,7 +66,7 @@ export function* itebd(problem: TimedProblem<InfiniteProblem, TebdSettings>): So
   );
 
   const weight =
-    warnings.find(({ code }) => code === 'chi-limited')?.size ?? (origin.kind === 'ground' ? limit.cutoff : 0);
+    diagnostics.find(({ code }) => code === 'chi-limited')?.size ?? (origin.kind === 'ground' ? limit.cutoff : 0);
   const flaw = { weight, chi: largestDim(chain.spectra), blur: 0 };
   const trotter = new Trotter(drive, chain.space, splittingFor(settings, course.scheme), false);
   const losses = new Losses();
@@ -96,5 +96,5 @@ export function* itebd(problem: TimedProblem<InfiniteProblem, TebdSettings>): So
     course,
     new History(system, []),
   );
-  return { ...outcome, diagnostics: [...warnings, ...outcome.diagnostics], flaw };
+  return { ...outcome, diagnostics: [...diagnostics, ...outcome.diagnostics], flaw };
 }

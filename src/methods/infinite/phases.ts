@@ -29,6 +29,9 @@ const PRODUCTS = { starts: [3, 2], meanFields: 6 };
 /** So many phases at most go on to another round. */
 const MOST_RIVALS = 4;
 
+/** Where domains lie below every trial, a search has so many sites of growth, and at least these sweeps, to beat them. */
+const PATIENCE = { sites: 240, sweeps: 30 };
+
 export interface Phases {
   /** The lowest trial that the search may go on from. */
   readonly best: Trial;
@@ -175,6 +178,10 @@ export function* comparePhases(search: CellSearch, start: SchmidtChain | Quantit
     mixture: separates ? mixture : undefined,
   };
 }
+
+/** The most sweeps that a search on so many sites deserves, if that is fewer than usual. */
+export const patienceOf = ({ mixture }: Phases, sites: number): number | undefined =>
+  mixture && Math.max(PATIENCE.sweeps, Math.ceil(PATIENCE.sites / (2 * sites)));
 
 /** What the trials show to be wrong with a final state, whose energy for a site has this error. */
 export function verdictOnPhase({ best, barred, mixture }: Phases, energy: number, error: number): Diagnostic[] {

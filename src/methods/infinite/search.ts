@@ -26,6 +26,9 @@ const FORGETTING = { lengths: 12, sites: 1000 };
 const MISMATCH_PER_WEIGHT = 100;
 const ALWAYS_ALLOWED_MISMATCH = 1e-7;
 
+/** A final energy is too high by at most this many discarded weights, in couplings. */
+const EXCESS_PER_WEIGHT = 10;
+
 /** What the searches on one Hamiltonian share. Its cell has at least two sites. */
 export interface CellSearch {
   readonly system: QuantumSystem;
@@ -64,6 +67,9 @@ export function onCellOf(search: CellSearch, { tensors }: SchmidtChain): CellSea
 
 export const energyPerSite = (chain: SchmidtChain, hamiltonian: OperatorSum): number =>
   chain.expectations([hamiltonian])[0].re / chain.tensors.length;
+
+export const excessOf = ({ schedule }: Grown, { coupling }: CellSearch): number =>
+  EXCESS_PER_WEIGHT * coupling * Math.max(schedule.last.discardedWeight, schedule.tolerance);
 
 const offsetPerSite = (system: QuantumSystem): number => energyScales(system).offset / system.sites.length;
 

@@ -7,7 +7,8 @@ import type { Context, Solving } from '../solver';
 import { misfit, preparing } from '../start-state';
 import { cellSpace, enlarged, lowProduct, productChain, randomChain, repeated } from './cell';
 import type { IdmrgSettings } from './declarations';
-import { cellMpo, energyPerSite, grow, UNSET, verdictOn } from './search';
+import { comparePhases, patienceOf, verdictOnPhase } from './phases';
+import { cellMpo, energyPerSite, excessOf, grow, UNSET, verdictOn } from './search';
 
 /** The state of the point before, if the scan follows it and it fits a whole number of cells. */
 export function followedChain({ previous }: Context, system: QuantumSystem): SchmidtChain | undefined {
@@ -22,14 +23,15 @@ export function* startChain(
   system: QuantumSystem,
   limit: { chi: number | undefined; cutoff: number },
   random: Random,
-): Solving<{ chain: SchmidtChain; warnings: Diagnostic[] }> {
+): Solving<{ chain: SchmidtChain; diagnostics: Diagnostic[] }> {
   const { sites, sector, lattice } = system;
   const [space, copies, origin] = [cellSpace(sites, sector), sites.length / lattice.count, start?.origin];
-  if (origin?.kind === 'product') return { chain: productChain(space, repeated(origin.states, copies)), warnings: [] };
+  if (origin?.kind === 'product')
+    return { chain: productChain(space, repeated(origin.states, copies)), diagnostics: [] };
   const other =
     origin?.kind === 'ground' ? { ...system, hamiltonian: tiled(origin.hamiltonian, lattice.count, copies) } : system;
   const chain = randomChain(space, lowProduct(other, random)!, random);
-  if (origin?.kind !== 'ground') return { chain, warnings: [] };
+  if (origin?.kind !== 'ground') return { chain, diagnostics: [] };
 
   const chi = origin.chi ?? limit.chi;
   const settings: IdmrgSettings = {
@@ -39,8 +41,16 @@ export function* startChain(
     basis: 'real',
   };
   const search = { system: other, mpo: cellMpo(other), coupling: energyScales(other).typical, settings, random };
-  const grown = yield* preparing(grow(search, chain, false));
+  // The state has to fit the cell that it is wanted on, so a lower one of another period can only be told of.
+  const phases = yield* comparePhases(search, chain, { isFixed: true });
+  const resumes = !phases.isOfStart && phases.best.chain.tensors.length === sites.length;
+  const patient = { ...search, settings: { ...settings, max_sweeps: patienceOf(phases, sites.length) } };
+  const grown = yield* preparing(grow(patient, resumes ? phases.best.chain : chain, resumes));
   const ground = grown.chain();
-  const diagnostics = verdictOn(grown, energyPerSite(ground, other.hamiltonian), search);
-  return { chain: ground, warnings: within('start state', diagnostics) };
+  const energy = energyPerSite(ground, other.hamiltonian);
+  const causes = verdictOnPhase(phases, energy, excessOf(grown, search));
+  return {
+    chain: ground,
+    diagnostics: within('start state', causes.length > 0 ? causes : verdictOn(grown, energy, search)),
+  };
 }

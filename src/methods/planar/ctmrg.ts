@@ -42,9 +42,6 @@ const HIGHER = 1e-9;
 /** Corners that need no more states than this are those of chains, whose length is exact. */
 const EXACT_STATES = 2;
 
-/** Enough for a length to a few digits. */
-const LENGTH_TOLERANCE = 1e-8;
-
 function* infinitePlane(problem: CornerProblem): Solving<Outcome> {
   const { model, beta, settings } = problem;
   const { chi, tolerance, max_iterations: most, derivatives } = settings;
@@ -86,16 +83,17 @@ function* infinitePlane(problem: CornerProblem): Solving<Outcome> {
   yield { type: 'measuring' };
   const { discardedWeight } = point;
   const { found: length, converged } = correlationLength(corners);
-  // Far from a transition the corners keep fewer states than `chi`, so it is those that are halved.
+  // Far from a transition it is the tolerance that limits the length, and the corners keep fewer states than `chi`.
   function* estimate(): Solving<Bars> {
-    const [coarse, states] = [corners.round(plane.sites), dimOf(corners.corner([0, 0], 0).tensor, 'from')];
+    const [coarse, states] = [Corners.outside(plane), dimOf(corners.corner([0, 0], 0).tensor, 'from')];
     if (states <= EXACT_STATES) return { correlation_length: 0 };
-    const fewer = { ...growth, chi: Math.ceil(states / 2), tolerance: Math.max(tolerance, LENGTH_TOLERANCE) };
-    const { discardedWeight: weight } = yield* aside(fixedPoint(coarse, plane, fewer), ESTIMATING, false);
-    const fine = { length, weight: discardedWeight };
-    return {
-      correlation_length: lengthError(length, excessOfRate(fine, { length: correlationLength(coarse).found, weight })),
-    };
+    const rough = { ...growth, chi: Math.ceil(states / 2), tolerance: Math.sqrt(tolerance) };
+    const reached = yield* aside(fixedPoint(coarse, plane, rough), ESTIMATING, false);
+    const excess = excessOfRate(
+      { length, weight: Math.max(discardedWeight, tolerance ** 2) },
+      { length: correlationLength(coarse).found, weight: Math.max(reached.discardedWeight, tolerance) },
+    );
+    return { correlation_length: lengthError(length, excess) };
   }
   return classicalOutcome(problem, {
     logZ: plane.log + logPerSite(corners),
