@@ -1,7 +1,7 @@
 // Real time: pulses, ramps, quenches and propagators of free fermions, and a process whose empty intervals close.
 import type { Random } from '../../src/linalg/random';
 import { between, type HardCase, type Kinds, listOf, oneOf, scaleBetween, sumOf } from './case';
-import { integrated, type Mode, modesOf, propagator } from './modes';
+import { integrated, type Mode, modesOf, overZone, propagator } from './modes';
 
 interface Field {
   readonly text: string;
@@ -130,21 +130,38 @@ model: {site: fermion, hamiltonian: [${lines.join(', ')}]}
 }
 
 function quench(random: Random): HardCase {
-  const [size, time] = [16, oneOf(random, [0.6, 1, 1.6])];
+  const [size, time] = [16, oneOf(random, [0.6, 1, 1.6, 4])];
   const { text, modes, potential } = hopping(random, size, oneOf(random, [0, 0, 0.4]));
   const filled = listOf(size, () => Number(random.uniform() < 0.5));
   const method = oneOf(random, ['tebd', 'tebd, order: 4, dt: 0.1', 'tdvp', 'tdvp, dt: 0.1', 'runge-kutta, dt: 0.05']);
   const times = [0, time / 2, time];
-  const densityAt = (t: number): number[] =>
-    listOf(size, (i) =>
-      sumOf(filled.map((n, j) => n * Math.hypot(...Object.values(propagator(modes, [i, j], t))) ** 2)),
+  const limit = oneOf(random, [', chi: 24', ', chi: 10', ...(time < 2 ? ['', ', cutoff: 1e-8'] : [])]);
+  const states = times.map((t) => listOf(size, (i) => listOf(size, (j) => propagator(modes, [i, j], t))));
+  /** <c†(i) c(j)> as the real matrix [[re, -im], [im, re]], whose eigenvalues come twice. */
+  const pairing = (u: (typeof states)[number], a: number, b: number): number => {
+    const [row, col, turn] = [u[a >> 1], u[b >> 1], (a % 2) - (b % 2)];
+    const part = (k: number): number =>
+      turn === 0
+        ? row[k].re * col[k].re + row[k].im * col[k].im
+        : turn * (row[k].re * col[k].im - row[k].im * col[k].re);
+    return sumOf(filled.map((n, k) => n * part(k)));
+  };
+  const entropyOf = (u: (typeof states)[number], sites: number): number =>
+    sumOf(
+      modesOf(2 * sites, (a, b) => pairing(u, a, b)).flatMap(({ energy: n }) =>
+        [n, 1 - n].map((p) => (p > 0 ? (-p * Math.log(p)) / 2 : 0)),
+      ),
     );
   return {
     text: `${text}state: [${filled.join(', ')}]
-method: {kind: ${method}, time: ${time}, every: ${time / 2}${oneOf(random, ['', ', chi: 16', ', chi: 10', ', cutoff: 1e-8'])}}
+method: {kind: ${method}, time: ${time}, every: ${time / 2}${limit}}
 measure: {density: {sites: n(i)}}
 `,
-    truth: { density: times.map(densityAt), energy: times.map(() => sumOf(filled.map((n, i) => n * potential[i]))) },
+    truth: {
+      density: states.map((u) => listOf(size, (i) => pairing(u, 2 * i, 2 * i))),
+      entropy: states.map((u) => listOf(size - 1, (cut) => entropyOf(u, cut + 1))),
+      energy: times.map(() => sumOf(filled.map((n, i) => n * potential[i]))),
+    },
     precision: 20 * FAINT,
   };
 }
@@ -217,4 +234,32 @@ measure: {pair: (1 - n(0))*(1 - n(1))}
   };
 }
 
-export const DYNAMICS: Kinds = { pulse, ramp, quench, 'added-particle': addedParticle, coagulation };
+/** The field of the Ising chain jumps from its ground state, which an infinite MPS only comes near. */
+function fieldQuench(random: Random): HardCase {
+  const [before, after, time] = [between(random, 1.05, 2), between(random, 0.3, 3), oneOf(random, [1, 2])];
+  const momentAt = (t: number): number =>
+    overZone((k) => {
+      const [old, now] = [before, after].map((g) => Math.atan2(Math.sin(k), g - Math.cos(k)));
+      const turn = 4 * t * Math.hypot(after - Math.cos(k), Math.sin(k));
+      return Math.cos(now) * Math.cos(now - old) + Math.sin(now) * Math.sin(now - old) * Math.cos(turn);
+    });
+  return {
+    text: `params: {g: ${after}}
+lattice: {kind: chain, boundary: infinite}
+model: {site: spin-1/2, hamiltonian: [bonds: -X(i)*X(j), sites: -g*Z(i)]}
+state: {ground: {params: {g: ${before}}${oneOf(random, ['', ', chi: 2', ', chi: 4', ', chi: 8'])}}}
+method: {kind: tebd, time: ${time}, every: ${time / 2}, chi: ${oneOf(random, [8, 32])}}
+measure: {z: Z(0)}
+`,
+    truth: { z: [0, time / 2, time].map(momentAt) },
+  };
+}
+
+export const DYNAMICS: Kinds = {
+  pulse,
+  ramp,
+  quench,
+  'field-quench': fieldQuench,
+  'added-particle': addedParticle,
+  coagulation,
+};

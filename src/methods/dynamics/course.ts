@@ -72,7 +72,7 @@ const between = (landmarks: readonly number[], from: number, to: number, end: nu
     (time, k) => time - Math.max(from, landmarks[k - 1] ?? 0) > SAME_TIME * end && to - time > SAME_TIME * end,
   );
 
-/** Pairs of steps that end at each of `times` and each landmark. Undefined if they would cost more than `budget`. */
+/** Pairs of steps that end at each of `times` and each landmark. Undefined once they are set to cost more than `budget`. */
 function* chosen(
   variations: Variations,
   { times, landmarks, longest }: { times: readonly number[]; landmarks: readonly number[]; longest: number },
@@ -97,7 +97,7 @@ function* chosen(
         proposal = Math.max(Math.min(next, GROWTH.most * Math.min(proposal, end)), SHORTEST * end);
         if (excess > 1 && dt > SHORTEST * end) continue;
         if (excess > 1) [singular, proposal] = [singular ?? from, end / MEASUREMENTS];
-        if ((cost += scheme.cost) > budget) return undefined;
+        if ((cost += scheme.cost) > budget * Math.min(1, (2 * to) / end + 0.1)) return undefined;
         leg.push({ from, to, steps: 2, dt });
         from = to;
       }

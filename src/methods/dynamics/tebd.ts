@@ -27,7 +27,7 @@ export function trotterIntegrator(
 }
 
 /** At this phase Suzuki's five steps are as accurate as second-order ones at the default step. */
-const FOURTH_ORDER: Scheme = { order: 4, phase: 1, cost: 5 };
+const FOURTH_ORDER: Scheme = { order: 4, phase: 1.5, cost: 5 };
 
 export const trotterSchemes = ({ order }: Pick<TebdSettings, 'order'>): Scheme[] =>
   order === '4' ? [FOURTH_ORDER] : order ? [{ ...SECOND_ORDER, order: Number(order) }] : [FOURTH_ORDER, SECOND_ORDER];

@@ -1,5 +1,4 @@
 // Error bars: tables of sizes that are shaped like the values. NaN stands where there is no estimate.
-import { spectrumName } from '../../language/sections/correlation';
 import { sizeOfTerm } from '../../model/operator-sum';
 import type { Measure } from '../../model/system';
 import type { Bars, Table, Tables, Value } from '../solver';
@@ -24,8 +23,7 @@ interface Named {
 
 /** Those of the values that can have an error: the measures, and the method's physical ones. */
 export function physical(values: Values, measures: readonly Named[]): Values {
-  const isPhysical = (name: string): boolean =>
-    PHYSICAL.has(name) || measures.some((one) => [one.name, spectrumName(one.name)].includes(name));
+  const isPhysical = (name: string): boolean => PHYSICAL.has(name) || measures.some((one) => one.name === name);
   return Object.fromEntries(
     Object.entries(values).filter(([name]) => isPhysical(name) || isPhysical(name.replace(/^cooling_/, ''))),
   );

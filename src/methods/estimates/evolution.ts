@@ -1,6 +1,7 @@
 // The errors of real time: the steps, the truncation and the start state, each from a run that is rougher in it.
 import type { EvolvingProblem } from '../../language/evolving';
-import { widestSpan } from '../../model/operator-sum';
+import { spectrumName } from '../../language/sections/correlation';
+import { type OperatorSum, widestSpan } from '../../model/operator-sum';
 import { energyScales, type StartState } from '../../model/system';
 import { limit } from '../convergence/diagnostics';
 import { stretchesOf, stretchOf } from '../dynamics/clock';
@@ -17,18 +18,24 @@ import { type EvolutionSettings, typicalTerms } from '../dynamics/keys';
 import type { Lost } from '../dynamics/losses';
 import type { Solving, StartFlaw, Table } from '../solver';
 import { aside, ESTIMATING } from './aside';
-import { added, type Bars, ROUNDING, unitOf, zipped } from './bars';
-import { reachOf } from './eigenstates';
+import { added, type Bars, barsFor, ROUNDING, times, unitOf, zipped } from './bars';
+import { reachesFar, reachOf } from './eigenstates';
 import { atPlaces, COARSENING, comparedInTime, evenInTime, planOf, richardson } from './in-time';
 import { discardedIn, type Solved } from './rerun';
 
 type Evolving = TimedProblem<
-  Pick<EvolvingProblem, 'start' | 'measures'> & Partial<Pick<EvolvingProblem, 'correlations'>>,
+  Pick<EvolvingProblem, 'start' | 'measures'> & Partial<Pick<EvolvingProblem, 'observables' | 'correlations'>>,
   EvolutionSettings
 >;
 
 /** Once truncation has cost this much amplitude in all, a run that drops more shows what that does. */
 export const NOTABLE_AMPLITUDE = 3e-4;
+
+/** The cutoff drops a little at every step, which shows less. */
+const NOTABLE_BY_CUTOFF = 1e-3;
+
+/** The amplitudes of a long run do not all add up. */
+const likelyAmplitude = ({ amplitude, weight }: Lost): number => Math.min(amplitude, 2 * Math.sqrt(weight));
 
 /** That run has this share of the `chi`, or this many times the cutoff. */
 const CHI_SHARE = 0.7;
@@ -106,6 +113,19 @@ function rougherStart(start: StartState, { weight, chi }: StartFlaw): StartState
   return { ...start, origin: { ...origin, chi: Math.ceil(chi / 2) } };
 }
 
+/** Whether the start is the ground state of the Hamiltonian that acts on it. Any other carries all its error into view. */
+function isStationary({ start: { origin, apply }, system, drive }: Evolving): boolean {
+  const coefficientsOf = (sum: OperatorSum): string => JSON.stringify(sum.map(({ coefficient }) => coefficient));
+  if (origin.kind !== 'ground' || apply || drive.varying) return false;
+  return coefficientsOf(origin.hamiltonian) === coefficientsOf(system.hamiltonian);
+}
+
+/** Whether a value reaches over long distances, where a start state is at its worst. */
+function isFar({ observables = [], correlations = [] }: Evolving, name: string): boolean {
+  const isTable = correlations.some((one) => one.axes.length > 0 && [one.name, spectrumName(one.name)].includes(name));
+  return isTable || observables.some((measure) => measure.name === name && reachesFar(measure));
+}
+
 /** Without a drive the energy is conserved, so its drift is its error, beside that of the start. */
 function withDrift(bars: Bars, { problem, values }: Solved<Evolving>): Bars {
   if (problem.drive.varying) return bars;
@@ -137,9 +157,9 @@ export const evolutionBars = (by = COARSENING, orderOf: (problem: Evolving) => n
       richardson(ratio, order),
     );
 
-    const amplitudeOf = ({ lost }: Evolution): number => lost.at(-1)!.amplitude;
+    const amplitudeOf = ({ lost }: Evolution): number => likelyAmplitude(lost.at(-1)!);
     const isCapped = discardedIn(own) > settings.cutoff;
-    const isTruncated = amplitudeOf(own) > NOTABLE_AMPLITUDE && settings.chi > 1;
+    const isTruncated = amplitudeOf(own) > (isCapped ? NOTABLE_AMPLITUDE : NOTABLE_BY_CUTOFF) && settings.chi > 1;
     const looser = isCapped
       ? { chi: lowered(settings.chi) }
       : { cutoff: Math.min(CUTOFF_FACTOR * settings.cutoff, 0.1) };
@@ -152,18 +172,17 @@ export const evolutionBars = (by = COARSENING, orderOf: (problem: Evolving) => n
     }
     if (start) {
       const third = (yield* again({}, { course, start })) as Evolution;
-      const reach = reachOf(own.flaw.weight, third.flaw.weight);
-      parts.push(comparedInTime(problem, tables, [second.values, third.values], places, reach));
+      const gaps = comparedInTime(problem, tables, [second.values, third.values], places, 1);
+      const reachFor = (name: string): number =>
+        reachOf(own.flaw.weight, third.flaw.weight, !isStationary(problem) || isFar(problem, name));
+      parts.push(barsFor(values, (name) => times(gaps[name], reachFor(name))));
     }
 
     // What a third run has shown needs no guess from the amplitudes.
     const lacking = start ? NOTABLE_START : own.flaw.weight;
-    const unseen = own.lost.map(({ amplitude, weight }) => {
-      const lost = {
-        amplitude: Math.sqrt(lacking) + (isTruncated ? Math.min(amplitude, NOTABLE_AMPLITUDE) : amplitude),
-        weight: lacking + weight,
-      };
-      return blurredBy(lost, own.flaw.blur);
+    const unseen = own.lost.map((lost) => {
+      const amplitude = Math.sqrt(lacking) + Math.min(likelyAmplitude(lost), isTruncated ? NOTABLE_AMPLITUDE : 1);
+      return blurredBy({ amplitude, weight: lacking + lost.weight }, own.flaw.blur);
     });
     const floor = evenInTime(problem, tables, (name) => unseen.map(fromLoss(problem, name)));
     return withDrift(added(bySteps, ...parts, floor), solved);
