@@ -1,23 +1,11 @@
 // Ground states of finite lattices: localised, glassy, nearly degenerate, or at too low a `chi`.
-import { kernels } from '../../src/linalg/backend';
-import { entry, zeros } from '../../src/linalg/matrix';
 import type { Random } from '../../src/linalg/random';
 import { between, type HardCase, type Kinds, listOf, oneOf, scaleBetween, sumOf } from './case';
+import { modesOf } from './modes';
 import { resultOf } from './run';
 
 /** An interaction that changes no digit, but keeps the built-in free-fermion reference away. */
 const FAINT = 1e-14;
-
-/** The eigenvalues of a real symmetric matrix in order, and entry i of eigenvector k. */
-function eigen(
-  size: number,
-  at: (i: number, j: number) => number,
-): { levels: number[]; orbital(i: number, k: number): number } {
-  const matrix = zeros(size, size, false);
-  matrix.data.forEach((_, place) => (matrix.data[place] = at(Math.floor(place / size), place % size)));
-  const { values, vectors } = kernels().eigh(matrix);
-  return { levels: [...values], orbital: (i, k) => entry(vectors, i, k).re };
-}
 
 interface Fermions {
   readonly potentials: readonly number[];
@@ -34,13 +22,14 @@ function fermions({ potentials, hops, particles, method, states = 1, boundary = 
   const { length } = potentials;
   const hopping = (i: number, j: number): number =>
     sumOf(hops.filter(([a, b]) => (a === i && b === j) || (a === j && b === i)).map(([, , t]) => -t));
-  const { levels, orbital } = eigen(length, (i, j) => (i === j ? potentials[i] : hopping(i, j)));
+  const modes = modesOf(length, (i, j) => (i === j ? potentials[i] : hopping(i, j)));
+  const levels = modes.map(({ energy }) => energy);
   const filled = particles ?? levels.filter((level) => level < 0).length;
-  const green = (i: number, j: number): number => sumOf(listOf(filled, (k) => orbital(i, k) * orbital(j, k)));
+  const green = (i: number, j: number): number => sumOf(modes.slice(0, filled).map(({ wave }) => wave[i] * wave[j]));
   const energy = sumOf(levels.slice(0, filled));
   const entropy = listOf(length - 1, (cut) =>
     sumOf(
-      eigen(cut + 1, green).levels.map((p) =>
+      modesOf(cut + 1, green).map(({ energy: p }) =>
         p > 1e-16 && p < 1 - 1e-16 ? -p * Math.log(p) - (1 - p) * Math.log1p(-p) : 0,
       ),
     ),
@@ -124,11 +113,12 @@ function randomIsing(random: Random): HardCase {
   const length = oneOf(random, [20, 30, 50]);
   const strength = between(random, 0.4, 1.3);
   const [bonds, fields] = [1, strength].map((size) => listOf(length, () => between(random, 0.4 * size, 1.4 * size)));
-  const { levels, orbital } = eigen(2 * length, (a, b) =>
+  const modes = modesOf(2 * length, (a, b) =>
     Math.abs(a - b) === 1 ? (Math.min(a, b) % 2 === 0 ? fields : bonds)[Math.min(a, b) >> 1] : 0,
   );
+  const filled = modes.slice(0, length);
   // The mode of the ends may be too soft to have a sign, but it has no weight on two neighbours either.
-  const x = listOf(length, (i) => -2 * sumOf(listOf(length, (k) => orbital(2 * i, k) * orbital(2 * i + 1, k))));
+  const x = listOf(length, (i) => -2 * sumOf(filled.map(({ wave }) => wave[2 * i] * wave[2 * i + 1])));
   const text = `params: {K: [${bonds.join(', ')}], g: [${fields.join(', ')}]}
 lattice: {kind: chain, size: ${length}}
 model:
@@ -144,8 +134,8 @@ measure:
 `;
   return {
     text,
-    truth: { energy: sumOf(levels.slice(0, length)), x, z: 0 },
-    precision: levels[length] < 1e-8 ? 1e-7 : 1e-12,
+    truth: { energy: sumOf(filled.map(({ energy }) => energy)), x, z: 0 },
+    precision: modes[length].energy < 1e-8 ? 1e-7 : 1e-12,
   };
 }
 

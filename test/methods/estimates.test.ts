@@ -98,11 +98,11 @@ describe('errors and references', () => {
     assertClose(reference.energy.value, 1 - 1 / Math.sin(Math.PI / (4 * 40 + 2)), 1e-11);
   });
 
-  it('warn of an eigenstate that looks converged but is not the lowest', () => {
+  it('never call a value converged that misses its reference', () => {
     const { status, warnings } = solve(
       `${chain(6)}model: heisenberg\nstate: up\nmethod: {kind: tebd, imaginary: true}`,
     );
-    assert.deepEqual([status, warnings.map(({ code }) => code)], ['converged', ['off-reference']]);
+    assert.deepEqual([status, warnings.map(({ code }) => code)], ['unconverged', ['off-reference']]);
   });
 });
 

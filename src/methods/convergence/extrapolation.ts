@@ -27,15 +27,23 @@ const DOUBTED_SHARE = { energy: 0.25, other: 1 };
 
 const shareOf = (name: string): number => DOUBTED_SHARE[/^energy(_per_site)?$/.test(name) ? 'energy' : 'other'];
 
-/** The intercept of a line through points that fall towards x = 0, and how far the points leave it in doubt. */
+/**
+ * The line through points that fall towards x = 0, with the standard error of its intercept. A point strays from it
+ * in proportion to its x, so the plain fit is that of y / x against 1 / x.
+ */
+export function lineToZero(xs: readonly number[], ys: readonly number[]): { at: number; slope: number; error: number } {
+  const last = ys.at(-1)!;
+  const [us, vs] = [xs.map((x) => 1 / x), xs.map((x, k) => (ys[k] - last) / x)];
+  const { slope: at, intercept: slope } = lineThrough(us, vs);
+  const mean = us.reduce((a, b) => a + b) / us.length;
+  const scatter = Math.hypot(...us.map((u, k) => vs[k] - slope - at * u)) / Math.sqrt(us.length - 2);
+  return { at: last + at, slope, error: scatter / Math.hypot(...us.map((u) => u - mean)) };
+}
+
+/** Where that line ends, and how far the points and this share of the way leave it in doubt. */
 export function intercept(xs: readonly number[], ys: readonly number[], share: number): { at: number; error: number } {
-  const { slope, intercept: at } = lineThrough(xs, ys);
-  const count = xs.length;
-  const mean = xs.reduce((a, b) => a + b) / count;
-  const scatter = Math.hypot(...xs.map((x, k) => ys[k] - at - slope * x)) / Math.sqrt(count - 2);
-  const standard = scatter * Math.hypot(1 / Math.sqrt(count), mean / Math.hypot(...xs.map((x) => x - mean)));
-  const way = Math.max(Math.abs(at - ys.at(-1)!), Math.abs(slope * xs.at(-1)!));
-  return { at, error: standard + share * way };
+  const { at, slope, error } = lineToZero(xs, ys);
+  return { at, error: error + share * Math.max(Math.abs(at - ys.at(-1)!), Math.abs(slope * xs.at(-1)!)) };
 }
 
 /** Entry by entry, over tables of one shape. */

@@ -9,7 +9,7 @@ import type { Value } from '../solver';
 const SCATTER = { open: 0.026, ring: 0.015 };
 
 /** The c of order 2 over that of order 1. A gapped chain may follow the line in one order, but not in both. */
-const RATIO = { least: 0.8, most: 1.16 };
+const RATIO = { least: 0.8, most: 1.26, perScatter: 5 };
 
 /** No unitary theory has less than 1/2. */
 const LEAST_CHARGE = 0.3;
@@ -48,7 +48,7 @@ export function centralCharge(schmidtValues: readonly Float64Array[], { count, b
     charge > LEAST_CHARGE &&
     first.scatter < SCATTER[isOpen ? 'open' : 'ring'] &&
     ratio > RATIO.least &&
-    ratio < RATIO.most;
+    ratio + RATIO.perScatter * first.scatter < RATIO.most;
   const misfit = charge * (Math.abs(ratio - 1) + 2 * first.scatter + (isOpen ? 2 : 0.5) / count);
   return isCritical ? { dims: [], re: charge, misfit } : undefined;
 }

@@ -15,7 +15,7 @@ import { dmrgSettings } from './dmrg/declaration';
 import { LEAST_GAP } from './dmrg/excess';
 import type { Level, Search } from './dmrg/level';
 import { lowestLevels, searchFor } from './dmrg/search';
-import { spreadOf } from './dmrg/spread';
+import { dropTo, spreadOf } from './dmrg/spread';
 import { lowestProduct } from './moves/product';
 import { valuesInStates } from './values';
 import { closeLevels, unlessFixed } from './verdict';
@@ -90,10 +90,9 @@ export class Witness {
     const { system, levels } = this;
     const count = measuredLevels(measures);
     if (levels.length < count) return bars;
-    const falls = claims.map(({ energy }, k) => {
-      const drops = levels[k]?.neighbours?.map(({ drop }) => drop) ?? [];
-      return Math.max(0, energy - (levels[k]?.energy ?? Infinity)) + Math.max(0, ...drops);
-    });
+    const falls = claims.map(
+      ({ energy }, k) => Math.max(0, energy - (levels[k]?.energy ?? Infinity)) + dropTo(levels[k]?.neighbours),
+    );
     const own = physical(values, measures);
     const valuesIn = valuesInStates(system.lattice, measures, others);
     const measured = levels.slice(0, count);
@@ -104,7 +103,7 @@ export class Witness {
   }
 }
 
-interface Measured {
+export interface Measured {
   readonly values: Values;
   readonly measures: readonly Measure[];
   readonly others: Others;

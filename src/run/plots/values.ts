@@ -1,7 +1,7 @@
 import type { Geometry } from '../../language/editing/preview';
 import { extrapolatedName } from '../../language/point';
 import { COOLING_AXIS, COOLING_TEMPERATURE } from '../../language/thermal-chain';
-import { lineThrough } from '../../linalg/least-squares';
+import { lineToZero } from '../../methods/convergence/extrapolation';
 import { formatNumber, MEASURES_OF_ERROR } from '../describe';
 import { entryAt, partsOf } from '../result';
 import { Grid, isFit, type Labelled } from './grid';
@@ -134,7 +134,7 @@ function extrapolationFigure(grids: readonly Grid[], stem: string, selection: Se
     const [end, error] = [result.values, result.errors].map((table) =>
       entryAt(partsOf(table[extrapolatedName(stem)] ?? null)[0], indices.slice(0, along)),
     );
-    const { slope, intercept } = lineThrough(x, y);
+    const { slope, at: intercept } = lineToZero(x, y);
     const reach = [0, Math.max(...x)];
     const line: Series = { label: 'fit', style: 'guide', x: reach, y: reach.map((at) => intercept + slope * at) };
     return [

@@ -63,10 +63,13 @@ describe('the gauge potential', () => {
 });
 
 describe('adiabatic', () => {
-  it('warns of a level that has crossed in from above', () => {
-    const text = `${chain(6)}model: {kind: heisenberg, J: -1}\nmethod: {kind: adiabatic, vary: h, from: 1, to: -1, points: 2}`;
+  it('takes in the levels that cross in from above', () => {
+    const text = `${chain(6)}model: {kind: heisenberg, J: -1}\nmethod: {kind: adiabatic, vary: h, from: 1, to: -1, points: 4, states: 2}`;
     const result = solve(text);
-    assert.deepEqual([result.status, codes(result)], ['unconverged', ['missed-level']]);
+    // A ferromagnet follows its field, and one turned spin costs |h|.
+    const levels = [1, 1 / 3, 1 / 3, 1].map((h) => [-5 / 4 - 3 * h, -5 / 4 - 2 * h]);
+    assertClose(result.values.energies, levels, 1e-8);
+    assert.deepEqual([result.status, codes(result)], ['converged', []]);
   });
 
   it('warns when transport alone falls short', () => {

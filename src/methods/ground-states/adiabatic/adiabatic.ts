@@ -8,9 +8,9 @@ import { largestBond, type Mps, schmidtSpectra } from '../../../networks/mps';
 import { reinterpreted } from '../../../networks/reinterpret';
 import type { Sum } from '../../../networks/sum';
 import { bondView } from '../../bond-view';
-import { type Diagnostic, fault, remark, within } from '../../convergence/diagnostics';
+import { type Diagnostic, fault, within } from '../../convergence/diagnostics';
 import { barsFor } from '../../estimates/bars';
-import { barsFromExcess, errorFromVariance } from '../../estimates/eigenstates';
+import { measuredLevels } from '../../estimates/eigenstates';
 import type { SolverEvent } from '../../events';
 import { fieldsOf, kept, type LoopEvent, resumable } from '../../loop';
 import {
@@ -29,9 +29,11 @@ import { hasProfile } from '../common';
 import { DEFAULT_CHI_LIMIT, dmrgSettings } from '../dmrg/declaration';
 import type { Level, Search } from '../dmrg/level';
 import { lowestLevels, searchFor } from '../dmrg/search';
+import { dropTo } from '../dmrg/spread';
 import { type Findings, valuesOf } from '../values';
+import { closeLevels } from '../verdict';
 import type { AdiabaticSettings } from './declaration';
-import { type Carried, carriedOf, nextEnergy, polished, unpolished } from './levels';
+import { barsAt, type Carried, carriedOf, completed, nextEnergy, polished, unpolished } from './levels';
 import { OperatorSpace } from './operator-space';
 import { gaugePotential } from './potential';
 import { transported } from './transport';
@@ -165,14 +167,17 @@ class Journey {
       ...{ gauge_norm: single(this.norms.at(-1)!), gauge_residual: single(residual), ...rest, path: single(value) },
       ...(hasProfile(system.lattice) && { central_charge: rest.central_charge ?? single(NaN) }),
     });
-    const { typical } = search.scales;
-    const excesses = this.levels.map((level) => errorFromVariance(level.variance, level.energy, typical));
-    this.bars.push(barsFromExcess(this.rows.at(-1)!, measures, system.sites.length, excesses, typical));
+    this.bars.push(
+      barsAt(this.levels, search, system.lattice, { values: this.rows.at(-1)!, measures, others: this.others }),
+    );
     this.others.set('previous', state);
     this.diagnostics.push(
       ...within(
         `at ${label.replace(' ', ' = ')}`,
-        this.levels.flatMap((one) => one.diagnostics),
+        this.levels.flatMap((one, k) => [
+          ...one.diagnostics,
+          ...(k < measuredLevels(measures) ? closeLevels(one.neighbours) : []),
+        ]),
       ),
     );
     yield { type: 'tables', tables: (): Tables => this.tables() };
@@ -207,10 +212,8 @@ class Journey {
     for (const level of this.levels)
       moved.push(step === 0 ? level : yield* transported(level.state, [ends[0], ends.at(-1)!], step, limit));
     if (!polish) return moved.map(({ state, discardedWeight }) => unpolished(search, state, discardedWeight));
-    const levels = yield* polished(
-      search,
-      moved.map(({ state }) => state),
-    );
+    const starts = moved.map(({ state }) => state);
+    const levels = yield* completed(search, yield* polished(search, starts));
     if (value === this.problem.path.to) yield* this.checkForMissed(search, levels);
     return levels.map((level) => carriedOf(level, search));
   }
@@ -218,11 +221,12 @@ class Journey {
   private *checkForMissed(search: Search, levels: readonly Level[]): Solving<void> {
     const next = yield* nextEnergy(search, levels);
     const sound = levels.filter(
-      ({ energy, schedule }) => energy <= next + 10 * (schedule.threshold + schedule.truncationError),
+      ({ energy, schedule, neighbours }) =>
+        energy <= next + 10 * (schedule.threshold + schedule.truncationError) + dropTo(neighbours),
     ).length;
     if (sound === levels.length) return;
     const message = `a level has crossed in from above, and is missing: at the end of the path, those from level ${sound} up are not the lowest; carry more states than you need`;
-    this.diagnostics.push((sound === 0 ? fault : remark)('missed-level', message));
+    this.diagnostics.push(fault('missed-level', message));
   }
 
   /** Work that yields nothing is told as `activity`. Its loops are left out, since the path is one. */

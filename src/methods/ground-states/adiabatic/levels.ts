@@ -1,11 +1,18 @@
 // The levels at one point of the path.
+import type { Lattice } from '../../../model/lattice';
 import type { Mps } from '../../../networks/mps';
 import { expectation } from '../../../networks/environment';
 import { brief, type Diagnostic, remark } from '../../convergence/diagnostics';
-import type { Solving } from '../../solver';
-import { randomStart } from '../dmrg/ladder';
-import { findLevel, isStuck, type Level, type Search, varianceOf } from '../dmrg/level';
+import { added, physical } from '../../estimates/bars';
+import { amplitudeOf, errorFromVariance, levelBars, measuredLevels } from '../../estimates/eigenstates';
+import type { Bars, Solving } from '../../solver';
+import { withNeighbours } from '../dmrg/contest';
+import { levelsOf, randomStart } from '../dmrg/ladder';
+import { findLevel, isStuck, type Level, type Neighbour, type Search, varianceOf } from '../dmrg/level';
+import { dropTo, spreadOf } from '../dmrg/spread';
 import { verdictOn } from '../dmrg/verdict';
+import { valuesInStates } from '../values';
+import type { Measured } from '../witness';
 
 /** Its energy leaves out the offset. */
 export interface Carried {
@@ -14,6 +21,7 @@ export interface Carried {
   readonly variance: number | undefined;
   readonly discardedWeight: number;
   readonly diagnostics: readonly Diagnostic[];
+  readonly neighbours?: readonly Neighbour[];
 }
 
 /** A level that was only carried gets a warning from this variance on, in units of the couplings on one site. */
@@ -28,6 +36,7 @@ export const carriedOf = (level: Level, search: Search): Carried => ({
   variance: level.variance(),
   discardedWeight: level.schedule.last.largestDiscarded,
   diagnostics: verdictOn(level, search),
+  neighbours: level.neighbours,
 });
 
 export function unpolished({ mpo, scales }: Search, state: Mps, discardedWeight: number): Carried {
@@ -56,6 +65,12 @@ export function* polished(search: Search, states: readonly Mps[]): Solving<Level
   return levels;
 }
 
+/** The lowest levels, from the polished ones. No transport brings a level that crosses in from above, but a move may. */
+export function* completed(search: Search, levels: readonly Level[]): Solving<Level[]> {
+  const lowest = yield* levelsOf(search, levels[0].state.space, undefined, levels);
+  return withNeighbours(search, lowest, levels.length);
+}
+
 /** The energy of a state from a random start, orthogonal to the levels. Any level above it has a lower one missing. */
 export function* nextEnergy(search: Search, levels: readonly Level[]): Solving<number> {
   const { space } = levels[0].state;
@@ -66,4 +81,28 @@ export function* nextEnergy(search: Search, levels: readonly Level[]): Solving<n
   const { energy, overlap } = yield* findLevel(rough, () => randomStart(search, space), levels, progress);
   // What little it has of the lower levels may have lowered it.
   return energy + 2 * overlap * search.scales.bound;
+}
+
+/** The errors of the values at one point: by the variances, and by the levels that are too close to tell. */
+export function barsAt(
+  levels: readonly Carried[],
+  { scales: { typical } }: Search,
+  lattice: Lattice,
+  { values, measures, others }: Measured,
+): Bars {
+  const excesses = levels.map(({ variance, energy }) => errorFromVariance(variance, energy, typical));
+  const drops = levels.map(({ neighbours }) => dropTo(neighbours));
+  const spread = spreadOf(
+    levels.slice(0, measuredLevels(measures)),
+    physical(values, measures),
+    valuesInStates(lattice, measures, others),
+  );
+  const own = levelBars(
+    values,
+    measures,
+    lattice.count,
+    excesses.map((excess, k) => excess + drops[k]),
+    excesses.map((excess) => amplitudeOf(excess, typical)),
+  );
+  return added(own, spread);
 }

@@ -19,7 +19,7 @@ import type { Solving } from '../../solver';
 import { excessOf } from './excess';
 import { coarsened } from './extrapolate';
 import type { Level, Search } from './level';
-import { spreadOf } from './spread';
+import { dropTo, spreadOf } from './spread';
 
 /** Below both, what is left is the error of the local searches. One-site sweeps discard nothing, whatever they lack. */
 const NEGLIGIBLE = { weight: 1e-15, excess: 1e-11 };
@@ -87,7 +87,7 @@ export function* dmrgBars(searched: Searched): Solving<Bars> {
   const energies = excesses.map(({ whole }, k) =>
     Math.max(whole, coarser?.[k] ? alongVariance(levels[k], coarser[k]) : 0),
   );
-  const drops = levels.map(({ neighbours = [] }) => Math.max(0, ...neighbours.map(({ drop }) => drop)));
+  const drops = levels.map(({ neighbours }) => dropTo(neighbours));
   const bars = levelBars(
     values,
     measures,

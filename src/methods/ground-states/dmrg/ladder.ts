@@ -66,10 +66,11 @@ export class Ladder {
   }
 }
 
-/** The lowest levels of one sector in order, and after them any that are close to them. */
-export function* levelsOf(search: Search, space: Space, start: Mps | undefined): Solving<Level[]> {
+/** The lowest levels of one sector in order, and after them any that are close to them. Some may be `known`. */
+export function* levelsOf(search: Search, space: Space, start?: Mps, known: readonly Level[] = []): Solving<Level[]> {
   const { states, sweeps } = search.settings;
   const ladder = new Ladder(space, '', start);
+  ladder.levels = [...known];
   const climbTo = function* (wanted: number): Solving<void> {
     while (ladder.levels.length < wanted) yield* ladder.climb(search, ladder.levels.length);
   };

@@ -25,6 +25,8 @@ export interface Search {
   readonly rough: boolean;
   /** Whether its start must stand, where a run of a lower `chi` may have left a state. */
   readonly keepsStart?: boolean;
+  /** Whether the sweeps so far tell all that is wanted of a rough search. */
+  isEnough?(schedule: Schedule): boolean;
 }
 
 /** A state that the search could not tell from a level, or has found below it. */
@@ -167,7 +169,8 @@ export function* converge(
   for (; ; at.kicks++, at.isResting = false) {
     while (!at.isResting) {
       yield* sweepOnce(sweeper, schedule, search, progress);
-      at.isResting = schedule.isSpent || (settings.sweeps === undefined && schedule.isSettled);
+      at.isResting =
+        schedule.isSpent || (settings.sweeps === undefined && schedule.isSettled) || !!search.isEnough?.(schedule);
       yield at.isResting ? loop.close : loop.mark;
     }
     const levels = sweeper.targets.map(({ state, energy }, k): Level => {

@@ -10,6 +10,7 @@ import type { Solving } from '../../solver';
 import { contested } from './contest';
 import { Ladder, levelsOf, randomStart } from './ladder';
 import { findLevel, type Level, type Search } from './level';
+import type { Schedule } from './schedule';
 
 /** A rough search ranks sectors at a small part of the cost of solving one. */
 const ROUGH = { chi: 24, tolerance: 1e-5, cutoff: 1e-9, max_sweeps: 12 };
@@ -25,8 +26,12 @@ interface Candidate {
   readonly ladder: Ladder;
   /** What the rough search says that the lowest level is not below. */
   readonly floor: number;
+  readonly roughEnergy: number;
   isExpanded: boolean;
 }
+
+const roughFloor = ({ last: { energy }, fall, truncationError }: Schedule): number =>
+  energy - SAFETY * (Math.abs(fall) + truncationError) - 1e-12 * Math.abs(energy);
 
 /** No level of the sector that is yet to be found is expected below this. */
 const floorOf = ({ ladder, floor }: Candidate): number =>
@@ -170,12 +175,15 @@ export class SectorSearch {
     if (!space.corridor(4)) return;
     const name = describeSector(sector.slice(this.space.sector.length));
     const { state, energy, schedule } = yield* this.roughly(randomStart(this.search, space), `trying ${name}`);
-    const floor = energy - SAFETY * (Math.abs(schedule.fall) + schedule.truncationError) - 1e-12 * Math.abs(energy);
-    this.candidates.set(key, { totals, ladder: new Ladder(space, name, state), floor, isExpanded: false });
+    const ladder = new Ladder(space, name, state);
+    this.candidates.set(key, { totals, ladder, floor: roughFloor(schedule), roughEnergy: energy, isExpanded: false });
   }
 
   private *roughly(start: Mps, stage: string): Solving<Level> {
-    const level = yield* findLevel(this.roughSearch, () => start, [], { stage, overall: () => 0 });
+    const energies = [...this.candidates.values()].flatMap((one) => one?.roughEnergy ?? []).sort((a, b) => a - b);
+    const toBeat = energies[this.search.settings.states - 1] ?? Infinity;
+    const isEnough = (schedule: Schedule): boolean => schedule.history.length > 2 && roughFloor(schedule) > toBeat;
+    const level = yield* findLevel({ ...this.roughSearch, isEnough }, () => start, [], { stage, overall: () => 0 });
     return (yield* contested(this.roughSearch, [level], 1, stage))[0];
   }
 }

@@ -11,6 +11,10 @@ const BONDS = { chi: 16, cutoff: 1e-12 };
 /** A turn by less than this moves no value by more than the error of the local searches. */
 const LEAST_ANGLE = 1e-7;
 
+/** The most that a level's energy may fall by a turn towards one of them. */
+export const dropTo = (neighbours: readonly Neighbour[] = []): number =>
+  Math.max(0, ...neighbours.map(({ drop }) => drop));
+
 /** The sums of the two that lie furthest from `own` within the angle. */
 function turned(own: Mps, { state, angle }: Neighbour): Mps[] {
   const other = narrowed(state, BONDS);

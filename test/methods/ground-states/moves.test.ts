@@ -1,0 +1,112 @@
+import assert from 'node:assert/strict';
+import { modesOf } from '../../../bench/hard/modes';
+import { Random } from '../../../src/linalg/random';
+import { assertClose, solve } from '../../support/run';
+
+const sum = (terms: number[]) => terms.reduce((a, b) => a + b, 0);
+const codes = ({ warnings }: { warnings: readonly { code: string }[] }) => warnings.map(({ code }) => code);
+
+/** Fermions in strong disorder. The faint interaction keeps the built-in reference away. */
+function localised(length: number, seed: number, boundary = 'open') {
+  const random = new Random('localised', seed);
+  const wells = Array.from({ length }, () => Math.round(1600 * random.uniform() - 800) / 100);
+  const isBond = (r: number) => r === 1 || (boundary === 'periodic' && r === length - 1);
+  const modes = modesOf(length, (i, j) => (i === j ? wells[i] : -Number(isBond(Math.abs(i - j)))));
+  const text = `params: {w: [${wells}]}
+lattice: {kind: chain, size: ${length}, boundary: ${boundary}}
+model:
+  site: fermion
+  hamiltonian:
+    - bonds: -cdag(i)*c(j) + hc
+    - sites: w[i]*n(i)
+    - 1e-13*n(0)*n(1)
+`;
+  const levels = modes.map(({ energy }) => energy);
+  return { text, modes, levels, sea: (particles: number) => sum(levels.slice(0, particles)) };
+}
+
+describe('localised particles find their lowest wells', () => {
+  for (const seed of [1, 2, 3]) {
+    it(`in the three lowest levels of sample ${seed}`, () => {
+      const { text, levels, sea } = localised(30, seed);
+      const { values, status } = solve(`${text}sector: {N: 15}\nmethod: {kind: dmrg, states: 3}`);
+      const pairs = [15, 16].flatMap((particle) => [14, 13].map((hole) => sea(15) + levels[particle] - levels[hole]));
+      assertClose(values.energies, [sea(15), ...pairs.sort((a, b) => a - b).slice(0, 2)], 1e-7);
+      assert.equal(status, 'converged');
+    });
+  }
+
+  it('in a search over sectors', () => {
+    const { text, levels } = localised(30, 4);
+    assertClose(solve(`${text}method: dmrg`).values.energy, sum(levels.filter((level) => level < 0)), 1e-7);
+  });
+
+  it('in the start state of an evolution', () => {
+    const { text, sea } = localised(30, 5);
+    const { values } = solve(`${text}sector: {N: 12}\nstate: {ground: {}}\nmethod: {kind: tebd, dt: 0.01, time: 0.01}`);
+    assertClose(values.energy, sea(12), 1e-4);
+  });
+
+  it('on a ring', () => {
+    const { text, levels } = localised(16, 6, 'periodic');
+    const { values } = solve(`${text}method: {kind: ring-dmrg, chi: 4}`);
+    assertClose(values.energy, sum(levels.filter((level) => level < 0)), 1e-3);
+  });
+
+  it('in imaginary time', () => {
+    const { text, sea } = localised(16, 7);
+    assertClose(solve(`${text}sector: {N: 8}\nmethod: {kind: tebd, imaginary: true}`).values.energy, sea(8), 1e-5);
+  });
+
+  it('or a fixed number of sweeps tells of the lower state, and its error reaches that', () => {
+    const { text, sea } = localised(30, 8);
+    const packed = Array.from({ length: 30 }, (_, i) => Number(i < 15));
+    const result = solve(`${text}state: [${packed}]\nmethod: {kind: dmrg, sweeps: 2, chi: 8}`);
+    const [energy, error] = [result.values.energy, result.errors.energy] as number[];
+    assert.ok(energy > sea(15) + 0.1 && energy < sea(15) + 3 * error, `${energy} ± ${error} for ${sea(15)}`);
+    assert.ok(codes(result).includes('missed-level'));
+  });
+});
+
+describe('levels too close for the variance to tell apart', () => {
+  const ising = (method: string, size: number) =>
+    solve(
+      `lattice: {kind: chain, size: ${size}}\nmodel: {kind: transverse-ising, g: 0.1}\nmethod: ${method}\nmeasure: {z: Z(3)}`,
+    );
+
+  for (const [method, size] of [
+    ['dmrg', 30],
+    ['exact', 14],
+    ['{kind: tebd, imaginary: true}', 16],
+  ] as const) {
+    it(`leave ${method} with a mean of 0, or an error that reaches it`, () => {
+      const result = ising(method, size);
+      const [z, error] = [result.values.z, result.errors.z] as number[];
+      assert.ok(Math.abs(z) <= 3 * error, `${z} ± ${error}`);
+      assert.ok(error < 0.01 || codes(result).includes('close-levels'));
+    });
+  }
+});
+
+describe('the central charge of a finite chain', () => {
+  const chain = (model: string, rest = '') =>
+    solve(`lattice: {kind: chain, size: 24}\nmodel: ${model}\nmethod: dmrg\n${rest}`);
+
+  it('is within its error where the chain is critical', () => {
+    for (const [model, charge] of [
+      ['{kind: transverse-ising, g: 1}', 0.5],
+      ['{kind: xxz, Jz: 0}', 1],
+    ] as const) {
+      const { values, errors } = chain(model);
+      assertClose(values.central_charge, charge, 2 * (errors.central_charge as number));
+      assert.ok((errors.central_charge as number) < charge / 2);
+    }
+  });
+
+  it('is not given where it has a gap, which a test of it then says', () => {
+    for (const model of ['{kind: xxz, Jz: 2}', '{kind: transverse-ising, g: 1.5}'])
+      assert.equal(chain(model).values.central_charge ?? null, null);
+    const { checks } = chain('{kind: transverse-ising, g: 2}', 'expect: {central_charge: {value: 0.5, within: 1}}');
+    assert.deepEqual(checks, [{ key: 'central_charge', passed: false, message: 'central_charge has no value' }]);
+  });
+});
