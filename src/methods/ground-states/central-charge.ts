@@ -9,13 +9,16 @@ import type { Value } from '../solver';
 const SCATTER = { open: 0.026, ring: 0.015 };
 
 /** The c of order 2 over that of order 1. A gapped chain may follow the line in one order, but not in both. */
-const RATIO = { least: 0.8, most: 1.26, perScatter: 5 };
+const RATIO = { least: 0.8, most: 1.23 };
+
+/** The order that an open chain hides in a sum of two states first shows as a bend, upwards, of the second entropy. */
+const MOST_BEND = 0.025;
 
 /** No unitary theory has less than 1/2. */
 const LEAST_CHARGE = 0.3;
 
 /** Each cut is averaged with its neighbours so many times, which removes what oscillates. */
-function lineOf(entropies: readonly number[], passes: number): { slope: number; scatter: number } {
+function lineOf(entropies: readonly number[], passes: number): { slope: number; scatter: number; bend: number } {
   const count = entropies.length + 1;
   const margin = Math.max(1, Math.floor(count / 8));
   const smoothed = (all: readonly number[], left = passes): number[] =>
@@ -28,16 +31,22 @@ function lineOf(entropies: readonly number[], passes: number): { slope: number; 
   const [x, y] = [entropies.map((_, cut) => Math.log(Math.sin((Math.PI * (cut + 1)) / count))), entropies].map((all) =>
     smoothed(all),
   );
-  const { slope, intercept } = lineThrough(x, y);
+  const offLine = (all: readonly number[]): number[] => {
+    const { slope, intercept } = lineThrough(x, all);
+    return all.map((own, k) => own - intercept - slope * x[k]);
+  };
+  const { slope } = lineThrough(x, y);
   const mean = x.reduce((a, b) => a + b) / x.length;
   const rise = Math.abs(slope) * Math.hypot(...x.map((own) => own - mean));
-  return { slope, scatter: Math.hypot(...x.map((own, k) => y[k] - intercept - slope * own)) / rise };
+  const [residuals, parabola] = [y, x.map((own) => own * own)].map(offLine);
+  const bend = residuals.reduce((sum, own, k) => sum + own * parabola[k], 0) / Math.hypot(...parabola);
+  return { slope, scatter: Math.hypot(...residuals) / rise, bend: bend / rise };
 }
 
 /** From the Schmidt values at each cut. Undefined unless the entropies have the critical form. */
 export function centralCharge(schmidtValues: readonly Float64Array[], { count, boundary }: Lattice): Value | undefined {
   const isOpen = boundary[0] === 'open';
-  const passes = Math.max(1, Math.floor(count / 12) - 1);
+  const passes = Math.max(count < 16 ? 1 : 2, Math.floor(count / 12) - 1);
   const first = lineOf(schmidtValues.map(entropyOf), passes);
   const second = lineOf(
     schmidtValues.map((values) => -Math.log(values.reduce((sum, value) => sum + value ** 4, 0))),
@@ -48,7 +57,8 @@ export function centralCharge(schmidtValues: readonly Float64Array[], { count, b
     charge > LEAST_CHARGE &&
     first.scatter < SCATTER[isOpen ? 'open' : 'ring'] &&
     ratio > RATIO.least &&
-    ratio + RATIO.perScatter * first.scatter < RATIO.most;
+    ratio < RATIO.most &&
+    !(isOpen && second.bend > MOST_BEND);
   const misfit = charge * (Math.abs(ratio - 1) + 2 * first.scatter + (isOpen ? 2 : 0.5) / count);
   return isCritical ? { dims: [], re: charge, misfit } : undefined;
 }

@@ -166,12 +166,13 @@ describe('dmrg tells the truth', () => {
     assertClose(result.values.energy, result.values.h, 1e-11);
   });
 
-  it('when it is stuck because the file turned the noise off', () => {
+  it('where sweeps without noise are stuck, and a move is not', () => {
     const result = solve(
       `${chain(12)}model: {site: fermion, hamiltonian: [bonds2: -cdag(i)*c(j) + hc]}\nsector: {N: 6}\nstate: [1, 1, 0, 0]\nmethod: {kind: dmrg, noise: 0}`,
     );
-    assert.deepEqual([result.status, codes(result)], ['unconverged', ['stuck']]);
-    assertClose(result.values.variance, 10, 1e-12);
+    // Two chains of six sites, each half full.
+    assertClose(result.values.energy, 2 * (1 - 1 / Math.sin(Math.PI / 14)), 1e-8);
+    assert.deepEqual([result.status, codes(result)], ['converged', []]);
   });
 
   it('about a fixed number of sweeps, with one chi for each', () => {

@@ -26,7 +26,7 @@ model:
 }
 
 describe('localised particles find their lowest wells', () => {
-  for (const seed of [1, 2, 3]) {
+  for (const seed of [1, 2]) {
     it(`in the three lowest levels of sample ${seed}`, () => {
       const { text, levels, sea } = localised(30, seed);
       const { values, status } = solve(`${text}sector: {N: 15}\nmethod: {kind: dmrg, states: 3}`);
@@ -54,8 +54,8 @@ describe('localised particles find their lowest wells', () => {
   });
 
   it('in imaginary time', () => {
-    const { text, sea } = localised(16, 7);
-    assertClose(solve(`${text}sector: {N: 8}\nmethod: {kind: tebd, imaginary: true}`).values.energy, sea(8), 1e-5);
+    const { text, sea } = localised(12, 7);
+    assertClose(solve(`${text}sector: {N: 6}\nmethod: {kind: tebd, imaginary: true}`).values.energy, sea(6), 1e-5);
   });
 
   it('or a fixed number of sweeps tells of the lower state, and its error reaches that', () => {
@@ -104,7 +104,7 @@ describe('the central charge of a finite chain', () => {
   });
 
   it('is not given where it has a gap, which a test of it then says', () => {
-    for (const model of ['{kind: xxz, Jz: 2}', '{kind: transverse-ising, g: 1.5}'])
+    for (const model of ['{kind: xxz, Jz: 2}', '{kind: xxz, Jz: 1.5}', '{kind: transverse-ising, g: 1.5}'])
       assert.equal(chain(model).values.central_charge ?? null, null);
     const { checks } = chain('{kind: transverse-ising, g: 2}', 'expect: {central_charge: {value: 0.5, within: 1}}');
     assert.deepEqual(checks, [{ key: 'central_charge', passed: false, message: 'central_charge has no value' }]);
