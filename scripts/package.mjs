@@ -6,7 +6,7 @@ import { parseArgs } from 'node:util';
 import { createVSIX } from '@vscode/vsce';
 import { addNativeFiles, PLATFORMS, ROOT } from './platform-files.mjs';
 
-const CONTENT = ['dist', 'media', 'examples', 'docs', 'README.md', 'LICENSE'];
+const CONTENT = ['dist', 'media', 'examples', 'docs', 'README.md', 'CHANGELOG.md', 'LICENSE'];
 
 /** The library is for npm, bytecode for the Node that built it, and results are whatever was run in this checkout. */
 const LEFT_OUT = ['types', 'library.js', 'cli.bytecode', '.tn-results'];

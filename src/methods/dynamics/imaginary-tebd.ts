@@ -21,7 +21,7 @@ import { cool, type Cooled } from './cooling';
 import type { ImaginarySettings } from './declarations';
 import { bondViews, largestDim } from './timeline';
 
-/** The lowest state that the start has a part in, on a finite lattice. */
+/** The lowest state with the charges of the start, on a finite lattice. */
 export function* imaginaryTebd(
   problem: Problem<QuantumProblem, ImaginarySettings>,
   context: Context,
