@@ -56,12 +56,9 @@ export interface FollowedCell {
 export type Report = (...diagnostics: Diagnostic[]) => void;
 
 export interface Outcome extends Tables {
-  readonly diagnostics?: readonly Diagnostic[];
+  readonly diagnostics: readonly Diagnostic[];
   /** Whether it did a set amount of work, and did not go on until a tolerance was met. */
   readonly isFixed?: boolean;
-  /** TRANSITIONAL: these two go once every solver gives `diagnostics`. */
-  readonly status?: Convergence;
-  readonly warnings?: readonly Warning[];
   /** The errors of its values, for a method that can tell them from what it holds. */
   estimate?(report: Report): Solving<Bars> | Bars;
   /** The final state, if it can be stored. */
@@ -75,7 +72,6 @@ export interface Outcome extends Tables {
 /** An outcome with its errors and references, and only those diagnostics that deserve a word. */
 export interface Assessed extends Outcome {
   readonly status: Convergence;
-  readonly diagnostics: readonly Diagnostic[];
 }
 
 export type Solving<T> = Generator<SolverEvent | TablesEvent | LoopEvent, T, void>;

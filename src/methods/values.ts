@@ -60,19 +60,3 @@ export function stackedAlong(axis: string, rows: readonly Readonly<Record<string
   });
   return Object.fromEntries(values);
 }
-
-/** On the line from a coarser value through a finer one, `reach` times as far again. */
-export function extrapolated(fine: Value, coarse: Value, reach: number): Value {
-  const onward = (near: Table, far: Table): Table =>
-    typeof near === 'number'
-      ? near + reach * (near - (far as number))
-      : near.map((item, i) => onward(item, (far as Table[])[i]));
-  return {
-    dims: fine.dims,
-    re: onward(fine.re, coarse.re),
-    ...(fine.im === undefined ? {} : { im: onward(fine.im, coarse.im!) }),
-  };
-}
-
-/** How far that is to where an error vanishes. Where the finer state has no less of it, there is no line to follow. */
-export const reachToZero = (near: number, far: number): number => (far > near ? near / (far - near) : 0);

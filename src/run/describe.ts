@@ -3,9 +3,6 @@ import { entryAt, isTable, type Numeric, partsOf, type Result, type ResultValue 
 /** Values of which only the size matters. */
 export const MEASURES_OF_ERROR = /^(variance|discarded_weight|local_error|residuals?|gauge_residual)(_mean)?$/;
 
-/** Values that have no estimate of their error, and seldom more than a few good digits. */
-const ROUGH = /^(central_charge|correlation_lengths?(_extrapolated)?)$/;
-
 export function formatNumber(value: number | null, digits = 12): string {
   if (value === null) return 'none';
   const rounded = Number(value.toPrecision(digits));
@@ -59,7 +56,7 @@ const sizeOf = (value: ResultValue): number => Math.max(...partsOf(value).map(la
 /** One of a result's values, to the digits that hold, with its error if that shows; for a list, the largest. */
 export function formatEntry({ values, errors }: Result, name: string, most?: number): string {
   const error = Object.hasOwn(errors, name) ? errors[name] : null;
-  const digits = MEASURES_OF_ERROR.test(name) ? 2 : error === null && ROUGH.test(name) ? 4 : undefined;
+  const digits = MEASURES_OF_ERROR.test(name) ? 2 : undefined;
   const shown = formatValue(values[name], most, digits, error);
   const largest = sizeOf(error);
   if (largest === 0 || largest < UNSEEN * sizeOf(values[name]) || MEASURES_OF_ERROR.test(name)) return shown;

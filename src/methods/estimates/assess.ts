@@ -2,7 +2,7 @@
 import { type Keys, readKeys, type Settings } from '../../language/fields';
 import type { Problem } from '../../language/method';
 import { Random } from '../../linalg/random';
-import { type Diagnostic, hasFault, remark } from '../convergence/diagnostics';
+import { hasFault, remark } from '../convergence/diagnostics';
 import { missedReference, statusOf, told } from '../convergence/verdict';
 import { METHODS } from '../declarations';
 import type { Assessed, Context, Outcome, Report, Solver, Solving } from '../solver';
@@ -78,22 +78,11 @@ function* attempted<T extends object>(
   }
 }
 
-/** TRANSITIONAL */
-const modern = (outcome: Outcome): Outcome & { diagnostics: readonly Diagnostic[] } => ({
-  ...outcome,
-  isFixed: outcome.isFixed ?? outcome.status === 'finished',
-  diagnostics:
-    outcome.diagnostics ??
-    outcome.warnings!.map(
-      (one) => ({ kind: outcome.status === 'unconverged' ? 'fault' : 'remark', ...one }) as Diagnostic,
-    ),
-});
-
 /** The solver of one method, followed by what judges its values. That counts as measuring, not as solving. */
 export const assessed = (id: string, solvers: Readonly<Record<string, Solver>>): Solver<Assessed> =>
   function* (problem: Problem, given: Context): Solving<Assessed> {
     const context = { ...given, origins: new Map() };
-    const outcome = modern(yield* solvers[id](problem as never, context));
+    const outcome = yield* solvers[id](problem as never, context);
     const diagnostics = [...outcome.diagnostics];
     if (problem.skipsErrors) return { ...outcome, status: statusOf(diagnostics, outcome.isFixed) };
     const report: Report = (...found) => diagnostics.push(...found);
@@ -101,7 +90,7 @@ export const assessed = (id: string, solvers: Readonly<Record<string, Solver>>):
 
     function* run(other: string, changed: Problem, activity: string): Solving<Outcome | undefined> {
       if (methodWith(other).objection(changed)) return undefined;
-      return modern(yield* aside(solvers[other](changed as never, context), activity, other === id));
+      return yield* aside(solvers[other](changed as never, context), activity, other === id);
     }
     const { estimator, referee } = JUDGES[id] ?? {};
     const values = physical(outcome.values, problem.measures);
@@ -125,7 +114,7 @@ export const assessed = (id: string, solvers: Readonly<Record<string, Solver>>):
       *solve(other, settings, others) {
         const changed = { ...problem, ...others, settings: { ...defaultsOf(methodWith(other).keys), ...settings } };
         const exact = yield* run(other, changed, 'exact reference');
-        return exact && !hasFault(exact.diagnostics!) ? exact : undefined;
+        return exact && !hasFault(exact.diagnostics) ? exact : undefined;
       },
     };
     const exact = Object.entries(

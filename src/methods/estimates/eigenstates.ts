@@ -1,7 +1,7 @@
 // The errors of levels that are nearly eigenstates.
 import { widestSpan } from '../../model/operator-sum';
 import type { Measure } from '../../model/system';
-import { type Bars, barsFor, distance, physical, ROUNDING, unitOf, type Values, zipped } from './bars';
+import { type Bars, barsFor, physical, ROUNDING, unitOf, type Values } from './bars';
 
 /**
  * What truncation leaves in a state lies about the couplings on one site above it, so its energy is too high by the
@@ -80,17 +80,4 @@ const FURTHEST = 3;
 export function reachOf(fine: number, coarse: number, isFar = false): number {
   const ratio = (fine / coarse) ** (isFar ? POWER.far : POWER.near);
   return ratio < 1 ? Math.min(ratio / (1 - ratio), FURTHEST) : FURTHEST;
-}
-
-/** Of the way from a value to its extrapolation, this share is the error that is usually quoted. */
-const EXTRAPOLATION_SHARE = 0.2;
-
-/** With bars for the values that have been extrapolated. */
-export function withExtrapolated(values: Values, bars: Bars): Bars {
-  const own = barsFor(values, (name, value) => {
-    const plain = name.replace(/_extrapolated$/, '');
-    if (plain === name || !Object.hasOwn(bars, plain)) return undefined;
-    return zipped(distance(value, values[plain]), bars[plain], (way, bar) => EXTRAPOLATION_SHARE * Math.max(way, bar));
-  });
-  return { ...own, ...bars };
 }

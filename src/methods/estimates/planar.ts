@@ -35,7 +35,7 @@ function* truncationBars(solved: Solved<Classical>): Solving<Bars> {
 const SHIFT_PER_AMPLITUDE = 3;
 
 export function* planarBars(solved: Solved<Classical>): Solving<Bars> {
-  const isLimited = solved.outcome.diagnostics!.some(({ code }) => code === 'chi-limited');
+  const isLimited = solved.outcome.diagnostics.some(({ code }) => code === 'chi-limited');
   const shift = isLimited ? SHIFT_PER_AMPLITUDE * Math.sqrt(discardedIn(solved.outcome)) : 0;
   return yield* acrossTransition(solved, yield* truncationBars(solved), shift);
 }
@@ -55,7 +55,7 @@ export function* blockBars(solved: Solved<Problem<ClassicalProblem, BlockSetting
   const again = (changes: object): Solving<Outcome> =>
     aside(contract({ ...whole, settings: { ...whole.settings, ...changes } }), ESTIMATING, false);
   const outcome = yield* again({});
-  if (hasFault(outcome.diagnostics!)) report(...within('the check on the blocks', outcome.diagnostics!));
+  if (hasFault(outcome.diagnostics)) report(...within('the check on the blocks', outcome.diagnostics));
   if (Object.hasOwn(values, 'magnetization'))
     report(
       ...eitherPhase(

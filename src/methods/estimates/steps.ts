@@ -70,7 +70,7 @@ export function* purificationBars(solved: Solved<Problem<ThermalProblem, Purific
     factor,
     Math.max(factor, later),
   );
-  const isCapped = outcome.diagnostics!.some(({ code }) => code === 'chi-limited');
+  const isCapped = outcome.diagnostics.some(({ code }) => code === 'chi-limited');
   const third = isCapped ? yield* again({ ...coarse, chi: lowered(settings.chi) }) : undefined;
   const byChi = third ? between([second.values, third.values], CHI_REACH, CHI_REACH) : {};
 

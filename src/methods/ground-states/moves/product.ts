@@ -102,7 +102,8 @@ export function lowestProduct(mpo: Mpo, space: Space, coupling: number): Mps {
         const means = step(before.means);
         const cost = before.cost + means[2 * DONE] - before.means[2 * DONE] + EVENNESS * coupling * rivals.place;
         const key = fingerprint(means);
-        if (!(rivals.best.get(key)?.cost! <= cost)) rivals.best.set(key, { charge, means, cost, before, direction });
+        if (cost < (rivals.best.get(key)?.cost ?? Infinity))
+          rivals.best.set(key, { charge, means, cost, before, direction });
       }
     });
     const most = Math.max(2, Math.floor(BEAM / reached.size));

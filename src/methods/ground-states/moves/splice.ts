@@ -193,7 +193,7 @@ function closed(
   ).slice(0, count);
   return {
     energies: lowest.map(({ value }) => value),
-    sumOf(weights) {
+    sumOf(weights): Tensor[] {
       const sum = model.withData(new Float64Array(model.data.length));
       weights.forEach((weight, k) => sum.add(weight, model.withData(lowest[k].vector)));
       const { isometry, rest } = qr(sum, ['site', 'left']);
