@@ -109,6 +109,21 @@ describe('the ground state of an infinite chain', () => {
     });
   }
 
+  it('is a crystal of five sites, which a shaken start would leave with defects', () => {
+    const model = '{site: fermion, hamiltonian: [sites: "20*sum(m, 1, 4, n(i)*n(i+m)) - n(i)"]}';
+    assertClose(solve(`${chain()}model: ${model}\nmethod: idmrg`).values.energy_per_site, -1 / 5, 1e-9);
+  });
+
+  it('has errors that reach no order at a critical point, where any chi leaves one', () => {
+    const { values, errors } = solve(
+      `${chain()}model: {kind: transverse-ising, g: 1}\nmethod: {kind: idmrg, chi: 8}\nmeasure: {z: Z(0), far: Z(0)*Z(2000)}`,
+    );
+    for (const name of ['z', 'far']) {
+      assertClose(values[name], 0, 3 * (errors[name] as number), name);
+      assert.ok((errors[name] as number) < 0.5, name);
+    }
+  });
+
   it('lies in the well of a weak field along any axis', () => {
     for (const field of [1e-6, -1e-6]) {
       const model = `{site: spin-1/2, hamiltonian: [bonds: -X(i)*X(j), sites: -0.6*Z(i) - (${field})*X(i)]}`;

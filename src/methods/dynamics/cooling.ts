@@ -21,6 +21,9 @@ const NOTABLE_TROTTER_ERROR = 1e-5;
 /** With one `dt` there is none to compare with. Its error is then about this times its phase to twice the order. */
 const ERROR_OF_LONE_STEP = 0.01;
 
+/** An energy need not settle to better than this share of what truncation costs it. */
+const SHARE_OF_TRUNCATION = 0.01;
+
 export interface Cooled {
   readonly diagnostics: Diagnostic[];
   readonly losses: Losses;
@@ -36,6 +39,15 @@ export function leftToChange(history: readonly number[]): number {
   return last * Math.max(1, ratio / (1 - ratio));
 }
 
+export const stepsOf = ({ dt }: ImaginarySettings, system: QuantumSystem): readonly number[] =>
+  dt ?? DEFAULT_STEPS.map((step) => step / energyScales(system).largest);
+
+/** The weight that the next Schmidt state should have. A step brings in only the square of its `phase` of that. */
+function missingWeight({ spectra }: SchmidtChain, { largestRecent }: Losses, phase: number): number {
+  const smallest = Math.max(...spectra.map((spectrum) => sortedValues(spectrum).at(-1)! ** 2));
+  return Math.min(smallest, largestRecent / phase ** 2);
+}
+
 /** `energy` is the chain's present energy for `sites` sites, which is also the estimate that is told. */
 export function* cool(
   chain: SchmidtChain,
@@ -45,7 +57,7 @@ export function* cool(
   sites: number,
 ): Solving<Cooled> {
   const { typical, largest } = energyScales(system);
-  const steps = settings.dt ?? DEFAULT_STEPS.map((step) => step / largest);
+  const steps = stepsOf(settings, system);
   const trotter = new Trotter({ fixed: system.hamiltonian }, chain.space, settings, true);
   const losses = new Losses();
   const stages = Math.max(steps.length, settings.chi.length);
@@ -56,12 +68,14 @@ export function* cool(
     { given: [chain.space] },
   );
   const { ends } = at;
+  const isSettled = (dt: number): boolean =>
+    at.left <= Math.max(settings.tolerance, SHARE_OF_TRUNCATION * missingWeight(chain, losses, dt * largest));
   for (let k = ends.length; k < stages; k++, at.history = []) {
     const dt = steps[k] ?? steps.at(-1)!;
     const limit = { chi: settings.chi[k] ?? settings.chi.at(-1)!, cutoff: settings.cutoff };
     const stretch = stretchOf(0, dt * Math.ceil(CHECK_TIME / (typical * dt)), dt);
     const [stage, { history }] = [`dt = ${Number(dt.toPrecision(3))}`, at];
-    for (at.left = Infinity; at.left > settings.tolerance && history.length < settings.max_sweeps;) {
+    for (at.left = Infinity; !isSettled(dt) && history.length < settings.max_sweeps;) {
       yield loop.mark;
       losses.recent = [];
       for (const share of trotter.advance(chain, stretch, limit, losses.log)) {
@@ -88,7 +102,7 @@ export function* cool(
 
   const diagnostics = truncation(settings.chi.at(-1)!, losses.largestRecent, settings.cutoff);
   const advice = 'raise max_sweeps, or use a DMRG method';
-  if (!(at.left <= settings.tolerance))
+  if (!isSettled(steps.at(-1)!))
     diagnostics.push(
       fault('unconverged', `the energy was still changing after ${settings.max_sweeps} checks; ${advice}`),
     );
@@ -99,11 +113,8 @@ export function* cool(
   if (gain > 0 && error > NOTABLE_TROTTER_ERROR * typical) diagnostics.push(fault('unconverged', message));
   const phase = steps.at(-1)! * largest;
   const byStep = gain > 0 ? error : typical * ERROR_OF_LONE_STEP * phase ** (2 * Number(settings.order));
-  // One step brings in only the square of its phase of the weight that the next Schmidt state should have.
-  const smallest = Math.max(...chain.spectra.map((spectrum) => sortedValues(spectrum).at(-1)! ** 2));
-  const missing = Math.min(smallest, losses.largestRecent / phase ** 2);
   return {
-    excess: { steps: byStep + typical * at.left, truncation: typical * missing },
+    excess: { steps: byStep + typical * at.left, truncation: typical * missingWeight(chain, losses, phase) },
     diagnostics,
     losses,
   };

@@ -43,7 +43,7 @@ export const IMAGINARY_KEYS = {
   ...TROTTER_KEYS,
   tolerance: key(
     real({ min: 0 }),
-    'In imaginary time, a `dt` ends once the energy of a site has less than this left to change, in units of the couplings on one site.',
+    'In imaginary time, a `dt` ends once the energy of a site has less than this left to change, in units of the couplings on one site, or less than a hundredth of what truncation costs it.',
     '1e-10',
   ),
   max_sweeps: key(

@@ -6,8 +6,8 @@ export interface Length {
   readonly weight: number;
 }
 
-/** No weight counts as less than the square of rounding. */
-const LEAST_WEIGHT = 1e-30;
+/** A weight of 0 counts as this, which has a logarithm. */
+const LEAST_WEIGHT = 1e-60;
 
 /** The inverse length may be this many times as far from its limit as from that of the coarser state, at most. */
 const FURTHEST = 3;

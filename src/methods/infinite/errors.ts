@@ -17,12 +17,13 @@ import {
   ROUNDING,
   smoothed,
   unitOf,
+  widest,
   zipped,
 } from '../estimates/bars';
 import { reachesFar, reachOf } from '../estimates/eigenstates';
 import { excessOfRate, lengthError } from '../estimates/lengths';
-import type { Report, Solving, Table } from '../solver';
-import { type CellSearch, grow, type Grown, UNSET } from './search';
+import type { Report, Solving, Table, Value } from '../solver';
+import { type CellSearch, grow, type Grown, mismatchOf, UNSET } from './search';
 import type { Trial } from './trial';
 import { type Reading, readingOf, type Request } from './values';
 
@@ -44,6 +45,12 @@ const FURTHEST = 4;
 /** A local mean may be all that is left of a broken symmetry of the start, up to this many amplitudes of the error. */
 const REMNANT = 10;
 
+/** Beyond this many correlation lengths, a correlation is a product of local means. */
+const APART = 10;
+
+/** A mean that falls as this power of an unbounded length, or faster, may tend to 0. An Ising order falls as 1/8. */
+const WANING_POWER = 0.03;
+
 /**
  * The inverse length lies above its limit by about this share of the gap to the next level. That is sought if two
  * states leave more than a share in doubt, and the length is short enough for the search to be quick.
@@ -53,6 +60,26 @@ const GAP = { share: 0.55, fromShare: 0.1, longest: 300 };
 const mean = (xs: readonly number[]): number => xs.reduce((a, b) => a + b) / xs.length;
 
 const sizeOf = (table: Table): Table => mapped(table, (x) => x || 0);
+
+const moduliOf = ({ re, im }: Value): Table => zipped(re, im ?? 0, Math.hypot);
+
+/** Two searches may break a symmetry in opposite ways, which is no error of either. */
+const apart = (own: Value, other: Value): Table =>
+  own.im === undefined
+    ? distance({ ...own, re: moduliOf(own) }, { ...other, re: moduliOf(other), im: undefined })
+    : distance(own, other);
+
+/** At a critical point any `chi` leaves an order, which falls so slowly that no difference shows how far it has to go. */
+function waning(own: Reading, coarser: Reading, { measures }: Request): Bars {
+  const least = Math.max(own.decays[0].length / coarser.decays[0].length, 2) ** WANING_POWER;
+  return barsFor(own.values, (name, value) =>
+    measures.some((one) => one.name === name && !one.probe)
+      ? zipped(moduliOf(value), moduliOf(coarser.values[name]), (fine, coarse) =>
+          coarse > least * fine ? fine / 2 : 0,
+        )
+      : undefined,
+  );
+}
 
 function excessByGap({ chain, decays: [{ charge, factor, length }] }: Reading, random: Random): number {
   if (length > GAP.longest) return Infinity;
@@ -79,13 +106,16 @@ function floorOf({ values, decays }: Reading, { measures }: Request, excess: num
   const soft = Math.min(Math.sqrt(excess), excess * length ** 2) + drift;
   const remnant = REMNANT * Math.sqrt(excess * Math.min(length, 1 / excess));
   const isLocal = ({ operators }: Measure): boolean => operators.every((sum) => widestSpan(sum) <= 2);
-  return barsFor(values, (name, { re, im, dims }) => {
-    if (name === 'schmidt') return mapped(re, (value) => Math.min(value, soft + (excess * length) / value));
+  const isApart = ({ operators }: Measure): boolean => operators.every((sum) => widestSpan(sum) > APART * length);
+  return barsFor(values, (name, value) => {
+    const { re, dims } = value;
+    if (name === 'schmidt') return mapped(re, (size) => Math.min(size, soft + (excess * length) / size));
     const measure = measures.find((one) => one.name === name);
     if (!measure || measure.probe || measure.derived) return soft * unitOf(name, measures);
-    const [unit, sizes] = [unitOf(name, measures), zipped(re, im ?? 0, Math.hypot)];
+    const [unit, sizes] = [unitOf(name, measures), moduliOf(value)];
+    const left = isLocal(measure) ? remnant : isApart(measure) ? remnant ** 2 : 0;
     return zipped(sizes, smoothed(sizes, dims), (size, nearby) => {
-      const isRemnant = isLocal(measure) && size < remnant * unit;
+      const isRemnant = size < left * unit;
       return soft * Math.sqrt(nearby * unit) + (ROUNDING + excess) * unit + (isRemnant ? size / 2 : 0);
     });
   });
@@ -118,7 +148,7 @@ function* barsFromCoarser(search: CellSearch, grown: Grown, own: Reading, reques
   // A drift dies away while the chain grows by about a correlation length.
   const slowness = Math.min(Math.max(1, decays[0].length / system.sites.length / 2), schedule.history.length);
   const drift = schedule.history.length < 3 ? NaN : slowness * schedule.change('energy');
-  const least = coupling * (weight + ROUNDING) + drift;
+  const least = Math.max(coupling * (weight + ROUNDING) + drift, mismatchOf(grown, own.energy, system));
   const [half, quarter] = coarser;
   const rise = half ? Math.abs(half.energy - own.energy) : 0;
   const excess = half ? Math.max(least, (rise * weight) / Math.max(half.weight - weight, weight) + drift) : least;
@@ -143,15 +173,21 @@ function* barsFromCoarser(search: CellSearch, grown: Grown, own: Reading, reques
       excess + rise,
       request.measures.some((one) => one.name === name && reachesFar(one)),
     );
-    const near = sizeOf(smoothed(distance(value, half.values[name]), value.dims));
-    const far = quarter && smoothed(distance(half.values[name], quarter.values[name]), value.dims);
-    return zipped(
+    const near = sizeOf(smoothed(apart(value, half.values[name]), value.dims));
+    const far = quarter && smoothed(apart(half.values[name], quarter.values[name]), value.dims);
+    const series = zipped(
       near,
       far,
       (a, b) => a * (b >= 0 ? Math.max(reach, b > a ? Math.min(a / (b - a), FURTHEST) : FURTHEST) : reach),
     );
+    // What has mostly vanished has little further to go.
+    const left = zipped(near, smoothed(moduliOf(value), value.dims), (a, size) =>
+      a > size ? size + reach * a : Infinity,
+    );
+    return zipped(series, left, Math.min);
   });
-  return completed(own, { ...added(floor, differences), energy_per_site: excess }, lengths);
+  const order = lengths[0] > decays[0].length ? waning(own, half, request) : {};
+  return completed(own, { ...widest(added(floor, differences), order), energy_per_site: excess }, lengths);
 }
 
 /** From a search that goes on from the state with at least as many states, and from that search's own errors. */

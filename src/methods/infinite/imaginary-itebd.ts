@@ -4,7 +4,7 @@ import type { Problem } from '../../language/method';
 import { Random } from '../../linalg/random';
 import { energyScales, type QuantumSystem } from '../../model/system';
 import { SchmidtChain } from '../../networks/schmidt-chain';
-import { cool } from '../dynamics/cooling';
+import { cool, stepsOf } from '../dynamics/cooling';
 import type { ImaginarySettings } from '../dynamics/declarations';
 import type { Bars, Context, Outcome, Report, Solving } from '../solver';
 import { averaged, enlarged, repeatedChain } from './cell';
@@ -13,12 +13,16 @@ import { copiesFor, networkOf } from './itebd';
 import { comparePhases, remarkOnCell, verdictOnPhase } from './phases';
 import { cellMpo, type CellSearch, energyPerSite, UNSET } from './search';
 import { followedChain, startChain } from './start';
+import { isInPhaseOf } from './trial';
 import { cellValues, readingOf, type Request, verdictOnReading } from './values';
 
 type CoolingProblem = Problem<InfiniteProblem, ImaginarySettings>;
 
 /** A trial beats the final state if it lies lower by this many times what the steps and truncations may have cost. */
 const MARGIN = 10;
+
+/** Where domains lie below every trial, the first `dt` has so many checks to beat them. */
+const PATIENCE = 20;
 
 /** The two-site search that makes the trials and checks the final state. */
 function searchOn(system: QuantumSystem, { settings: { chi, cutoff }, randomKeys }: CoolingProblem): CellSearch {
@@ -54,7 +58,10 @@ export function* imaginaryItebd(problem: CoolingProblem, context: Context): Solv
   const cooling = new SchmidtChain(start.space, start.tensors);
   const canonical = (): SchmidtChain => new SchmidtChain(cooling.space, cooling.tensors);
   const energyNow = (): number => energyPerSite(canonical(), system.hamiltonian);
-  const { diagnostics, losses, excess } = yield* cool(cooling, system, settings, energyNow, 1);
+  const short = { dt: stepsOf(settings, system).slice(0, 1), chi: settings.chi.slice(0, 1), max_sweeps: PATIENCE };
+  const attempt = phases?.mixture && (yield* cool(cooling, system, { ...settings, ...short }, energyNow, 1));
+  const isHopeless = attempt && energyNow() > phases.mixture.energy;
+  const { diagnostics, losses, excess } = isHopeless ? attempt : yield* cool(cooling, system, settings, energyNow, 1);
 
   yield { type: 'measuring' };
   const period = Math.min(unit.sites.length, cell.sites.length);
@@ -65,7 +72,9 @@ export function* imaginaryItebd(problem: CoolingProblem, context: Context): Solv
   const chain = canonical();
   const reading = yield* readingOf(chain, system, requestFor(chain), random);
   const findings = { reading, discarded: losses.recent, resumed: followed !== undefined };
-  const causes = phases ? verdictOnPhase(phases, reading.energy, MARGIN * (excess.steps + excess.truncation)) : [];
+  const found = phases ? verdictOnPhase(phases, reading.energy, MARGIN * (excess.steps + excess.truncation)) : [];
+  // Gates truncate worse than a search does, so a trial of the same phase may well lie lower. The errors show that.
+  const causes = found.filter(({ code }) => code !== 'stuck' || !isInPhaseOf(phases!.best, chain, system.hamiltonian));
   function* estimate(report: Report): Solving<Bars> {
     const search = searchOn(chain.tensors.length > 1 ? system : paired, problem);
     const bars = yield* barsFromFiner(search, { ...reading, chain: twoSites(chain) }, requestFor(chain));

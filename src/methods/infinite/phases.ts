@@ -29,7 +29,7 @@ const PRODUCTS = { starts: [3, 2], meanFields: 6 };
 /** So many phases at most go on to another round. */
 const MOST_RIVALS = 4;
 
-/** Where domains lie below every trial, a search has so many sites of growth, and at least these sweeps, to beat them. */
+/** Where domains or a longer cell lie below every trial, a search has so many sites of growth, and at least these sweeps, to beat them. */
 const PATIENCE = { sites: 240, sweeps: 30 };
 
 export interface Phases {
@@ -142,13 +142,18 @@ export function* comparePhases(search: CellSearch, start: SchmidtChain | Quantit
     .map((copies) => enlarged(unit, copies))
     .filter(({ sites }) => sites.length > length)
     .map((system) => ({ ...search, system, mpo: cellMpo(system) }));
+  let crystal = Infinity;
   for (const [n, longer] of [own.search, ...longers].entries()) {
     const { system } = longer;
-    const count = settings.basis === 'real' ? (PRODUCTS.starts[n] ?? 0) : 0;
+    const [{ states, energy }] = lowProducts(system, random);
+    // Shaking leaves defects in a hard crystal, so a cell that holds a lower one than the shorter cells starts from it.
+    const isLower = energy / states.length < crystal - SAME_ENERGY * coupling;
+    crystal = Math.min(crystal, energy / states.length);
+    const count = settings.basis === 'real' ? (PRODUCTS.starts[n] ?? Number(isLower)) : 0;
     for (const product of count > 0 ? productStarts(system, count, coupling, random) : [])
       trials.push(yield* tried(longer, product, true, chi));
     if (n === 0) continue;
-    const shaken = randomChain(cellSpace(system.sites, system.sector), lowProduct(system, random)!, random);
+    const shaken = randomChain(cellSpace(system.sites, system.sector), states, random);
     trials.push(yield* tried(longer, shaken, false, chi));
   }
 
@@ -180,8 +185,10 @@ export function* comparePhases(search: CellSearch, start: SchmidtChain | Quantit
 }
 
 /** The most sweeps that a search on so many sites deserves, if that is fewer than usual. */
-export const patienceOf = ({ mixture }: Phases, sites: number): number | undefined =>
-  mixture && Math.max(PATIENCE.sweeps, Math.ceil(PATIENCE.sites / (2 * sites)));
+export function patienceOf({ best, barred, mixture }: Phases, sites: number): number | undefined {
+  const isBeaten = mixture || (barred && (best.isRestless || barred.energy < best.energy - best.error));
+  return isBeaten ? Math.max(PATIENCE.sweeps, Math.ceil(PATIENCE.sites / (2 * sites))) : undefined;
+}
 
 /** What the trials show to be wrong with a final state, whose energy for a site has this error. */
 export function verdictOnPhase({ best, barred, mixture }: Phases, energy: number, error: number): Diagnostic[] {

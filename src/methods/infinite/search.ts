@@ -123,16 +123,17 @@ export function* grow(search: CellSearch, start: SchmidtChain, resumes: boolean,
   return { chain: () => grower.chain, schedule, discarded: at.bonds.map((bond) => bond.discardedWeight) };
 }
 
+/** How far the `energy` for a site of the repeated cell is from what the growing chain gains. */
+export const mismatchOf = ({ schedule }: Grown, energy: number, system: QuantumSystem): number =>
+  Math.abs(energy - offsetPerSite(system) - schedule.last.energy);
+
 /** Whether a cell whose own `energy` for a site has been measured can be trusted, and if not, what to change. */
-export function verdictOn(
-  { schedule }: Grown,
-  energy: number,
-  { system, settings, coupling }: CellSearch,
-): Diagnostic[] {
+export function verdictOn(grown: Grown, energy: number, { system, settings, coupling }: CellSearch): Diagnostic[] {
+  const { schedule } = grown;
   const { discardedWeight, capped } = schedule.last;
   const isFixed = settings.sweeps !== undefined;
   const diagnostics = capped ? truncation(schedule.limit, discardedWeight, settings.cutoff) : [];
-  const mismatch = Math.abs(energy - offsetPerSite(system) - schedule.last.energy) / coupling;
+  const mismatch = mismatchOf(grown, energy, system) / coupling;
   const allowed = Math.max(
     MISMATCH_PER_WEIGHT * Math.max(discardedWeight, schedule.tolerance),
     ALWAYS_ALLOWED_MISMATCH,

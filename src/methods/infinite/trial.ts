@@ -61,13 +61,18 @@ function kindsOfTerm(hamiltonian: OperatorSum): Term[][] {
   return [...kinds.values()];
 }
 
+function fingerprintOf(chain: SchmidtChain, hamiltonian: OperatorSum): number[] {
+  const kinds = kindsOfTerm(hamiltonian);
+  return chain.expectations(kinds).map(({ re }, k) => re / (kinds[k].length * sizeOfTerm(kinds[k][0])));
+}
+
 /** A start that `resumes` is not shaken, so it keeps any symmetry or local conservation law that it has. */
 export function* tried(search: CellSearch, start: SchmidtChain, resumes: boolean, chi: number): Solving<Trial> {
   const { system, settings, coupling } = search;
   const sweeps = Math.max(LENGTH.sweeps, Math.ceil(LENGTH.sites / (2 * system.sites.length)));
   const rough = { ...settings, ...UNSET, chi: [chi], sweeps, cutoff: Math.max(settings.cutoff, CUTOFF) };
   const grown = yield* preparing(grow({ ...search, settings: rough }, start, resumes, 'trial'));
-  const [chain, { schedule }, kinds] = [grown.chain(), grown, kindsOfTerm(system.hamiltonian)];
+  const [chain, { schedule }] = [grown.chain(), grown];
   return {
     search,
     chain,
@@ -76,13 +81,18 @@ export function* tried(search: CellSearch, start: SchmidtChain, resumes: boolean
     isRestless:
       schedule.change('energy') > coupling * Math.max(RESTLESS.least, RESTLESS.weights * schedule.last.discardedWeight),
     isCat: slowestDecay(chain.tensors, chain.leftDensity, NEUTRAL, search.random).found > CAT,
-    fingerprint: chain.expectations(kinds).map(({ re }, k) => re / (kinds[k].length * sizeOfTerm(kinds[k][0]))),
+    fingerprint: fingerprintOf(chain, system.hamiltonian),
   };
 }
 
+const areAlike = (a: readonly number[], b: readonly number[]): boolean =>
+  a.every((mean, k) => Math.abs(mean - b[k]) < SAME_MEAN);
+
+export const isInPhaseOf = ({ fingerprint }: Trial, chain: SchmidtChain, hamiltonian: OperatorSum): boolean =>
+  areAlike(fingerprint, fingerprintOf(chain, hamiltonian));
+
 export const isSamePhase = (a: Trial, b: Trial): boolean =>
-  Math.abs(a.energy - b.energy) < SAME_ENERGY * a.search.coupling ||
-  a.fingerprint.every((mean, k) => Math.abs(mean - b.fingerprint[k]) < SAME_MEAN);
+  Math.abs(a.energy - b.energy) < SAME_ENERGY * a.search.coupling || areAlike(a.fingerprint, b.fingerprint);
 
 /** Whether no site's density matrix and no term's mean changes with a shift by so many sites. */
 export function repeatsAfter(chain: SchmidtChain, hamiltonian: OperatorSum, shift: number): boolean {

@@ -89,10 +89,9 @@ function* infinitePlane(problem: CornerProblem): Solving<Outcome> {
     if (states <= EXACT_STATES) return { correlation_length: 0 };
     const rough = { ...growth, chi: Math.ceil(states / 2), tolerance: Math.sqrt(tolerance) };
     const reached = yield* aside(fixedPoint(coarse, plane, rough), ESTIMATING, false);
-    const excess = excessOfRate(
-      { length, weight: Math.max(discardedWeight, tolerance ** 2) },
-      { length: correlationLength(coarse).found, weight: Math.max(reached.discardedWeight, tolerance) },
-    );
+    const [fine, weight] =
+      reached.discardedWeight > 0 ? [discardedWeight, reached.discardedWeight] : [tolerance ** 2, tolerance];
+    const excess = excessOfRate({ length, weight: fine }, { length: correlationLength(coarse).found, weight });
     return { correlation_length: lengthError(length, excess) };
   }
   return classicalOutcome(problem, {

@@ -55,6 +55,15 @@ describe('a PEPS', () => {
     assert.ok((found.errors.energy as number) < 1);
   });
 
+  it('has errors that reach no order just past the transition at g = 3.044, where its bonds leave one', () => {
+    const model = '{kind: transverse-ising, g: 3.1}';
+    const { values, errors, warnings } = solve(
+      file('boundary: infinite', model, '{kind: peps, environment: bp}', 'measure: {z: Z(0)}'),
+    );
+    assertClose(values.z, 0, 3 * (errors.z as number));
+    assert.equal(warnings[0].code, 'close-levels');
+  });
+
   it('is unconverged if the steps run out', () => {
     const { status, warnings } = solve(
       file('size: 3', 'heisenberg', '{kind: peps, environment: bp, dt: 0.01, max_steps: 5}'),

@@ -48,10 +48,14 @@ function meanOf(sum: OperatorSum, densities: readonly Tensor[]): Complex {
 
 /**
  * A PEPS takes one of the equivalent states, where the ground state of a finite lattice may be their sum. An entry may
- * then be anywhere between its value and the middle of theirs.
+ * then be anywhere between its value and the middle of theirs. On an infinite lattice the order is real, but too strong:
+ * the more of its square the bonds have melted, the more of the rest may go.
  */
-function brokenBars({ measures }: PepsProblem, values: Values, equivalents: Cooling['equivalents']): Bars {
+function brokenBars({ measures, system }: PepsProblem, values: Values, equivalents: Cooling['equivalents']): Bars {
   const densities = equivalents.map((states) => states.map((state) => gram(state, ['p'])));
+  const isInfinite = system.lattice.boundary.includes('infinite');
+  const doubted = (order: number, full: number): number =>
+    !isInfinite ? Math.min(order, full) : order < full ? order * (1 - (order / full) ** 2) ** 2 : 0;
   const bars = measures.map((measure): [string, Table] => {
     const own = values[measure.name];
     const tables = densities.map((sites) =>
@@ -66,7 +70,7 @@ function brokenBars({ measures }: PepsProblem, values: Values, equivalents: Cool
     });
     const half = (a: Table, b: Table | undefined): Table => zipped(a, b, (x, y) => (x + y) / 2);
     const middle = { ...own, re: half(low.re, high.re), im: low.im && half(low.im, high.im) };
-    return [measure.name, zipped(distance(own, middle), distance(high, middle), Math.min)];
+    return [measure.name, zipped(distance(own, middle), distance(high, middle), doubted)];
   });
   return Object.fromEntries(bars);
 }
@@ -90,10 +94,11 @@ export function ownBars(
       return VISIBLE * unitOf(name, measures) * Math.sqrt(excess / typical);
     return name === 'energy' ? length * excess : name === 'energy_per_site' ? excess : undefined;
   });
-  if (system.lattice.boundary.includes('infinite')) return bars;
   const broken = brokenBars(problem, values, equivalents);
   const name = Object.keys(broken).find((one) => largestIn(broken[one]) > BROKEN * unitOf(one, measures));
-  const message = `the PEPS has broken a symmetry that the ground state of a finite lattice may keep, so the error of ${name} spans both; measure what the symmetry leaves unchanged`;
+  const message = system.lattice.boundary.includes('infinite')
+    ? `this is too near a transition to tell order from disorder, so the error of ${name} spans both; raise bond, with environment: ctmrg`
+    : `the PEPS has broken a symmetry that the ground state of a finite lattice may keep, so the error of ${name} spans both; measure what the symmetry leaves unchanged`;
   if (name) report(remark('close-levels', message));
   return added(bars, broken);
 }
