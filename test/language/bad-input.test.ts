@@ -27,7 +27,7 @@ describe('a file as people save it', () => {
   for (const [how, content] of Object.entries(saved)) {
     it(`${how} reads as the clean one`, () => {
       const { title, values, warnings } = solve(readText(write('a.tn', content)));
-      assert.deepEqual([title, warnings], ['Néel', []]);
+      assert.deepEqual([title, warnings], ['Néel', solve(clean).warnings]);
       assertClose(values.energy, -1 / 8, 1e-12);
     });
   }

@@ -9,6 +9,7 @@ import {
   compared,
   faded,
   largestIn,
+  mapped,
   physical,
   unitOf,
   type Values,
@@ -56,6 +57,13 @@ function lostCorrelation({ schedule }: Level, cutoff: number): number {
   return Math.max(DROPPED.byCutoff * Math.sqrt(Math.min(weight, cutoff)), DROPPED.byCap * Math.sqrt(weight));
 }
 
+/** The entanglement comes unasked, and is not worth a sweep of its own. A state that lacks a weight w lacks -w log w of it. */
+const entanglementBars = (values: Values, lacking: number): Bars =>
+  barsFor(values, (name, { re }) => {
+    if (name === 'schmidt') return mapped(re, (value) => Math.min(Math.sqrt(lacking), lacking / value));
+    return name === 'entropy' ? lacking * Math.max(1, -Math.log(lacking + Number.MIN_VALUE)) : undefined;
+  });
+
 export interface Searched {
   readonly search: Search;
   readonly levels: readonly Level[];
@@ -83,7 +91,9 @@ export function* dmrgBars(searched: Searched): Solving<Bars> {
   const isNarrow = levels[0].schedule.last.chi < 2;
   // Measures take a second sweep to settle.
   const halved = coarsened(search, levels, { share: 0.5, sweeps: measures.length > 0 ? 2 : 1, count });
-  const coarser = searched.coarser ?? (isWhole || isNarrow ? undefined : yield* aside(halved, ESTIMATING, false));
+  const isUnasked = measures.length === 0 && levels[0].schedule.last.largestDiscarded < NOTABLE_WEIGHT;
+  const needsNone = isWhole || isNarrow || isUnasked;
+  const coarser = searched.coarser ?? (needsNone ? undefined : yield* aside(halved, ESTIMATING, false));
   const energies = excesses.map(({ whole }, k) =>
     Math.max(whole, coarser?.[k] ? alongVariance(levels[k], coarser[k]) : 0),
   );
@@ -95,7 +105,7 @@ export function* dmrgBars(searched: Searched): Solving<Bars> {
     energies.map((excess, k) => excess + drops[k]),
     excesses.map(({ whole, unsettled }, k) => {
       const lost = Math.max(whole / typical / sites, levels[k].schedule.last.largestDiscarded);
-      return (coarser || isWhole ? unsettled : amplitudeOf(whole, typical)) + AT_LEAST * lost;
+      return (coarser || isWhole || isUnasked ? unsettled : amplitudeOf(whole, typical)) + AT_LEAST * lost;
     }),
   );
   const reachFor = (name: string): number => {
@@ -108,7 +118,8 @@ export function* dmrgBars(searched: Searched): Solving<Bars> {
   const own = physical(values, measures);
   const rough = coarser ? valuesIn(coarser) : {};
   const spanning = (name: string): Measure | undefined => measures.find((one) => one.name === name && spansSites(one));
-  const apart = compared(own, rough, reachFor);
+  const lacking = energies[0] / Math.max(levels[0].gap ?? 0, SOFT * typical);
+  const apart = coarser || isWhole ? compared(own, rough, reachFor) : entanglementBars(own, lacking);
   const floors = barsFor(own, (name) => {
     const measure = spanning(name);
     if (measure) return unitOf(name, measures) * lostCorrelation(levels[measure.level], search.settings.cutoff);

@@ -24,7 +24,7 @@ import type { Solving } from '../../solver';
 const KEPT = { least: 12, each: 3, cutoff: 1e-9 };
 
 /** A local search ends at this residual, in couplings, or when its steps times its length come to `work`. */
-const SEARCH = { residual: 1e-4, work: 6000, leastSteps: 10, mostSteps: 80 };
+const SEARCH = { residual: 1e-4, work: 6000, leastSteps: 8, mostSteps: 80 };
 
 /** The steps for a state that only follows its guess. */
 const RELAXING_STEPS = 5;
