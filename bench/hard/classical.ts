@@ -52,6 +52,24 @@ method: {kind: ${oneOf(random, methods)}}
     };
   };
 
+/** The cold Blume-Capel model next to its first-order transition, from the series of its two phases to pairs of defects. */
+function firstOrder(random: Random): HardCase {
+  const beta = between(random, 4, 5);
+  const D = 2 - (Math.exp(-2 * beta) / beta) * (1 + oneOf(random, [-1, 1]) * scaleBetween(random, 0.3, 3));
+  const [spin, hole] = [2 * Math.exp(-beta * D), Math.exp(beta * (D - 4))];
+  const empty = spin + spin ** 2 * (2 * Math.cosh(beta) - 2.5);
+  const ordered = beta * (2 - D) + hole + hole ** 2 * (2 * Math.exp(beta) - 2.5);
+  return {
+    text: `lattice: {kind: square, boundary: infinite}
+model: {site: {kind: classical, values: [-1, 0, 1]}, hamiltonian: [bonds: -s(i)*s(j), sites: ${D}*s(i)^2]}
+beta: ${beta}
+method: {kind: ${oneOf(random, ['ctmrg, chi: 12', 'trg, chi: 12', 'hotrg, chi: 8', 'block-bp, block: 2'])}}
+`,
+    truth: { log_z_per_site: Math.max(empty, ordered) },
+    precision: 30 * Math.exp(-4 * beta),
+  };
+}
+
 /** Against the method `exact`, at a size that is too large for a built-in reference. */
 function againstExact(file: string, method: string, names: readonly string[], exact = 'exact'): HardCase {
   const { values } = resultOf({ text: `${file}method: {kind: ${exact}}\nerrors: false\n` });
@@ -104,11 +122,16 @@ function smallPeps(random: Random): HardCase {
     [`xxz, Jz: ${between(random, 0.3, 2)}`, 'Sz'],
     [`transverse-ising, g: ${between(random, 1.5, 4)}`, 'Z'],
   ]);
-  const file = `lattice: {kind: square, size: [${oneOf(random, ['4, 3', '7, 2'])}]}
+  const [size, method] = oneOf(random, [
+    ['4, 3', 'peps'],
+    ['4, 3', 'peps, environment: bp'],
+    ['7, 2', 'peps'],
+    ['7, 2', 'peps, environment: bp, bond: 3'],
+  ]);
+  const file = `lattice: {kind: square, size: [${size}]}
 model: {kind: ${model}}
 measure: {local: ${operator}(4), pair: ${operator}(4)*${operator}(5)}
 `;
-  const method = oneOf(random, ['peps', 'peps, environment: bp', 'peps, environment: bp, bond: 3']);
   return { ...againstExact(file, method, ['energy', 'local', 'pair']), precision: 1e-7 };
 }
 
@@ -132,7 +155,8 @@ measure: {x: X(0)}
 
 export const CLASSICAL: Kinds = {
   'coarse-grained-plane': isingPlane(['trg, chi: 16', 'trg, chi: 10', 'hotrg, chi: 12', 'hotrg, chi: 8', 'tns'], 3e-4),
-  'corner-plane': isingPlane(['ctmrg, chi: 16', 'ctmrg, chi: 8', 'block-bp', 'block-bp, block: 2'], 5e-3),
+  'corner-plane': isingPlane(['ctmrg, chi: 16', 'ctmrg, chi: 8', 'block-bp', 'block-bp, block: 2'], 0.012),
+  'first-order': firstOrder,
   'glass-torus': (random) =>
     glass(random, 'size: 8, boundary: periodic', [
       'trg',

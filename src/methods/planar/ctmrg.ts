@@ -2,7 +2,7 @@
 import type { ClassicalProblem } from '../../language/classical/subject';
 import type { Problem } from '../../language/method';
 import type { Marginals } from '../../model/classical/model';
-import { groundPattern } from '../../model/classical/phases';
+import { groundPattern, rivalPatterns } from '../../model/classical/phases';
 import { ClassicalPlane } from '../../networks/classical/plane';
 import { correlationLength, logPerSite, readingAt } from '../../networks/planar/corner-values';
 import { Corners } from '../../networks/planar/corners';
@@ -39,6 +39,9 @@ function chiLimited(discardedWeight: number, length: number, derivatives: boolea
 /** Another phase is the stable one if its log Z per site is higher by more than this. */
 const HIGHER = 1e-9;
 
+/** So many patterns are tried on the edge, besides the lowest. */
+const RIVALS = 3;
+
 /** Corners that need no more states than this are those of chains, whose length is exact. */
 const EXACT_STATES = 2;
 
@@ -51,15 +54,16 @@ function* infinitePlane(problem: CornerProblem): Solving<Outcome> {
   let corners = Corners.outside(plane);
   let point = yield* fixedPoint(corners, plane, { ...growth, shown: { stage: '', log: plane.log } });
 
-  // With more than two states the transition may be of first order, and a polarised edge would superheat the order.
-  if (model.kind === 'spins' && model.values.length > 2) {
-    const free = new ClassicalPlane(model, beta);
-    const rival = Corners.outside(free);
-    const trial: Growth = { ...growth, activity: 'free edge', stretch: [growth.stretch[1], growth.stretch[1]] };
-    yield* fixedPoint(rival, free, { ...trial, most: Math.min(most, 100 + point.iterations) });
-    if (logPerSite(rival) > logPerSite(corners) + HIGHER) {
-      [pattern, plane, corners] = [undefined, free, rival];
-      point = yield* fixedPoint(corners, plane, { ...trial, shown: { stage: 'free edge', log: plane.log } });
+  // With more than two states the transition may be of first order, and an edge holds the corners in its own phase.
+  const edges = model.kind === 'spins' && model.values.length > 2 ? [undefined, ...rivalPatterns(model, RIVALS)] : [];
+  for (const [n, edge] of edges.entries()) {
+    const other = new ClassicalPlane(model, beta, edge);
+    const [rival, stage] = [Corners.outside(other), edge ? `edge ${n + 1}` : 'free edge'];
+    const trial: Growth = { ...growth, activity: stage, stretch: [growth.stretch[1], growth.stretch[1]] };
+    yield* fixedPoint(rival, other, { ...trial, most: Math.min(most, 100 + point.iterations) });
+    if (other.log + logPerSite(rival) > plane.log + logPerSite(corners) + HIGHER) {
+      [pattern, plane, corners] = [edge, other, rival];
+      point = yield* fixedPoint(corners, plane, { ...trial, shown: { stage, log: plane.log } });
     }
   }
 

@@ -45,8 +45,26 @@ export interface Pattern {
 export const stateIn = ({ states, periods }: Pattern, [x, y]: readonly number[]): number =>
   states[(x * (periods[0] - 1) + y * (periods[1] - 1)) & 1];
 
-/** The lowest of the uniform, chequered and striped patterns. Of equals, the one that a small positive field picks. */
-export function groundPattern({ cell, bonds, order, siteEnergies, bondEnergies }: SpinModel): Pattern {
+/** For one site of each of its two states. */
+interface Candidate extends Pattern {
+  readonly energy: number;
+  readonly onSites: number;
+  /** Whether every change of one spin costs energy. */
+  readonly isStable: boolean;
+}
+
+const PERIODS = [
+  [1, 1],
+  [2, 2],
+  [2, 1],
+  [1, 2],
+] as const;
+
+/** The uniform, chequered and striped patterns in the mean couplings, and the energy within which two are level. */
+function candidatesOf({ cell, bonds, order, siteEnergies, bondEnergies }: SpinModel): {
+  all: Candidate[];
+  tie: number;
+} {
   const states = [...order.keys()];
   const q = states.length;
   const total = (tables: readonly Float64Array[], at: number): number => tables.reduce((sum, one) => sum + one[at], 0);
@@ -56,26 +74,47 @@ export function groundPattern({ cell, bonds, order, siteEnergies, bondEnergies }
     return Array.from({ length: q * q }, (_, at) => total(tables, at) / cell.count);
   });
   const tie = SAME * Math.max(...[site, ...bond].flat().map(Math.abs));
-  let best = { energy: Infinity, order: 0, states: [0, 0] as const, periods: [1, 1] as const } as Pattern & {
-    energy: number;
-    order: number;
-  };
-  for (const periods of [
-    [1, 1],
-    [2, 2],
-    [2, 1],
-    [1, 2],
-  ] as const) {
-    for (const [a, b] of states.flatMap((s) =>
-      periods[0] * periods[1] === 1 ? [[s, s]] : states.map((t) => [s, t]),
-    )) {
-      const across = (table: number[], axis: number): number =>
-        periods[axis] === 2 ? table[a * q + b] + table[b * q + a] : table[a * q + a] + table[b * q + b];
-      const energy = site[a] + site[b] + across(bond[0], 0) + across(bond[1], 1);
-      const sum = order[a] + order[b];
-      if (energy < best.energy - tie || (energy <= best.energy + tie && sum > best.order + SAME))
-        best = { energy, order: sum, states: [a, b], periods };
-    }
-  }
-  return best;
+  const all = PERIODS.flatMap((periods) => {
+    /** Of the four bonds of a spin `s`, in a place where the pattern has `own`. */
+    const around = (s: number, own: number, other: number): number =>
+      bond.reduce((sum, table, axis) => {
+        const next = periods[axis] === 2 ? other : own;
+        return sum + table[s * q + next] + table[next * q + s];
+      }, 0);
+    const holds = (own: number, other: number): boolean =>
+      states.every((s) => s === own || site[s] + around(s, own, other) > site[own] + around(own, own, other) + tie);
+    const pairs = states.flatMap((s) => (periods === PERIODS[0] ? [[s, s]] : states.map((t) => [s, t])));
+    return pairs.map(([a, b]): Candidate => {
+      const onSites = site[a] + site[b];
+      const energy = onSites + (around(a, a, b) + around(b, b, a)) / 2;
+      return { states: [a, b], periods, energy, onSites, isStable: holds(a, b) && holds(b, a) };
+    });
+  });
+  return { all, tie };
+}
+
+function lowestOf(all: readonly Candidate[], tie: number, { order }: SpinModel): Candidate {
+  const orderOf = ({ states: [a, b] }: Pattern): number => order[a] + order[b];
+  return all.reduce((best, one) =>
+    one.energy < best.energy - tie || (one.energy <= best.energy + tie && orderOf(one) > orderOf(best) + SAME)
+      ? one
+      : best,
+  );
+}
+
+/** The lowest of the uniform, chequered and striped patterns. Of equals, the one that a small positive field picks. */
+export function groundPattern(model: SpinModel): Pattern {
+  const { all, tie } = candidatesOf(model);
+  return lowestOf(all, tie, model);
+}
+
+/** The next stable patterns that are not its like, lowest first. Entropy may favour the phase of one of them. */
+export function rivalPatterns(model: SpinModel, most: number): Pattern[] {
+  const { all, tie } = candidatesOf(model);
+  const found = [lowestOf(all, tie, model)];
+  const isNew = (one: Candidate): boolean =>
+    found.every(({ energy, onSites }) => Math.hypot(one.energy - energy, one.onSites - onSites) > tie);
+  for (let left = all.filter((one) => one.isStable && isNew(one)); left.length > 0; left = left.filter(isNew))
+    if (found.push(lowestOf(left, tie, model)) > most) break;
+  return found.slice(1);
 }

@@ -85,6 +85,15 @@ describe('corner transfer matrices', () => {
     assertClose(logZ(hot), logZ(Math.log1p(q / v)) + Math.log((v * v) / q), 3e-4);
   });
 
+  it('find the empty phase of the Blume-Capel model where entropy favours it over the ground state', () => {
+    const model =
+      '{site: {kind: classical, values: [-1, 0, 1]}, hamiltonian: [bonds: -s(i)*s(j), sites: 1.99999*s(i)^2]}';
+    // A dilute gas of spins, and of pairs of them on a bond.
+    const [beta, activity] = [4, 2 * Math.exp(-4 * 1.99999)];
+    const series = activity + activity ** 2 * (2 * Math.cosh(beta) - 2.5);
+    assertClose(solve(endless(model, beta, '{kind: ctmrg, chi: 8}')).values.log_z_per_site, series, 1e-5);
+  });
+
   it("give Baxter's entropy of hard squares", () => {
     const model = '{site: {kind: classical, values: [0, 1]}, hamiltonian: [{bonds: 1000*s(i)*s(j)}]}';
     assertClose(
