@@ -44,10 +44,11 @@ method: {kind: idmrg, chi: 48}`);
   });
 
   it('finds the dimers of the Majumdar-Ghosh chain from a Néel state', () => {
-    const { values } = solve(
+    const { values, errors } = solve(
       `${chain(2)}model: {kind: heisenberg, J2: 0.5}\nsector: {Sz: 0}\nstate: neel\nmethod: idmrg`,
     );
     assertClose(values.energy_per_site, -3 / 8, 1e-9);
+    assertClose(values.correlation_length, 0, 3 * (errors.correlation_length as number) + 1e-9);
   });
 
   it('does not call a state converged whose filling does not fit the cell', () => {

@@ -3,7 +3,8 @@ import { widestSpan } from '../../model/operator-sum';
 import type { Random } from '../../linalg/random';
 import type { Measure } from '../../model/system';
 import { SchmidtChain } from '../../networks/schmidt-chain';
-import { nextDecay } from '../../networks/transfer-matrix';
+import { nextDecay, slowestDecay } from '../../networks/transfer-matrix';
+import { sortedValues } from '../../tensor/truncate';
 import { brief, NEGLIGIBLE_WEIGHT, remark } from '../convergence/diagnostics';
 import { largestDim } from '../dynamics/timeline';
 import { aside, ESTIMATING } from '../estimates/aside';
@@ -57,6 +58,9 @@ const WANING_POWER = 0.03;
  */
 const GAP = { share: 0.55, fromShare: 0.1, longest: 300 };
 
+/** Schmidt states of less weight than this many times the state's error, and than `most`, may be left over from the start. */
+const LEFT_OVER = { weights: 1000, most: 1e-9 };
+
 const mean = (xs: readonly number[]): number => xs.reduce((a, b) => a + b) / xs.length;
 
 const sizeOf = (table: Table): Table => mapped(table, (x) => x || 0);
@@ -85,6 +89,18 @@ function excessByGap({ chain, decays: [{ charge, factor, length }] }: Reading, r
   if (length > GAP.longest) return Infinity;
   const { found, converged } = nextDecay(chain.tensors, chain.leftDensity, charge, factor, random);
   return converged ? GAP.share * (Math.log(found) / Math.log(factor) - 1) : Infinity;
+}
+
+/** What each length loses without the left-over states, if they are most of all, as round an exact product of dimers. */
+function leftOverLengths({ chain, decays }: Reading, weight: number, random: Random): number[] {
+  const [chi, cutoff] = [largestDim(chain.spectra), Math.min(LEFT_OVER.weights * weight, LEFT_OVER.most)];
+  const real = chain.spectra.map((spectrum) => sortedValues(spectrum).filter((value) => value ** 2 > cutoff).length);
+  if (2 * Math.max(...real) > chi && Math.min(...real) > 1) return decays.map(() => 0);
+  const { tensors, leftDensity } = new SchmidtChain(chain.space, chain.tensors, { chi, cutoff });
+  return decays.map(({ charge, length }) => {
+    const { found } = slowestDecay(tensors, leftDensity, charge, random);
+    return Math.abs(length + tensors.length / Math.log(found));
+  });
 }
 
 /** With those of the values that follow from others. `lengths` has one for each of the reading's decays. */
@@ -153,6 +169,7 @@ function* barsFromCoarser(search: CellSearch, grown: Grown, own: Reading, reques
   const rise = half ? Math.abs(half.energy - own.energy) : 0;
   const excess = half ? Math.max(least, (rise * weight) / Math.max(half.weight - weight, weight) + drift) : least;
   const floor = floorOf(own, request, excess / coupling, slowness * schedule.change('entropy'));
+  const leftOver = leftOverLengths(own, excess / coupling, random);
   const lengths = decays.map(({ charge, length }, k) => {
     const shares = coarser.slice(0, k === 0 ? 2 : 1).map((one) => {
       const other = one.decays.find((decay) => decay.charge === charge)?.length ?? 0;
@@ -161,7 +178,7 @@ function* barsFromCoarser(search: CellSearch, grown: Grown, own: Reading, reques
     const settled = length * Math.max(1, length) * Math.sqrt(excess / coupling);
     const share = Math.max(0, ...shares);
     return (
-      settled +
+      Math.max(settled, leftOver[k]) +
       lengthError(length, k === 0 && share > GAP.fromShare ? Math.min(share, excessByGap(own, random)) : share)
     );
   });

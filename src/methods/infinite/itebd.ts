@@ -5,6 +5,7 @@ import { type OperatorSum, tiled, widestSpan } from '../../model/operator-sum';
 import { quantitiesOf, sectorOf } from '../../model/sector';
 import { type Drive, hamiltonianAt } from '../../model/system';
 import { SchmidtChain } from '../../networks/schmidt-chain';
+import { innerSolver } from '../convergence/diagnostics';
 import { conservedPart, essential } from '../dynamics/conserved';
 import { couplingOf, courseOf, type TimedProblem } from '../dynamics/course';
 import type { TebdSettings } from '../dynamics/declarations';
@@ -70,9 +71,11 @@ export function* itebd(problem: TimedProblem<InfiniteProblem, TebdSettings>): So
   const flaw = { weight, chi: largestDim(chain.spectra), blur: 0 };
   const trotter = new Trotter(drive, chain.space, splittingFor(settings, course.scheme), false);
   const losses = new Losses();
+  let isCanonical = true;
   const observe = (time: number): Snapshot => {
     // Truncation leaves the form a little off, which would show in every value.
     const exact = new SchmidtChain(chain.space, chain.tensors);
+    isCanonical &&= exact.isCanonical;
     const { spectra } = exact;
     const energy = energyPerSite(exact, hamiltonianAt(drive, time));
     const values = {
@@ -96,5 +99,6 @@ export function* itebd(problem: TimedProblem<InfiniteProblem, TebdSettings>): So
     course,
     new History(system, []),
   );
-  return { ...outcome, diagnostics: [...diagnostics, ...outcome.diagnostics], flaw };
+  const form = innerSolver(isCanonical, "the transfer matrix's fixed point", 'try a larger cell, or another chi');
+  return { ...outcome, diagnostics: [...diagnostics, ...outcome.diagnostics, ...form], flaw };
 }
