@@ -210,22 +210,21 @@ measure: {n: n(0)}`);
 });
 
 describe('a scan that follows on a finite lattice', () => {
-  it('starts dmrg from the state before, and so stays in a metastable phase', () => {
-    const scan = (follow: boolean) =>
+  it('starts dmrg from the state before, which only a set number of sweeps leaves in a metastable phase', () => {
+    const scan = (follow: boolean, keys: string) =>
       solve(`lattice: {kind: chain, size: 12}
 model: {kind: transverse-ising, g: 0.1}
 state: down
-method: {kind: dmrg, noise: 0}
+method: {kind: dmrg, noise: 0${keys}}
 measure: {z: Z(6)}
-scan: {h: [3, -0.01], follow: ${follow}}`).values.z;
+scan: {h: [3, -0.01], follow: ${follow}}`);
+    const [held, afresh, free] = [scan(true, ', sweeps: 4'), scan(false, ', sweeps: 4'), scan(true, '')];
     assertClose(
-      [scan(true), scan(false)],
-      [
-        [1, 1],
-        [1, -1],
-      ],
+      [held, afresh, free].flatMap(({ values }) => values.z),
+      [1, 1, 1, -1, 1, -1],
       0.01,
     );
+    assert.ok(held.warnings.some(({ code }) => code === 'missed-level'));
   });
 });
 
