@@ -3,6 +3,7 @@ import { energyScales, type QuantumSystem } from '../../model/system';
 import type { SchmidtChain } from '../../networks/schmidt-chain';
 import { sortedValues } from '../../tensor/truncate';
 import { brief, type Diagnostic, fault, truncation } from '../convergence/diagnostics';
+import { SLOW_TAIL } from '../estimates/eigenstates';
 import { fieldsOf, resumable } from '../loop';
 import type { Solving } from '../solver';
 import { stretchOf } from './clock';
@@ -61,7 +62,7 @@ export function* cool(
   const trotter = new Trotter({ fixed: system.hamiltonian }, chain.space, settings, true);
   const losses = new Losses();
   const stages = Math.max(steps.length, settings.chi.length);
-  const at = { number: 0, estimate: energy(), history: [] as number[], ends: [] as number[], left: Infinity };
+  const at = { number: 0, estimate: energy(), history: [] as number[], ends: [] as number[], left: Infinity, slow: 0 };
   const loop = yield* resumable(
     'cooling',
     [chain, losses, at].map((part) => fieldsOf(part)),
@@ -97,6 +98,8 @@ export function* cool(
       yield { type: 'sweep', stage, number: ++at.number, estimate, discardedWeight, chi, cutoff: limit.cutoff, bonds };
     }
     ends.push(at.estimate / sites);
+    // After a change of dt, what settles fast hides the slow mode that the stage before has left.
+    at.slow = Math.max(at.left, k < settings.chi.length ? 0 : Math.min(at.slow, settings.tolerance));
   }
   yield loop.close;
 
@@ -114,7 +117,10 @@ export function* cool(
   const phase = steps.at(-1)! * largest;
   const byStep = gain > 0 ? error : typical * ERROR_OF_LONE_STEP * phase ** (2 * Number(settings.order));
   return {
-    excess: { steps: byStep + typical * at.left, truncation: typical * missingWeight(chain, losses, phase) },
+    excess: {
+      steps: byStep + SLOW_TAIL * typical * at.slow,
+      truncation: typical * missingWeight(chain, losses, phase),
+    },
     diagnostics,
     losses,
   };

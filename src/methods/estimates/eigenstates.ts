@@ -3,6 +3,9 @@ import { widestSpan } from '../../model/operator-sum';
 import type { Measure } from '../../model/system';
 import { type Bars, barsFor, physical, ROUNDING, unitOf, type Values } from './bars';
 
+/** Slow falls are a sum of modes, the slowest of which shows last. They leave this many times their geometric series. */
+export const SLOW_TAIL = 3;
+
 /**
  * What truncation leaves in a state lies about the couplings on one site above it, so its energy is too high by the
  * variance over those. The variance is a difference of two squares of the energy, and is lost in their rounding.
@@ -44,7 +47,7 @@ export function levelBars(
   const bars = barsFor(physical(values, measures), (name) => {
     const measure = measures.find((one) => one.name === name);
     if (measure) return unitOf(name, measures) * levelsOf(measure).reduce((sum, level) => sum + amplitudes[level], 0);
-    return name === 'entropy' || name === 'schmidt' ? amplitudes[0] : own[name];
+    return name === 'entropy' ? 2 * amplitudes[0] : name === 'schmidt' ? amplitudes[0] : own[name];
   });
   return { ...bars, ...fitted };
 }

@@ -1,6 +1,6 @@
 // How far a level lies above the eigenstate next to it.
 import type { EnergyScales } from '../../../model/system';
-import { amplitudeOf, errorFromVariance } from '../../estimates/eigenstates';
+import { amplitudeOf, errorFromVariance, SLOW_TAIL } from '../../estimates/eigenstates';
 import type { Level } from './level';
 
 /** What sweeps have still to gain lies in soft modes: this share of a coupling above the level, or lower if the gap is. */
@@ -14,9 +14,6 @@ const STIFF = 2e-4;
 
 /** Without a variance, the error of the energy is this many times what the last sweep's truncations cost. */
 const PER_TRUNCATION = 3;
-
-/** Slow falls are a sum of modes, the slowest of which shows last. They leave this many times their geometric series. */
-const SLOW_TAIL = 3;
 
 /** What local searches leave of the energy at best, in couplings. */
 const POLISHED = 1e-14;
