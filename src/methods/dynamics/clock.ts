@@ -1,7 +1,6 @@
 import { type Complex, complex, exp } from '../../linalg/complex';
 import type { OperatorSum } from '../../model/operator-sum';
 import type { Drive } from '../../model/system';
-import { asWhole } from '../../language/expression/evaluate';
 import type { TimeSettings } from './keys';
 
 /** The default step times the couplings on one site. A second-order method is then right to about 1e-4. */
@@ -32,11 +31,14 @@ export function momentOf(from: number, dt: number, share: number): number {
   return from + Math.min(Math.max(share * dt, inset), dt - inset);
 }
 
-const stepsIn = (length: number, step: number): number => asWhole(length / step) ?? Math.ceil(length / step);
+/** A step may be longer than it should by this share, so that rounding adds none. */
+const SLACK = 1e-8;
+
+const stepsIn = (length: number, step: number): number => Math.ceil((length / step) * (1 - SLACK));
 
 /** Steps of `dt`, or shorter ones where it does not divide the time. */
 export function stretchOf(from: number, to: number, dt: number): Stretch {
-  const steps = Math.max(1, stepsIn(Number((to - from).toPrecision(10)), Number(dt.toPrecision(10))));
+  const steps = Math.max(1, stepsIn(to - from, dt));
   return { from, to, steps, dt: Number(((to - from) / steps).toPrecision(13)) };
 }
 

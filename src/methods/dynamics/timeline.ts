@@ -49,6 +49,8 @@ export interface Evolved extends Outcome {
   readonly course: Course;
   /** At each time. */
   readonly lost: readonly Lost[];
+  /** Whether `chi` has cost more than the cutoff would. */
+  readonly wasCapped: boolean;
 }
 
 export const largestDim = (spectra: readonly Spectrum[]): number =>
@@ -104,12 +106,12 @@ export class History {
   }
 }
 
-/** A lost weight that leaves local values right to about six digits. */
-const HARMLESS_WEIGHT = 1e-9;
+/** A lost weight that leaves local values right to about six digits, or to the four that a cutoff is meant to. */
+const HARMLESS_WEIGHT = { capped: 1e-9, byCutoff: 1e-6 };
 
 function doubts(trusted: number, end: number, { losses, limit }: Dynamics, wasCapped: boolean): Diagnostic[] {
   const weight = Math.min(1, losses.lost.weight);
-  if (!limit || (trusted === end && !(wasCapped && weight > HARMLESS_WEIGHT))) return [];
+  if (!limit || weight <= HARMLESS_WEIGHT[wasCapped ? 'capped' : 'byCutoff']) return [];
   const found = `truncation has lost a weight of about ${brief(weight)} at one cut`;
   const doubt = trusted < end ? `, which makes the values after time ${trusted} doubtful` : '';
   const advice = wasCapped ? `raise chi above ${limit.chi}` : 'lower cutoff';
@@ -172,6 +174,7 @@ export function* evolve(dynamics: Dynamics, course: Course, history: History): S
     isFixed: true,
     course,
     lost,
+    wasCapped,
     axes,
     values: { ...values, trusted_until: single(trusted) },
   };

@@ -3,9 +3,11 @@ import type { EvolvingProblem } from '../../language/evolving';
 import { spectrumName } from '../../language/sections/correlation';
 import { type OperatorSum, widestSpan } from '../../model/operator-sum';
 import { energyScales, type StartState } from '../../model/system';
+import type { Truncation } from '../../tensor/truncate';
 import { limit } from '../convergence/diagnostics';
 import { stretchesOf, stretchOf } from '../dynamics/clock';
 import {
+  couplingOf,
   type Course,
   evenCourse,
   firstRoughStep,
@@ -20,8 +22,8 @@ import type { Solving, StartFlaw, Table } from '../solver';
 import { aside, ESTIMATING } from './aside';
 import { added, type Bars, barsFor, ROUNDING, times, unitOf, zipped } from './bars';
 import { reachesFar, reachOf } from './eigenstates';
-import { atPlaces, COARSENING, comparedInTime, evenInTime, planOf, richardson } from './in-time';
-import { discardedIn, type Solved } from './rerun';
+import { atPlaces, comparedInTime, evenInTime, planOf, richardson } from './in-time';
+import type { Solved } from './rerun';
 
 type Evolving = TimedProblem<
   Pick<EvolvingProblem, 'start' | 'measures'> & Partial<Pick<EvolvingProblem, 'observables' | 'correlations'>>,
@@ -35,13 +37,23 @@ export const NOTABLE_AMPLITUDE = 3e-4;
 const NOTABLE_BY_CUTOFF = 1e-3;
 
 /** The amplitudes of a long run do not all add up. */
-const likelyAmplitude = ({ amplitude, weight }: Lost): number => Math.min(amplitude, 2 * Math.sqrt(weight));
+export const likelyAmplitude = ({ amplitude, weight }: Lost): number => Math.min(amplitude, 2 * Math.sqrt(weight));
 
 /** That run has this share of the `chi`, or this many times the cutoff. */
 const CHI_SHARE = 0.7;
 const CUTOFF_FACTOR = 30;
 
 export const lowered = (chi: number): number => Math.max(1, Math.floor(CHI_SHARE * chi));
+
+/** The settings of a run that drops more, unless this amplitude is too small to deserve one. */
+export function looserThan(
+  { chi, cutoff }: Truncation,
+  isCapped: boolean,
+  amplitude: number,
+): Partial<Truncation> | undefined {
+  if (chi === 1 || amplitude <= (isCapped ? NOTABLE_AMPLITUDE : NOTABLE_BY_CUTOFF)) return undefined;
+  return isCapped ? { chi: lowered(chi) } : { cutoff: Math.min(CUTOFF_FACTOR * cutoff, 0.1) };
+}
 
 /** A start state that lacks more weight than this is compared with one of half the `chi`. */
 const NOTABLE_START = 1e-10;
@@ -50,19 +62,20 @@ const NOTABLE_START = 1e-10;
 export const truncationReach = (own: number, other: number): number => (other > 1.5 * own ? own / (other - own) : 2);
 
 /** Of a lost amplitude, about this share of an operator's norm shows in its mean; in an entropy, more. */
-const VISIBLE = { mean: 0.15, entropy: 0.4 };
+const VISIBLE = { mean: 0.15, entropy: 0.4, drivenEnergy: 0.03 };
 
-/** The error that a loss leaves in a value. The energy changes only by the lost weight. */
+/** The error that a loss leaves in a value. A conserved energy changes only by the lost weight. */
 export function fromLoss(
-  { system, measures }: Pick<Evolving, 'system' | 'measures'>,
+  { system, measures, drive }: Pick<Evolving, 'system' | 'measures'> & Partial<Pick<Evolving, 'drive'>>,
   name: string,
 ): (lost: Lost) => number {
   if (isEnergy(name, measures)) {
     const unit = (name === 'energy' ? system.sites.length : 1) * energyScales(system).typical;
-    return ({ weight }) => unit * (Math.min(1, weight) + ROUNDING);
+    const visible = drive?.varying ? VISIBLE.drivenEnergy : 0;
+    return ({ weight, amplitude }) => unit * (Math.min(1, weight + visible * amplitude) + ROUNDING);
   }
   const [unit, visible] = [unitOf(name, measures), name === 'entropy' ? VISIBLE.entropy : VISIBLE.mean];
-  return ({ amplitude }) => unit * (Math.min(1, visible * amplitude) + ROUNDING);
+  return ({ amplitude, weight }) => unit * (Math.min(1, visible * amplitude + weight / 2) + ROUNDING);
 }
 
 const isEnergy = (name: string, measures: Evolving['measures']): boolean =>
@@ -74,6 +87,15 @@ const blurredBy = ({ amplitude, weight }: Lost, blur: number): Lost => ({
   weight: weight + blur,
 });
 
+/** Where the error of a method follows a power of its step. */
+interface PowerLaw {
+  /** The most steps that a second run takes as one, and its longest step times the couplings on one site. */
+  readonly by?: number;
+  readonly longest?: number;
+  /** The power, where it is below the order of the scheme. */
+  orderOf?(problem: Evolving): number;
+}
+
 interface Second {
   readonly course: Course;
   readonly places: readonly number[];
@@ -82,12 +104,12 @@ interface Second {
 }
 
 /** Longer steps, unless those would not follow the drive: two runs that both miss a pulse agree. */
-function* secondCourse({ problem, outcome, report }: Solved<Evolving>, by: number): Solving<Second> {
+function* secondCourse({ problem, outcome, report }: Solved<Evolving>, law: PowerLaw): Solving<Second> {
   const { course } = outcome as Evolution;
   const { scheme, legs } = course;
   const all = [...Array(legs.length + 1).keys()];
   if (course.isChosen) return { course: inPairs(course), places: all, ratio: 2 };
-  const { settings, places, ratio } = planOf(legs.flat(), by);
+  const { settings, places, ratio } = planOf(legs.flat(), couplingOf(problem), law.by, law.longest);
   const stretches = stretchesOf(settings, 1);
   const isShort = places.at(-1)! < legs.length;
   if (isShort) stretches.push(stretchOf(settings.time!, problem.settings.time!, settings.dt!));
@@ -138,17 +160,17 @@ function withDrift(bars: Bars, { problem, values }: Solved<Evolving>): Bars {
   return { ...bars, ...Object.fromEntries(drifts) };
 }
 
-/** On an MPS. `orderOf` gives the power of the step in the error, where that is below the order of the scheme. */
-export const evolutionBars = (by = COARSENING, orderOf: (problem: Evolving) => number = () => Infinity) =>
+/** On an MPS. */
+const evolutionBars = (law: PowerLaw) =>
   function* (solved: Solved<Evolving>): Solving<Bars> {
     const { problem, values, again } = solved;
     const own = solved.outcome as Evolution;
     const { settings } = problem;
     const tables = { values, axes: own.axes };
-    const { course, places, ratio } = yield* aside(secondCourse(solved, by), ESTIMATING, false);
+    const { course, places, ratio } = yield* aside(secondCourse(solved, law), ESTIMATING, false);
     const second = (yield* again({}, { course })) as Evolution | undefined;
     if (!second) return {};
-    const order = Math.min(course.scheme.order, orderOf(problem));
+    const order = Math.min(course.scheme.order, law.orderOf?.(problem) ?? Infinity);
     const bySteps = comparedInTime(
       problem,
       tables,
@@ -158,21 +180,19 @@ export const evolutionBars = (by = COARSENING, orderOf: (problem: Evolving) => n
     );
 
     const amplitudeOf = ({ lost }: Evolution): number => likelyAmplitude(lost.at(-1)!);
-    const isCapped = discardedIn(own) > settings.cutoff;
-    const isTruncated = amplitudeOf(own) > (isCapped ? NOTABLE_AMPLITUDE : NOTABLE_BY_CUTOFF) && settings.chi > 1;
-    const looser = isCapped
-      ? { chi: lowered(settings.chi) }
-      : { cutoff: Math.min(CUTOFF_FACTOR * settings.cutoff, 0.1) };
+    const looser = looserThan(settings, own.wasCapped, amplitudeOf(own));
     const start = rougherStart(problem.start, own.flaw);
     const parts: Bars[] = [];
-    if (isTruncated) {
-      const third = (yield* again(looser, { course })) as Evolution;
-      const reach = truncationReach(amplitudeOf(own), amplitudeOf(own) + amplitudeOf(third) - amplitudeOf(second));
-      parts.push(comparedInTime(problem, tables, [second.values, third.values], places, reach));
+    // Further runs take the longer of the two steps.
+    const [base, at] = ratio < 1 ? [own, [...own.lost.keys()]] : [second, places];
+    if (looser) {
+      const third = (yield* again(looser, { course: base.course })) as Evolution;
+      const reach = truncationReach(amplitudeOf(own), amplitudeOf(own) + amplitudeOf(third) - amplitudeOf(base));
+      parts.push(comparedInTime(problem, tables, [base.values, third.values], at, reach));
     }
     if (start) {
-      const third = (yield* again({}, { course, start })) as Evolution;
-      const gaps = comparedInTime(problem, tables, [second.values, third.values], places, 1);
+      const third = (yield* again({}, { course: base.course, start })) as Evolution;
+      const gaps = comparedInTime(problem, tables, [base.values, third.values], at, 1);
       const reachFor = (name: string): number =>
         reachOf(own.flaw.weight, third.flaw.weight, !isStationary(problem) || isFar(problem, name));
       parts.push(barsFor(values, (name) => times(gaps[name], reachFor(name))));
@@ -181,7 +201,7 @@ export const evolutionBars = (by = COARSENING, orderOf: (problem: Evolving) => n
     // What a third run has shown needs no guess from the amplitudes.
     const lacking = start ? NOTABLE_START : own.flaw.weight;
     const unseen = own.lost.map((lost) => {
-      const amplitude = Math.sqrt(lacking) + Math.min(likelyAmplitude(lost), isTruncated ? NOTABLE_AMPLITUDE : 1);
+      const amplitude = Math.sqrt(lacking) + Math.min(likelyAmplitude(lost), looser ? NOTABLE_AMPLITUDE : 1);
       return blurredBy({ amplitude, weight: lacking + lost.weight }, own.flaw.blur);
     });
     const floor = evenInTime(problem, tables, (name) => unseen.map(fromLoss(problem, name)));
@@ -197,5 +217,15 @@ export function exactEvolutionBars({ problem, outcome, values }: Solved<Evolving
 }
 
 /** A sweep finds only some of the states that a coupling past a site leads to, which leaves an error of first order. */
-export const sweepOrder = ({ drive, settings }: Evolving): number =>
+const sweepOrder = ({ drive, settings }: Evolving): number =>
   widestSpan(typicalTerms(drive, settings)) > 2 ? 1 : Infinity;
+
+export const trotterBars = evolutionBars({});
+export const tdvpBars = evolutionBars({ orderOf: sweepOrder });
+
+/** A basis that is made for four moments of a long step misses some of what lies between them. */
+export const rungeKuttaBars = evolutionBars({
+  by: 2,
+  longest: 1,
+  orderOf: (problem) => Math.min(3, sweepOrder(problem)),
+});

@@ -9,7 +9,7 @@ import type { Table, Tables, Value } from '../solver';
 import { type Bars, barsFor, distance, mapped, smoothed, times, type Values } from './bars';
 
 /** The second run takes about this many steps as one. Fewer would cost more, and more would leave the power law. */
-export const COARSENING = 3;
+const COARSENING = 3;
 
 /** With `ratio` times the step, and this order, the error is the difference times this. */
 export const richardson = (ratio: number, order: number): number => 1 / Math.abs(ratio ** order - 1);
@@ -22,12 +22,23 @@ export interface Plan {
   readonly places: readonly number[];
 }
 
-/** Equal steps about `by` times as long, as far as they fit. A few steps cost so little that the second run has more. */
-export function planOf(stretches: readonly Stretch[], by: number): Plan {
-  if (stretches.length === 0) return { settings: { time: 0, dt: undefined, every: undefined }, ratio: by, places: [0] };
-  const [{ to: every, steps }] = stretches;
+/** Beyond this step times the couplings on one site, errors no longer grow as a power of the step. */
+const LONGEST_PHASE = 2;
+
+/** How many steps of `dt` a second run may take as one, up to `by`. Below 2, it has to take shorter ones. */
+export const coarsening = (dt: number, coupling: number, by = COARSENING, longest = LONGEST_PHASE): number =>
+  Math.min(by, Math.floor(longest / (dt * coupling)));
+
+/** Whether the second run halves the steps: a few cost little, and long ones cannot be made longer. */
+export const isHalved = (steps: number, by: number): boolean => by < 2 || steps < 2 * by;
+
+/** Equal steps up to about `most` times as long, as far as they fit, or else half as long. */
+export function planOf(stretches: readonly Stretch[], coupling: number, most?: number, longest?: number): Plan {
+  if (stretches.length === 0) return { settings: { time: 0, dt: undefined, every: undefined }, ratio: 2, places: [0] };
+  const [{ to: every, steps, dt }] = stretches;
+  const by = coarsening(dt, coupling, most, longest);
   const whole = stretches.length - Number(Math.abs(stretches.at(-1)!.to / every - stretches.length) > 1e-6);
-  const isShort = whole * steps < 2 * by;
+  const isShort = isHalved(whole * steps, by);
   const group = isShort ? 1 : Math.ceil(by / steps);
   const [count, own] = [Math.floor(whole / group), isShort ? 2 * steps : Math.round((group * steps) / by)];
   return {

@@ -11,13 +11,14 @@ import type { Outcome, Solving, Table } from '../solver';
 import { coolingStep, type PurificationSettings } from '../thermal/declarations';
 import type { Purified } from '../thermal/purification';
 import { added, type Bars, barsFor, compared, physical, times, type Values } from './bars';
-import { fromLoss, lowered, NOTABLE_AMPLITUDE } from './evolution';
+import { fromLoss, likelyAmplitude, looserThan, lowered, NOTABLE_AMPLITUDE } from './evolution';
 import {
   atPlaces,
-  COARSENING,
+  coarsening,
   comparedInTime,
   evenInTime,
   type InTime,
+  isHalved,
   isInTime,
   type Plan,
   planOf,
@@ -25,8 +26,7 @@ import {
 } from './in-time';
 import { discardedIn, type Solved } from './rerun';
 
-/** A few steps cost so little that the second run has more. */
-const otherSteps = (steps: number, by: number): number => (steps < 2 * by ? 2 * steps : Math.round(steps / by));
+const otherSteps = (steps: number, by: number): number => (isHalved(steps, by) ? 2 * steps : Math.round(steps / by));
 
 const alongPlan = (
   problem: InTime,
@@ -45,17 +45,17 @@ const apart = (values: Values): Values =>
     Object.entries(values).filter(([, value]) => !isInTime(value) && !value.dims.includes('frequency')),
   );
 
-/** The error of a thermal state over its distance from one with the lower `chi`. */
-const CHI_REACH = 0.5;
+/** The error of a thermal state over its distance from one that drops more. */
+const CHI_REACH = 0.7;
 
-/** A second run has longer steps, and if `chi` was reached, a third has those and a lower `chi`. */
+/** A second run has longer steps, and if truncation matters, a third has those and drops more. */
 export function* purificationBars(solved: Solved<Problem<ThermalProblem, PurificationSettings>>): Solving<Bars> {
   const { problem, outcome, values, again } = solved;
   const { system, settings, beta, correlations } = problem;
   const { steps, dt } = stretchOf(0, beta / 2, coolingStep(problem));
-  const own = otherSteps(steps, COARSENING);
-  const plan =
-    correlations.length > 0 ? planOf(stretchesOf(settings, energyScales(system).largest), COARSENING) : undefined;
+  const coupling = energyScales(system).largest;
+  const own = otherSteps(steps, coarsening(dt, coupling));
+  const plan = correlations.length > 0 ? planOf(stretchesOf(settings, coupling), coupling) : undefined;
   const coarse = { ...plan?.settings, dtau: (dt * steps) / own || undefined };
   const second = yield* again(coarse);
   if (!second) return {};
@@ -70,17 +70,20 @@ export function* purificationBars(solved: Solved<Problem<ThermalProblem, Purific
     factor,
     Math.max(factor, later),
   );
-  const isCapped = outcome.diagnostics.some(({ code }) => code === 'chi-limited');
-  const third = isCapped ? yield* again({ ...coarse, chi: lowered(settings.chi) }) : undefined;
+  const { inTime } = outcome as Purified;
+  const cooled = steps * Math.sqrt(discardedIn(outcome));
+  const isCapped = discardedIn(outcome) > settings.cutoff || inTime?.wasCapped === true;
+  const looser = looserThan(settings, isCapped, cooled + (inTime ? likelyAmplitude(inTime.lost.at(-1)!) : 0));
+  const third = looser && (yield* again({ ...coarse, ...looser }));
   const byChi = third ? between([second.values, third.values], CHI_REACH, CHI_REACH) : {};
 
   // Cooling amplifies what was dropped, so here the energy too changes with the amplitude.
-  const seen = (whole: number): number => (isCapped ? Math.min(whole, NOTABLE_AMPLITUDE) : whole);
-  const amplitude = seen(steps * Math.sqrt(discardedIn(outcome)));
+  const seen = (whole: number): number => (third ? Math.min(whole, NOTABLE_AMPLITUDE) : whole);
+  const amplitude = seen(cooled);
   const floor = barsFor(values, (name) =>
     fromLoss(problem, name)({ amplitude, weight: VISIBLE_IN_ENERGY * amplitude }),
   );
-  const unseen = (outcome as Purified).inTime?.lost.map((lost) => ({
+  const unseen = inTime?.lost.map((lost) => ({
     ...lost,
     amplitude: amplitude + seen(lost.amplitude),
   }));
@@ -133,7 +136,8 @@ function* coolingBars({ problem, outcome, values, again }: Solved<ChainProblem>)
 /** The same for real time, after a cooling with half the steps. */
 function* correlationBars({ problem, outcome, values, again }: Solved<ChainProblem>): Solving<Bars> {
   const { system, settings, beta } = problem;
-  const plan = planOf(stretchesOf(settings, energyScales(system).largest), 2);
+  const coupling = energyScales(system).largest;
+  const plan = planOf(stretchesOf(settings, coupling), coupling, 2);
   const own = otherSteps(coolingSteps(problem), 2);
   const coarse = { ...plan.settings, dtau: (beta * SLICES_IN_STEP[settings.mapping]) / (2 * own) || undefined };
   const second = yield* again(coarse);
@@ -164,7 +168,7 @@ export function* decayBars({ problem, outcome, values, report, again }: Solved<P
   const { process, start, settings } = problem;
   const truncation = outcome.estimate!(report) as Bars;
   if (process.update !== 'continuous') return truncation;
-  const plan = planOf(stretchesFor(problem), 2);
+  const plan = planOf(stretchesFor(problem), 0, 2);
   const other = yield* again({ ...plan.settings, chi: lowered(settings.chi) });
   if (!other) return {};
   const gaps = alongPlan({ system: { ...process, hamiltonian: [] } }, { outcome, values }, other, plan, 1);
