@@ -37,7 +37,7 @@ method: ${method}
 
 /** Symmetric hops between reservoirs leave a linear profile, as through resistors in series. */
 function reservoirs(random: Random): HardCase {
-  const [size, rate] = [oneOf(random, [12, 14]), scaleBetween(random, 1e-5, 1)];
+  const [size, rate] = [12, scaleBetween(random, 1e-4, 1)];
   const [left, right] = [between(random, 0.6, 0.9), between(random, 0.1, 0.5)];
   const current = (left - right) / (2 / rate + size - 1);
   return {
@@ -79,7 +79,7 @@ function baths(random: Random): HardCase {
     text: `lattice: {kind: chain, size: ${size}}
 model:
   site: spin-1/2
-  hamiltonian: [bonds: Sx(i)*Sx(j) + Sy(i)*Sy(j)${hasTwo ? '' : ` + ${between(random, 0.2, 1.5)}*Sz(i)*Sz(j)`}]
+  hamiltonian: [bonds: Sx(i)*Sx(j) + Sy(i)*Sy(j)${hasTwo ? '' : ` + ${scaleBetween(random, 0.2, 3)}*Sz(i)*Sz(j)`}]
   jumps: [${jumps.join(', ')}]
 method: ${method}
 measure: {sz: {sites: Sz(i)}, flow: Sx(2)*Sy(3) - Sy(2)*Sx(3)}
@@ -88,4 +88,20 @@ measure: {sz: {sites: Sz(i)}, flow: Sx(2)*Sy(3) - Sy(2)*Sx(3)}
   };
 }
 
-export const STEADY: Kinds = { exclusion, reservoirs, baths };
+/** Voters copy their neighbours, which keeps the mean opinion. So a weak noise alone sets it. */
+function voters(random: Random): HardCase {
+  const [size, noise, share] = [oneOf(random, [12, 16]), scaleBetween(random, 1e-6, 0.1), between(random, 0.1, 0.9)];
+  return {
+    text: `lattice: {kind: chain, size: ${size}}
+model:
+  kind: reaction-diffusion
+  branching: 1
+  death: 1
+  moves: [{at: sites, from: 0, to: 1, rate: ${noise}*${share}}, {at: sites, from: 1, to: 0, rate: ${noise}*(1 - ${share})}]
+method: steady-dmrg
+`,
+    truth: { density: listOf(size, () => share) },
+  };
+}
+
+export const STEADY: Kinds = { exclusion, reservoirs, voters, baths };

@@ -94,7 +94,7 @@ export const meanOccupation = (sites: readonly Site[]): OperatorSum =>
   scaledSum(occupations(sites).flat(), complex(1 / sites.length));
 
 /** The states s for which no move leaves the configuration with s on every site, and the sector has it. */
-export function absorbingStates({ moves, sites, sector }: Process): number[] {
+export function absorbingStates({ moves, sites, sector }: Pick<Process, 'moves' | 'sites' | 'sector'>): number[] {
   return sites[0].stateValues.filter(
     (state) =>
       !moves.some(({ from }) => from.every((own) => own === state)) &&

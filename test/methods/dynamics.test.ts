@@ -169,6 +169,21 @@ measure: {sz: Sz(0)}`);
   });
 });
 
+describe('a step that is long beside the couplings', () => {
+  const quench = (method: string) =>
+    solve(`lattice: {kind: chain, size: 8}
+model: {kind: transverse-ising, g: 1}
+state: up
+method: {kind: ${method}, time: 4, every: 2}
+measure: {y: Y(2)}`);
+  for (const method of ['tebd, dt: 0.5', 'runge-kutta, dt: 0.5', 'runge-kutta, dt: 0.2'])
+    it(`shows in the error of ${method}`, () => {
+      const { values, errors } = quench(method);
+      const off = Math.abs((values.y as number[])[1] - (quench('exact').values.y as number[])[1]);
+      assertClose(Math.log((errors.y as number[])[1] / off), 0, Math.log(3));
+    });
+});
+
 describe('truncation in time', () => {
   const quench = (method: string) =>
     solve(

@@ -6,7 +6,8 @@ import { COOLING_AXIS, coolingName } from '../../language/thermal-chain';
 import { energyScales } from '../../model/system';
 import { stretchesOf, stretchOf } from '../dynamics/clock';
 import { type ChainProblem, coolingSteps, SLICES_IN_STEP } from '../non-hermitian/quantum-tmrg/declaration';
-import { type ProcessProblem, stretchesFor } from '../non-hermitian/stochastic-tmrg/declarations';
+import type { ProcessProblem } from '../non-hermitian/stochastic-tmrg/declarations';
+import type { Decayed } from '../non-hermitian/stochastic-tmrg/tmrg';
 import type { Outcome, Solving, Table } from '../solver';
 import { coolingStep, type PurificationSettings } from '../thermal/declarations';
 import type { Purified } from '../thermal/purification';
@@ -168,7 +169,7 @@ export function* decayBars({ problem, outcome, values, report, again }: Solved<P
   const { process, start, settings } = problem;
   const truncation = outcome.estimate!(report) as Bars;
   if (process.update !== 'continuous') return truncation;
-  const plan = planOf(stretchesFor(problem), 0, 2);
+  const plan = planOf((outcome as Decayed).stretches, 0, 2);
   const other = yield* again({ ...plan.settings, chi: lowered(settings.chi) });
   if (!other) return {};
   const gaps = alongPlan({ system: { ...process, hamiltonian: [] } }, { outcome, values }, other, plan, 1);

@@ -68,6 +68,11 @@ describe('a Lindblad equation', () => {
     assertClose(values.sz, 0.3, 1e-4);
   });
 
+  it('has errors that cover the bound states which sweeps leave unrelaxed', () => {
+    const { values, errors } = weak('model: {kind: xxz, Jz: 4, jumps: [sqrt(0.8)*Sp(0), sqrt(0.2)*Sm(0)]}');
+    assertClose(values.sz, 0.3, 3 * (errors.sz as number[])[0]);
+  });
+
   it('has a second steady state found by sweeps, where exact is not tried', () => {
     const { warnings } = solve(`lattice: {kind: chain, size: 7}
 model: {site: spin-1/2, jumps: [X(0), sites: (i > 0)*Sm(i)]}

@@ -118,6 +118,14 @@ measure: {zz: Sz(0)*Sz(1), xx: Sx(0)*Sx(1)}`);
     assert.equal(exact.at(-1), null);
   });
 
+  it('has errors as small as the true ones where the step does not divide beta', () => {
+    const { values, errors } = solve(`${CHAIN}
+model: {site: spin-1/2, hamiltonian: [bonds: -0.5*Z(i)*Z(j)]}
+beta: 1.91
+method: {kind: tmrg, dtau: 0.035, mapping: one-column}`);
+    assertClose([values.energy_per_site, errors.energy_per_site], [-0.5 * Math.tanh(0.955), 0], 1e-9);
+  });
+
   it('lets the error of a moment span two orders that rounding cannot tell apart', () => {
     const { values, errors, warnings } = solve(`${CHAIN}
 model: transverse-ising

@@ -9,6 +9,18 @@ const CHAIN = 'lattice: {kind: chain, boundary: infinite}';
 const codes = ({ warnings }: ReturnType<typeof solve>) => warnings.map(({ code }) => code);
 
 describe('the stationary state of a process', () => {
+  it('weighs two consensuses of voters by the weak noise that joins them', () => {
+    const copying = ['[1, 0]', '[0, 1]'].flatMap((from) =>
+      ['[0, 0]', '[1, 1]'].map((to) => `{at: bonds, from: ${from}, to: ${to}, rate: 1}`),
+    );
+    const { values, errors } = solve(`lattice: {kind: chain, size: 11}
+model:
+  site: {kind: species, states: 2}
+  moves: [${copying.join(', ')}, {at: sites, from: 0, to: 1, rate: 1e-6}, {at: sites, from: 1, to: 0, rate: 3e-6}]
+method: steady-dmrg`);
+    assertClose(values.density, 0.25, Math.min(1e-4, 3 * (errors.density as number[])[0]));
+  });
+
   it('has the Catalan current of the totally asymmetric chain', () => {
     const { values, status } = solve(`lattice: {kind: chain, size: 20}
 model: {kind: asep, p: 1, alpha: 1, beta: 1}
@@ -82,6 +94,18 @@ method: {kind: steady-dmrg, chi: 2, max_sweeps: 10}`);
 });
 
 describe('a process in time', () => {
+  it('takes fewer steps where rounding error would end it', () => {
+    const { values, errors, status } = solve(`${CHAIN}
+model: {kind: reaction-diffusion, diffusion: 1}
+state: [1, 0]
+method: {kind: tmrg, time: 1.5, every: 0.5, chi: 16}
+measure: {first: n(0)}`);
+    assert.equal(status, 'finished');
+    (values.first as number[]).forEach((value, k) =>
+      assertClose(value, (1 + Math.exp(-2 * k)) / 2, 3 * (errors.first as number[])[k]),
+    );
+  });
+
   const SPECIES = `model:
   site: {kind: species, states: 3}
   moves:

@@ -12,6 +12,7 @@ import { type Bars, distance, zipped } from '../../estimates/bars';
 import type { Table, Tables, Value } from '../../solver';
 import { measuredIn, single, stackedAlong } from '../../values';
 import { correlationLength, type Decay, decayOf, GAP_ROUNDING, mixedWith, replacedBy } from './decay';
+import { largestDiscarded } from './progress';
 import { BULK, Readings, susceptibility } from './readings';
 import type { Superblock } from './superblock';
 import { RESIDUAL } from './transfer';
@@ -38,6 +39,9 @@ const UNRESOLVED_GAP = 10 * GAP_ROUNDING;
 /** A correlation length of this many sites cannot halve in one step. */
 const LONG_RANGE = 2;
 
+/** The energy is off by at least this many times the dropped weight, even where two values of chi agree by chance. */
+const VISIBLE_LOSS = 8;
+
 /** The values at each temperature on the way down. */
 export class Cooling {
   readonly betas: number[] = [];
@@ -47,15 +51,19 @@ export class Cooling {
   /** Whether the searches for the next eigenvalue, and the sums over all distances, have converged. */
   readonly converged = { decay: true, sum: true };
   private readonly rows: Record<string, Value>[] = [];
-  /** For each row, the errors that come of a small gap. */
+  /** For each row, the errors that come of a small gap, or of the dropped weight. */
   private readonly blurs: Bars[] = [];
   private readonly offset: number;
+  private readonly coupling: number;
+  /** The weight that all steps have dropped. */
+  lost = 0;
 
   constructor(
     private readonly problem: ThermalChainProblem,
     private readonly random: Random,
   ) {
     this.offset = energyScales(problem.system).offset / problem.system.sites.length;
+    this.coupling = energyScales(problem.system).largest;
   }
 
   /** The specific heat at one temperature needs the energy at the next. */
@@ -69,6 +77,7 @@ export class Cooling {
     const readings = new Readings(chain);
     const [[strip], { spin }] = [chain.strips, chain.plaquettes];
     this.addEnergy(chain, beta, readings);
+    this.lost += largestDiscarded(chain);
     const decay = decayOf(chain, this.random);
     if (decay.gap < UNRESOLVED_GAP) this.unresolvedFrom ??= beta;
     const isResolved = this.unresolvedFrom === undefined;
@@ -99,6 +108,7 @@ export class Cooling {
     const blurred = (name: string): number => (Math.abs(row[name]) * GAP_ROUNDING) / decay.gap;
     this.blurs.push({
       ...this.mixingErrors(chain, decay, means),
+      energy_per_site: VISIBLE_LOSS * this.lost * this.coupling,
       correlation_length: blurred('correlation_length'),
       ...(spin.length > 0 ? { susceptibility: blurred('susceptibility') + beta * GAP_ROUNDING } : {}),
     });

@@ -16,6 +16,9 @@ export const GAP_ROUNDING = 1e-14;
 /** A first search, which tells how close to 1 it is, ends at this residual. */
 const FIRST_RESIDUAL = 1e-6;
 
+/** A search that has not converged is harmless if its gap is this many times the least. */
+const OUTRUN = 1.2;
+
 export interface Decay {
   /** 1 less the modulus of the next eigenvalue, in any sector of charge. */
   readonly gap: number;
@@ -54,7 +57,7 @@ export function decayOf(chain: Superblock, random: Random): Decay {
     .sort((a, b) => a.gap - b.gap);
   return {
     gap: found[0]?.gap ?? 1,
-    converged: found[0]?.converged ?? true,
+    converged: found.every(({ gap, converged }) => converged || gap > OUTRUN * found[0].gap),
     rival: found.find(({ vector }) => vector.charge === NEUTRAL),
   };
 }

@@ -58,21 +58,21 @@ export function* quantumTmrg(problem: ChainProblem): Solving<Outcome> {
   let chain = yield* told(atInfiniteTemperature(plaquettes, mapping, withTangents), progress(0));
   cooling.add(chain, 0);
   const coupling = energyScales(system).largest;
-  let [lost, largest, response] = [0, 0, 0];
+  let [largest, response] = [0, 0];
   let doubtful: number | undefined;
   const reached = kept(
-    () => ({ chain, lost, largest, response, doubtful }),
-    (saved) => ({ chain, lost, largest, response, doubtful } = saved),
+    () => ({ chain, largest, response, doubtful }),
+    (saved) => ({ chain, largest, response, doubtful } = saved),
   );
   const options = { given: [plaquettes.space, plaquettes], random, measures: true };
   const loop = yield* resumable('cooling', [reached, fieldsOf(cooling, 'problem', 'random')], options);
   for (let step = cooling.betas.length; step <= steps; step++) {
     chain = yield* told(grown(chain, slice, settings), progress(step));
     cooling.add(chain, betaAt(step));
-    [lost, largest] = [lost + largestDiscarded(chain), Math.max(largest, largestDiscarded(chain))];
+    largest = Math.max(largest, largestDiscarded(chain));
     response = (betaAt(step) ** 2 * coupling * largestDiscarded(chain)) / betaAt(1);
     if (
-      lost > DOUBTFUL_WEIGHT ||
+      cooling.lost > DOUBTFUL_WEIGHT ||
       response > DOUBTFUL_RESPONSE ||
       !chain.vectors.converged ||
       cooling.specificHeat(step - 1) < -NEGATIVE_HEAT
@@ -95,13 +95,15 @@ export function* quantumTmrg(problem: ChainProblem): Solving<Outcome> {
     ...innerSolver(cooling.converged.decay, 'the correlation length', 'raise the temperature'),
     ...innerSolver(cooling.converged.sum, 'the susceptibility', 'raise the temperature'),
   ];
-  const dropped = `chi = ${chi} has dropped a weight of ${brief(lost)}`;
+  const { lost } = cooling;
+  const [culprit, advice] = largest > cutoff ? [`chi = ${chi}`, 'raise chi'] : ['the cutoff', 'lower cutoff'];
+  const dropped = `${culprit} has dropped a weight of ${brief(lost)}`;
   if (doubtful !== undefined) {
     const cause = chain.vectors.converged ? dropped : 'the leading eigenvectors of the transfer matrix were not found';
-    const message = `tmrg breaks down from temperature ${(1 / doubtful).toPrecision(3)} on: ${cause}; raise chi, or the temperature`;
+    const message = `tmrg breaks down from temperature ${(1 / doubtful).toPrecision(3)} on: ${cause}; ${advice}, or raise the temperature`;
     diagnostics.unshift(fault('breakdown', message));
   } else if (lost > NOTABLE_WEIGHT || response > NOTABLE_RESPONSE)
-    diagnostics.push(limit('chi-limited', `${dropped}; raise chi`, lost));
+    diagnostics.push(limit('chi-limited', `${dropped}; ${advice}`, lost));
   const dtau = (beta * SLICES_IN_STEP[mapping]) / (2 * steps);
   if (dtau * coupling > COARSE_STEP)
     diagnostics.push(limit('coarse-step', `a step of ${dtau.toPrecision(3)} is long beside the couplings; lower dtau`));

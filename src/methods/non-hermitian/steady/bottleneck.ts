@@ -4,7 +4,7 @@ import { complex } from '../../../linalg/complex';
 import { type OperatorSum, scaledSum, sizeOfTerm } from '../../../model/operator-sum';
 import { type Sector, unfixedQuantities } from '../../../model/sector';
 import type { Site } from '../../../model/sites';
-import { type Process, rateOperator } from '../../../model/stochastic';
+import { absorbingStates, type Process, rateOperator } from '../../../model/stochastic';
 
 /** A move, a jump, or a term of the Hamiltonian. */
 interface Mechanism {
@@ -52,13 +52,23 @@ function bottleneckOf(mechanisms: readonly Mechanism[], sites: readonly Site[], 
   return Math.min(rates[low] ?? scale, scale);
 }
 
-export const processBottleneck = ({ moves, sites, sector }: Process, scale: number): number =>
-  bottleneckOf(
-    moves.map((move) => ({ rate: move.rate, terms: rateOperator([move], sites[0]), dissipates: true })),
-    sites,
-    sector,
-    scale,
+/** Two uniform configurations that only weak moves leave exchange their weights at the faster of those rates. */
+function exchangeRate({ moves, sites, sector }: Process): number {
+  const escapes = absorbingStates({ moves: [], sites, sector }).map((state) =>
+    moves.reduce((most, { from, rate }) => (from.every((own) => own === state) ? Math.max(most, rate) : most), 0),
   );
+  return escapes.sort((a, b) => a - b)[1] || Infinity;
+}
+
+export function processBottleneck(process: Process, scale: number): number {
+  const { moves, sites, sector } = process;
+  const mechanisms = moves.map((move) => ({
+    rate: move.rate,
+    terms: rateOperator([move], sites[0]),
+    dissipates: true,
+  }));
+  return Math.min(bottleneckOf(mechanisms, sites, sector, scale), exchangeRate(process));
+}
 
 /** By the golden rule, a weak term of the Hamiltonian acts at its square over the other couplings. */
 const coherentRate = (size: number, scale: number): number => (4 * size ** 2) / scale;

@@ -18,9 +18,9 @@ import { Sweeper } from '../../ground-states/dmrg/sweeper';
 import { kept } from '../../loop';
 import type { Outcome, Solving } from '../../solver';
 import { hastened } from './bottleneck';
-import type { LindbladSettings } from './declarations';
+import type { LindbladSettings, SteadySettings } from './declarations';
 import { diagonalWeights, type Equation, lindbladEquation, paceOf } from './equation';
-import { type BondUpdate, relax, type Relaxer } from './relax';
+import { type BondUpdate, relax, type Relaxed, type Relaxer } from './relax';
 import { type Relaxation, steadyState } from './verdict';
 
 /** L†L has the square of the gap of L, so a local search needs more steps than one for a ground state. */
@@ -115,11 +115,16 @@ const STAGE_SWEEPS = 12;
  * Sweeps cannot move a state along modes that relax at a rate far below the others, since L†L has its square. But where
  * it settles along them hardly depends on that rate. So the weak processes are first made fast, and then slowed down.
  */
-function* relaxation(problem: LindbladProblem, equation: Equation, own: Operators): Solving<Relaxation> {
-  const { system, settings } = problem;
+function* relaxation(
+  { system, settings }: LindbladProblem,
+  equation: Equation,
+  own: Operators,
+  random?: Random,
+): Solving<Relaxation> {
   const { scale, slowest } = equation;
   const cap = settings.chi.at(-1)!;
-  let [state, warmup] = [startOf(equation), settings.warmup];
+  let [state, warmup] = [startOf(equation, random), settings.warmup];
+  const stages: Relaxed[] = [];
   /** A faster equation with the same steady state. */
   let shared: { slowest: number; generator: Mpo } | undefined;
   const first = paceOf(equation) < scale ? (HASTENED.share * scale) / slowest : 1;
@@ -128,7 +133,8 @@ function* relaxation(problem: LindbladProblem, equation: Equation, own: Operator
     const [faster, operators] = [{ ...equation, slowest: factor * slowest }, operatorsOf(terms, equation)];
     const relaxer = relaxerOf(faster, operators, settings.cutoff, state);
     const limits = { chi: [cap], warmup, sweeps: undefined, ...(factor < first ? { max_sweeps: STAGE_SWEEPS } : {}) };
-    const { residual } = yield* relax(faster, relaxer, { ...settings, ...limits }, { stage: 'faster rates' });
+    stages.push(yield* relax(faster, relaxer, { ...settings, ...limits }, { stage: 'faster rates' }));
+    const { residual } = stages.at(-1)!;
     state = relaxer.state;
     warmup = Math.max(settings.warmup, Math.min(largestBond(state), Math.floor(0.75 * cap)));
     if (imageNorm(own.generator, state) <= 2 * residual + ROUNDING * scale) shared = { ...faster, ...operators };
@@ -138,7 +144,13 @@ function* relaxation(problem: LindbladProblem, equation: Equation, own: Operator
   const found = yield* relax(paced, relaxer, { ...settings, warmup });
   // A state that two equations annihilate is as near the steady state of the slower as of the faster.
   const byFaster = shared ? (found.residual + imageNorm(shared.generator, relaxer.state)) / shared.slowest : Infinity;
-  return { ...found, imbalance: Math.min(found.residual / slowest, byFaster) };
+  const most = (name: 'lag' | 'sweeps'): number => Math.max(found[name], ...stages.map((stage) => stage[name]));
+  return {
+    ...found,
+    lag: most('lag'),
+    sweeps: most('sweeps'),
+    imbalance: Math.min(found.residual / slowest, byFaster),
+  };
 }
 
 export function lindbladDmrg(problem: LindbladProblem): Solving<Outcome> {
@@ -149,7 +161,8 @@ export function lindbladDmrg(problem: LindbladProblem): Solving<Outcome> {
     equation,
     mpo: operators.square,
     whole: (): Equation => lindbladEquation(problem, 'interleaved'),
-    relaxation: (): Solving<Relaxation> => relaxation(problem, equation, operators),
+    relaxation: (limits: Partial<SteadySettings>, random?: Random): Solving<Relaxation> =>
+      relaxation({ ...problem, settings: { ...settings, ...limits } }, equation, operators, random),
     relaxer: (wide: Equation, random: Random): Relaxer =>
       relaxerOf(wide, operators, settings.cutoff, startOf(wide, random)),
   };

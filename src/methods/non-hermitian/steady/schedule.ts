@@ -21,18 +21,29 @@ const WINDOW = 10;
 /** A smaller chi says something of the error if it is at most this share of the present one. */
 const SMALLER = 0.8;
 
+/** Once a rise of chi lowers the residual by more than this factor, the error falls with it. */
+const STEEP_FALL = 5;
+
 /** A residual below this share of the rates leaves nothing for a larger chi to do. */
 const TINY_RESIDUAL = 1e-7;
 
 /** The cutoff alone leaves a residual of up to this many times its root. */
 const LEFT_BY_CUTOFF = 3;
 
+/** A state is remembered once its residual is this many times below that of the last that was. */
+const MILESTONE = 2;
+
 export interface Standing {
   /** How far the local probabilities have still to go at this chi, and whether that is little enough. */
   readonly left: number;
   readonly isSettled: boolean;
-  /** If chi limits the state: how far they have moved since a smaller chi, or Infinity if there was none. */
-  readonly drift: { readonly since: number; readonly by: number } | undefined;
+  /**
+   * If chi limits the state: how far they have moved since a smaller chi, or Infinity if there was none. The `doubt` is
+   * less if the residual has fallen far meanwhile.
+   */
+  readonly drift: { readonly since: number; readonly by: number; readonly doubt: number } | undefined;
+  /** The longest relaxation time that the sweeps have shown: how far an earlier state was from this, over its residual. */
+  readonly lag: number;
 }
 
 /** The warm-up of Casagrande, Poletti and Landi: a very small chi, raised a little whenever the residual stalls. */
@@ -44,7 +55,8 @@ export class Schedule {
   private readonly cap: number;
   private readonly tiny: number;
   /** The state at the end of each smaller chi. */
-  private readonly earlier: { chi: number; local: LocalStates }[] = [];
+  private readonly earlier: { chi: number; residual: number; local: LocalStates }[] = [];
+  private readonly milestones: { residual: number; local: LocalStates }[] = [];
   private recent: LocalStates[] = [];
   private last: { residual: number; local: LocalStates; change: number } | undefined;
 
@@ -81,10 +93,14 @@ export class Schedule {
     const isTiny = residual <= this.tiny;
     const smaller = this.earlier.findLast((step) => step.chi <= SMALLER * chi) ?? this.earlier[0];
     const by = smaller ? distance(local, smaller.local) : Infinity;
-    const drift = capped && !isTiny ? { since: smaller?.chi ?? chi, by } : undefined;
+    const doubt = smaller ? by * Math.min(1, (STEEP_FALL * residual) / smaller.residual) : by;
+    const drift = capped && !isTiny ? { since: smaller?.chi ?? chi, by, doubt } : undefined;
     const isSettled =
       left <= tolerance || (drift !== undefined && Math.abs(kept - 1) < FLAT && left <= SHARE_OF_DRIFT * by);
     this.last = { residual, local, change };
+    const lag = Math.max(0, ...this.milestones.map((old) => distance(local, old.local) / old.residual));
+    if (residual > 0 && MILESTONE * residual < (this.milestones.at(-1)?.residual ?? Infinity))
+      this.milestones.push({ residual, local });
 
     const isGrowing = caps.length > 1 ? this.sweeps < caps.length : chi < this.cap && !isTiny;
     this.isOver =
@@ -94,10 +110,10 @@ export class Schedule {
     const hasStalled = left <= tolerance || kept ** 2 > STALLED || this.sweepsAtChi >= MOST_SWEEPS_AT_ONE_CHI;
     const next = isGrowing && !this.isOver ? this.nextChi(hasStalled) : chi;
     if (next !== chi) {
-      this.earlier.push({ chi, local });
+      this.earlier.push({ chi, residual, local });
       [this.chi, this.sweepsAtChi] = [next, 0];
     }
-    return { left, isSettled, drift };
+    return { left, isSettled, drift, lag };
   }
 
   private nextChi(hasStalled: boolean): number {

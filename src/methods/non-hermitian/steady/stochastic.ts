@@ -40,8 +40,8 @@ export function stochasticDmrg(problem: Problem<StochasticProblem, SteadySetting
       sweep: (chi) => sweeper.sweep({ chi, cutoff: settings.cutoff }),
     };
   };
-  function* relaxation(): Solving<Relaxation> {
-    const found = yield* relax(equation, relaxer(equation), settings);
+  function* relaxation(limits: Partial<SteadySettings>, random?: Random): Solving<Relaxation> {
+    const found = yield* relax(equation, relaxer(equation, random), { ...settings, ...limits });
     return { ...found, imbalance: found.residual / equation.slowest };
   }
   return steadyState({ equation, mpo, whole: () => equation, relaxation, relaxer }, settings, problem);

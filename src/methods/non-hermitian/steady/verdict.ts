@@ -2,8 +2,9 @@ import type { Problem } from '../../../language/method';
 import { Random } from '../../../linalg/random';
 import type { Mpo } from '../../../networks/mpo';
 import { brief, type Diagnostic, fault, hasFault, limit } from '../../convergence/diagnostics';
+import { aside, ESTIMATING } from '../../estimates/aside';
 import { steadyBars } from '../../estimates/steady';
-import type { Bars, Outcome, Solving, Tables } from '../../solver';
+import type { Bars, Outcome, Report, Solving, Tables } from '../../solver';
 import type { SteadySettings } from './declarations';
 import { type Equation, paceOf, unabridged, WEAK } from './equation';
 import { exactSteadyState } from './exact';
@@ -25,6 +26,12 @@ const SLIGHT_CREEP = 1e-5;
 /** The error that chi leaves over what its last rise has changed. */
 const DRIFT_REACH = 0.3;
 
+/** A lag of this many times the squared length over the rates is beyond diffusion. */
+const GLASSY_LAG = 1.5;
+
+/** Two starts leave such modes partly alike, so the error is this many times their distance. */
+const FROZEN_REACH = 2;
+
 /** The search for a second steady state is kept this small. */
 const SECOND_START = { chi: 16, sweeps: 12 };
 
@@ -42,8 +49,8 @@ export interface SteadySearch {
   readonly mpo: Mpo;
   /** The same equation as `exact` takes it. */
   whole(): Equation;
-  relaxation(): Solving<Relaxation>;
-  /** From a random start. */
+  /** With `random`, these two begin at a random state. */
+  relaxation(limits: Partial<SteadySettings>, random?: Random): Solving<Relaxation>;
   relaxer(equation: Equation, random: Random): Relaxer;
 }
 
@@ -69,28 +76,41 @@ function sweepFaults(found: Relaxation, equation: Equation, settings: SteadySett
     if (found.imbalance > DOUBTFUL_RESIDUAL) diagnostics.push(fault('not-converged', message));
     else if (found.imbalance > 10 * settings.tolerance) diagnostics.push(limit('not-converged', message));
   }
-  if (drift && drift.by > 10 * settings.tolerance) {
+  if (drift && drift.doubt > 10 * settings.tolerance) {
     const moved = Number.isFinite(drift.by)
       ? `the local probabilities have moved by ${brief(drift.by)} since chi = ${drift.since}`
       : 'no smaller chi was tried to compare with';
     const message = `chi = ${cap} limits the state: ${moved}; raise chi`;
-    diagnostics.push((drift.by > DOUBTFUL_DRIFT ? fault : limit)('chi-limited', message, drift.by));
+    diagnostics.push((drift.doubt > DOUBTFUL_DRIFT ? fault : limit)('chi-limited', message, drift.doubt));
   }
   return diagnostics;
 }
 
-/** This share of the imbalance shows in the local probabilities. */
-const VISIBLE_IMBALANCE = { process: 0.03, densityMatrix: 0.5 };
+/** These shares of the residual over the slowest rate, and times the lag, show in the local probabilities. */
+const VISIBLE = { process: { imbalance: 0.03, lag: 0.15 }, densityMatrix: { imbalance: 0.5, lag: 1 } };
 
-/** How far the local probabilities may be off. Once sweeps have settled, no relaxation is slower than diffusion. */
+/** How far the local probabilities may be off. Once sweeps have settled, their changes are mostly noise. */
 function localError(found: Relaxation, equation: Equation): number {
-  const { left, isSettled, drift, imbalance } = found;
+  const { left, isSettled, drift, imbalance, lag, residual } = found;
+  const visible = VISIBLE[equation.holding === 'probabilities' ? 'process' : 'densityMatrix'];
   return Math.max(
     isSettled ? Math.min(left, shareOf(found, equation) * equation.sites.length ** 2) : left,
-    DRIFT_REACH * (drift?.by ?? 0),
-    VISIBLE_IMBALANCE[equation.holding === 'probabilities' ? 'process' : 'densityMatrix'] * imbalance,
+    DRIFT_REACH * (drift?.doubt ?? 0),
+    visible.imbalance * imbalance,
+    visible.lag * lag * residual,
   );
 }
+
+/**
+ * Whether a state relaxes more slowly than by diffusion, as where it is localised or bound.
+ * Sweeps on L†L may then have left modes where they started, which only another start shows.
+ */
+const isGlassy = ({ lag }: Relaxation, equation: Equation): boolean =>
+  equation.holding !== 'probabilities' && lag * equation.scale > GLASSY_LAG * equation.sites.length ** 2;
+
+/** How far from the steady state the end of a second start, as long as the first, shows that to be. */
+const frozenPart = (found: Relaxation, other: Relaxation): number =>
+  distance(found.local, other.local) * Math.min(1, found.residual / other.residual) || 0;
 
 const isRival = ({ code }: Diagnostic): boolean => code === 'not-unique';
 
@@ -103,7 +123,7 @@ export function* steadyState(
   const { equation, mpo } = search;
   const diagram = { shape: 'mps', sites: mpo.entries.length, mpoDims: mpo.dims.slice(1, -1) } as const;
   yield { type: 'network', iteration: 'sweep', quantity: 'residual', diagram };
-  const found = yield* search.relaxation();
+  const found = yield* search.relaxation({});
   yield { type: 'measuring' };
   const faults = [
     ...evidentRivals(equation, found.means),
@@ -141,9 +161,21 @@ export function* steadyState(
   yield { type: 'state', bonds: found.bonds };
 
   const tables = found.tables();
-  const estimate = (): Bars => steadyBars(tables.values, measures, equation, localError(found, equation));
+  const diagnostics = [...faults, ...sweepFaults(found, equation, settings)];
+  function* estimate(report: Report): Solving<Bars> {
+    const isInDoubt = !hasFault(diagnostics) && isGlassy(found, equation);
+    const limits = { chi: [tables.values.chi.re as number], sweeps: undefined, max_sweeps: 2 * found.sweeps };
+    const frozen = isInDoubt
+      ? frozenPart(found, yield* aside(search.relaxation(limits, random), ESTIMATING, false))
+      : 0;
+    if (frozen > 10 * settings.tolerance) {
+      const message = `some modes relax too slowly for the sweeps: two starts end ${brief(frozen)} apart; exact may do better`;
+      report((frozen > DOUBTFUL_DRIFT ? fault : limit)('not-converged', message, frozen));
+    }
+    return steadyBars(tables.values, measures, equation, Math.max(localError(found, equation), FROZEN_REACH * frozen));
+  }
   return {
-    diagnostics: [...faults, ...sweepFaults(found, equation, settings)],
+    diagnostics,
     isFixed: settings.sweeps !== undefined,
     ...tables,
     reference,

@@ -19,7 +19,10 @@ const SAFE_STEPS = 40;
 
 const KEYS = {
   ...TIME_KEYS,
-  dt: key(TIME_KEYS.dt, `${TIME_KEYS.dt.help} A long run takes ${SAFE_STEPS} longer steps.`),
+  dt: key(
+    TIME_KEYS.dt,
+    `${TIME_KEYS.dt.help} A long run takes ${SAFE_STEPS} longer steps, or fewer if it breaks down.`,
+  ),
   chi: key(TMRG_CHI, TMRG_CHI.help, '32'),
   cutoff: key(real({ min: 0, below: 1 }), 'The largest weight that may be dropped at one cut.', String(NOISE_WEIGHT)),
   density_matrix: key(
@@ -49,6 +52,18 @@ export function stretchesFor({ process, settings }: Problem<DecayProblem, TimeSe
   return stretchesOf({ ...settings, dt: settings.dt ?? (process.update === 'sublattice' ? 1 : usual) }, rate);
 }
 
+const areEqual = (stretches: readonly Stretch[]): boolean =>
+  new Set(stretches.map(({ dt }) => dt.toPrecision(9))).size <= 1;
+
+/** The same with about half the steps, if its measurements allow that. */
+export function withFewerSteps(problem: ProcessProblem): ProcessProblem | undefined {
+  const { settings } = problem;
+  const stretches = stretchesFor(problem);
+  const [length, steps] = settings.every ? [stretches[0].to, stretches[0].steps] : [settings.time!, stretches.length];
+  const fewer = { ...problem, settings: { ...settings, dt: length / Math.ceil(steps / 2) } };
+  return steps > 1 && areEqual(stretchesFor(fewer)) ? fewer : undefined;
+}
+
 const DENSITY = { density: 'The mean of n over the sites, at each time.' };
 
 const STOCHASTIC_TMRG: MethodDeclaration<typeof KEYS, DecayProblem> = {
@@ -67,7 +82,7 @@ const STOCHASTIC_TMRG: MethodDeclaration<typeof KEYS, DecayProblem> = {
     if (process.sites[0].dim ** (settings.lookahead ?? 0) > MOST_FUTURES)
       return { key: 'lookahead', message: `this makes over ${MOST_FUTURES} histories of the future; lower lookahead` };
     const fault = badTimes({ ...settings, dt: settings.dt ?? 1 / largestRate(process) });
-    if (fault || new Set(stretchesFor(problem).map(({ dt }) => dt.toPrecision(9))).size <= 1) return fault;
+    if (fault || areEqual(stretchesFor(problem))) return fault;
     return { key: 'time', message: 'tmrg takes equal steps; make time and every multiples of dt' };
   },
 };

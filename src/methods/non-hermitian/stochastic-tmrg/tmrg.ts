@@ -5,12 +5,13 @@ import { occupations } from '../../../model/stochastic';
 import { sortedValues } from '../../../tensor/truncate';
 import { bondView } from '../../bond-view';
 import { type Diagnostic, fault } from '../../convergence/diagnostics';
+import type { Stretch } from '../../dynamics/clock';
 import { barsFor, distance, physical, smoothed, zipped } from '../../estimates/bars';
 import type { Bars, Outcome, Solving, Tables } from '../../solver';
 import { single } from '../../values';
 import type { Means } from '../steady/equation';
 import { Circuit } from './circuit';
-import { type DecaySettings, NOISE_WEIGHT, type ProcessProblem, stretchesFor } from './declarations';
+import { type DecaySettings, NOISE_WEIGHT, type ProcessProblem, stretchesFor, withFewerSteps } from './declarations';
 import { historyOf, valuesFrom } from './exact';
 import { atStart, conventional, lookingAhead } from './growth';
 import { eigenvalueAt, meansAt, type Moment } from './moment';
@@ -64,7 +65,26 @@ function doubt(
   return fault('breakdown', `the values after time ${trusted} are doubtful${end}: ${advice}`);
 }
 
-export function* stochasticTmrg(problem: ProcessProblem): Solving<Outcome> {
+export interface Decayed extends Outcome {
+  readonly stretches: readonly Stretch[];
+}
+
+/** The default step is doubled at most so often. */
+const MOST_DOUBLINGS = 2;
+
+/** Rounding error grows with the number of steps, so a run that has no `dt` and breaks down begins again with fewer. */
+export function* stochasticTmrg(given: ProcessProblem): Solving<Decayed> {
+  const isFree = given.settings.dt === undefined && given.process.update === 'continuous' && given.settings.time! > 0;
+  for (let [problem, doublings] = [given, 0]; ; doublings++) {
+    const fewer = isFree && doublings < MOST_DOUBLINGS ? withFewerSteps(problem) : undefined;
+    const outcome = yield* decayed(problem, fewer !== undefined);
+    if (outcome) return outcome;
+    problem = fewer!;
+  }
+}
+
+/** Undefined as soon as a value is doubtful, if it `mayGiveUp`. */
+function* decayed(problem: ProcessProblem, mayGiveUp: boolean): Solving<Decayed | undefined> {
   const { process, settings } = problem;
   const { sites } = process;
   yield {
@@ -112,6 +132,7 @@ export function* stochasticTmrg(problem: ProcessProblem): Solving<Outcome> {
     };
     isTrusted &&= lost === undefined && checks.some(agrees);
     if (isTrusted) trusted = to;
+    else if (mayGiveUp) return undefined;
     const values = valuesFrom(
       problem,
       lost === undefined ? means : (sums): ReturnType<Means> => sums.map(() => ({ re: NaN, im: NaN })),
@@ -156,6 +177,7 @@ export function* stochasticTmrg(problem: ProcessProblem): Solving<Outcome> {
   }
   const { axes, values } = history.tables();
   return {
+    stretches,
     isFixed: true,
     diagnostics: isTrusted ? [] : [doubt(trusted, lost, settings)],
     axes,
