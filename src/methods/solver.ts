@@ -86,6 +86,8 @@ export interface StartFlaw {
   readonly chi: number;
   /** Any further error of a mean, over its operator's norm. */
   readonly blur: number;
+  /** The states that it might as well have been, if another level is too close to tell apart. */
+  alternatives?(): Mps[];
 }
 
 /** A start state before `apply`. */

@@ -15,8 +15,11 @@ import { compressed } from '../networks/sum';
 import { fault, within } from './convergence/diagnostics';
 import { dmrgSettings } from './ground-states/dmrg/declaration';
 import { RANDOM_CHI } from './ground-states/dmrg/ladder';
+import type { Level } from './ground-states/dmrg/level';
 import { lowestLevels, searchFor } from './ground-states/dmrg/search';
+import { turned } from './ground-states/dmrg/spread';
 import { verdictOn } from './ground-states/dmrg/verdict';
+import { closeLevels } from './ground-states/verdict';
 import { type Others, othersFor } from './probes';
 import { BadStart, type Context, type Origin, type Solving, type StartFlaw } from './solver';
 
@@ -59,6 +62,18 @@ export interface GroundSearch {
 
 export const FLAWLESS: StartFlaw = { weight: 0, chi: 1, blur: 0 };
 
+/** A smaller angle towards another level is not worth an evolution of its own. */
+const SLIGHT_ANGLE = 1e-6;
+
+/** What the nearest level leaves in doubt. A small turn changes a mean alike either way, so one way will do. */
+function mixingOf({ state, neighbours = [] }: Level): Pick<StartFlaw, 'blur' | 'alternatives'> {
+  const nearest = neighbours.toSorted((a, b) => b.angle - a.angle).at(0);
+  if (!nearest || nearest.angle < SLIGHT_ANGLE) return { blur: 2 * (nearest?.angle ?? 0) };
+  const isExtreme = (_: Mps, k: number, all: readonly Mps[]): boolean =>
+    k === 0 || (k === all.length - 1 && nearest.angle > Math.PI / 4);
+  return { blur: 0, alternatives: () => turned(state, nearest).filter(isExtreme) };
+}
+
 function* storedOrigin(
   { file, chi }: Extract<StateOrigin, { kind: 'from' }>,
   wanted: { sites: readonly Site[]; sector: Sector },
@@ -100,8 +115,12 @@ export function* originState(
     const weight = (ground.variance() ?? 0) / (sites.length * search.scales.typical ** 2);
     return {
       state,
-      diagnostics: within('start state', verdictOn(ground, search)),
-      flaw: { weight: Math.max(weight, ground.schedule.last.largestDiscarded), chi: largestBond(state), blur: 0 },
+      diagnostics: within('start state', [...verdictOn(ground, search), ...closeLevels(ground.neighbours)]),
+      flaw: {
+        weight: Math.max(weight, ground.schedule.last.largestDiscarded),
+        chi: largestBond(state),
+        ...mixingOf(ground),
+      },
     };
   }
   if (origin.kind === 'from') return yield* storedOrigin(origin, { sites, sector }, context);

@@ -184,6 +184,26 @@ measure: {y: Y(2)}`);
     });
 });
 
+describe('a ground state to start from', () => {
+  for (const [method, size] of [
+    ['tebd', 24],
+    ['exact', 10],
+  ] as const)
+    it(`that has two orders leaves ${method} an error that spans both`, () => {
+      const { values, errors, warnings } = solve(`params: {g: 1}
+lattice: {kind: chain, size: ${size}}
+model: {kind: transverse-ising, g: g}
+state: {ground: {params: {g: 0.01}}}
+method: {kind: ${method}, time: 0.2, every: 0.2}
+measure: {z: Z(4)}`);
+      assertClose((values.z as number[])[1], 0, 3 * (errors.z as number[])[1]);
+      assert.deepEqual(
+        warnings.map(({ code }) => code),
+        ['close-levels'],
+      );
+    });
+});
+
 describe('truncation in time', () => {
   const quench = (method: string) =>
     solve(

@@ -2,6 +2,7 @@
 // second one find the same.
 import type { Described, Problem } from '../../language/method';
 import { type Drive, energyScales, type QuantumSystem } from '../../model/system';
+import type { Mps } from '../../networks/mps';
 import { type Diagnostic, fault } from '../convergence/diagnostics';
 import type { Solving } from '../solver';
 import { DEFAULT_PHASE, defaultStep, roundedDown, type Stretch, stretchesOf } from './clock';
@@ -28,9 +29,14 @@ export interface Course {
   readonly diagnostics: readonly Diagnostic[];
 }
 
-/** A second run is given its `course`. */
+/** A second run is given its `course`, and may be given an `alternative` to the origin of its start. */
 export type TimedProblem<Subject extends Described = Described, Settings = TimeSettings> = Problem<
-  Subject & { readonly system: QuantumSystem; readonly drive: Drive; readonly course?: Course },
+  Subject & {
+    readonly system: QuantumSystem;
+    readonly drive: Drive;
+    readonly course?: Course;
+    readonly alternative?: Mps;
+  },
   Settings
 >;
 

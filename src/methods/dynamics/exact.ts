@@ -13,7 +13,8 @@ import { sparseOperator, vectorExpectations } from '../../networks/sparse-operat
 import { SectorBasis, type StateVector, vectorSpectra } from '../../networks/state-vector';
 import { inBasis, mpsAsVector } from '../../networks/to-vector';
 import { innerSolver, within } from '../convergence/diagnostics';
-import { nextLevel, withoutNoise } from '../ground-states/exact/exact';
+import { levelAbove, nextLevel, withoutNoise } from '../ground-states/exact/exact';
+import { closeLevels } from '../ground-states/verdict';
 import { fieldsOf } from '../loop';
 import { othersFor, probing } from '../probes';
 import { BadStart, type Context, type Origin, type Solving } from '../solver';
@@ -59,11 +60,17 @@ function* originVector(
   const { hamiltonian } = start.origin;
   const [basis, complex] = [new SectorBasis(new Space(system.sites, start.sector)), isComplexSum(hamiltonian)];
   const operator = sparseOperator(basis, withoutOffset(hamiltonian), complex);
-  const level = yield* preparing(
-    nextLevel(operator, [], energyScales({ ...system, hamiltonian }), GROUND_SETTINGS, random),
-  );
-  const diagnostics = within('start state', innerSolver(level.converged, 'the ground state', 'use tebd or tdvp'));
-  const flaw = { ...FLAWLESS, blur: GROUND_BLUR };
+  const scales = energyScales({ ...system, hamiltonian });
+  const level = yield* preparing(nextLevel(operator, [], scales, GROUND_SETTINGS, random));
+  // A residual r leaves an amplitude r / gap of the next level.
+  const neighbours = (yield* preparing(levelAbove(operator, [level], scales, GROUND_SETTINGS))).map(({ energy }) => ({
+    angle: Math.atan2(Math.sqrt(level.variance) + Number.EPSILON * scales.bound, Math.abs(energy - level.energy)),
+  }));
+  const diagnostics = within('start state', [
+    ...innerSolver(level.converged, 'the ground state', 'use tebd or tdvp'),
+    ...closeLevels(neighbours),
+  ]);
+  const flaw = { ...FLAWLESS, blur: GROUND_BLUR + 2 * (neighbours.at(0)?.angle ?? 0) };
   return { vector: { basis, complex, data: level.vector }, diagnostics, flaw };
 }
 

@@ -45,12 +45,13 @@ export function* evolveFinite(
   const search = { chi: settings.chi, cutoff: Math.min(settings.cutoff, START_CUTOFF), rough: false, random };
   const origin = context.origins?.get(start) ?? (yield* originState(start, system, search, context));
   context.origins?.set(start, origin);
+  const bare = problem.alternative ?? origin.state;
   const actions = [start.apply ?? [], ...correlations.map(({ after }) => after)];
-  const definite = origin.state.space.sector.filter(({ quantity }) =>
+  const definite = bare.space.sector.filter(({ quantity }) =>
     actions.every((action) => !Number.isNaN(definiteChange(quantity, action, sites))),
   );
   const sector = essential(yield* conservedPart(definite, drive, stretches, sites), sites);
-  const first = afterApply(origin.state, sector, start.apply);
+  const first = afterApply(bare, sector, start.apply);
 
   const others = new Map(yield* othersFor(observables, context)).set('start', first);
   const phaseAt = offsetPhase(drive, stretches);

@@ -20,7 +20,7 @@ import { type EvolutionSettings, typicalTerms } from '../dynamics/keys';
 import type { Lost } from '../dynamics/losses';
 import type { Solving, StartFlaw, Table } from '../solver';
 import { aside, ESTIMATING } from './aside';
-import { added, type Bars, barsFor, ROUNDING, times, unitOf, zipped } from './bars';
+import { added, type Bars, barsFor, ROUNDING, times, unitOf, widest, zipped } from './bars';
 import { reachesFar, reachOf } from './eigenstates';
 import { atPlaces, comparedInTime, evenInTime, planOf, richardson } from './in-time';
 import type { Solved } from './rerun';
@@ -197,12 +197,19 @@ const evolutionBars = (law: PowerLaw) =>
         reachOf(own.flaw.weight, third.flaw.weight, !isStationary(problem) || isFar(problem, name));
       parts.push(barsFor(values, (name) => times(gaps[name], reachFor(name))));
     }
+    const spreads: Bars[] = [];
+    for (const alternative of own.flaw.alternatives?.() ?? []) {
+      const other = (yield* again({}, { course: base.course, alternative })) as Evolution;
+      spreads.push(comparedInTime(problem, tables, [base.values, other.values], at, 1));
+    }
+    if (spreads.length > 0) parts.push(spreads.reduce((a, b) => widest(a, b)));
 
-    // What a third run has shown needs no guess from the amplitudes.
+    // What a third run has shown needs no guess from the amplitudes. A product state may show all that it lacks.
     const lacking = start ? NOTABLE_START : own.flaw.weight;
+    const blur = own.flaw.blur + (start || lacking <= NOTABLE_START ? 0 : Math.sqrt(lacking));
     const unseen = own.lost.map((lost) => {
       const amplitude = Math.sqrt(lacking) + Math.min(likelyAmplitude(lost), looser ? NOTABLE_AMPLITUDE : 1);
-      return blurredBy({ amplitude, weight: lacking + lost.weight }, own.flaw.blur);
+      return blurredBy({ amplitude, weight: lacking + lost.weight }, blur);
     });
     const floor = evenInTime(problem, tables, (name) => unseen.map(fromLoss(problem, name)));
     return withDrift(added(bySteps, ...parts, floor), solved);

@@ -16,7 +16,7 @@ export const dropTo = (neighbours: readonly Neighbour[] = []): number =>
   Math.max(0, ...neighbours.map(({ drop }) => drop));
 
 /** The sums of the two that lie furthest from `own` within the angle. */
-function turned(own: Mps, { state, angle }: Neighbour): Mps[] {
+export function turned(own: Mps, { state, angle }: Neighbour): Mps[] {
   const other = narrowed(state, BONDS);
   if (other.space !== own.space) return [other];
   const tangent = Math.tan(Math.min(angle, Math.PI / 4));

@@ -110,7 +110,7 @@ export function* nextLevel(...search: Parameters<typeof searchLevel>): Solving<L
 const ROUGH_TOLERANCE = 1e-3;
 
 /** The level above those found, if the sector has one and it may be close to them. */
-function* levelAbove(
+export function* levelAbove(
   hamiltonian: LinearOperator,
   found: readonly Level[],
   scales: EnergyScales,
