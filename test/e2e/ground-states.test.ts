@@ -27,6 +27,12 @@ scan: {L: [4, 5, 6, 7, 8, 10, 12]}
 fit:
   bulk: {of: energy_per_site, form: e + a/L + b/L^2, for: [e, a, b]}
 `,
+  'onward.tn': `title: Towards no truncation
+lattice: {kind: square, size: [6, 3], boundary: [open, periodic]}
+model: heisenberg
+sector: {Sz: 0}
+method: {kind: dmrg, chi: 24, extrapolate: true}
+`,
   'structure.tn': `title: A triangular antiferromagnet
 lattice: {kind: triangular, size: [4, 3], boundary: [open, periodic]}
 model: heisenberg
@@ -68,6 +74,12 @@ describe('in a real VS Code, the panel shows', function () {
     await curves('value bulk_residuals', 'against L').waitFor();
     await curves('value bulk_curve', 'against L').scrollIntoViewIfNeeded();
     await editor().screenshot('fit');
+  });
+
+  it('the points of an extrapolation, with their line', async () => {
+    await run('onward.tn');
+    await curves('value energy_stages', 'against stage_weight').scrollIntoViewIfNeeded();
+    await editor().screenshot('extrapolation');
   });
 
   it('a structure factor as a map', async () => {

@@ -31,6 +31,18 @@ describe('the plot of a value', () => {
     ]);
   });
 
+  it('that is extrapolated has its points, and their line down to the value', () => {
+    const result = solve(
+      'lattice: {kind: chain, size: 20}\nmodel: heisenberg\nsector: {Sz: 0}\nmethod: {kind: dmrg, chi: 12, extrapolate: true}',
+    );
+    const { values, errors } = result;
+    const [points, end, line] = (valueFigure([{ label: '', result }], 'energy_stages', undefined, {})!.plot as LinePlot)
+      .series;
+    assert.deepEqual([points.x, points.y], [values.stage_weight, values.energy_stages]);
+    assert.deepEqual([end.x, end.y, end.error], [[0], [values.energy_extrapolated], [errors.energy_extrapolated]]);
+    assertClose([line.x[0], line.y[0]], [0, values.energy_extrapolated], 1e-12);
+  });
+
   it('over two long axes is a map, and over a short one a family of curves', () => {
     assert.deepEqual((figureOf(resultWith(table(7, 8), ['time', 'site'])).plot as HeatPlot).z, table(7, 8));
     assert.deepEqual(
