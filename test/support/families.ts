@@ -20,6 +20,7 @@ export const FAMILIES: Readonly<Record<string, string>> = {
   'lanczos on single levels': `${chain(8)}sector: {Sz: 0}\nmethod: {kind: lanczos, chi: 16, krylov: 6, states: 2, restart: single}\n`,
   'ring-dmrg': `${chain('12, boundary: periodic')}method: {kind: ring-dmrg, chi: 6, rank: 12, states: 2, max_sweeps: 8}\n`,
   adiabatic: `${chain(6, 'transverse-ising')}method: {kind: adiabatic, vary: g, from: 2, to: 1.5, points: 5}\nmeasure: {f: {overlap: previous}, s: {overlap: start}}\n`,
+  'adiabatic among close levels': `${chain(8, 'transverse-ising')}method: {kind: adiabatic, vary: g, from: 0.2, to: 0.3, points: 3}\n`,
   tebd: `${QUENCH}method: {kind: tebd, dt: 0.05, time: 0.5, every: 0.1, chi: 12}\n${AFTER}`,
   tdvp: `${QUENCH}method: {kind: tdvp, dt: 0.1, time: 0.4, chi: 12}\n${AFTER}errors: false\n`,
   'runge-kutta with far couplings': `${chain(8, '{kind: heisenberg, J2: 0.3}')}state: neel\nmethod: {kind: runge-kutta, dt: 0.05, time: 0.3, chi: 12}\n`,

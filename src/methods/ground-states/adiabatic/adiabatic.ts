@@ -180,6 +180,8 @@ class Journey {
         ]),
       ),
     );
+    // They have done their work, and may be of another space, which no checkpoint could hold.
+    this.levels = this.levels.map((level) => ({ ...level, neighbours: [] }));
     yield { type: 'tables', tables: (): Tables => this.tables() };
     const bonds = findings.spectra.map((spectrum, cut) => bondView(this.space, cut, spectrum, 0));
     yield {
