@@ -14,6 +14,8 @@ export const FAMILIES: Readonly<Record<string, string>> = {
   'dmrg over sectors, with levels': `${chain(10, '{kind: transverse-ising, g: 1.2}')}method: {kind: dmrg, states: 3}\n`,
   'dmrg on one site, averaged': `${chain(10)}sector: {Sz: 0}\nmethod: {kind: dmrg, states: 2, targets: averaged, update: one-site}\n`,
   'dmrg, extrapolated': `${chain(14)}sector: {Sz: 0}\nmethod: {kind: dmrg, chi: [6, 6, 12], extrapolate: true}\n`,
+  'dmrg that leaves the wrong well': `${chain(16, '{kind: transverse-ising, g: 0.2, h: 0.01}')}state: down\nmethod: {kind: dmrg, states: 2}\n`,
+  'dmrg among close levels': `${chain(12, '{kind: transverse-ising, g: 0.4, h: 1e-6}')}method: dmrg\n`,
   'a scan that follows': `${chain(10, 'xxz')}sector: {Sz: 0}\nmethod: dmrg\nscan: {Jz: [0.5, 1, 1.5], follow: true}\nmeasure: {f: {overlap: previous}}\n`,
   exact: `${chain(4)}method: {kind: exact, states: 4}\n`,
   lanczos: `${chain(6)}sector: {Sz: 0}\nmethod: {kind: lanczos, chi: 16, krylov: 4, states: 2}\n`,
