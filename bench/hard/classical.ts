@@ -121,14 +121,16 @@ function smallPeps(random: Random): HardCase {
   const [model, operator] = oneOf(random, [
     [`xxz, Jz: ${between(random, 0.3, 2)}`, 'Sz'],
     [`transverse-ising, g: ${between(random, 1.5, 4)}`, 'Z'],
+    [`transverse-ising, J: "normal(0, 1)", h: "normal(0, 0.3)", g: ${between(random, 0.2, 1)}`, 'Z'],
   ]);
   const [size, method] = oneOf(random, [
     ['4, 3', 'peps'],
-    ['4, 3', 'peps, environment: bp'],
-    ['7, 2', 'peps'],
+    ['5, 3', 'peps, environment: bp'],
+    ['7, 2', 'peps, environment: bp'],
     ['7, 2', 'peps, environment: bp, bond: 3'],
   ]);
-  const file = `lattice: {kind: square, size: [${size}]}
+  const file = `seed: ${Math.floor(1e6 * random.uniform())}
+lattice: {kind: square, size: [${size}]}
 model: {kind: ${model}}
 measure: {local: ${operator}(4), pair: ${operator}(4)*${operator}(5)}
 `;
@@ -166,7 +168,12 @@ export const CLASSICAL: Kinds = {
       'hotrg, chi: 12',
       'tns',
     ]),
-  'open-glass': (random) => glass(random, 'size: 13', ['boundary-mps', 'boundary-mps, chi: 8', 'block-bp, block: 2']),
+  'open-glass': (random) =>
+    glass(random, 'size: 13', [
+      'boundary-mps',
+      'boundary-mps, chi: 8',
+      'block-bp, block: 2, center: 2, message_chi: 2, tolerance: 1e-5',
+    ]),
   'open-rectangle': openRectangle,
   'kicked-diamond': kickedDiamond,
   peps: smallPeps,

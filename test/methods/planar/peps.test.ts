@@ -64,6 +64,15 @@ describe('a PEPS', () => {
     assert.equal(warnings[0].code, 'close-levels');
   });
 
+  it('finds the ground state of a glass, and the domain wall of an uneven field', () => {
+    for (const couplings of ['J: "normal(0, 1)", h: "normal(0, 0.3)"', 'h: 2*(x < 2) - 1']) {
+      const [found, exact] = ['{kind: peps, environment: bp}', 'exact'].map((method) =>
+        solve(file('size: [4, 3]', `{kind: transverse-ising, g: 0.2, ${couplings}}`, method, 'errors: false')),
+      );
+      assertClose(found.values.energy, exact.values.energy, 1e-3, couplings);
+    }
+  });
+
   it('is unconverged if the steps run out', () => {
     const { status, warnings } = solve(
       file('size: 3', 'heisenberg', '{kind: peps, environment: bp, dt: 0.01, max_steps: 5}'),
