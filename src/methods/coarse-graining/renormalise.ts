@@ -5,6 +5,7 @@ import { addSeries, afterProduct, volume } from '../../networks/classical/grid';
 import { PartitionNetwork } from '../../networks/classical/partition';
 import { logOf, Tape } from '../../tensor/traced';
 import { type Diagnostic, fault } from '../convergence/diagnostics';
+import { added, barsFor, physical } from '../estimates/bars';
 import type { Outcome, Solving, Value } from '../solver';
 import { single } from '../values';
 import type { SharedSettings } from './classical-declarations';
@@ -65,8 +66,10 @@ function doubts(
 /** With more digits than this lost to cancellation, rounding shows in the specific heat. */
 const MOST_LOST_DIGITS = 9;
 
-function cancellation(levels: readonly Level[], atEnd: number): Diagnostic[] {
-  const digits = Math.max(atEnd, ...levels.map(({ scale }) => scale.lostDigits));
+/** The rounding that shows in a value, before cancellation magnifies it. The count of lost digits errs on the high side. */
+const ROUNDING_SEEN = Number.EPSILON / 10;
+
+function cancellation(digits: number): Diagnostic[] {
   const message =
     'frustrated weights cancel almost wholly, so rounding may have spoilt the values; raise the temperature, or use exact';
   return digits > MOST_LOST_DIGITS ? [fault('cancellation', message)] : [];
@@ -110,12 +113,15 @@ export function* renormalise(
   const tables = thermodynamics(problem, derivatives, findings);
   const { values, diagnostics } =
     terms[0] > 0 ? { ...tables, diagnostics: doubts(problem, findings, levels) } : negativeSum(tables.values, logZ[0]);
-  diagnostics.push(...cancellation(levels, afterProduct(last.scale, logOf(terms)[0])));
+  const digits = Math.max(afterProduct(last.scale, logOf(terms)[0]), ...levels.map(({ scale }) => scale.lostDigits));
+  diagnostics.push(...cancellation(digits));
   const discarded = largestDiscarded(levels);
   return {
-    estimate: () => ({
-      magnetization: Math.abs(findings.hiddenOrder) < DISORDERED ? Math.abs(findings.hiddenOrder) : 0,
-    }),
+    estimate: () =>
+      added(
+        barsFor(physical(values, measures), () => ROUNDING_SEEN * 10 ** digits),
+        { magnetization: Math.abs(findings.hiddenOrder) < DISORDERED ? Math.abs(findings.hiddenOrder) : 0 },
+      ),
     isFixed: discarded >= NOTHING,
     diagnostics: [...diagnostics, ...heavyTruncation(levels)],
     values: {

@@ -76,7 +76,12 @@ export function* boundaryMps(problem: Problem<ClassicalProblem, BoundarySettings
   const isFixed = !(error < FINE);
   // Rows and columns differ by about the error of a probability.
   const differ = marginals ? inconsistency(model, marginals) : 0;
-  const estimate = (): Bars => ({ energy_per_site: differ / beta });
+  // Such an error goes as exp(-beta * energy), and its derivative is larger by that exponent.
+  const estimate = (): Bars => ({
+    energy_per_site: differ / beta,
+    specific_heat: differ > 0 ? differ * Math.abs(Math.log(differ)) : 0,
+    ...Object.fromEntries(measures.map(({ name }) => [name, differ])),
+  });
   return classicalOutcome(problem, {
     logZ,
     marginals,

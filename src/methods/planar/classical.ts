@@ -4,6 +4,7 @@ import type { ClassicalModel, Marginals } from '../../model/classical/model';
 import { thermodynamics } from '../coarse-graining/thermodynamics';
 import { type Diagnostic, fault } from '../convergence/diagnostics';
 import { aside, awaited, ESTIMATING } from '../estimates/aside';
+import { added } from '../estimates/bars';
 import type { Bars, Outcome, Solving, Value } from '../solver';
 import { single } from '../values';
 import { partOf, type Stretch } from './views';
@@ -105,7 +106,8 @@ export function classicalOutcome(problem: ClassicalProblem, found: Found): Outco
     diagnostics: [...diagnostics, ...(heat?.diagnostics ?? [])],
     isFixed,
     *estimate(): Solving<Bars> {
-      return { ...(heat && { specific_heat: yield* heat.error() }), ...(yield* awaited(found.estimate?.() ?? {})) };
+      const own = yield* awaited(found.estimate?.() ?? {});
+      return heat ? { ...own, ...added({ specific_heat: yield* heat.error() }, own) } : own;
     },
     values: { ...values, discarded_weight: single(discardedWeight), ...found.values },
     reference,

@@ -125,6 +125,7 @@ export function* openSquare(problem: CornerProblem): Solving<Outcome> {
     return {
       energy_per_site:
         (Math.abs(heat.curvature) * step ** 2) / 6 + ROUNDING / step + UNTILTED * Math.cbrt(discardedWeight),
+      specific_heat: (Number.EPSILON * beta ** 2) / (step * betaStep(problem)),
       magnetization: fixedOrder === undefined ? (skew * field ** 2) / 3 + ROUNDING / field : 0,
     };
   }
