@@ -172,7 +172,7 @@ export const CLASSICAL: Kinds = {
     glass(random, 'size: 13', [
       'boundary-mps',
       'boundary-mps, chi: 8',
-      'block-bp, block: 2, center: 2, message_chi: 2, tolerance: 1e-5',
+      'block-bp, block: 2, center: 2, derivatives: false',
     ]),
   'open-rectangle': openRectangle,
   'kicked-diamond': kickedDiamond,

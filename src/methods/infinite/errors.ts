@@ -170,7 +170,9 @@ function* barsFromCoarser(search: CellSearch, grown: Grown, own: Reading, reques
   const excess = half ? Math.max(least, (rise * weight) / Math.max(half.weight - weight, weight) + drift) : least;
   const floor = floorOf(own, request, excess / coupling, slowness * schedule.change('entropy'));
   const leftOver = leftOverLengths(own, excess / coupling, random);
-  const lengths = decays.map(({ charge, length }, k) => {
+  const lengths = decays.map(({ charge, factor, length }, k) => {
+    // Where correlations end outright, as in a cluster state, the eigenvalue is the state's own noise.
+    if (!half && factor < Math.sqrt(excess / coupling)) return length;
     const shares = coarser.slice(0, k === 0 ? 2 : 1).map((one) => {
       const other = one.decays.find((decay) => decay.charge === charge)?.length ?? 0;
       return excessOfRate({ length, weight }, { length: other, weight: one.weight });
