@@ -90,7 +90,7 @@ measure: {sz: {sites: Sz(i)}, flow: Sx(2)*Sy(3) - Sy(2)*Sx(3)}
 
 /** Voters copy their neighbours, which keeps the mean opinion. So a weak noise alone sets it. */
 function voters(random: Random): HardCase {
-  const [size, noise, share] = [oneOf(random, [12, 16]), scaleBetween(random, 1e-6, 0.1), between(random, 0.1, 0.9)];
+  const [size, noise, share] = [oneOf(random, [11, 13]), scaleBetween(random, 1e-6, 0.1), between(random, 0.1, 0.9)];
   return {
     text: `lattice: {kind: chain, size: ${size}}
 model:

@@ -8,7 +8,7 @@ import { type Complex, plus, scaled } from '../../../linalg/complex';
 import type { Random } from '../../../linalg/random';
 import { type OperatorSum, renumbered } from '../../../model/operator-sum';
 import { energyScales } from '../../../model/system';
-import { type Bars, distance, zipped } from '../../estimates/bars';
+import { type Bars, distance, unitOf, zipped } from '../../estimates/bars';
 import type { Table, Tables, Value } from '../../solver';
 import { measuredIn, single, stackedAlong } from '../../values';
 import { correlationLength, type Decay, decayOf, GAP_ROUNDING, mixedWith, replacedBy } from './decay';
@@ -30,7 +30,7 @@ export const averaged = (values: readonly Complex[]): Complex => scaled(values.r
 /** A curve without its point at infinite temperature. */
 const cooled = (curve: Table): Table => (curve as readonly Table[]).slice(1);
 
-/** A share of the next eigenvector below this shows in no value. */
+/** A share of the next eigenvector below this is not worth measuring in, and counts in full. */
 const FAINT_MIXING = 1e-9;
 
 /** With a gap below this, neither the correlation length nor the susceptibility has a digit left. */
@@ -110,7 +110,7 @@ export class Cooling {
       ...this.mixingErrors(chain, decay, means),
       energy_per_site: VISIBLE_LOSS * this.lost * this.coupling,
       correlation_length: blurred('correlation_length'),
-      ...(spin.length > 0 ? { susceptibility: blurred('susceptibility') + beta * GAP_ROUNDING } : {}),
+      ...(spin.length > 0 ? { susceptibility: blurred('susceptibility') + (beta * RESIDUAL) / decay.gap } : {}),
     });
   }
 
@@ -139,7 +139,8 @@ export class Cooling {
     const mixed = share > FAINT_MIXING ? this.meansIn(mixedWith(chain, rival!.vector, share)) : means;
     const other = share ** 2 > FAINT_MIXING ? this.meansIn(replacedBy(chain, rival!.vector, this.random)) : means;
     const errorOf = (name: string, own: Value): Table => {
-      const now = zipped(distance(own, mixed[name]), distance(own, other[name]), (a, b) => a + share ** 2 * b);
+      const faint = Math.min(share, FAINT_MIXING) * unitOf(name, this.problem.observables);
+      const now = zipped(distance(own, mixed[name]), distance(own, other[name]), (a, b) => faint + a + share ** 2 * b);
       return zipped(now, this.blurs.at(-1)?.[name] ?? 0, Math.max);
     };
     return Object.fromEntries(Object.entries(means).map(([name, own]) => [name, errorOf(name, own)]));

@@ -87,7 +87,7 @@ function sweepFaults(found: Relaxation, equation: Equation, settings: SteadySett
 }
 
 /** These shares of the residual over the slowest rate, and times the lag, show in the local probabilities. */
-const VISIBLE = { process: { imbalance: 0.03, lag: 0.15 }, densityMatrix: { imbalance: 0.5, lag: 1 } };
+const VISIBLE = { process: { imbalance: 0.1, lag: 0.5 }, densityMatrix: { imbalance: 0.5, lag: 1 } };
 
 /** How far the local probabilities may be off. Once sweeps have settled, their changes are mostly noise. */
 function localError(found: Relaxation, equation: Equation): number {
