@@ -36,6 +36,9 @@ const FAINT_MIXING = 1e-9;
 /** With a gap below this, neither the correlation length nor the susceptibility has a digit left. */
 const UNRESOLVED_GAP = 10 * GAP_ROUNDING;
 
+/** What the residuals of all steps leave in an eigenvector. The sum over distances divides it by the gap. */
+const GATHERED_RESIDUAL = 10 * RESIDUAL;
+
 /** A correlation length of this many sites cannot halve in one step. */
 const LONG_RANGE = 2;
 
@@ -110,7 +113,9 @@ export class Cooling {
       ...this.mixingErrors(chain, decay, means),
       energy_per_site: VISIBLE_LOSS * this.lost * this.coupling,
       correlation_length: blurred('correlation_length'),
-      ...(spin.length > 0 ? { susceptibility: blurred('susceptibility') + (beta * RESIDUAL) / decay.gap } : {}),
+      ...(spin.length > 0
+        ? { susceptibility: blurred('susceptibility') + (beta * GATHERED_RESIDUAL) / decay.gap }
+        : {}),
     });
   }
 
