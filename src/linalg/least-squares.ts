@@ -69,11 +69,3 @@ export function leastSquares(residuals: Residuals, start: readonly number[]): Le
     };
   }
 }
-
-/** The straight line nearest to some points. */
-export function lineThrough(xs: readonly number[], ys: readonly number[]): { slope: number; intercept: number } {
-  const [x, y] = [xs, ys].map((all) => all.reduce((a, b) => a + b) / all.length);
-  const slope =
-    xs.reduce((sum, own, k) => sum + (own - x) * (ys[k] - y), 0) / xs.reduce((sum, own) => sum + (own - x) ** 2, 0);
-  return { slope, intercept: y - slope * x };
-}

@@ -1,6 +1,6 @@
 // From the values at several `chi` to those at no discarded weight.
 import { extrapolatedName, stagesName } from '../../language/point';
-import { lineThrough } from '../../linalg/least-squares';
+import { lineToZero } from '../../linalg/lines';
 import type { Bars, Values } from '../estimates/bars';
 import type { Table, Value } from '../solver';
 import { stackedAlong } from '../values';
@@ -13,12 +13,6 @@ export interface Stage {
   readonly values: Values;
 }
 
-/** The declarations of the values that show the stages. */
-export const STAGE_VALUES = {
-  stage_chi: 'With `extrapolate`: the `chi` of each point of the fit.',
-  stage_weight: 'With `extrapolate`: what each point of the fit has discarded, which the line takes to 0.',
-};
-
 /** Weights that differ by less than this factor come from one state, which `chi` has not limited. */
 const LEAST_SPAN = 1.2;
 
@@ -27,20 +21,7 @@ const DOUBTED_SHARE = { energy: 0.25, other: 1 };
 
 const shareOf = (name: string): number => DOUBTED_SHARE[/^energy(_per_site)?$/.test(name) ? 'energy' : 'other'];
 
-/**
- * The line through points that fall towards x = 0, with the standard error of its intercept. A point strays from it
- * in proportion to its x, so the plain fit is that of y / x against 1 / x.
- */
-export function lineToZero(xs: readonly number[], ys: readonly number[]): { at: number; slope: number; error: number } {
-  const last = ys.at(-1)!;
-  const [us, vs] = [xs.map((x) => 1 / x), xs.map((x, k) => (ys[k] - last) / x)];
-  const { slope: at, intercept: slope } = lineThrough(us, vs);
-  const mean = us.reduce((a, b) => a + b) / us.length;
-  const scatter = Math.hypot(...us.map((u, k) => vs[k] - slope - at * u)) / Math.sqrt(us.length - 2);
-  return { at: last + at, slope, error: scatter / Math.hypot(...us.map((u) => u - mean)) };
-}
-
-/** Where that line ends, and how far the points and this share of the way leave it in doubt. */
+/** Where the line through points that fall towards x = 0 ends, and how far the points and this share of the way leave it in doubt. */
 export function intercept(xs: readonly number[], ys: readonly number[], share: number): { at: number; error: number } {
   const { at, slope, error } = lineToZero(xs, ys);
   return { at, error: error + share * Math.max(Math.abs(at - ys.at(-1)!), Math.abs(slope * xs.at(-1)!)) };

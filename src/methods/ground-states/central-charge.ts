@@ -1,6 +1,6 @@
 // Calabrese and Cardy, "Entanglement entropy and quantum field theory": in a critical chain the Rényi entropy of order
 // n is c (1 + 1/n) / 6 times the log of the chord on a ring, and half of that if the ends are open.
-import { lineThrough } from '../../linalg/least-squares';
+import { lineThrough } from '../../linalg/lines';
 import type { Lattice } from '../../model/lattice';
 import { entropyOf } from '../../tensor/truncate';
 import type { Value } from '../solver';

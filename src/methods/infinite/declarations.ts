@@ -4,7 +4,7 @@ import type { MethodDeclaration, Objection } from '../../language/method';
 import { isFermionic, MomentumBasis } from '../../model/momentum';
 import { describeSector } from '../../model/sector';
 import { Space, WIDEST } from '../../model/space';
-import { STAGE_VALUES } from '../convergence/extrapolation';
+import { STAGE_VALUES } from '../convergence/declaration';
 import { IMAGINARY_KEYS, isImaginary, TEBD_ABOUT, TEBD_KEYS, TIME_FIGURES } from '../dynamics/declarations';
 import { badTimes, CELL_TIME_VALUES, tooWideForGates, typicalTerms } from '../dynamics/keys';
 import { DMRG_KEYS } from '../ground-states/dmrg/declaration';

@@ -1,5 +1,5 @@
 // What states at several `chi` say about the one that no `chi` reaches.
-import { lineThrough } from '../../linalg/least-squares';
+import { lineThrough } from '../../linalg/lines';
 import type { Random } from '../../linalg/random';
 import { nextDecay } from '../../networks/transfer-matrix';
 import { entropyOf, sortedValues } from '../../tensor/truncate';

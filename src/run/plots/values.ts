@@ -1,7 +1,7 @@
 import type { Geometry } from '../../language/editing/preview';
 import { extrapolatedName } from '../../language/point';
 import { COOLING_AXIS, COOLING_TEMPERATURE } from '../../language/thermal-chain';
-import { lineToZero } from '../../methods/convergence/extrapolation';
+import { lineToZero } from '../../linalg/lines';
 import { formatNumber, MEASURES_OF_ERROR } from '../describe';
 import { entryAt, partsOf } from '../result';
 import { Grid, isFit, type Labelled } from './grid';

@@ -1,7 +1,7 @@
 import { boolean, integer, key, oneOrMore, real, type Settings, word } from '../../../language/fields';
 import type { MethodDeclaration } from '../../../language/method';
 import { QUANTUM, type QuantumProblem } from '../../../language/quantum';
-import { STAGE_VALUES } from '../../convergence/extrapolation';
+import { STAGE_VALUES } from '../../convergence/declaration';
 import { LEVEL_VALUES, ON_LEVELS, STATES_KEY, tooManyStates, withheldFor } from '../common';
 import { REORDER_KEY } from '../reorder/key';
 import { dmrgMemory } from './memory';

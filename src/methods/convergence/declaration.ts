@@ -1,0 +1,6 @@
+/** The values that show the points of an extrapolation. */
+export const STAGE_VALUES = {
+  stage_chi: 'With `extrapolate`: the `chi` of each point of the fit.',
+  stage_weight:
+    'With `extrapolate`: what the line takes to 0: the variance of each point for `dmrg`, or else its discarded weight.',
+};
