@@ -210,7 +210,7 @@ describe('a lattice from a unit cell', () => {
 
 describe('a spin that the file declares is the built-in one, with its entropies, in', () => {
   const runs = {
-    tmrg: 'lattice: {kind: chain, boundary: infinite}\nbeta: 0.5\nmethod: {kind: tmrg, chi: 8}',
+    tmrg: 'lattice: {kind: chain, boundary: infinite}\nbeta: 0.5\nmethod: {kind: tmrg, chi: 20}',
     idmrg: 'lattice: {kind: chain, boundary: infinite}\nmethod: {kind: idmrg, chi: 8}',
     peps: 'lattice: {kind: square, size: 2}\nstate: neel\nmethod: {kind: peps, bond: 2, dt: [0.1]}',
   };
