@@ -18,6 +18,9 @@ const PER_TRUNCATION = 3;
 /** What local searches leave of the energy at best, in couplings. */
 const POLISHED = 1e-14;
 
+/** Each truncation stirs the soft modes, which shows in the last fall. Up to this much of it is theirs. */
+const STIRRED = 3e-12;
+
 export interface Excess {
   /** The error of the energy. */
   readonly whole: number;
@@ -37,7 +40,8 @@ export function excessOf(
   const left = hasGrown
     ? seen
     : Math.min((remaining > Math.abs(fall) ? SLOW_TAIL : 1) * remaining, (seen * typical) / soft);
-  const unsettled = amplitudeOf(Math.max(left - seen, POLISHED * typical), soft / SOFTEST);
+  const inSoftModes = Math.max(left - seen, Math.min(left, STIRRED * typical), POLISHED * typical);
+  const unsettled = amplitudeOf(inSoftModes, soft / SOFTEST);
   if (soft > STIFF * typical) return { whole: seen + left, unsettled };
   // Truncation shifts the soft modes, and no local search is long enough to bring them back.
   const whole = SLOW_TAIL * (seen + left);
