@@ -6,8 +6,8 @@ import { drawn, scoresOf } from '../bench/hard/score';
 const SLICE = {
   'ground states': ['localised', 'low-chi', 'glass', 'edge-states'],
   infinite: ['band-insulator', 'two-phases'],
-  dynamics: ['pulse', 'field-quench'],
-  thermal: ['finite-chain', 'coagulation'],
+  dynamics: ['pulse', 'coagulation'],
+  thermal: ['finite-chain', 'cold-ising'],
   steady: ['exclusion'],
   classical: ['glass-torus', 'open-rectangle'],
 };

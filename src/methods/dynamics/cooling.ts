@@ -25,7 +25,12 @@ const ERROR_OF_LONE_STEP = 0.01;
 /** An energy need not settle to better than this share of what truncation costs it. */
 const SHARE_OF_TRUNCATION = 0.01;
 
+/** After so many checks at the first `dt`, a soft mode may hold the cooling up for thousands more. */
+const PATIENCE = 200;
+
 export interface Cooled {
+  /** Whether it ended early, still above its rival. */
+  readonly hasGivenUp: boolean;
   readonly diagnostics: Diagnostic[];
   readonly losses: Losses;
   /** How far the energy of a site is too high by the last step and by not having settled, and by truncation. */
@@ -56,13 +61,22 @@ export function* cool(
   settings: ImaginarySettings,
   energy: () => number,
   sites: number,
+  rivalEnergy = Infinity,
 ): Solving<Cooled> {
   const { typical, largest } = energyScales(system);
   const steps = stepsOf(settings, system);
   const trotter = new Trotter({ fixed: system.hamiltonian }, chain.space, settings, true);
   const losses = new Losses();
   const stages = Math.max(steps.length, settings.chi.length);
-  const at = { number: 0, estimate: energy(), history: [] as number[], ends: [] as number[], left: Infinity, slow: 0 };
+  const at = {
+    number: 0,
+    estimate: energy(),
+    history: [] as number[],
+    ends: [] as number[],
+    left: Infinity,
+    slow: 0,
+    hasGivenUp: false,
+  };
   const loop = yield* resumable(
     'cooling',
     [chain, losses, at].map((part) => fieldsOf(part)),
@@ -71,12 +85,12 @@ export function* cool(
   const { ends } = at;
   const isSettled = (dt: number): boolean =>
     at.left <= Math.max(settings.tolerance, SHARE_OF_TRUNCATION * missingWeight(chain, losses, dt * largest));
-  for (let k = ends.length; k < stages; k++, at.history = []) {
+  for (let k = ends.length; k < stages && !at.hasGivenUp; k++, at.history = []) {
     const dt = steps[k] ?? steps.at(-1)!;
     const limit = { chi: settings.chi[k] ?? settings.chi.at(-1)!, cutoff: settings.cutoff };
     const stretch = stretchOf(0, dt * Math.ceil(CHECK_TIME / (typical * dt)), dt);
     const [stage, { history }] = [`dt = ${Number(dt.toPrecision(3))}`, at];
-    for (at.left = Infinity; !isSettled(dt) && history.length < settings.max_sweeps;) {
+    for (at.left = Infinity; !isSettled(dt) && !at.hasGivenUp && history.length < settings.max_sweeps;) {
       yield loop.mark;
       losses.recent = [];
       for (const share of trotter.advance(chain, stretch, limit, losses.log)) {
@@ -92,6 +106,7 @@ export function* cool(
       const estimate = (at.estimate = energy());
       history.push(estimate);
       at.left = leftToChange(history) / (sites * typical);
+      at.hasGivenUp = k === 0 && history.length >= PATIENCE && estimate > rivalEnergy;
       const { spectra, space } = chain;
       const bonds = bondViews(space, spectra, losses.recent);
       const [discardedWeight, chi] = [losses.largestRecent, largestDim(spectra)];
@@ -121,6 +136,7 @@ export function* cool(
       steps: byStep + SLOW_TAIL * typical * at.slow,
       truncation: typical * missingWeight(chain, losses, phase),
     },
+    hasGivenUp: at.hasGivenUp,
     diagnostics,
     losses,
   };

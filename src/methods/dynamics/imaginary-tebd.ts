@@ -34,9 +34,19 @@ export function* imaginaryTebd(
   const others = yield* othersOfSearch(problem, context);
   const random = new Random(...problem.randomKeys, 'start');
   const given = yield* searchStart(problem, settings, random, context);
-  function* cooled(start: Mps): Solving<Cooled & Claim & { chain: SchmidtChain; variance: number | undefined }> {
+  function* cooled(
+    start: Mps,
+    rivalEnergy?: number,
+  ): Solving<Cooled & Claim & { chain: SchmidtChain; variance: number | undefined }> {
     const chain = new SchmidtChain(start.space, start.tensors);
-    const cooling = yield* cool(chain, system, settings, () => expectation(mpo, chain.state) + offset, sites.length);
+    const cooling = yield* cool(
+      chain,
+      system,
+      settings,
+      () => expectation(mpo, chain.state) + offset,
+      sites.length,
+      rivalEnergy,
+    );
     const energy = expectation(mpo, chain.state);
     const variance = varianceOf(mpo, chain.state, energy);
     const { steps, truncation } = cooling.excess;
@@ -50,10 +60,12 @@ export function* imaginaryTebd(
   // Cooling keeps the charges of its start, whether or not the file names them.
   const kept = given ? definiteCharges(given, unfixedQuantities(system.hamiltonian, sites, system.sector)) : [];
   const witness = yield* Witness.of({ ...system, sector: [...system.sector, ...kept] }, 1);
-  let found = yield* cooled(given ?? witness.asProduct(space) ?? randomState(space, RANDOM_CHI, random, mpo.complex));
-  const better = witness.betterThan(found, 0);
+  const start = given ?? witness.asProduct(space) ?? randomState(space, RANDOM_CHI, random, mpo.complex);
+  const { lowest } = witness;
+  let found = yield* cooled(start, lowest && lowest.energy + offset);
+  const better = found.hasGivenUp ? lowest!.state : witness.betterThan(found, 0);
   const again = better && (yield* cooled(reinterpreted(better, space)));
-  if (again && again.energy < found.energy) found = again;
+  if (again && (found.hasGivenUp || again.energy < found.energy)) found = again;
   const { chain, diagnostics, losses, energy, variance } = found;
 
   yield { type: 'measuring' };

@@ -54,6 +54,10 @@ export class Witness {
     );
   }
 
+  get lowest(): Level | undefined {
+    return this.levels[0];
+  }
+
   /** How far the next level lies above the lowest, as far as is known, and no more than the couplings on one site. */
   get gap(): number {
     const { typical, kinetic } = this.search.scales;
