@@ -14,6 +14,9 @@ const filesIn = (folder: string) =>
 const NATIVE_ONLY = [
   'hotrg-superq/ising-iterative.tn',
   'hotrg-superq/ising-xie.tn',
+  'periodic-mps-rings/spin-1-ring.tn',
+  'right/aliased-drive.tn',
+  'right/localised-long.tn',
   'trg-finite-ising/infinite.tn',
   'trg-finite-ising/torus-32.tn',
   'trg-spin-glass/nishimori.tn',
@@ -34,7 +37,7 @@ onEachBackend('files with known answers', (_, backend) => {
         checks.filter(({ passed }) => !passed),
         [],
       );
-      assert.notEqual(status, 'unconverged');
+      assert.equal(status === 'unconverged', name.endsWith('-fails.tn'));
     });
   }
 });

@@ -2,5 +2,5 @@
 export const STAGE_VALUES = {
   stage_chi: 'With `extrapolate`: the `chi` of each point of the fit.',
   stage_weight:
-    'With `extrapolate`: what the line takes to 0: the variance of each point for `dmrg`, or else its discarded weight.',
+    'With `extrapolate`: what the line takes to 0: for `dmrg` the variance, or 1 / `chi` if that hardly falls; for `idmrg` the discarded weight.',
 };

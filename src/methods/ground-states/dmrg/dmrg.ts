@@ -17,7 +17,7 @@ import { judged } from './contest';
 import { closeLevels } from '../verdict';
 import type { DmrgSettings } from './declaration';
 import { dmrgBars } from './errors';
-import { stagesOf, weightOf } from './extrapolate';
+import { stagesOf, weightsOf } from './extrapolate';
 import { lowestLevels, searchFor } from './search';
 import { beaten, verdictOn } from './verdict';
 
@@ -63,9 +63,10 @@ export function* dmrg(problem: Problem<QuantumProblem, DmrgSettings>, context: C
   const values = valuesOf({ ...findings, lattice: system.lattice, probed: probedOn(levels) }, measures);
   const isMeasure = (name: string): boolean => measures.some((measure) => measure.name === name);
   if (ordering && !isMeasure('central_charge')) delete values.central_charge;
-  const points = stages.map((own) => ({
+  const weights = weightsOf(stages.map(([own]) => own));
+  const points = stages.map((own, k) => ({
     chi: own[0].schedule.last.chi,
-    weight: weightOf(own[0], lowest),
+    weight: weights[k],
     values:
       own === levels
         ? values

@@ -31,11 +31,14 @@ const AT_LEAST = 5;
 /** Where a cut drops this weight, the couplings are no sure guide to how high the lost states lie. */
 const NOTABLE_WEIGHT = 1e-7;
 
+/** Where the variance hardly falls, its line says no more than this many times the last gain. */
+const MOST_REACH = 3;
+
 /** How far the energy falls on the line through two states, down to no variance. */
 function alongVariance(fine: Level, coarse: Level): number {
   if (fine.schedule.last.largestDiscarded < NOTABLE_WEIGHT) return 0;
   const [near, far] = [fine.variance() ?? NaN, coarse.variance() ?? NaN];
-  return far > 1.1 * near ? ((coarse.energy - fine.energy) * near) / (far - near) : 0;
+  return far > 1.1 * near ? (coarse.energy - fine.energy) * Math.min(near / (far - near), MOST_REACH) : 0;
 }
 
 /** The entries of a list do not all gain alike from a larger `chi`. The slowest gain this many times less. */

@@ -48,9 +48,17 @@ export function* stagesOf(search: Search, levels: readonly Level[]): Solving<(re
   return stages;
 }
 
+/** A state that is far too narrow has about the same variance at any `chi`. Below this fall, 1 / `chi` stands for it. */
+const LEAST_FALL = 1.5;
+
 /**
- * What the error of a level is taken to go as: the variance, which unlike a discarded weight sees all of it
+ * What the error of each stage is taken to go as: the variance, which unlike a discarded weight sees all of it
  * (Hubig, Haegeman and Schollwöck, "Error estimates for extrapolations with matrix-product states").
  */
-export const weightOf = (level: Level, finest: Level): number =>
-  finest.variance() === undefined ? level.schedule.last.totalDiscarded : level.variance()!;
+export function weightsOf(stages: readonly Level[]): number[] {
+  const weights = stages.map(({ variance, schedule }) =>
+    stages.at(-1)!.variance() === undefined ? schedule.last.totalDiscarded : variance()!,
+  );
+  const isSaturated = weights[0] < LEAST_FALL * weights.at(-1)!;
+  return isSaturated ? stages.map(({ schedule }) => 1 / schedule.last.chi) : weights;
+}
