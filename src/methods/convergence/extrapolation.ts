@@ -19,7 +19,10 @@ const LEAST_SPAN = 1.2;
 /** The law is linear only near the end, and its bend is not seen from afar: this share of the way is in doubt. */
 const DOUBTED_SHARE = { energy: 0.25, other: 1 };
 
-const shareOf = (name: string): number => DOUBTED_SHARE[/^energy(_per_site)?$/.test(name) ? 'energy' : 'other'];
+/** A line may be too flat, so it is no surer than this share of the error of its best point. */
+const LEAST_SHARE = { energy: 0.22, other: 0.5 };
+
+const kindOf = (name: string): 'energy' | 'other' => (/^energy(_per_site)?$/.test(name) ? 'energy' : 'other');
 
 /** Where the line through points that fall towards x = 0 ends, and how far the points and this share of the way leave it in doubt. */
 export function intercept(xs: readonly number[], ys: readonly number[], share: number): { at: number; error: number } {
@@ -57,7 +60,7 @@ export function extrapolation(stages: readonly Stage[], names: readonly string[]
     weights.every((weight, k) => weight > 0 && (k === 0 || weight <= weights[k - 1]));
   const fitted = (name: string, part: 're' | 'im', what: 'at' | 'error'): Table => {
     const tables = stages.map(({ values }) => values[name][part]!);
-    return across(tables, (ys) => intercept(weights, ys, shareOf(name))[what]);
+    return across(tables, (ys) => intercept(weights, ys, DOUBTED_SHARE[kindOf(name)])[what]);
   };
   const last = stages.at(-1)!.values;
   const isComplex = (name: string): boolean => last[name].im !== undefined;
@@ -85,8 +88,7 @@ export function extrapolation(stages: readonly Stage[], names: readonly string[]
         names
           .filter((name) => Object.hasOwn(plain, name))
           .map((name) => {
-            // No line is surer than this share of the error of its best point.
-            const both = (sizes: number[]): number => Math.max(sizes[0], (sizes[1] * shareOf(name)) / 2);
+            const both = (sizes: number[]): number => Math.max(sizes[0], sizes[1] * LEAST_SHARE[kindOf(name)]);
             return [extrapolatedName(name), hasLine ? across([errorOf(name), plain[name]], both) : plain[name]];
           }),
       ),
