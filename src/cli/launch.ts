@@ -3,6 +3,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { Script } from 'node:vm';
+import { optimiseBriefly } from '../linalg/busy-cores';
 
 const [filename, bytecode] = ['cli.js', 'cli.bytecode'].map((name) => join(__dirname, name));
 
@@ -12,5 +13,6 @@ export const script = new Script(`(function (require, __filename, __dirname) {${
   cachedData: existsSync(bytecode) ? readFileSync(bytecode) : undefined,
 });
 
+optimiseBriefly();
 const start = script.runInThisContext() as (load: NodeJS.Require, file: string, folder: string) => void;
 start(createRequire(filename), filename, __dirname);

@@ -1,6 +1,5 @@
 import { type Diagnostic, formatDiagnostic, InputError } from '../language/diagnostic';
 import { type BackendChoice, chooseKernels, useKernels } from '../linalg/backend';
-import { optimiseBriefly } from '../linalg/busy-cores';
 import { drive, type Finished } from '../run/drive';
 import type { Keeping } from '../run/keeping';
 import { memoryDiagnostics } from '../run/memory-need';
@@ -44,7 +43,6 @@ export async function runText(
   const lack = memoryDiagnostics(experiment);
   if (lack.some(({ severity }) => severity === 'error')) return lack;
   if (!isCheck) for (const warning of [...diagnostics, ...lack]) tell(formatDiagnostic(file, text, warning));
-  optimiseBriefly();
   useKernels(chooseKernels(flags.backend, flags.threads));
 
   const view = progressView(isCheck);

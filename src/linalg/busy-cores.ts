@@ -9,6 +9,7 @@ export function collectInPlace(): void {
 /**
  * By default the optimiser inlines so much that it works for seconds on a sweep's bookkeeping, which runs slowly
  * meanwhile. Its inlined `map` also makes arrays of another kind than the plain one, which undoes what it has compiled.
+ * This must come before any work: V8 aborts the process if the limit falls while the optimiser is at a function.
  */
 export function optimiseBriefly(): void {
   setFlagsFromString(

@@ -2,7 +2,6 @@
 import type { Experiment } from '../language/experiment';
 import { InputError } from '../language/diagnostic';
 import { chooseKernels, kernels, useKernels } from '../linalg/backend';
-import { optimiseBriefly } from '../linalg/busy-cores';
 import type { RunRequest } from './protocol';
 import { readExperiment } from './read';
 import { Run, type RunOptions } from './run';
@@ -13,7 +12,6 @@ import { ThreadPool } from './thread-pool';
 export function experimentFor({ file, text, overrides, backend, threads }: RunRequest): Experiment {
   const { experiment, diagnostics } = readExperiment(file, text, overrides);
   if (!experiment) throw new InputError(diagnostics);
-  optimiseBriefly();
   useKernels(chooseKernels(backend, threads));
   return experiment;
 }

@@ -1,6 +1,7 @@
 // The process that solves a file for a front, or some of its points for a run. Its first message says which.
 import { on } from 'node:events';
 import { InputError } from '../language/diagnostic';
+import { optimiseBriefly } from '../linalg/busy-cores';
 import { drive } from './drive';
 import { memoryDiagnostics } from './memory-need';
 import { failureMessage, pace } from './pace';
@@ -8,6 +9,8 @@ import { NothingToMeasure } from './point-keeper';
 import type { Fault, FrontMessage, RunRequest, ShareMessage, ShareRequest, WorkerMessage } from './protocol';
 import type { RunEvent } from './result';
 import { experimentFor, shareOf } from './share';
+
+optimiseBriefly();
 
 const stop = new AbortController();
 const { signal } = stop;
