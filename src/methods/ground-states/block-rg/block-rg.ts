@@ -5,7 +5,7 @@ import { inBasis } from '../../../linalg/hermitian';
 import { type Matrix, transposed, zeros } from '../../../linalg/matrix';
 import type { Outcome, Solving, Value } from '../../solver';
 import { single } from '../../values';
-import { brief, remark } from '../../convergence/diagnostics';
+import { brief, fault } from '../../convergence/diagnostics';
 import { type BlockRgSettings, schemeOf } from './declaration';
 
 /** A block in the states that it keeps: its Hamiltonian with fixed ends, and their amplitudes on its two end sites. */
@@ -135,7 +135,7 @@ export function* blockRg(problem: Problem<BoxProblem, BlockRgSettings>): Solving
   const message = `level ${wrong} is ${brief(energies[wrong] ?? 0)}, but should be ${brief(exact[wrong] ?? 0)}: ${advice}`;
   return {
     isFixed: true,
-    diagnostics: wrong < 0 ? [] : [remark('wrong-level', message)],
+    diagnostics: wrong < 0 ? [] : [fault('wrong-level', message)],
     values: valuesOf(energies),
     reference: Object.fromEntries(
       Object.entries(valuesOf(exact)).map(([name, value]) => [name, { source: 'closed form', value }]),
