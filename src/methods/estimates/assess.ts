@@ -6,7 +6,7 @@ import { hasFault, remark } from '../convergence/diagnostics';
 import { missedReference, statusOf, told } from '../convergence/verdict';
 import { METHODS } from '../declarations';
 import type { Assessed, Context, Outcome, Report, Solver, Solving } from '../solver';
-import { aside, ESTIMATING } from './aside';
+import { aside, awaited, ESTIMATING } from './aside';
 import { type Bars, errorsOf, physical } from './bars';
 import * as contractions from './contractions';
 import * as evolution from './evolution';
@@ -67,7 +67,7 @@ function* attempted<T extends object>(
 ): Solving<T | undefined> {
   try {
     const found = work();
-    return found && Symbol.iterator in found ? yield* found : found;
+    return found && (yield* awaited(found));
   } catch (error) {
     const cause = error instanceof Error ? error.message : String(error);
     report(remark('not-judged', `the values stand, but their ${what} could not be found: ${cause}`));

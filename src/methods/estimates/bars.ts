@@ -72,6 +72,9 @@ export const widest = (first: Bars, ...others: readonly Bars[]): Bars =>
     ]),
   );
 
+/** The errors of both, added where both have any. */
+export const merged = (first: Bars, second: Bars): Bars => ({ ...second, ...added(first, second) });
+
 /** `factor` may have a number for each entry along the first axis. */
 export const times = (bar: Table, factor: Table): Table => zipped(bar, factor, (size, by) => size * by);
 

@@ -2,7 +2,7 @@ import type { Keys, Settings } from '../../language/fields';
 import type { Problem } from '../../language/method';
 import type { Outcome, Report, Solving } from '../solver';
 import { awaited } from './aside';
-import { added, type Bars, largestIn, type Values } from './bars';
+import { type Bars, largestIn, merged, type Values } from './bars';
 
 /** A solved problem, for those who estimate its errors. */
 export interface Solved<P extends Problem> {
@@ -19,8 +19,7 @@ export type Estimator = (solved: never) => Solving<Bars> | Bars;
 
 /** With the errors added that the outcome can tell from what it holds. */
 export function* withOwn({ outcome, report }: Solved<Problem>, bars: Bars): Solving<Bars> {
-  const own = yield* awaited(outcome.estimate?.(report) ?? {});
-  return { ...own, ...added(bars, own) };
+  return merged(bars, yield* awaited(outcome.estimate?.(report) ?? {}));
 }
 
 /** The largest weight that a solution has dropped. */

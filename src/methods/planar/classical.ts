@@ -4,7 +4,7 @@ import type { ClassicalModel, Marginals } from '../../model/classical/model';
 import { thermodynamics } from '../coarse-graining/thermodynamics';
 import { type Diagnostic, fault } from '../convergence/diagnostics';
 import { aside, awaited, ESTIMATING } from '../estimates/aside';
-import { added } from '../estimates/bars';
+import { merged } from '../estimates/bars';
 import type { Bars, Outcome, Solving, Value } from '../solver';
 import { single } from '../values';
 import { partOf, type Stretch } from './views';
@@ -107,7 +107,7 @@ export function classicalOutcome(problem: ClassicalProblem, found: Found): Outco
     isFixed,
     *estimate(): Solving<Bars> {
       const own = yield* awaited(found.estimate?.() ?? {});
-      return heat ? { ...own, ...added({ specific_heat: yield* heat.error() }, own) } : own;
+      return heat ? merged({ specific_heat: yield* heat.error() }, own) : own;
     },
     values: { ...values, discarded_weight: single(discardedWeight), ...found.values },
     reference,

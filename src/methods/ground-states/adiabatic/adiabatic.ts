@@ -223,8 +223,7 @@ class Journey {
   private *checkForMissed(search: Search, levels: readonly Level[]): Solving<void> {
     const next = yield* nextEnergy(search, levels);
     const sound = levels.filter(
-      ({ energy, schedule, neighbours }) =>
-        energy <= next + 10 * (schedule.threshold + schedule.truncationError) + dropTo(neighbours),
+      ({ energy, schedule, neighbours }) => energy <= next + schedule.margin + dropTo(neighbours),
     ).length;
     if (sound === levels.length) return;
     const message = `a level has crossed in from above, and is missing: at the end of the path, those from level ${sound} up are not the lowest; carry more states than you need`;

@@ -36,8 +36,7 @@ export class Ladder {
   /** Sweeps can miss a level and meet it later. While they do, there may be more to meet. */
   get isOutOfOrder(): boolean {
     const last = this.levels.at(-1);
-    const margin = ({ schedule }: Level): number => 10 * (schedule.threshold + schedule.truncationError);
-    return this.levels.some((earlier) => last!.energy < earlier.energy - margin(earlier));
+    return this.levels.some((earlier) => last!.energy < earlier.energy - earlier.schedule.margin);
   }
 
   /** Finds the next level, or all of them if they share their blocks. The whole search has found `done` already. */

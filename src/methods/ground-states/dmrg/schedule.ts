@@ -119,6 +119,11 @@ export class Schedule {
     return Math.max(this.tolerated, floor, 100 * Number.EPSILON * Math.abs(this.last.energy));
   }
 
+  /** How far below the energy another must lie to be the lower beyond doubt. */
+  get margin(): number {
+    return 10 * (this.threshold + this.truncationError);
+  }
+
   get isSettled(): boolean {
     const { chi, noise } = this.settings;
     const listsEnded = this.history.length >= Math.max(chi?.length ?? 0, noise?.length ?? 0);

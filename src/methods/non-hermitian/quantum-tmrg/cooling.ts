@@ -65,8 +65,9 @@ export class Cooling {
     private readonly problem: ThermalChainProblem,
     private readonly random: Random,
   ) {
-    this.offset = energyScales(problem.system).offset / problem.system.sites.length;
-    this.coupling = energyScales(problem.system).largest;
+    const { offset, largest } = energyScales(problem.system);
+    this.offset = offset / problem.system.sites.length;
+    this.coupling = largest;
   }
 
   /** The specific heat at one temperature needs the energy at the next. */
