@@ -46,6 +46,8 @@ export interface Workspace {
   bindFloat32?(program: Program, buffers: readonly Float64Array[], complex: boolean, ends: Ends): Mapping | undefined;
   /** For a program that has been bound and runs on a device: a basis that stays there, if there is room. */
   residentBasis?(program: Program, ends: Ends, request: KrylovRequest): KrylovBasis | undefined;
+  /** Another workspace, if that binds the program to better effect. It is released with this one. */
+  betterFor?(program: Program, complex: boolean): Workspace | undefined;
   release(): void;
 }
 

@@ -24,6 +24,17 @@ export class RecentCache<T> {
   }
 }
 
+/** The value that a map has for a key, which is made the first time that it is asked for. */
+export function once<Key, Value>(
+  map: { get(key: Key): Value | undefined; set(key: Key, value: Value): unknown },
+  key: Key,
+  make: () => Value,
+): Value {
+  let value = map.get(key);
+  if (value === undefined) map.set(key, (value = make()));
+  return value;
+}
+
 /** Mixes a whole number into a hash of 30 bits. */
 export function hashed(hash: number, next: number): number {
   const mixed = Math.imul(Math.imul(hash, 0x85ebca6b) ^ next, 0x9e3779b1);

@@ -1,11 +1,11 @@
 // Products of Kronecker sums with tensors whose rows are the sums' space. All operands are real, or all complex.
 import { kernels, withWorkspace } from '../linalg/backend';
-import { type Complex, ONE, times } from '../linalg/complex';
+import { type Complex, times } from '../linalg/complex';
 import type { Workspace } from '../linalg/kernels';
 import { widthOf } from '../linalg/matrix';
 import type { LinearOperator } from '../linalg/operator';
 import { type Operand, operand, Program } from '../linalg/program';
-import type { KroneckerSum, Piece, SumPair } from './kronecker';
+import { chargeOfSum, type KroneckerSum, type Piece, piecesOf, type SumPair } from './kronecker';
 import { type Block, Layout } from './layout';
 import { NEUTRAL } from './symmetry';
 import { Tensor } from './tensor';
@@ -21,129 +21,169 @@ const SUMS_AT_ONCE = 32;
 /** A strip with fewer rows makes poor products. */
 const LEAST_STRIP = 32;
 
-interface Range {
-  readonly start: number;
-  length: number;
-}
-
-/** The union of ranges that are equal or apart, with neighbours joined. */
-function joined(ranges: Range[]): Range[] {
-  const result: Range[] = [];
-  for (const range of ranges.sort((a, b) => a.start - b.start)) {
-    const last = result[result.length - 1] as Range | undefined;
-    if (last && range.start <= last.start + last.length) last.length = range.start + range.length - last.start;
-    else result.push(range);
+/** The rows that pieces lead to, or the columns that they take: the start and end of each run of them, in order. */
+function runsOf(pieces: readonly Piece[], side: 'to' | 'from', onlyStored = false): number[] {
+  const edges: number[] = [];
+  for (let i = 0; i < pieces.length; i++) {
+    const piece = pieces[i];
+    if (onlyStored && !piece.stored) continue;
+    const start = side === 'to' ? piece.to : piece.from;
+    const end = start + (side === 'to' ? piece.rows : piece.cols);
+    // The ranges of two pieces are equal or apart.
+    let at = 0;
+    while (at < edges.length && edges[at + 1] < start) at += 2;
+    if (at === edges.length) edges.push(start, end);
+    else if (end < edges[at]) edges.splice(at, 0, start, end);
+    else if (start < edges[at]) edges[at] = start;
+    else if (end <= edges[at + 1]) continue;
+    else if (at + 2 < edges.length && edges[at + 2] === end) edges.splice(at + 1, 2);
+    else edges[at + 1] = end;
   }
-  return result;
+  return edges;
 }
 
-const rowsReached = (pieces: readonly Piece[]): Range[] =>
-  joined(pieces.map(({ to, rows }) => ({ start: to, length: rows })));
+/** Whether a piece before the k-th leads to the same rows. */
+function isRepeated(pieces: readonly Piece[], k: number, onlyStored = false): boolean {
+  for (let i = 0; i < k; i++) if (pieces[i].to === pieces[k].to && (pieces[i].stored || !onlyStored)) return true;
+  return false;
+}
 
 /** Whether the pieces only move and scale rows, each to a place of its own. */
-const isPermutation = (pieces: readonly Piece[]): boolean =>
-  pieces.every(({ data, to }, k) => !data && pieces.findIndex((other) => other.to === to) === k);
+function isPermutation(pieces: readonly Piece[]): boolean {
+  for (let k = 0; k < pieces.length; k++) if (pieces[k].stored || isRepeated(pieces, k)) return false;
+  return true;
+}
 
 const within = (buffer: number, { offset, cols }: Block, row = 0, col = 0, op?: Operand['op']): Operand =>
   operand(buffer, offset + row * cols + col, cols, op);
 
 /** A program on an input, a scratch matrix, and whatever buffers its outputs and pieces lie in. */
-class Builder {
-  readonly program = new Program(SCRATCH, true);
-  private readonly slots = new Map<Float64Array, number>();
+class Planner {
+  readonly program: Program;
+  private readonly slots = new Map<Tensor, number>();
   private scratchSize = 0;
 
-  /** The first buffer asked for is `OUTPUT`. */
-  slotOf(data: Float64Array): number {
-    let slot = this.slots.get(data);
-    if (slot === undefined) this.slots.set(data, (slot = OUTPUT + this.slots.size));
+  constructor(workspace: Workspace) {
+    this.program = new Program(SCRATCH, true, workspace);
+  }
+
+  /** The first tensor asked for is `OUTPUT`. */
+  slotOf(tensor: Tensor): number {
+    let slot = this.slots.get(tensor);
+    if (slot === undefined) this.slots.set(tensor, (slot = OUTPUT + this.slots.size));
     return slot;
   }
 
-  stored({ data, offset, stride, isFlipped }: Piece, op: 'N' | 'T' = 'N'): Operand {
-    return operand(this.slotOf(data!), offset, stride, isFlipped === (op === 'T') ? 'N' : 'T');
+  stored({ stored, offset, stride, isFlipped }: Piece, op: 'N' | 'T' = 'N'): Operand {
+    return operand(this.slotOf(stored!), offset, stride, isFlipped === (op === 'T') ? 'N' : 'T');
   }
 
   /** out (+)= factor * piece * source, over `width` columns. */
   leftMultiply(piece: Piece, width: number, source: Operand, out: Operand, accumulate: boolean, factor: Complex): void {
-    if (piece.data)
+    if (piece.stored)
       this.program.multiply(piece.rows, width, piece.cols, this.stored(piece), source, out, accumulate, factor);
     else this.program.add(piece.rows, width, source, out, accumulate, factor);
   }
 
   /** From here on, so many entries of the scratch buffer are used, and nothing that it held. */
   freshScratch(size: number): void {
-    this.scratchSize = Math.max(this.scratchSize, size);
+    if (size > this.scratchSize) this.scratchSize = size;
     this.program.renewScratch();
   }
 
-  /** Puts pieces * (some columns of an input block) in the scratch matrix. Only `rowsReached` are written. */
-  intoScratch(pieces: readonly Piece[], rows: number, input: Block, { start, length }: Range): Block {
-    const scratch = { row: 0, col: 0, rows, cols: length, offset: 0 };
-    this.freshScratch(rows * length);
-    const written: number[] = [];
-    for (const piece of pieces) {
-      const source = within(INPUT, input, piece.from, start);
+  /** Puts pieces * (`width` columns of an input block) in the scratch matrix. Only the rows that they reach are written. */
+  intoScratch(
+    pieces: readonly Piece[],
+    rows: number,
+    input: Block,
+    start: number,
+    width: number,
+    onlyStored = false,
+  ): void {
+    this.freshScratch(rows * width);
+    for (let k = 0; k < pieces.length; k++) {
+      const piece = pieces[k];
+      if (onlyStored && !piece.stored) continue;
+      const out = operand(SCRATCH, piece.to * width, width);
       this.leftMultiply(
         piece,
-        length,
-        source,
-        within(SCRATCH, scratch, piece.to),
-        written.includes(piece.to),
-        piece.factor,
+        width,
+        within(INPUT, input, piece.from, start),
+        out,
+        isRepeated(pieces, k, onlyStored),
+        piece,
       );
-      written.push(piece.to);
     }
-    return scratch;
   }
 
   buffers(input: Float64Array, workspace: Workspace, isComplex: boolean): Float64Array[] {
-    return [input, workspace.take(this.scratchSize * widthOf(isComplex)), ...this.slots.keys()];
-  }
-
-  runOnce(input: Tensor): void {
-    withWorkspace((workspace) =>
-      kernels().execute(this.program, this.buffers(input.data, workspace, input.complex), input.complex),
-    );
+    const buffers = [input, workspace.take(this.scratchSize * widthOf(isComplex))];
+    for (const { data } of this.slots.keys()) buffers.push(data);
+    return buffers;
   }
 }
 
+/** Plans a program, and runs it on the input. */
+function runOnce(input: Tensor, plan: (planner: Planner) => void): void {
+  withWorkspace((workspace) => {
+    const planner = new Planner(workspace);
+    plan(planner);
+    if (planner.program.length > 0)
+      kernels().execute(planner.program, planner.buffers(input.data, workspace, input.complex), input.complex);
+  });
+}
+
 function planProjection(
-  builder: Builder,
+  planner: Planner,
   sum: KroneckerSum,
   isometry: Tensor,
-  names: readonly string[],
+  names: readonly string[][],
 ): Tensor | undefined {
   const { symmetry, layout } = isometry;
+  const { program } = planner;
   let result: Tensor | undefined;
+  let slot = 0;
   for (const ket of layout.blocks) {
-    const action = sum.sectors[ket.row];
-    const bra = action && layout.byRow[action.target];
+    const pieces = piecesOf(sum, ket.row);
+    const bra = pieces.length > 0 && layout.byRow[pieces[0].target];
     if (!bra) continue;
     if (!result) {
       const charge = symmetry.rest(sum.space.charges[bra.row], sum.space.charges[ket.row]);
-      result = new Tensor([names[0]], [names[1]], Layout.of(layout.cols.dual, layout.cols, charge), isometry.complex);
+      result = new Tensor(names[0], names[1], Layout.of(layout.cols.dual, layout.cols, charge), isometry.complex);
+      slot = planner.slotOf(result);
     }
-    const out = within(builder.slotOf(result.data), result.layout.byCol[ket.col]!);
-    builder.program.startTask();
-    const project = (start: number, length: number, image: Operand, k: number, factor?: Complex): void =>
-      builder.program.multiply(
+    const out = within(slot, result.layout.byCol[ket.col]!);
+    program.startTask();
+    if (isPermutation(pieces)) {
+      for (let k = 0; k < pieces.length; k++) {
+        const { to, from, rows } = pieces[k];
+        program.multiply(
+          bra.cols,
+          ket.cols,
+          rows,
+          within(INPUT, bra, to, 0, 'C'),
+          within(INPUT, ket, from),
+          out,
+          k > 0,
+          pieces[k],
+        );
+      }
+      continue;
+    }
+    planner.intoScratch(pieces, bra.rows, ket, 0, ket.cols);
+    const rows = runsOf(pieces, 'to');
+    for (let k = 0; k < rows.length; k += 2) {
+      const image = operand(SCRATCH, rows[k] * ket.cols, ket.cols);
+      program.multiply(
         bra.cols,
         ket.cols,
-        length,
-        within(INPUT, bra, start, 0, 'C'),
+        rows[k + 1] - rows[k],
+        within(INPUT, bra, rows[k], 0, 'C'),
         image,
         out,
         k > 0,
-        factor,
       );
-    const { pieces } = action;
-    if (isPermutation(pieces)) {
-      pieces.forEach(({ to, from, rows, factor }, k) => project(to, rows, within(INPUT, ket, from), k, factor));
-      continue;
     }
-    const scratch = builder.intoScratch(pieces, bra.rows, ket, { start: 0, length: ket.cols });
-    rowsReached(pieces).forEach(({ start, length }, k) => project(start, length, within(SCRATCH, scratch, start), k));
   }
   return result;
 }
@@ -155,16 +195,17 @@ export function projectAllOnto(
   rowName: string,
   colName: string,
 ): (Tensor | undefined)[] {
-  let [builder, planned] = [new Builder(), 0];
-  const results = sums.map((sum) => {
-    const result = sum && planProjection(builder, sum, isometry, [rowName, colName]);
-    if (result && ++planned % SUMS_AT_ONCE === 0) {
-      builder.runOnce(isometry);
-      builder = new Builder();
-    }
-    return result;
-  });
-  if (planned % SUMS_AT_ONCE > 0) builder.runOnce(isometry);
+  const names = [[rowName], [colName]];
+  const results: (Tensor | undefined)[] = [];
+  while (results.length < sums.length) {
+    runOnce(isometry, (planner) => {
+      for (let planned = 0; planned < SUMS_AT_ONCE && results.length < sums.length;) {
+        const sum = sums[results.length];
+        results.push(sum && planProjection(planner, sum, isometry, names));
+        if (sum) planned++;
+      }
+    });
+  }
   return results;
 }
 
@@ -175,38 +216,53 @@ export const projectOnto = (
   colName: string,
 ): Tensor | undefined => projectAllOnto([sum], isometry, rowName, colName)[0];
 
+/** For each sector that sums lead to: which of them do, and from which block. */
+function byTarget(sums: readonly KroneckerSum[], { blocks, rows }: Layout): { sum: number; block: Block }[][] {
+  const sources = rows.dims.map((): { sum: number; block: Block }[] => []);
+  const { symmetry, charges } = rows;
+  const ofCharge = new Map<number, (number | undefined)[]>();
+  sums.forEach((one, sum) => {
+    const charge = chargeOfSum(one);
+    if (charge === undefined) return;
+    if (!ofCharge.has(charge))
+      ofCharge.set(
+        charge,
+        blocks.map(({ row }) => rows.sectorWith(symmetry.fuse(charges[row], charge))),
+      );
+    const targets = ofCharge.get(charge)!;
+    for (let k = 0; k < blocks.length; k++)
+      if (targets[k] !== undefined) sources[targets[k]!].push({ sum, block: blocks[k] });
+  });
+  return sources;
+}
+
 /** The sum of (S t)(S t)† over the given sums S: a density matrix on the tensor's rows. */
 export function mixedDensity(tensor: Tensor, mixture: readonly KroneckerSum[]): Tensor {
   const { rows } = tensor.layout;
   const primed = tensor.rowNames.map((name) => `${name}'`);
   const density = new Tensor(tensor.rowNames, primed, Layout.of(rows, rows.dual, NEUTRAL), tensor.complex);
-  const builder = new Builder();
-  builder.slotOf(density.data);
-  const sources = density.layout.byRow.map((): { sum: KroneckerSum; block: Block }[] => []);
-  for (const sum of mixture) {
-    for (const block of tensor.layout.blocks) {
-      const action = sum.sectors[block.row];
-      if (action) sources[action.target].push({ sum, block });
-    }
-  }
-  for (const out of density.layout.blocks) {
-    builder.program.startTask();
-    for (const { sum, block } of sources[out.row]) {
-      const { pieces } = sum.sectors[block.row]!;
-      const all = { start: 0, length: block.cols };
-      const buffer = sum.isIdentity ? INPUT : SCRATCH;
-      const source = sum.isIdentity ? block : builder.intoScratch(pieces, out.rows, block, all);
-      const ranges = rowsReached(pieces);
-      for (const a of ranges) {
-        for (const b of ranges) {
-          const [left, right] = [within(buffer, source, a.start), within(buffer, source, b.start, 0, 'C')];
-          const target = within(OUTPUT, out, a.start, b.start);
-          builder.program.multiply(a.length, b.length, block.cols, left, right, target, true);
+  const sources = byTarget(mixture, tensor.layout);
+  runOnce(tensor, (planner) => {
+    const { program } = planner;
+    planner.slotOf(density);
+    for (const out of density.layout.blocks) {
+      program.startTask();
+      for (const { sum, block } of sources[out.row]) {
+        const pieces = piecesOf(mixture[sum], block.row);
+        if (pieces.length === 0) continue;
+        planner.intoScratch(pieces, out.rows, block, 0, block.cols);
+        const runs = runsOf(pieces, 'to');
+        for (let a = 0; a < runs.length; a += 2) {
+          for (let b = 0; b < runs.length; b += 2) {
+            const left = operand(SCRATCH, runs[a] * block.cols, block.cols);
+            const right = operand(SCRATCH, runs[b] * block.cols, block.cols, 'C');
+            const target = within(OUTPUT, out, runs[a], runs[b]);
+            program.multiply(runs[a + 1] - runs[a], runs[b + 1] - runs[b], block.cols, left, right, target, true);
+          }
         }
       }
     }
-  }
-  builder.runOnce(tensor);
+  });
   return density;
 }
 
@@ -217,93 +273,97 @@ export function mixedDensity(tensor: Tensor, mixture: readonly KroneckerSum[]): 
 export function sketchedImage(pairs: readonly SumPair[], probe: Tensor, first: Tensor, second: Tensor): Tensor {
   const layout = Layout.of(second.layout.rows, probe.layout.cols.dual, NEUTRAL);
   const image = new Tensor(second.rowNames, probe.colNames, layout, first.complex);
-  const builder = new Builder();
-  const { program } = builder;
-  const [, inProbe, inSecond] = [image, probe, second].map(({ data }) => builder.slotOf(data));
-  for (const out of layout.blocks) {
-    const [seen, width] = [probe.layout.byCol[out.col]!, out.cols];
-    program.startTask();
-    for (const [onRows, onCols] of pairs) {
-      const own = first.layout.blocks.find(({ row }) => onRows.sectors[row]?.target === seen.row);
-      const other = own && second.layout.byCol[own.col];
-      const right = other && onCols.sectors[other.row];
-      if (!right) continue;
-      // The scratch holds probe† L first, and after it a product on the way there or onward.
-      const middle = operand(SCRATCH, 0, own.cols);
-      const passing = (cols: number): Operand => operand(SCRATCH, width * own.cols, cols);
-      builder.freshScratch(width * (own.cols + Math.max(own.rows, other.rows)));
-      onRows.sectors[own.row]!.pieces.forEach((piece, k) => {
-        const bra = within(inProbe, seen, piece.to, 0, 'C');
-        const left = piece.data ? passing(piece.cols) : bra;
-        if (piece.data) program.multiply(width, piece.cols, piece.rows, bra, builder.stored(piece), left);
-        program.multiply(
-          width,
-          own.cols,
-          piece.cols,
-          left,
-          within(INPUT, own, piece.from),
-          middle,
-          k > 0,
-          piece.factor,
-        );
-      });
-      for (const piece of right.pieces) {
-        program.multiply(
-          piece.cols,
-          width,
-          own.cols,
-          within(inSecond, other, piece.from),
-          { ...middle, op: 'T' },
-          passing(width),
-        );
-        builder.leftMultiply(piece, width, passing(width), within(OUTPUT, out, piece.to), true, piece.factor);
+  const sources = byTarget(
+    pairs.map(([onRows]) => onRows),
+    first.layout,
+  );
+  runOnce(first, (planner) => {
+    const { program } = planner;
+    const [, inProbe, inSecond] = [image, probe, second].map((tensor) => planner.slotOf(tensor));
+    for (const out of layout.blocks) {
+      const [seen, width] = [probe.layout.byCol[out.col]!, out.cols];
+      program.startTask();
+      for (const { sum, block: own } of sources[seen.row]) {
+        const other = second.layout.byCol[own.col];
+        if (!other) continue;
+        const [left, right] = [piecesOf(pairs[sum][0], own.row), piecesOf(pairs[sum][1], other.row)];
+        if (left.length === 0 || right.length === 0) continue;
+        // The scratch holds probe† L first, and after it a product on the way there or onward.
+        const passing = (cols: number): Operand => operand(SCRATCH, width * own.cols, cols);
+        planner.freshScratch(width * (own.cols + Math.max(own.rows, other.rows)));
+        left.forEach((piece, k) => {
+          const bra = within(inProbe, seen, piece.to, 0, 'C');
+          const row = piece.stored ? passing(piece.cols) : bra;
+          if (piece.stored) program.multiply(width, piece.cols, piece.rows, bra, planner.stored(piece), row);
+          const middle = operand(SCRATCH, 0, own.cols);
+          program.multiply(width, own.cols, piece.cols, row, within(INPUT, own, piece.from), middle, k > 0, piece);
+        });
+        for (const piece of right) {
+          const middle = operand(SCRATCH, 0, own.cols, 'T');
+          program.multiply(piece.cols, width, own.cols, within(inSecond, other, piece.from), middle, passing(width));
+          planner.leftMultiply(piece, width, passing(width), within(OUTPUT, out, piece.to), true, piece);
+        }
       }
     }
-  }
-  builder.runOnce(first);
+  });
   return image;
 }
 
 /** The parts of pieces that lead to some rows, which are then counted from the first of those. */
-function intoStrip(pieces: readonly Piece[], { start, length }: Range): Piece[] {
+function intoStrip(pieces: readonly Piece[], start: number, length: number): Piece[] {
   return pieces.flatMap((piece) => {
     const first = Math.max(piece.to, start);
     const [skipped, rows] = [first - piece.to, Math.min(piece.to + piece.rows, start + length) - first];
     if (rows <= 0) return [];
     const part = { ...piece, to: first - start, rows };
-    return piece.data
+    return piece.stored
       ? { ...part, offset: piece.offset + skipped * (piece.isFlipped ? 1 : piece.stride) }
       : { ...part, from: piece.from + skipped, cols: rows };
   });
 }
 
 /** out += (left pieces) * input * (right pieces)ᵀ, for one block. */
-function planBlock(builder: Builder, input: Block, out: Block, left: readonly Piece[], right: readonly Piece[]): void {
-  const { program } = builder;
+function planBlock(planner: Planner, input: Block, out: Block, left: readonly Piece[], right: readonly Piece[]): void {
+  const { program } = planner;
+  let hasProducts = false;
   // A pair of pieces with an identity in it goes straight from input to output.
-  for (const l of left) {
-    for (const r of right) {
-      if (l.data && r.data) continue;
-      const factor = r.factor === ONE ? l.factor : times(l.factor, r.factor);
-      const [source, target] = [within(INPUT, input, l.from, r.from), within(OUTPUT, out, l.to, r.to)];
-      if (r.data) program.multiply(l.rows, r.rows, r.cols, source, builder.stored(r, 'T'), target, true, factor);
-      else builder.leftMultiply(l, r.cols, source, target, true, factor);
+  for (let i = 0; i < left.length; i++) {
+    for (let j = 0; j < right.length; j++) {
+      const l = left[i];
+      const r = right[j];
+      if (l.stored && r.stored) {
+        hasProducts = true;
+        continue;
+      }
+      const source = within(INPUT, input, l.from, r.from);
+      const target = within(OUTPUT, out, l.to, r.to);
+      if (r.stored) program.multiply(l.rows, r.rows, r.cols, source, planner.stored(r, 'T'), target, true, times(l, r));
+      else planner.leftMultiply(l, r.cols, source, target, true, times(l, r));
     }
   }
-  const storedLeft = left.filter(({ data }) => data);
-  const storedRight = right.filter(({ data }) => data);
-  if (storedLeft.length === 0 || storedRight.length === 0) return;
-  const rowRanges = rowsReached(storedLeft);
-  for (const columns of joined(storedRight.map(({ from, cols }) => ({ start: from, length: cols })))) {
-    const scratch = builder.intoScratch(storedLeft, out.rows, input, columns);
-    for (const r of storedRight) {
-      if (r.from < columns.start || r.from >= columns.start + columns.length) continue;
-      for (const { start, length } of rowRanges) {
-        const [source, target] = [
-          within(SCRATCH, scratch, start, r.from - columns.start),
-          within(OUTPUT, out, start, r.to),
-        ];
-        program.multiply(length, r.rows, r.cols, source, builder.stored(r, 'T'), target, true, r.factor);
+  if (!hasProducts) return;
+  const rows = runsOf(left, 'to', true);
+  const columns = runsOf(right, 'from', true);
+  for (let c = 0; c < columns.length; c += 2) {
+    const start = columns[c];
+    const width = columns[c + 1] - start;
+    planner.intoScratch(left, out.rows, input, start, width, true);
+    for (let j = 0; j < right.length; j++) {
+      const r = right[j];
+      if (!r.stored || r.from < start || r.from >= start + width) continue;
+      const matrix = planner.stored(r, 'T');
+      for (let k = 0; k < rows.length; k += 2) {
+        const source = operand(SCRATCH, rows[k] * width + r.from - start, width);
+        program.multiply(
+          rows[k + 1] - rows[k],
+          r.rows,
+          r.cols,
+          source,
+          matrix,
+          within(OUTPUT, out, rows[k], r.to),
+          true,
+          r,
+        );
       }
     }
   }
@@ -313,19 +373,16 @@ function planBlock(builder: Builder, input: Block, out: Block, left: readonly Pi
  * The sum over pairs of (a sum on the rows) x (a sum on the columns), acting on the data of tensors shaped like
  * `model`. Each pair must conserve the charge. It is valid until the workspace is released.
  */
-export function twoSidedOperator(pairs: readonly SumPair[], model: Tensor, workspace: Workspace): LinearOperator {
+export function twoSidedOperator(pairs: readonly SumPair[], model: Tensor, given: Workspace): LinearOperator {
   const { layout, complex: isComplex } = model;
   const { length } = model.data;
-  const builder = new Builder();
-  const [input, output] = [workspace.take(length), workspace.take(length)];
-  builder.slotOf(output);
-  const terms = layout.byRow.map((): { block: Block; left: readonly Piece[]; right: readonly Piece[] }[] => []);
-  for (const block of layout.blocks) {
-    for (const [onRows, onCols] of pairs) {
-      const [left, right] = [onRows.sectors[block.row], onCols.sectors[block.col]];
-      if (left && right) terms[left.target].push({ block, left: left.pieces, right: right.pieces });
-    }
-  }
+  const planner = new Planner(given);
+  const { program } = planner;
+  planner.slotOf(model.withData(model.data));
+  const sources = byTarget(
+    pairs.map(([onRows]) => onRows),
+    layout,
+  );
   // A task is a block of the output, or a strip of one that would be more than a thread's share.
   const cost = ({ rows, cols }: Block): number => rows * cols * (rows + cols);
   const share = layout.blocks.reduce((sum, block) => sum + cost(block), 0) / kernels().threads();
@@ -334,14 +391,21 @@ export function twoSidedOperator(pairs: readonly SumPair[], model: Tensor, works
     for (let start = 0; start < whole.rows; start += height) {
       const rows = Math.min(height, whole.rows - start);
       const out = rows === whole.rows ? whole : { ...whole, rows, offset: whole.offset + start * whole.cols };
-      builder.program.startTask();
-      builder.program.clear(rows, out.cols, within(OUTPUT, out));
-      for (const { block, left, right } of terms[whole.row])
-        planBlock(builder, block, out, out === whole ? left : intoStrip(left, { start, length: rows }), right);
+      program.startTask();
+      program.clear(rows, out.cols, within(OUTPUT, out));
+      for (const { sum, block } of sources[whole.row]) {
+        const left = piecesOf(pairs[sum][0], block.row);
+        if (left.length === 0) continue;
+        const right = piecesOf(pairs[sum][1], block.col);
+        planBlock(planner, block, out, out === whole ? left : intoStrip(left, start, rows), right);
+      }
     }
   }
-  const buffers = builder.buffers(input, workspace, isComplex);
-  const run = workspace.bind(builder.program, buffers, isComplex);
+  const workspace = given.betterFor?.(program, isComplex) ?? given;
+  const [input, output] = [workspace.take(length), workspace.take(length)];
+  const buffers = planner.buffers(input, workspace, isComplex);
+  buffers[OUTPUT] = output;
+  const run = workspace.bind(program, buffers, isComplex);
   return {
     length,
     complex: isComplex,
@@ -350,7 +414,7 @@ export function twoSidedOperator(pairs: readonly SumPair[], model: Tensor, works
       run();
       y.set(output);
     },
-    float32: () => workspace.bindFloat32?.(builder.program, buffers, isComplex, ENDS),
-    residentBasis: (request) => workspace.residentBasis?.(builder.program, ENDS, request),
+    float32: () => workspace.bindFloat32?.(program, buffers, isComplex, ENDS),
+    residentBasis: (request) => workspace.residentBasis?.(program, ENDS, request),
   };
 }

@@ -1,10 +1,9 @@
 import { doubles } from '../linalg/arena';
-import { type Complex, isZero, ONE, plus, scaled, ZERO } from '../linalg/complex';
+import { type Complex, isZero, ONE, plus, ZERO } from '../linalg/complex';
 import { widthOf } from '../linalg/matrix';
-import { arrange } from './arrange';
-import type { Fusion } from './layout';
+import { type Fusion, Layout } from './layout';
 import type { Leg } from './leg';
-import type { Charge } from './symmetry';
+import { type Charge, NEUTRAL } from './symmetry';
 import { Tensor } from './tensor';
 
 /** An entry of a small matrix on a leg, whose states are counted as in `Leg.starts`. */
@@ -24,185 +23,247 @@ class Transposed {
 
 export type LargeFactor = BondMatrix | Transposed;
 
-function adjointCopy(matrix: Tensor): Tensor {
-  const { layout, data } = arrange(matrix.conj(), matrix.colNames);
-  return new Tensor(matrix.rowNames, matrix.colNames, layout, matrix.complex, data);
-}
-
-/** A real one is not copied. BLAS cannot conjugate a complex one without transposing it, as the products would need. */
-export const adjointOf = (matrix: BondMatrix): LargeFactor =>
-  matrix === 'identity' ? matrix : matrix.complex ? adjointCopy(matrix) : new Transposed(matrix);
+/** A factor for each sector of the large leg that a term acts on, such as a recoupling coefficient. */
+export type Weights = readonly number[];
 
 export interface KroneckerTerm {
   readonly small: readonly SparseEntry[];
   readonly large: LargeFactor;
-  readonly weight?: Weight;
+  readonly weights?: Weights;
 }
 
-/** A factor for each sector of the large leg that a term acts on, such as a recoupling coefficient. */
-export type Weight = (charge: Charge) => number;
-
-/** A rectangle of the matrix from one fused sector to another: `factor` times a stored matrix, or the identity. */
-export interface Piece {
-  readonly to: number;
-  readonly from: number;
-  readonly rows: number;
-  readonly cols: number;
+interface Multiple {
   readonly factor: Complex;
-  /** Null for the identity. */
-  readonly data: Float64Array | null;
-  readonly offset: number;
-  readonly stride: number;
-  /** The data are real, and hold the transpose. */
+  readonly large: LargeFactor;
+  readonly weights: Weights | undefined;
+}
+
+/** One entry of the small matrices, with all that it multiplies. Its states are counted within their sectors. */
+interface Element {
+  readonly toSector: number;
+  readonly toState: number;
+  readonly fromSector: number;
+  readonly fromState: number;
+  readonly factor: Complex;
+  readonly weights: Weights | undefined;
+  /** Undefined for the identity. */
+  readonly stored: Tensor | undefined;
+  /** It is real, and holds the transpose. */
   readonly isFlipped: boolean;
 }
 
 /**
  * A sum of products (small matrix) x (large matrix) of one charge, on the fusion of a small leg and a large one.
- * It is never multiplied out: zero rectangles are absent, identities cost no product, and the other pieces are
- * the large matrices' own blocks wherever no sum is needed.
+ * It is never multiplied out: zero rectangles are absent, identities cost no product, and the others are the large
+ * matrices' own blocks wherever no sum is needed.
  */
 export interface KroneckerSum {
   readonly space: Fusion;
-  /** For each sector that it acts on: the sector that it leads to, and how. */
-  readonly sectors: readonly ({ readonly target: number; readonly pieces: readonly Piece[] } | undefined)[];
+  readonly elements: readonly Element[];
   readonly isIdentity: boolean;
 }
 
 /** A sum on the rows of a tensor, and one on its columns. */
 export type SumPair = readonly [KroneckerSum, KroneckerSum];
 
-interface Multiple extends Omit<KroneckerTerm, 'small'> {
-  readonly factor: Complex;
+/** A rectangle of the matrix from one fused sector to another: re + i im times a stored block, or the identity. */
+export interface Piece {
+  /** The fused sector that it leads to, which is the same for all pieces from one. */
+  readonly target: number;
+  readonly to: number;
+  readonly from: number;
+  readonly rows: number;
+  readonly cols: number;
+  readonly re: number;
+  readonly im: number;
+  readonly stored: Tensor | undefined;
+  readonly offset: number;
+  readonly stride: number;
+  readonly isFlipped: boolean;
 }
 
-/** Of multiples that have weights. None is transposed, and one at most is the identity. */
-function weightedTotal(multiples: readonly Multiple[], { charges }: Leg): Multiple {
-  const model = multiples.find(({ large }) => large instanceof Tensor)!.large as Tensor;
-  const sum = new Tensor(model.rowNames, model.colNames, model.layout, model.complex);
-  for (const block of sum.layout.blocks) {
-    const { data } = sum.matrix(block);
-    const [start, width] = [block.offset * widthOf(sum.complex), widthOf(sum.complex)];
-    for (const { factor, large, weight } of multiples) {
-      const { re, im } = scaled(factor, weight?.(charges[block.col]) ?? 1);
-      if (!(large instanceof Tensor)) {
-        for (let at = 0; at < data.length; at += (block.cols + 1) * width) {
-          data[at] += re;
-          if (im !== 0) data[at + 1] += im;
+/** What it adds to the charge of a sector. Undefined if the sum is 0. */
+export function chargeOfSum({ space: { symmetry, legs }, elements, isIdentity }: KroneckerSum): Charge | undefined {
+  if (elements.length === 0) return isIdentity ? NEUTRAL : undefined;
+  const { toSector, fromSector, stored, isFlipped } = elements[0];
+  const [small, large] = [
+    symmetry.rest(legs[0].charges[toSector], legs[0].charges[fromSector]),
+    stored?.charge ?? NEUTRAL,
+  ];
+  return isFlipped ? symmetry.rest(small, large) : symmetry.fuse(small, large);
+}
+
+const NO_PIECES: readonly Piece[] = [];
+
+/** How a sum acts on one fused sector. A molecule has too many of these to keep, so each is made when it is needed. */
+export function piecesOf({ space, elements, isIdentity }: KroneckerSum, sector: number): readonly Piece[] {
+  if (isIdentity) {
+    const rows = space.dims[sector];
+    // prettier-ignore
+    return [{ target: sector, to: 0, from: 0, rows, cols: rows, re: 1, im: 0, stored: undefined, offset: 0, stride: 0, isFlipped: false }];
+  }
+  const { complements, legs, offsets, sectors } = space;
+  const { dims } = legs[1];
+  const first = sector * legs[0].dims.length;
+  let pieces: Piece[] | undefined;
+  for (let k = 0; k < elements.length; k++) {
+    const element = elements[k];
+    const col = complements[first + element.fromSector];
+    if (col < 0) continue;
+    const { stored, isFlipped, factor, weights } = element;
+    const block = stored && (isFlipped ? stored.layout.byRow : stored.layout.byCol)[col];
+    const weight = weights ? weights[col] : 1;
+    if ((stored && !block) || weight === 0) continue;
+    const row = !block ? col : isFlipped ? block.col : block.row;
+    const target = element.toSector * dims.length + row;
+    (pieces ??= []).push({
+      target: sectors[target],
+      to: offsets[target] + element.toState * dims[row],
+      from: offsets[element.fromSector * dims.length + col] + element.fromState * dims[col],
+      rows: dims[row],
+      cols: dims[col],
+      re: weight * factor.re,
+      im: weight * factor.im,
+      stored,
+      offset: block ? block.offset : 0,
+      stride: block ? block.cols : 0,
+      isFlipped,
+    });
+  }
+  return pieces ?? NO_PIECES;
+}
+
+const storedOf = (large: LargeFactor): Tensor | undefined =>
+  large === 'identity' ? undefined : large instanceof Transposed ? large.of : large;
+
+const zeroLike = ({ rowNames, colNames, layout, complex, symmetry }: Tensor, isAdjoint: boolean): Tensor =>
+  new Tensor(
+    rowNames,
+    colNames,
+    isAdjoint ? Layout.of(layout.rows, layout.cols, symmetry.dual(layout.charge)) : layout,
+    complex,
+  );
+
+/** In place. With `isAdjoint` it adds the adjoint of the matrix. */
+function addMultiple(sum: Tensor, factor: Complex, weights: Weights | undefined, of?: Tensor, isAdjoint = false): void {
+  const { data, layout, complex } = sum;
+  const source = of?.data;
+  const sign = isAdjoint ? -1 : 1;
+  for (const { row, col, rows, cols, offset } of layout.blocks) {
+    const weight = weights ? weights[col] : 1;
+    const re = weight * factor.re;
+    const im = weight * factor.im;
+    const start = isAdjoint ? of!.layout.byCol[row]!.offset : offset;
+    const across = isAdjoint ? rows : 1;
+    for (let i = 0; i < rows && weight !== 0; i++) {
+      let at = offset + i * cols;
+      let from = start + (isAdjoint ? i : i * cols);
+      if (!source) {
+        data[widthOf(complex) * (at + i)] += re;
+        if (complex) data[2 * (at + i) + 1] += im;
+      } else if (!complex) for (const end = at + cols; at < end; at++, from += across) data[at] += re * source[from];
+      else {
+        for (const end = at + cols; at < end; at++, from += across) {
+          data[2 * at] += re * source[2 * from] - sign * im * source[2 * from + 1];
+          data[2 * at + 1] += sign * re * source[2 * from + 1] + im * source[2 * from];
         }
-        continue;
-      }
-      const own = large.data;
-      if (re !== 0) for (let at = 0; at < data.length; at++) data[at] += re * own[start + at];
-      for (let at = 0; im !== 0 && at < data.length; at += 2) {
-        data[at] -= im * own[start + at + 1];
-        data[at + 1] += im * own[start + at];
       }
     }
   }
-  return { factor: ONE, large: sum };
 }
 
-function total(multiples: readonly Multiple[], leg: Leg): Multiple {
-  if (multiples.length === 1) return multiples[0];
-  if (multiples.some(({ weight }) => weight)) return weightedTotal(multiples, leg);
-  let [sum, flipped]: (Tensor | undefined)[] = [];
-  let ofIdentity = ZERO;
-  const added = (to: Tensor | undefined, factor: Complex, term: Tensor): Tensor => {
-    to ??= new Tensor(term.rowNames, term.colNames, term.layout, term.complex);
-    to.add(factor, term);
-    return to;
-  };
-  for (const { factor, large } of multiples) {
-    if (large === 'identity') ofIdentity = plus(ofIdentity, factor);
-    else if (large instanceof Transposed) flipped = added(flipped, factor, large.of);
-    else sum = added(sum, factor, large);
+/** A real one is not copied. BLAS cannot conjugate a complex one without transposing it, as the products would need. */
+export function adjointOf(matrix: BondMatrix): LargeFactor {
+  if (matrix === 'identity') return matrix;
+  if (!matrix.complex) return new Transposed(matrix);
+  const copy = zeroLike(matrix, true);
+  addMultiple(copy, ONE, undefined, matrix, true);
+  return copy;
+}
+
+const kindOf = (large: LargeFactor): number => (large === 'identity' ? 0 : large instanceof Transposed ? 1 : 2);
+
+/** Of multiples of one kind and with the same weights, whose whole buffers can be added. */
+function plainTotal(alike: readonly Multiple[]): Multiple {
+  const { large, weights } = alike[0];
+  if (alike.length === 1) return alike[0];
+  if (large === 'identity')
+    return { factor: alike.reduce((sum, { factor }) => plus(sum, factor), ZERO), large, weights };
+  const sum = zeroLike(storedOf(large)!, false);
+  for (const one of alike) sum.add(one.factor, storedOf(one.large)!);
+  return { factor: ONE, large: large instanceof Transposed ? new Transposed(sum) : sum, weights };
+}
+
+/** With one matrix at most, so that an entry costs one product. */
+function total(multiples: readonly Multiple[]): readonly Multiple[] {
+  if (multiples.length === 1) return multiples;
+  const groups: Multiple[][] = [];
+  for (const one of multiples) {
+    const kind = kindOf(one.large);
+    let k = 0;
+    while (k < groups.length && (groups[k][0].weights !== one.weights || kindOf(groups[k][0].large) !== kind)) k++;
+    (groups[k] ??= []).push(one);
   }
-  if (sum && flipped) sum.add(ONE, adjointCopy(flipped));
-  const stored = sum ?? flipped;
-  if (!stored) return { factor: ofIdentity, large: 'identity' };
-  if (!isZero(ofIdentity)) stored.addIdentity(ofIdentity);
-  return { factor: ONE, large: sum ?? new Transposed(stored) };
+  const parts = groups.map(plainTotal);
+  const model = parts.find(({ large }) => large !== 'identity')?.large;
+  if (parts.length === 1 || !model) return parts;
+  const sum = zeroLike(storedOf(model)!, model instanceof Transposed);
+  for (const { factor, large, weights } of parts) {
+    if (large instanceof Tensor && !weights) sum.add(factor, large);
+    else addMultiple(sum, factor, weights, storedOf(large), large instanceof Transposed);
+  }
+  return [{ factor: ONE, large: sum, weights: undefined }];
 }
 
-function isIdentity(terms: readonly KroneckerTerm[], dim: number): boolean {
-  if (terms.length !== 1 || terms[0].large !== 'identity' || terms[0].weight || terms[0].small.length !== dim)
+function isIdentity(terms: readonly KroneckerTerm[], { dim }: Leg): boolean {
+  if (terms.length !== 1 || terms[0].large !== 'identity' || terms[0].weights || terms[0].small.length !== dim)
     return false;
   return terms[0].small.every(({ to, from, value }) => to === from && value.re === 1 && value.im === 0);
 }
 
 /** `space` fuses the small leg and the large one, in that order. */
 export function kroneckerSum(space: Fusion, terms: readonly KroneckerTerm[]): KroneckerSum {
-  const [smallLeg, largeLeg] = space.legs;
-  if (isIdentity(terms, smallLeg.dim)) {
-    const whole = (dim: number): Piece => ({
-      to: 0,
-      from: 0,
-      rows: dim,
-      cols: dim,
-      factor: ONE,
-      data: null,
-      offset: 0,
-      stride: 0,
-      isFlipped: false,
-    });
-    return { space, sectors: space.dims.map((dim, target) => ({ target, pieces: [whole(dim)] })), isIdentity: true };
-  }
-
+  const leg = space.legs[0];
+  const elements: Element[] = [];
+  if (isIdentity(terms, leg)) return { space, elements, isIdentity: true };
   const byEntry = new Map<number, Multiple[]>();
-  for (const { small, large, weight } of terms) {
-    for (const { to, from, value } of small) {
-      const key = to * smallLeg.dim + from;
-      const multiples = byEntry.get(key);
-      if (multiples) multiples.push({ factor: value, large, weight });
-      else byEntry.set(key, [{ factor: value, large, weight }]);
+  for (const { small, large, weights } of terms) {
+    for (let k = 0; k < small.length; k++) {
+      const key = small[k].to * leg.dim + small[k].from;
+      const multiple = { factor: small[k].value, large, weights };
+      if (!byEntry.get(key)?.push(multiple)) byEntry.set(key, [multiple]);
     }
   }
-
-  const sectors: ({ target: number; pieces: Piece[] } | undefined)[] = space.dims.map(() => undefined);
-  const count = largeLeg.dims.length;
-  for (const [key, multiples] of byEntry) {
-    const { factor, large, weight } = total(multiples, largeLeg);
-    if (isZero(factor)) continue;
-    const toState = Math.floor(key / smallLeg.dim);
-    const fromState = key % smallLeg.dim;
-    const toSector = smallLeg.sectorOf(toState);
-    const fromSector = smallLeg.sectorOf(fromState);
-    const isFlipped = large instanceof Transposed;
-    const stored = isFlipped ? large.of : large === 'identity' ? undefined : large;
-    const blocks = isFlipped ? stored?.layout.byRow : stored?.layout.byCol;
-    for (let col = 0; col < count; col++) {
-      const block = blocks?.[col];
-      const own = weight ? scaled(factor, weight(largeLeg.charges[col])) : factor;
-      if ((stored && !block) || isZero(own)) continue;
-      const row = !block ? col : isFlipped ? block.col : block.row;
-      const rows = largeLeg.dims[row];
-      const cols = largeLeg.dims[col];
-      const target = toSector * count + row;
-      const source = fromSector * count + col;
-      (sectors[space.sectors[source]] ??= { target: space.sectors[target], pieces: [] }).pieces.push({
-        to: space.offsets[target] + (toState - smallLeg.starts[toSector]) * rows,
-        from: space.offsets[source] + (fromState - smallLeg.starts[fromSector]) * cols,
-        rows,
-        cols,
-        factor: own,
-        data: stored?.data ?? null,
-        offset: block?.offset ?? 0,
-        stride: block?.cols ?? 0,
-        isFlipped,
+  byEntry.forEach((multiples, key) => {
+    const to = Math.floor(key / leg.dim);
+    const from = key % leg.dim;
+    const toSector = leg.sectorOf(to);
+    const fromSector = leg.sectorOf(from);
+    for (const { factor, large, weights } of total(multiples)) {
+      if (isZero(factor)) continue;
+      elements.push({
+        toSector,
+        toState: to - leg.starts[toSector],
+        fromSector,
+        fromState: from - leg.starts[fromSector],
+        factor,
+        weights,
+        stored: storedOf(large),
+        isFlipped: large instanceof Transposed,
       });
     }
-  }
-  return { space, sectors, isIdentity: false };
+  });
+  return { space, elements, isIdentity: false };
 }
 
-/** The real parts on the diagonal of a sum, in one sector. Undefined if it leads to another. */
-function diagonalIn({ sectors, space }: KroneckerSum, sector: number, isComplex: boolean): Float64Array | undefined {
-  if (sectors[sector]?.target !== sector) return undefined;
-  const diagonal = new Float64Array(space.dims[sector]);
-  for (const { to, from, rows, factor, data, offset, stride } of sectors[sector].pieces) {
+/** The real parts on the diagonal of a sum, in one sector, which it must keep. */
+function diagonalIn(sum: KroneckerSum, sector: number, width: number): number[] | undefined {
+  const pieces = piecesOf(sum, sector);
+  if (pieces.length === 0) return undefined;
+  const diagonal = Array<number>(sum.space.dims[sector]).fill(0);
+  for (const { to, from, rows, re, stored, offset, stride } of pieces) {
     for (let i = 0; to === from && i < rows; i++)
-      diagonal[to + i] += factor.re * (data ? data[(offset + i * (stride + 1)) * widthOf(isComplex)] : 1);
+      diagonal[to + i] += re * (stored ? stored.data[(offset + i * (stride + 1)) * width] : 1);
   }
   return diagonal;
 }
@@ -210,9 +271,9 @@ function diagonalIn({ sectors, space }: KroneckerSum, sector: number, isComplex:
 /** About the diagonal of the sum of the pairs' products, for each double of `model`. */
 export function twoSidedDiagonal(pairs: readonly SumPair[], { layout, complex, data }: Tensor): Float64Array {
   const [width, diagonal] = [widthOf(complex), doubles(data.length)];
-  for (const { row, col, offset } of layout.blocks) {
-    for (const [onRows, onCols] of pairs) {
-      const [left, right] = [diagonalIn(onRows, row, complex), diagonalIn(onCols, col, complex)];
+  for (const [onRows, onCols] of pairs.filter(([sum]) => chargeOfSum(sum) === NEUTRAL)) {
+    for (const { row, col, offset } of layout.blocks) {
+      const [left, right] = [diagonalIn(onRows, row, width), diagonalIn(onCols, col, width)];
       if (!left || !right) continue;
       for (let i = 0, at = offset * width; i < left.length; i++)
         for (let j = 0; j < right.length * width; j++) diagonal[at++] += left[i] * right[j >> (width - 1)];

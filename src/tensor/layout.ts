@@ -18,6 +18,8 @@ export class Fusion {
   readonly sectors: number[] = [];
   readonly offsets: number[] = [];
   private readonly byCharge = new Map<Charge, number>();
+  private opposite: Fusion | undefined;
+  private inverse: number[] | undefined;
 
   private constructor(
     readonly symmetry: Symmetry,
@@ -36,10 +38,20 @@ export class Fusion {
   }
 
   get dual(): Fusion {
-    return Fusion.of(
+    return (this.opposite ??= Fusion.of(
       this.symmetry,
       this.legs.map((leg) => leg.dual),
-    );
+    ));
+  }
+
+  /** Of two legs: at (fused sector) * (sectors of the first) + (one of those), the sector of the second, or -1. */
+  get complements(): readonly number[] {
+    if (this.inverse) return this.inverse;
+    const [first, second] = [this.legs[0].dims.length, this.legs[1].dims.length];
+    const inverse = Array<number>(this.dims.length * first).fill(-1);
+    for (let k = 0; k < this.sectors.length; k++)
+      inverse[this.sectors[k] * first + Math.floor(k / second)] = k % second;
+    return (this.inverse = inverse);
   }
 
   sectorWith(charge: Charge): number | undefined {

@@ -144,7 +144,7 @@ export function* contractRing(
     for (let state = 0; state < dim; state++) {
       const program = planner.plan(sector, state);
       if (planner.used > scratch.length) scratch = new Float64Array(planner.used);
-      if (program.steps.length > 0)
+      if (program.length > 0)
         kernels().execute(program, [...factors.map(({ data }) => data), scratch, result.data], false);
       yield;
     }

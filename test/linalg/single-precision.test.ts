@@ -90,8 +90,8 @@ method: {kind: dmrg, chi: 128, cutoff: 0, tolerance: 1e-13${more}}`;
     const text = `lattice: {kind: chain, size: 16}\nmodel: {kind: xxz, Jz: 0.7}\nmethod: {kind: dmrg, chi: 48, sweeps: 4}`;
     const script = `const { run } = require(${JSON.stringify(join(__dirname, '../../dist/library.js'))});
       run(${JSON.stringify(text)}, { backend: 'native' }).then(({ values }) => console.log(JSON.stringify(values)));`;
-    const [free, limited] = ['', 'ulimit -v 4000000;'].map((limit) =>
-      JSON.parse(execFileSync('sh', ['-c', `${limit} "$0" -e "$1"`, process.execPath, script], { encoding: 'utf8' })),
+    const [free, limited] = [4e9, 4e6].map((limit) =>
+      JSON.parse(execFileSync('sh', ['-c', `ulimit -v ${limit}; "$0" -e "$1"`, process.execPath, script], { encoding: 'utf8' })),
     );
     assert.ok(free.energy < 0);
     assert.deepEqual(limited, free);

@@ -1,39 +1,42 @@
+import { spareAddressSpace } from '../address-space';
 import type { Kernels, Workspace } from '../kernels';
-import type { Program, Step } from '../program';
+import { type Program, STEP } from '../program';
+import { wasmKernels } from '../wasm';
 import type { ThreadTeam } from './team';
 import type { Library } from './library';
-import { type Arithmetic, arithmeticOf, type NumberKind, OP } from './routines';
+import { type Arithmetic, arithmeticOf, type NumberKind } from './routines';
 import { SimdPool } from './simd-pool';
 import { inSinglePrecision } from './single-precision';
+import { runSteps, type ShortSum } from './steps';
 
 /** Up to this many entries, a loop is quicker than a call into the library: for all rows at once, and for each. */
 const SHORT = { packed: 64, row: 128 };
+
+/** In multiplications of WebAssembly: what it saves on each call into the library, and what it costs to set up. */
+const PRICE = { call: 2000, buffer: 1000, double: 2, program: 20000 };
 
 type Entries = readonly (Float64Array | Float32Array)[];
 
 type Blas = Pick<Kernels, 'execute' | 'workspace' | 'dot' | 'axpy' | 'scale'>;
 
 /** c = factor * a (+ c), or c = 0. It rounds as the pool's loops do, so no result depends on where its arrays lay. */
-function addByLoop(step: Step, buffers: Entries, { isComplex, isSingle }: Arithmetic): void {
-  const { m, n, a, c, accumulate } = step;
-  const { re, im } = step.factor;
-  const width = isComplex ? 2 : 1;
-  const target = buffers[c.buffer];
-  if (!accumulate) {
-    if (c.stride === n) target.fill(0, c.offset * width, (c.offset + m * n) * width);
-    else for (let i = 0, at = c.offset; i < m; i++, at += c.stride) target.fill(0, at * width, (at + n) * width);
-  }
-  if (!a) return;
-  const source = buffers[a.buffer];
+function addByLoop({ words, doubles }: Program, at: number, buffers: Entries, blas: Arithmetic): void {
+  const [m, n] = [words[at], words[at + 1]];
+  const [a, c] = [at + STEP.a, at + STEP.c];
+  const [re, im] = [doubles[at / 2 + STEP.factor], doubles[at / 2 + STEP.factor + 1]];
+  const width = blas.isComplex ? 2 : 1;
+  const [source, target] = [words[a] < 0 ? undefined : buffers[words[a] >> 2], buffers[words[c] >> 2]];
   for (let i = 0; i < m; i++) {
-    let from = (a.offset + i * a.stride) * width;
-    let to = (c.offset + i * c.stride) * width;
-    if (im !== 0 && isComplex) {
+    let from = (words[a + 1] + i * words[a + 2]) * width;
+    let to = (words[c + 1] + i * words[c + 2]) * width;
+    if (words[c] % 2 === 0) target.fill(0, to, to + n * width);
+    if (!source) continue;
+    if (im !== 0 && blas.isComplex) {
       for (let j = 0; j < n; j++, from += 2, to += 2) {
         target[to] += re * source[from] - im * source[from + 1];
         target[to + 1] += re * source[from + 1] + im * source[from];
       }
-    } else if (isSingle) {
+    } else if (blas.isSingle) {
       for (let j = 0; j < n * width; j++) target[to + j] += Math.fround(Math.fround(re) * source[from + j]);
     } else {
       for (let j = 0; j < n * width; j++) target[to + j] += re * source[from + j];
@@ -41,27 +44,24 @@ function addByLoop(step: Step, buffers: Entries, { isComplex, isSingle }: Arithm
   }
 }
 
-function run(steps: readonly Step[], bases: Float64Array, blas: Arithmetic, buffers: Entries, pool: SimdPool): void {
-  const { bytes } = blas;
-  for (let i = 0; i < steps.length; i++) {
-    const step = steps[i];
-    const { m, n, k, a, b, c, accumulate } = step;
-    const { re, im } = step.factor;
-    const aAt = a ? bases[a.buffer] + a.offset * bytes : 0;
-    const cAt = bases[c.buffer] + c.offset * bytes;
-    if (a && b) {
-      const bAt = bases[b.buffer] + b.offset * bytes;
-      blas.multiply(OP[a.op], OP[b.op], m, n, k, re, im, aAt, a.stride, bAt, b.stride, +accumulate, cAt, c.stride);
-    } else if (a && (isPacked(step) ? m * n > SHORT.packed : n > SHORT.row)) {
-      if (!accumulate) blas.clear(m, n, cAt, c.stride);
-      blas.add(m, n, re, im, aAt, a.stride, cAt, c.stride);
-    } else if (im === 0 && pool.holds(cAt) && (!a || pool.holds(aAt))) {
+const shortSums =
+  (program: Program, blas: Arithmetic, buffers: Entries, pool: SimdPool): ShortSum =>
+  (at, a, c) => {
+    const { words, doubles } = program;
+    const m = words[at];
+    const row = words[at + 1] * blas.bytes;
+    const aStride = words[at + STEP.a + 2] * blas.bytes;
+    const cStride = words[at + STEP.c + 2] * blas.bytes;
+    const isPacked = aStride === row && cStride === row;
+    if (a !== 0 && (isPacked ? m * words[at + 1] > SHORT.packed : words[at + 1] > SHORT.row)) return false;
+    if (doubles[at / 2 + STEP.factor + 1] === 0 && pool.holds(c) && (a === 0 || pool.holds(a))) {
       const { loops, start } = pool;
-      if (!accumulate) loops!.clear(m, n * bytes, cAt - start, c.stride * bytes);
-      if (a) loops!.add(blas.isSingle, m, n * bytes, re, aAt - start, a.stride * bytes, cAt - start, c.stride * bytes);
-    } else addByLoop(step, buffers, blas);
-  }
-}
+      if (words[at + STEP.c] % 2 === 0) loops!.clear(m, row, c - start, cStride);
+      if (a !== 0)
+        loops!.add(blas.isSingle, m, row, doubles[at / 2 + STEP.factor], a - start, aStride, c - start, cStride);
+    } else addByLoop(program, at, buffers, blas);
+    return true;
+  };
 
 export function blasKernels(library: Library, team: ThreadTeam): Blas {
   const arithmetic = arithmeticOf(library);
@@ -80,9 +80,10 @@ export function blasKernels(library: Library, team: ThreadTeam): Blas {
     const blas = arithmetic(kind);
     const bases = new Float64Array(buffers.length);
     for (let i = 0; i < buffers.length; i++) bases[i] = library.address(buffers[i]);
+    const shortSum = shortSums(program, blas, entries, pool);
     const alone = (): void => {
       team.prepare(0);
-      run(program.steps, bases, blas, entries, pool);
+      runSteps(program, 0, program.length, bases, blas, shortSum);
     };
     const scratchLength = program.isScratchPrivate ? buffers[program.scratch].length : 0;
     // The buffers stay reachable through `alone`, so their addresses hold.
@@ -97,11 +98,22 @@ export function blasKernels(library: Library, team: ThreadTeam): Blas {
       bindAs(complex ? 'c' : 's', program, ...copies),
     );
 
+  // The heap of `wasm` would keep much of a limited address space for good.
+  const hasHeap = spareAddressSpace() === Infinity;
+
+  /** Whether its blocks are so small that the calls into BLAS would take longer than the arithmetic does in `wasm`. */
+  function isFine({ length, work }: Program, copied: readonly Float64Array[], complex: boolean): boolean {
+    let gain = PRICE.call * length - (complex ? 4 : 1) * work - PRICE.program;
+    for (let i = 0; i < copied.length && gain > 0; i++) gain -= PRICE.buffer + PRICE.double * copied[i].length;
+    return hasHeap && gain > 0;
+  }
+
   /** For each open workspace, how much of the pool stays at its release. */
   const marks: number[] = [];
 
   function workspace(): Workspace {
     const depth = marks.push(pool.mark());
+    let fine: Workspace | undefined;
     return {
       take(length): Float64Array {
         const array = pool.take(length);
@@ -111,7 +123,10 @@ export function blasKernels(library: Library, team: ThreadTeam): Blas {
       },
       bind,
       bindFloat32,
+      betterFor: (program, complex) =>
+        isFine(program, [], complex) ? (fine ??= wasmKernels().workspace()) : undefined,
       release(): void {
+        fine?.release();
         pool.reset(marks[depth - 1]);
         marks.length = depth - 1;
       },
@@ -119,12 +134,13 @@ export function blasKernels(library: Library, team: ThreadTeam): Blas {
   }
 
   return {
-    execute: (program, buffers, complex) => bind(program, buffers, complex)(),
+    execute: (program, buffers, complex) =>
+      isFine(program, buffers, complex)
+        ? wasmKernels().execute(program, buffers, complex)
+        : bind(program, buffers, complex)(),
     workspace,
     dot: (x, y) => ddot(x.length, x, 1, y, 1) as number,
     axpy: (factor, x, y) => void daxpy(x.length, factor, x, 1, y, 1),
     scale: (factor, x) => void dscal(x.length, factor, x, 1),
   };
 }
-
-const isPacked = ({ n, a, c }: Step): boolean => a?.stride === n && c.stride === n;

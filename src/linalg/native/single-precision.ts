@@ -1,7 +1,7 @@
 // Programs on rounded copies of their buffers. BLAS multiplies single-precision numbers twice as fast.
 import type { Ends, Mapping } from '../kernels';
 import { widthOf } from '../matrix';
-import { type Program, workOf } from '../program';
+import type { Program } from '../program';
 import type { SimdPool } from './simd-pool';
 
 /** The multiplications that repay the rounding of one number: once for a few runs, and at each run. */
@@ -19,7 +19,7 @@ export function inSinglePrecision(
   const isConstant = (k: number): boolean => k !== input && k !== output && k !== program.scratch;
   const constants = buffers.reduce((sum, { length }, k) => sum + (isConstant(k) ? length : 0), 0);
   const price = PRICE.constant * constants + PRICE.end * (buffers[input].length + buffers[output].length);
-  if (widthOf(complex) ** 2 * workOf(program.steps) < price) return undefined;
+  if (widthOf(complex) ** 2 * program.work < price) return undefined;
 
   const halves = buffers.map(({ length }) => pool.take(Math.ceil(length / 2)));
   const copies = halves.map(({ buffer, byteOffset }, k) => new Float32Array(buffer, byteOffset, buffers[k].length));

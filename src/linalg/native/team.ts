@@ -3,30 +3,28 @@ import { Worker } from 'node:worker_threads';
 import { collectInPlace } from '../busy-cores';
 import { closeGate, type Gate, openGate } from '../gate';
 import { Pool } from '../pool';
-import { type Program, workOf } from '../program';
+import { type Program, STEP } from '../program';
 import {
   type TeamSetup,
   DONE,
   FAILED,
   Member,
   SHARED_ROUTINES,
-  STEP_ENTRIES,
   stepsIn,
   TASK_ENTRIES,
   UNCLAIMED,
   waitWhile,
-  writeStep,
 } from './team-protocol';
 import type { Library } from './library';
 import type { Arithmetic } from './routines';
 
 /** Pages that are never touched cost nothing. */
-const TABLE_ENTRIES = 2 ** 23;
+const [TABLE_ENTRIES, MOST_BASES] = [2 ** 23, 2 ** 17];
 
 /** In multiplications. Less than this in all is not worth the handing out. */
 const LEAST_SHARED = 2 ** 19;
 
-/** Nor is a program whose steps are smaller than this on average, since each is written down and its data change cores. */
+/** Nor is a program whose steps are smaller than this on average, since its data change cores. */
 const LEAST_STEP = 2 ** 15;
 
 /** BLAS makes good use of its own threads when one call has this many multiplications for each of them. */
@@ -44,6 +42,7 @@ interface Task {
 interface Team {
   readonly control: Int32Array;
   readonly table: Float64Array;
+  readonly bases: Float64Array;
   readonly leader: Member;
   readonly workers: readonly Worker[];
   readonly gate: Gate;
@@ -84,24 +83,21 @@ export class ThreadTeam {
 
   /** Undefined if the program is better run on this thread. */
   plan(program: Program, bases: Float64Array, scratchLength: number, blas: Arithmetic): (() => void) | undefined {
-    const { steps } = program;
-    const [bytes, weight] = [blas.bytes, blas.isComplex ? 4 : 1];
-    if (weight * workOf(steps) < Math.max(LEAST_SHARED, LEAST_STEP * steps.length)) return undefined;
-    if (steps.length * (STEP_ENTRIES + TASK_ENTRIES) + this.count > TABLE_ENTRIES) return undefined;
+    const [{ length, work }, weight] = [program, blas.isComplex ? 4 : 1];
+    if (weight * work < Math.max(LEAST_SHARED, LEAST_STEP * length)) return undefined;
+    if ((length + 1) * (STEP.doubles + TASK_ENTRIES) > TABLE_ENTRIES || 2 * bases.length > MOST_BASES) return undefined;
     const stages = program.stages().map((tasks) =>
-      tasks.map((own): Task => ({
-        work: weight * workOf(own),
-        calls: own.filter(({ b }) => b).length || 1,
-        entries: own.length * STEP_ENTRIES,
+      tasks.map(({ from, to, work: own }): Task => ({
+        work: weight * own,
+        calls: to - from,
+        entries: (to - from) * STEP.doubles,
         kind: stepsIn(blas.kind),
-        write: (table, at) =>
-          own.forEach((step, i) => writeStep(table, at + i * STEP_ENTRIES, step, program, bases, bytes)),
+        write: (table, at) => table.set(program.doubles.subarray(from * STEP.doubles, to * STEP.doubles), at),
       })),
     );
     return () => {
-      const { table } = this.started();
-      for (let member = 0; member < this.count; member++)
-        table[TABLE_ENTRIES - 1 - member] = this.library.address(this.hold(scratchLength));
+      const copies = Array.from({ length: this.count }, () => this.library.address(this.hold(scratchLength)));
+      this.started().bases.set([bases.length, program.isScratchPrivate ? program.scratch : -1, ...bases, ...copies]);
       try {
         for (const tasks of stages) this.run(tasks);
       } finally {
@@ -153,11 +149,14 @@ export class ThreadTeam {
     const { control, table, leader } = team;
     // A Krylov solve runs the same tasks again and again.
     if (tasks.length !== team.written.length || tasks.some((task, i) => task !== team.written[i])) {
-      tasks.reduce((at, task, i) => {
-        table.set([at, at + task.entries, task.kind], TASK_ENTRIES * i);
-        task.write(table, at);
-        return at + task.entries;
-      }, TASK_ENTRIES * tasks.length);
+      tasks.reduce(
+        (at, task, i) => {
+          table.set([at, at + task.entries, task.kind], TASK_ENTRIES * i);
+          task.write(table, at);
+          return at + task.entries;
+        },
+        STEP.doubles * Math.ceil((TASK_ENTRIES * tasks.length) / STEP.doubles),
+      );
       team.written = tasks;
     }
     if (tasks.length === 1) return leader.run(0);
@@ -178,15 +177,17 @@ export class ThreadTeam {
     collectInPlace();
     const [{ library }, gate] = [this, openGate()];
     const control = new Int32Array(new SharedArrayBuffer(256));
-    const table = new Float64Array(new SharedArrayBuffer(8 * TABLE_ENTRIES));
+    const [table, bases] = [TABLE_ENTRIES, MOST_BASES].map(
+      (length) => new Float64Array(new SharedArrayBuffer(8 * length)),
+    );
     const workers = Array.from({ length: this.count - 1 }, (_, k) => {
-      const workerData: TeamSetup = { path: library.path, gate, control, table, member: k + 1 };
+      const workerData: TeamSetup = { path: library.path, gate, control, table, bases, member: k + 1 };
       // A thread that fails to start claims no task, and the others do its share.
       const worker = new Worker(this.script, { workerData, execArgv: [] }).on('error', () => {});
       worker.unref();
       return worker;
     });
-    const leader = new Member(library, { control, table, member: 0 });
-    return (this.team = { control, table, leader, workers, gate, written: [] });
+    const leader = new Member(library, { control, table, bases, member: 0 });
+    return (this.team = { control, table, bases, leader, workers, gate, written: [] });
   }
 }

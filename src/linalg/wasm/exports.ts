@@ -8,7 +8,8 @@ export const sizeOf = (complex: boolean): 8 | 16 => (complex ? 16 : 8);
 export interface Exports {
   firstFree(): Address;
   scratchFrom(address: Address): void;
-  runSteps(table: Address, count: number, size: number): void;
+  runSteps(table: Address, count: number, bases: Address, size: number): void;
+  surveySteps(table: Address, count: number, read: Address, written: Address, buffers: number): void;
   dotReal(bytes: number, x: Address, y: Address): number;
   axpyReal(bytes: number, factor: number, x: Address, y: Address): void;
   scaleReal(bytes: number, factor: number, x: Address, y: Address): void;

@@ -35,8 +35,8 @@ class WasmKernels implements Kernels {
   execute(program: Program, buffers: readonly Float64Array[], complex: boolean): void {
     const { heap } = this;
     heap.temporarily(() => {
-      const { table, outputs } = load(heap, program, buffers, complex);
-      heap.enter().runSteps(table, program.steps.length, sizeOf(complex));
+      const { run, outputs } = load(heap, program, buffers, complex);
+      run();
       for (const { array, address } of outputs) array.set(heap.view(address, array.length));
     });
   }

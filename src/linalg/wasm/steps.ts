@@ -1,13 +1,7 @@
-import type { Operand, Program } from '../program';
+import { widthOf } from '../matrix';
+import type { Program } from '../program';
 import { type Address, sizeOf } from './exports';
 import type { Heap } from './heap';
-
-/**
- * A step as `assembly/steps.ts` reads it: twelve 32-bit words and two doubles. Strides are in bytes.
- *
- *     m  n  k  accumulate | a  stride  b  stride | c  stride  op(a)  op(b) | factor.re  factor.im
- */
-const STEP_DOUBLES = 8;
 
 enum Use {
   None,
@@ -23,35 +17,28 @@ export interface Copy {
 
 /** A program in the heap. */
 export interface Loaded {
-  readonly table: Address;
+  run(): void;
   /** The copies that the program writes. */
   readonly outputs: readonly Copy[];
 }
 
 /** How the program uses each buffer. Throws if it would overrun one, which in the heap nothing else would notice. */
-function survey({ steps }: Program, buffers: readonly Float64Array[], width: number): Use[] {
-  const uses = buffers.map(() => Use.None);
-  for (const { m, n, k, a, b, c } of steps) {
-    if (a) note(uses, buffers, a, m, b ? k : n, width, Use.Read);
-    if (b) note(uses, buffers, b, k, n, width, Use.Read);
-    note(uses, buffers, c, m, n, width, Use.Written);
+function survey(heap: Heap, table: Address, steps: number, buffers: readonly Float64Array[], width: number): Use[] {
+  const count = buffers.length + 1;
+  const extents = heap.allocate(2 * count) / 8;
+  const { doubles } = heap;
+  doubles.fill(0, extents, extents + 2 * count);
+  heap.exports.surveySteps(table, steps, 8 * extents, 8 * (extents + count), buffers.length);
+  const uses: Use[] = [];
+  for (let i = 0; i < count; i++) {
+    const read = width * doubles[extents + i];
+    const written = width * doubles[extents + count + i];
+    const length = i < buffers.length ? buffers[i].length : 0;
+    if (read > length || written > length)
+      throw new RangeError(`a program needs ${Math.max(read, written)} doubles in buffer ${i}, which has ${length}`);
+    uses.push(written > 0 ? Use.Written : read > 0 ? Use.Read : Use.None);
   }
   return uses;
-}
-
-function note(
-  uses: Use[],
-  buffers: readonly Float64Array[],
-  { buffer, offset, stride, op }: Operand,
-  rows: number,
-  cols: number,
-  width: number,
-  use: Use,
-): void {
-  const end = width * (offset + (op === 'N' ? (rows - 1) * stride + cols : (cols - 1) * stride + rows));
-  const length = buffer < buffers.length ? buffers[buffer].length : 0;
-  if (end > length) throw new RangeError(`a program needs ${end} doubles in buffer ${buffer}, which has ${length}`);
-  if (use > uses[buffer]) uses[buffer] = use;
 }
 
 const endOf = (array: Float64Array): number => array.byteOffset + array.byteLength;
@@ -97,46 +84,18 @@ function place(heap: Heap, buffers: readonly Float64Array[], uses: readonly Use[
       if (stores[j] === store && shift >= 0 && shift < array.byteLength) addresses[j] = address + shift;
     }
   }
-  for (let i = 0; i < buffers.length; i++) {
-    if (uses[i] === Use.Read && addresses[i] === 0) {
-      addresses[i] = addresses[buffers.indexOf(buffers[i])] || heap.copyIn(buffers[i]);
-    }
-  }
+  for (let i = 0; i < buffers.length; i++)
+    if (uses[i] === Use.Read && addresses[i] === 0) addresses[i] = heap.copyIn(buffers[i]);
   return addresses;
 }
 
-const opCode = ({ op }: Operand): number => (op === 'N' ? 0 : op === 'T' ? 1 : 2);
-
-/** Writing a step costs no more than copying it from a cache would, so tables are not kept between calls. */
-function encode(heap: Heap, { steps }: Program, addresses: readonly Address[], size: number): Address {
-  const table = heap.allocate(STEP_DOUBLES * steps.length);
-  const { words, doubles } = heap;
-  let slot = table >>> 3;
-  for (const { m, n, k, a, b, c, factor, accumulate } of steps) {
-    const at = 2 * slot;
-    words[at] = m;
-    words[at + 1] = n;
-    words[at + 2] = k;
-    words[at + 3] = accumulate ? 1 : 0;
-    words[at + 4] = a ? addresses[a.buffer] + a.offset * size : 0;
-    words[at + 5] = a ? a.stride * size : 0;
-    words[at + 6] = b ? addresses[b.buffer] + b.offset * size : 0;
-    words[at + 7] = b ? b.stride * size : 0;
-    words[at + 8] = addresses[c.buffer] + c.offset * size;
-    words[at + 9] = c.stride * size;
-    words[at + 10] = a ? opCode(a) : 0;
-    words[at + 11] = b ? opCode(b) : 0;
-    doubles[slot + 6] = factor.re;
-    doubles[slot + 7] = factor.im;
-    slot += STEP_DOUBLES;
-  }
-  return table;
-}
-
-/** Allocates the program's table of steps, and copies of the buffers that are not in the heap yet. */
+/** Allocates copies of the program's table and buffers, as far as they are not in the heap yet. */
 export function load(heap: Heap, program: Program, buffers: readonly Float64Array[], complex: boolean): Loaded {
-  const size = sizeOf(complex);
+  const { doubles, length } = program;
+  const table = heap.holds(doubles.buffer) ? doubles.byteOffset : heap.copyIn(program.table);
   const outputs: Copy[] = [];
-  const addresses = place(heap, buffers, survey(program, buffers, size / 8), outputs);
-  return { table: encode(heap, program, addresses, size), outputs };
+  const addresses = place(heap, buffers, survey(heap, table, length, buffers, widthOf(complex)), outputs);
+  const bases = heap.allocate(Math.ceil(addresses.length / 2));
+  heap.words.set(addresses, bases / 4);
+  return { run: () => heap.enter().runSteps(table, length, bases, sizeOf(complex)), outputs };
 }

@@ -1,6 +1,5 @@
 import type { Workspace } from '../kernels';
 import type { Program } from '../program';
-import { sizeOf } from './exports';
 import type { Heap } from './heap';
 import { load } from './steps';
 
@@ -19,13 +18,11 @@ export class HeapWorkspace implements Workspace {
   bind(program: Program, buffers: readonly Float64Array[], complex: boolean): () => void {
     const { heap } = this;
     this.requireOpen();
-    const { table, outputs } = heap.claim(this, () => load(heap, program, buffers, complex));
+    const { run, outputs } = heap.claim(this, () => load(heap, program, buffers, complex));
     if (outputs.length > 0) throw new Error('a bound program writes to a buffer that did not come from `take`');
-    const count = program.steps.length;
-    const size = sizeOf(complex);
     return () => {
       this.requireOpen();
-      heap.enter().runSteps(table, count, size);
+      run();
     };
   }
 

@@ -24,6 +24,7 @@ export function withGpu(cpu: Kernels, policy: GpuPolicy, name = cpu.name): Kerne
       bindFloat32: (program, ...rest) =>
         runnableOf(program)?.beatsSingle ? undefined : inner.bindFloat32?.(program, ...rest),
       residentBasis: (program, ends, request) => runnableOf(program)?.basis(ends, request),
+      betterFor: (program, complex) => (name === 'webgpu' ? undefined : inner.betterFor?.(program, complex)),
       release(): void {
         for (const runnable of bound.keys()) runnable.drop();
         inner.release();

@@ -1,5 +1,5 @@
 import type { Ends, GpuWork, Kernels, KrylovBasis, KrylovRequest } from '../kernels';
-import { type Program, workOf } from '../program';
+import type { Program } from '../program';
 import { type Device, DeviceFailure } from './device';
 import { type Plan, planOf } from './plan';
 import type { Job, Run } from './protocol';
@@ -81,7 +81,7 @@ export class Offloader {
     complex: boolean,
     changes?: (array: Float64Array) => boolean,
   ): Runnable | undefined {
-    const work = (complex ? 4 : 1) * workOf(program.steps);
+    const work = (complex ? 4 : 1) * program.work;
     const least = (changes && this.policy.boundWork) ?? this.policy.work;
     const plan =
       this.hasFailed || work < least

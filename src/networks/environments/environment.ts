@@ -1,6 +1,7 @@
 import { type Complex, ONE, times } from '../../linalg/complex';
 import type { Space } from '../../model/space';
 import { arrange } from '../../tensor/arrange';
+import { once } from '../../tensor/cache';
 import {
   adjointOf,
   type LargeFactor,
@@ -8,14 +9,15 @@ import {
   type KroneckerSum,
   kroneckerSum,
   type KroneckerTerm,
+  type Weights,
 } from '../../tensor/kronecker';
 import { projectAllOnto } from '../../tensor/kronecker-products';
 import { Fusion } from '../../tensor/layout';
 import { Leg } from '../../tensor/leg';
-import { type Charge, NEUTRAL } from '../../tensor/symmetry';
+import { NEUTRAL } from '../../tensor/symmetry';
 import type { Tensor } from '../../tensor/tensor';
 import type { AdjointChannels } from '../mpo/adjoint-channels';
-import { DONE, type Mpo, START } from '../mpo/mpo';
+import { DONE, type Mpo, type Recoupling, START } from '../mpo/mpo';
 import { type Mps, promoted, type Side } from '../mps/mps';
 
 /** An MPO over the sites to one side of a bond, in the basis of that bond: a matrix for each channel, or nothing. */
@@ -58,23 +60,24 @@ export class BlockBuilder {
     const terms: KroneckerTerm[][] = [];
     for (let count = this.mpo.dims[isLeft ? site + 1 : site]; count > 0; count--) terms.push([]);
     const adjoints: (LargeFactor | undefined)[] = [];
+    const known = new Map<Recoupling, Weights>();
+    const spins = this.space.hasSpin
+      ? fusion.legs[1].charges.map((charge) => (isLeft ? 1 : -1) * this.space.spinOf(charge))
+      : [];
+    const weightsOf = (recoupling: Recoupling): Weights => once(known, recoupling, () => spins.map(recoupling[side]));
     for (const { left, right, operator, recoupling } of this.mpo.entries[site]) {
       const outer = isLeft ? left : right;
       const inner = isLeft ? right : left;
       if (!isWanted(inner)) continue;
-      const large = environment[outer];
-      if (large) {
-        const factor = recoupling?.[side];
-        const weight = factor && ((charge: Charge): number => factor((isLeft ? 1 : -1) * this.space.spinOf(charge)));
-        terms[inner].push({ small: this.space.entries(site, operator), large, weight });
-        continue;
+      let large: LargeFactor | undefined = environment[outer];
+      let small = this.space.entries(site, operator);
+      if (!large) {
+        const partner = this.partnerIn(environment, side, site, outer);
+        if (!partner) continue;
+        large = adjoints[outer] ??= adjointOf(partner.image);
+        small = small.map(({ to, from, value }) => ({ to, from, value: times(partner.factor, value) }));
       }
-      const partner = this.partnerIn(environment, side, site, outer);
-      if (!partner) continue;
-      const small = this.space
-        .entries(site, operator)
-        .map(({ to, from, value }) => ({ to, from, value: times(partner.factor, value) }));
-      terms[inner].push({ small, large: (adjoints[outer] ??= adjointOf(partner.image)) });
+      terms[inner].push({ small, large, weights: recoupling && weightsOf(recoupling) });
     }
     return terms.map((list) => (list.length > 0 ? kroneckerSum(fusion, list) : undefined));
   }

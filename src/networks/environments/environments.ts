@@ -39,7 +39,7 @@ export class Environments {
     this.builder = new BlockBuilder(
       mpo,
       space,
-      ends || isChanging || space.infinite || space.hasSpin ? undefined : adjointChannelsOf(mpo),
+      ends || isChanging || space.infinite ? undefined : adjointChannelsOf(mpo),
     );
     this.kets = kets;
     for (const [side, site] of Object.entries(ends ?? { left: 0, right: space.sites.length - 1 }) as [Side, number][]) {

@@ -1,6 +1,7 @@
 // Channels whose environments are each other's adjoints, as those of S+ and S- are. Only one of a pair need be built.
-import { type Complex, conjugate, minus, modulus, ONE, over, times } from '../../linalg/complex';
-import { DONE, type Mpo, START } from './mpo';
+import { type Complex, conjugate, minus, modulus, ONE, over, plus, scaled, times } from '../../linalg/complex';
+import { once } from '../../tensor/cache';
+import { DONE, type Mpo, type Recoupling, START } from './mpo';
 import { opposite, type Side } from '../mps/mps';
 
 /** A channel's environment is `factor` times the adjoint of that of the channel `of`, which may be itself. */
@@ -15,8 +16,22 @@ export type AdjointChannels = (side: Side, bond: number) => readonly (AdjointCha
 /** What rounding may leave between equal coefficients, relative to each. */
 const ROUNDING = 4 * Number.EPSILON;
 
+/** The same with a 9j symbol, which is a sum of products of roots. */
+const COUPLED_ROUNDING = 1e-13;
+
+/** Twice a spin of the block at which no recoupling coefficient has an accidental value. */
+const GENERIC_SPIN = 23;
+
+/** An entry and its adjoint are compared between the same two spins. */
+const sampleOf = ({ left, change }: Recoupling): number => left(GENERIC_SPIN - Math.floor(change / 2));
+
 /** A channel as a sum of (outer channel) x |to><from|, with a number for each such place. */
 type Terms = Map<number, Complex>;
+
+function add(terms: Terms, place: number, value: Complex): void {
+  const old = terms.get(place);
+  terms.set(place, old ? plus(old, value) : value);
+}
 
 /** The same for any order of the places. */
 function hashOf(terms: Terms): number {
@@ -26,14 +41,14 @@ function hashOf(terms: Terms): number {
 }
 
 /** The number that `b` must be multiplied by to give `a`, if there is one. */
-function ratioOf(a: Terms, b: Terms): Complex | undefined {
+function ratioOf(a: Terms, b: Terms, rounding: number): Complex | undefined {
   let ratio: Complex | undefined;
   if (a.size !== b.size) return undefined;
   for (const [place, value] of a) {
     const other = b.get(place);
     if (!other) return undefined;
     ratio ??= over(value, other);
-    if (modulus(minus(value, times(ratio, other))) > ROUNDING * modulus(value)) return undefined;
+    if (modulus(minus(value, times(ratio, other))) > rounding * modulus(value)) return undefined;
   }
   return ratio;
 }
@@ -51,11 +66,15 @@ function across(
   const [own, adjoints, unfit] = [blank(), blank(), new Set<number>()];
   for (const entry of mpo.entries[site]) {
     const [channel, partner, { dim, entries }] = [entry[inner], outer[entry[side]], entry.operator];
-    for (const { to, from, value } of entries) {
-      const place = (entry[side] * dim + to) * dim + from;
-      if (!partner || own[channel].has(place)) unfit.add(channel);
-      own[channel].set(place, value);
-      if (partner) adjoints[channel].set((partner.of * dim + from) * dim + to, conjugate(times(value, partner.factor)));
+    const weight = entry.recoupling ? sampleOf(entry.recoupling) : 1;
+    if (!partner) unfit.add(channel);
+    for (const { to, from, value } of partner && weight !== 0 ? entries : []) {
+      add(own[channel], (entry[side] * dim + to) * dim + from, scaled(value, weight));
+      add(
+        adjoints[channel],
+        (partner!.of * dim + from) * dim + to,
+        conjugate(times(scaled(value, weight), partner!.factor)),
+      );
     }
   }
   const partners: (AdjointChannel | undefined)[] = own.map(() => undefined);
@@ -63,7 +82,9 @@ function across(
   own.forEach((terms, channel) => {
     if (unfit.has(channel)) return;
     for (const of of [channel, single.get(hashOf(terms)) ?? channel]) {
-      const factor = partners[of] ? undefined : ratioOf(terms, adjoints[of]);
+      const factor = partners[of]
+        ? undefined
+        : ratioOf(terms, adjoints[of], mpo.uncoupled ? COUPLED_ROUNDING : ROUNDING);
       if (!factor) continue;
       partners[of] = { of: channel, factor: over(ONE, conjugate(factor)) };
       partners[channel] = { of, factor };
@@ -74,8 +95,12 @@ function across(
   return partners;
 }
 
+const found = new WeakMap<Mpo, AdjointChannels>();
+
 /** Those that follow from the entries, found from each end as far as they are asked for. */
-export function adjointChannelsOf(mpo: Mpo): AdjointChannels {
+export const adjointChannelsOf = (mpo: Mpo): AdjointChannels => once(found, mpo, () => lazyPartners(mpo));
+
+function lazyPartners(mpo: Mpo): AdjointChannels {
   const atEnd = [START, DONE].map((of) => ({ of, factor: ONE }));
   const known: Record<Side, ReturnType<AdjointChannels>[]> = { left: [atEnd], right: [atEnd] };
   const { length } = mpo.entries;

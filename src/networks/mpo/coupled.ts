@@ -21,6 +21,9 @@ interface Move {
   readonly recoupling: MpoEntry['recoupling'];
 }
 
+/** Times this, the reduced elements of a tensor operator and of its adjoint differ only by a sign. */
+const gauge = (ket: number, change: number): number => ((ket + change + 1) / (ket + 1)) ** (1 / 4);
+
 function movesOf({ to: bra, from: ket }: Element, ranks: Ranks): Move[] {
   // A scalar beside a scalar, or on a site without spin, leaves the coupling as it is.
   const isPlain = ranks[1] === 0 && (ranks[0] === 0 || ket.spin === 0);
@@ -31,8 +34,12 @@ function movesOf({ to: bra, from: ket }: Element, ranks: Ranks): Move[] {
         if (Math.abs(after) > ranks[2]) return [];
         const known: number[] = [];
         const factor = (j: number): number =>
-          (known[j] ??= recoupling([j, ket.spin, j + step], ranks, [j + before, bra.spin, j + step + after]));
-        const byLeft = { left: factor, right: (j: number): number => factor(j - step) };
+          (known[j] ??=
+            Math.min(j, j + before, j + step, j + step + after) < 0
+              ? 0
+              : (gauge(j + step, after) / gauge(j, before)) *
+                recoupling([j, ket.spin, j + step], ranks, [j + before, bra.spin, j + step + after]));
+        const byLeft = { left: factor, right: (j: number): number => factor(j - step), change: before };
         return [
           { before, after, to: bra.labels[to], from: ket.labels[from], recoupling: isPlain ? undefined : byLeft },
         ];

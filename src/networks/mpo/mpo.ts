@@ -8,13 +8,18 @@ import { Tensor } from '../../tensor/tensor';
 export const START = 0;
 export const DONE = 1;
 
+/** Among coupled spins, a factor that depends on the ket's spin: from twice that of the bond on either side. */
+export interface Recoupling extends Readonly<Record<'left' | 'right', (spin: number) => number>> {
+  /** Twice the bra's spin less the ket's, on the left. */
+  readonly change: number;
+}
+
 export interface MpoEntry {
   /** Channels of the bonds on each side. */
   readonly left: number;
   readonly right: number;
   readonly operator: LocalOperator;
-  /** Among coupled spins, a factor that depends on the ket's spin: from twice that of the bond on either side. */
-  readonly recoupling?: Readonly<Record<'left' | 'right', (spin: number) => number>>;
+  readonly recoupling?: Recoupling;
 }
 
 /** A matrix product operator, as a sparse matrix of site operators at each site, read from START to DONE. */

@@ -7,7 +7,7 @@ export { eigh } from './eigh';
 export { qr } from './qr';
 export { solve } from './solve';
 export { scratchFrom } from './stack';
-export { runSteps } from './steps';
+export { runSteps, surveySteps } from './steps';
 export { svd } from './svd';
 export { axpyReal, dotReal, scaleReal } from './vector';
 
