@@ -59,7 +59,8 @@ export interface LoopEvent {
   readonly type: 'loop';
   /**
    * At `open`, a checkpoint may replace the state. At `mark` and `close` the state is whole, and may be saved. At
-   * `recall`, its `state` may be given what it ended with in a run of a lower `chi`.
+   * `recall`, its `state` may be given what it ended with in a run of a lower `chi`, and its `names` those of
+   * the loops that are saved.
    */
   readonly moment: 'open' | 'mark' | 'close' | 'recall';
   readonly loop: Loop;
@@ -114,4 +115,11 @@ export function* recalled<T>(
   );
   yield { type: 'loop', moment: 'recall', loop: new Loop(kind, name, { state }, options) };
   return found;
+}
+
+/** The names of the loops that this point has from earlier work. */
+export function* savedLoops(): Generator<LoopEvent, readonly string[], void> {
+  const names: string[] = [];
+  yield { type: 'loop', moment: 'recall', loop: new Loop('dmrg', '', { names: whole(names) }, {}) };
+  return names;
 }

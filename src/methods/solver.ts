@@ -66,6 +66,8 @@ export interface Outcome extends Tables {
   estimate?(report: Report): Solving<Bars> | Bars;
   /** The final state, if it can be stored. */
   state?(): Mps | undefined;
+  /** The same on coupled spins, which is several times smaller to store. */
+  readonly multiplet?: Mps;
   /** The final state of a method that holds it whole. */
   readonly vector?: StateVector;
   /** Of an infinite system, for a scan that follows it. */

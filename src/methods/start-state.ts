@@ -16,8 +16,8 @@ import { reinterpreted } from '../networks/mps/reinterpret';
 import { compressed } from '../networks/mps/sum';
 import { type Diagnostic, fault, within } from './convergence/diagnostics';
 import { dmrgSettings } from './ground-states/dmrg/declaration';
-import { RANDOM_CHI } from './ground-states/dmrg/ladder';
-import type { Level } from './ground-states/dmrg/level';
+import { byHiddenSymmetry } from './ground-states/dmrg/hidden-symmetry';
+import { type Level, RANDOM_CHI } from './ground-states/dmrg/level';
 import { lowestLevels, searchFor } from './ground-states/dmrg/search';
 import { turned } from './ground-states/dmrg/spread';
 import { verdictOn } from './ground-states/dmrg/verdict';
@@ -114,10 +114,11 @@ export function* originState(
     const other = { ...system, sector, hamiltonian: origin.hamiltonian };
     const cap = origin.chi ?? chi;
     const settings = dmrgSettings({ chi: cap === undefined ? undefined : [cap], cutoff });
-    const search = { ...searchFor(other, settings, random), preliminary };
-    const [ground] = yield* preparing(lowestLevels(other, search, undefined));
-    const member = (level: Mps): Mps => uncoupled(level, szOf(sector));
-    const state = member(ground.state);
+    const asWritten = { ...searchFor(other, settings, random), preliminary };
+    const hidden = preliminary ? undefined : yield* preparing(byHiddenSymmetry(other, asWritten));
+    const { search, plain } = hidden ?? { search: asWritten, plain: uncoupled };
+    const [ground] = hidden?.levels ?? (yield* preparing(lowestLevels(other, search, undefined)));
+    const state = plain(ground.state);
     if (preliminary) return { state, diagnostics: [], flaw: FLAWLESS };
     // A discarded weight w at each cut leaves a variance of about w J² for each site.
     const weight = ground.variance() / (sites.length * search.scales.typical ** 2);
@@ -127,7 +128,7 @@ export function* originState(
       flaw: {
         weight: Math.max(weight, ground.schedule.last.largestDiscarded),
         chi: largestBond(state),
-        ...mixingOf(ground, member),
+        ...mixingOf(ground, plain),
       },
     };
   }

@@ -43,6 +43,8 @@ export class Space {
     readonly sector: Sector,
     readonly infinite = false,
     readonly symmetry = new Symmetry(sector.map(({ quantity }) => quantity.modulus)),
+    /** Among coupled spins: twice the Sz of the member that a state stands for, if not the highest. */
+    readonly member?: number,
   ) {
     this.spinPlace = sector.findIndex(({ quantity }) => quantity === TOTAL_SPIN);
     this.total = this.symmetry.charge(sector.map(({ total }) => total));
@@ -64,6 +66,11 @@ export class Space {
   /** How many states one of this charge stands for: 2j + 1. */
   readonly membersOf = (charge: Charge): number => Math.abs(this.spinOf(charge)) + 1;
 
+  /** With every member of a multiplet. */
+  statesOn({ charges, dims }: Leg): number {
+    return dims.reduce((sum, dim, k) => sum + dim * this.membersOf(charges[k]), 0);
+  }
+
   /** Whether a site's state can follow a block of this charge. A spin s takes j to j' only if j + j' ≥ s. */
   allows(site: number, state: number, left: Charge): boolean {
     return this.spinOf(left) >= this.at[site].leastSpins[state];
@@ -74,8 +81,9 @@ export class Space {
     if (!this.hasSpin) return spectrum;
     return spectrum.map(({ charge, values }) => {
       const count = this.membersOf(charge);
-      const shared = (_: unknown, k: number): number => values[Math.floor(k / count)] / Math.sqrt(count);
-      return { charge, values: Float64Array.from({ length: count * values.length }, shared) };
+      const shared = new Float64Array(count * values.length);
+      for (let k = 0; k < shared.length; k++) shared[k] = values[Math.floor(k / count)] / Math.sqrt(count);
+      return { charge, values: shared };
     });
   }
 

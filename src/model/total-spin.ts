@@ -60,7 +60,15 @@ export const spinSector = (sector: Sector, sites: readonly Site[], spin: number)
 
 /** In which each state is one level: of coupled spins, if the system fixes its total spin. */
 export const levelSpace = ({ sites, sector, spin }: Pick<QuantumSystem, 'sites' | 'sector' | 'spin'>): Space =>
-  new Space(sites, spin === undefined ? sector : spinSector(sector, sites, spin));
+  spin === undefined
+    ? new Space(sites, sector)
+    : new Space(
+        sites,
+        spinSector(sector, sites, spin),
+        false,
+        undefined,
+        sector.find(({ quantity }) => quantity === SZ)?.total,
+      );
 
 /** S² = S- S+ + Sz (Sz + 1) */
 export function spinSquared(sites: readonly Site[]): OperatorSum {

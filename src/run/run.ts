@@ -282,7 +282,7 @@ export class Run {
   private finalOf(outcome: Outcome, whole: Trace): DonePoint['final'] {
     const [{ keepsState, file, out }, trace] = [this.options, compactTrace(whole)];
     try {
-      const state = keepsState ? outcome.state?.() : undefined;
+      const state = keepsState ? (outcome.multiplet ?? outcome.state?.()) : undefined;
       return { trace, stateSha256: state && new Store(file, out).saveState(encodeState(state)) };
     } catch (error) {
       return { trace, unstored: messageOf(error) };

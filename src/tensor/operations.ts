@@ -7,8 +7,9 @@ import { matrixProduct } from '../linalg/product';
 import { svd } from '../linalg/svd';
 import { matrixExponential } from '../linalg/taylor';
 import { arrange } from './arrange';
-import type { Fusion } from './layout';
-import type { Leg } from './leg';
+import { hashed } from './cache';
+import { Fusion, Layout } from './layout';
+import { Leg } from './leg';
 import { Tensor } from './tensor';
 import { diagonalOf, type Spectrum } from './truncate';
 
@@ -124,4 +125,37 @@ export function timesNumber(tensor: Tensor, factor: Complex): Tensor {
   const result = new Tensor(tensor.rowNames, tensor.colNames, tensor.layout, tensor.complex || factor.im !== 0);
   result.add(factor, tensor);
   return result;
+}
+
+/**
+ * A sketch T Ω with at most `most(rows)` columns in each block, to which all are added in turn with scrambled signs. So
+ * T Ω Ω† T† is T T† on average.
+ */
+export function foldedColumns(tensor: Tensor, most: (rows: number) => number): Tensor {
+  const { layout, symmetry, complex, data } = tensor;
+  const dims = layout.blocks.map(({ rows, cols }) => Math.min(cols, most(rows)));
+  if (layout.blocks.every(({ cols }, k) => dims[k] === cols)) return tensor;
+  const leg = Leg.of(
+    symmetry,
+    layout.blocks.map(({ col }) => layout.cols.charges[col]),
+    dims,
+  );
+  const sketch = new Tensor(
+    tensor.rowNames,
+    ['sketch'],
+    Layout.of(layout.rows, Fusion.of(symmetry, [leg]), layout.charge),
+    complex,
+  );
+  const [out, width] = [sketch.data, widthOf(complex)];
+  layout.blocks.forEach(({ rows, cols, offset }, k) => {
+    const length = dims[k] * width;
+    for (let first = 0; first < cols; first += dims[k]) {
+      const sign = hashed(k, first) & 64 ? 1 : -1;
+      const count = Math.min(dims[k], cols - first) * width;
+      for (let row = 0, to = sketch.layout.blocks[k].offset * width; row < rows; row++, to += length)
+        for (let at = 0, from = (offset + row * cols + first) * width; at < count; at++)
+          out[to + at] += sign * data[from + at];
+    }
+  });
+  return sketch;
 }

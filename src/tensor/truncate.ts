@@ -71,20 +71,34 @@ export function selectSorted(
   return { kept, discardedWeight: total > 0 ? discarded / total : 0, capped: discarded > cutoff * total };
 }
 
-/** How many of the largest values `chi` has room for. */
-function roomIn(spectrum: Spectrum, { chi, membersOf }: Truncation): number {
+/** How many of the largest values `chi` has room for. `all` has them in order. */
+function roomIn(spectrum: Spectrum, all: Float64Array, { chi, membersOf }: Truncation): number {
   if (!membersOf) return chi;
-  const all = spectrum.flatMap(({ charge, values }) =>
-    Array.from(values, (value) => ({ value, members: membersOf(charge) })),
-  );
-  const first = all.sort((a, b) => b.value - a.value).findIndex(({ members }) => (chi -= members) < 0);
-  return first < 0 ? all.length : first;
+  const statesDownTo = (least: number): number => {
+    let states = 0;
+    for (const { charge, values } of spectrum) {
+      let count = values.length;
+      while (count > 0 && values[count - 1] < least) count--;
+      states += count * membersOf(charge);
+    }
+    return states;
+  };
+  let [room, tooMany] = [0, all.length + 1];
+  for (let tried = all.length; tried > room; tried = (room + tooMany) >> 1) {
+    if (statesDownTo(all[tried - 1]) <= chi) room = tried;
+    else tooMany = tried;
+  }
+  return room;
 }
 
 /** The same across sectors. */
 export function select(spectrum: Spectrum, limit: Truncation): Selection {
-  const all = sortedValues(spectrum);
-  const { kept, discardedWeight, capped } = selectSorted(all, { ...limit, chi: roomIn(spectrum, limit) });
+  const [all, { cutoff, degeneracy }] = [sortedValues(spectrum), limit];
+  const { kept, discardedWeight, capped } = selectSorted(all, {
+    chi: roomIn(spectrum, all, limit),
+    cutoff,
+    degeneracy,
+  });
   const smallest = all[kept - 1];
   let ties = kept - all.indexOf(smallest);
   const counts = spectrum.map(({ values }) => {

@@ -91,7 +91,9 @@ method: {kind: dmrg, chi: 128, cutoff: 0, tolerance: 1e-13${more}}`;
     const script = `const { run } = require(${JSON.stringify(join(__dirname, '../../dist/library.js'))});
       run(${JSON.stringify(text)}, { backend: 'native' }).then(({ values }) => console.log(JSON.stringify(values)));`;
     const [free, limited] = [4e9, 4e6].map((limit) =>
-      JSON.parse(execFileSync('sh', ['-c', `ulimit -v ${limit}; "$0" -e "$1"`, process.execPath, script], { encoding: 'utf8' })),
+      JSON.parse(
+        execFileSync('sh', ['-c', `ulimit -v ${limit}; "$0" -e "$1"`, process.execPath, script], { encoding: 'utf8' }),
+      ),
     );
     assert.ok(free.energy < 0);
     assert.deepEqual(limited, free);

@@ -11,7 +11,7 @@ import { type Mps, randomState } from '../../networks/mps/mps';
 import { reinterpreted } from '../../networks/mps/reinterpret';
 import { VidalMps } from '../../networks/mps/vidal-mps';
 import { barsFromExcess, errorFromVariance } from '../estimates/eigenstates';
-import { RANDOM_CHI } from '../ground-states/dmrg/ladder';
+import { RANDOM_CHI } from '../ground-states/dmrg/level';
 import { varianceOf } from '../ground-states/dmrg/variance';
 import { valuesOf } from '../ground-states/values';
 import { type Claim, Witness } from '../ground-states/witness';

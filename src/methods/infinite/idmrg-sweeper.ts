@@ -139,7 +139,7 @@ export class IdmrgSweeper {
     tensors[window[0]] = joined(before, behind, tensors[window[0]]);
     for (let k = 0; k < window.length - 1; k++) {
       const sites = { [behind]: window[k], [heading]: window[k + 1] } as Record<Side, number>;
-      const update = engine.step(sites, heading, updater.of(plan, tensors[window[k]].leg(heading).dim));
+      const update = engine.step(sites, heading, updater.of(plan));
       yield { ...update, energy: updater.energy };
     }
     this.close(window.at(-1)!, heading, before, plan);

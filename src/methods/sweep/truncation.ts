@@ -7,6 +7,7 @@ import { directSum } from '../../tensor/concatenate';
 import { contract } from '../../tensor/contract';
 import { fuse, gram } from '../../tensor/entries';
 import { mixedDensity } from '../../tensor/kronecker-products';
+import { foldedColumns } from '../../tensor/operations';
 import { leadingRows, leadingStates } from '../../tensor/split';
 import type { Tensor } from '../../tensor/tensor';
 import type { Truncation } from '../../tensor/truncate';
@@ -24,6 +25,13 @@ export const reachedDensity = (state: Tensor, block: EnlargedBlock): Tensor =>
     block.slice(DONE + 1).filter((sum) => sum !== undefined),
   );
 
+/** The perturbation may have this many times the rank that a block has room for, and this many columns in any case. */
+const FOLDED = { rank: 2, least: 4 };
+
+/** The state with as few columns as give the perturbation of so many channels its full rank. */
+const folded = (state: Tensor, channels: number): Tensor =>
+  foldedColumns(state, (rows) => Math.max(FOLDED.least, Math.ceil((FOLDED.rank * rows) / Math.max(1, channels - 2))));
+
 /**
  * Keeps the rows that the density matrix of the states weighs most, each state with equal weight. The noise adds the
  * states that the Hamiltonian's terms across the bond lead to, which two-site steps alone cannot gain (White, "Density
@@ -38,7 +46,7 @@ export function truncated(states: readonly Tensor[], block: EnlargedBlock, limit
   });
   if (!limit.noise) return withRests(leadingRows(all, limit));
 
-  const [density, perturbation] = [gram(all, all.rowNames), reachedDensity(all, block)];
+  const [density, perturbation] = [gram(all, all.rowNames), reachedDensity(folded(all, block.length), block)];
   if (perturbation.norm() > 0) density.add(complex(limit.noise / perturbation.norm()), perturbation);
   const kept = withRests(leadingStates(density, limit));
   const weight = kept.rests.reduce((sum, rest) => sum + rest.norm() ** 2, 0) / states.length;

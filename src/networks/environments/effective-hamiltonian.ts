@@ -46,9 +46,12 @@ export const effectiveHamiltonian = (window: Window, workspace: Workspace): Line
   twoSidedOperator(termsOf(window), window.tensor, workspace);
 
 /** H times the window's tensor. */
-export function hamiltonianTimes(window: Window): Tensor {
+export function hamiltonianTimes(window: Window, inFloat32 = false): Tensor {
   const { tensor } = window;
   const image = tensor.copy();
-  withWorkspace((workspace) => effectiveHamiltonian(window, workspace).apply(tensor.data, image.data));
+  withWorkspace((workspace) => {
+    const hamiltonian = effectiveHamiltonian(window, workspace);
+    ((inFloat32 && hamiltonian.float32?.()) || hamiltonian.apply)(tensor.data, image.data);
+  });
   return image;
 }

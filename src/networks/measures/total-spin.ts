@@ -36,5 +36,6 @@ function squareMpo(sites: readonly Site[]): Mpo {
 /** The S of S (S + 1) = ⟨S²⟩. */
 export function totalSpin(state: Mps | StateVector): number {
   if (isVector(state)) return spinFrom(vectorExpectations(state, [spinSquared(state.basis.space.sites)])[0].re);
+  if (state.space.hasSpin) return state.space.spinOf(state.space.total) / 2;
   return spinFrom(expectation(squareMpo(state.space.sites), state));
 }

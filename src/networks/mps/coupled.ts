@@ -130,14 +130,14 @@ function memberSpace(coupled: Space, sz: number): Space {
 export const szOf = (sector: Sector): number | undefined => sector.find(({ quantity }) => quantity === SZ)?.total;
 
 /**
- * The member of a multiplet with this Sz, by default the highest. A state of any other space stays as it is. One member
+ * The member of a multiplet with this Sz, by default that of its space. A state of any other space stays as it is. One member
  * is not isotropic, so only a singlet keeps its canonical form.
  */
 export function memberInAnyGauge(state: Mps, sz?: number): Mps {
   const { space, tensors } = state;
   if (!space.hasSpin) return state;
   const spin = space.spinOf(space.total);
-  const coupling = new Coupling(space, memberSpace(space, sz ?? spin));
+  const coupling = new Coupling(space, memberSpace(space, sz ?? space.member ?? spin));
   const form = spin === 0 ? 'right' : 'left';
   return { space: coupling.plain, tensors: tensors.map((tensor, site) => coupling.uncoupled(tensor, site, form)) };
 }

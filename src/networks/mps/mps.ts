@@ -82,9 +82,14 @@ export function productState(space: Space, states: readonly number[]): Mps {
   return { space, tensors };
 }
 
+/** The values of each charge on a bond of coupled spins. A random walk through higher spins takes sweeps to undo. */
+const SPIN_WIDTH = 2;
+
 /** A random state of about `chi` states at each bond, with its charge spread evenly along the chain. */
 export function randomState(space: Space, chi: number, random: Random, complex: boolean): Mps {
-  const corridor = space.corridor(chi);
+  const additive = space.sector.filter(({ quantity }) => quantity.modulus === 0).length;
+  const cyclic = space.sector.reduce((count, { quantity }) => count * (quantity.modulus || 1), 1);
+  const corridor = space.corridor(space.hasSpin ? Math.min(chi, SPIN_WIDTH ** additive * cyclic) : chi);
   if (!corridor) throw new Error('the sector has no states');
   const bonds = corridor.map((charges, bond) => {
     const each = bond === space.sites.length ? 1 : Math.ceil(chi / charges.size);
@@ -127,10 +132,7 @@ export function confined(tensor: Tensor, space: Space, first: number): Tensor {
 
 /** The states on each bond, with every member of a multiplet. */
 export const bondStates = ({ space, tensors }: Mps): number[] =>
-  tensors.slice(1).map((tensor) => {
-    const { charges, dims } = tensor.leg('left');
-    return dims.reduce((sum, dim, k) => sum + dim * space.membersOf(charges[k]), 0);
-  });
+  tensors.slice(1).map((tensor) => space.statesOn(tensor.leg('left')));
 
 export const mostStates = (state: Mps): number => bondStates(state).reduce((a, b) => Math.max(a, b), 1);
 

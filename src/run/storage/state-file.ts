@@ -1,15 +1,17 @@
 // An MPS on disk: one line of JSON, then each tensor's doubles. docs/results.md describes it.
+import { TOTAL_SPIN } from '../../model/multiplets';
 import { quantitiesOf } from '../../model/sector';
 import { oddStates, quantityNamed, type Site, siteFrom, siteNamed } from '../../model/sites';
 import { Space } from '../../model/space';
+import { uncoupled } from '../../networks/mps/coupled';
 import { isComplex, type Mps, promoted } from '../../networks/mps/mps';
 import { arrange } from '../../tensor/arrange';
 import { Leg } from '../../tensor/leg';
 import { Tensor } from '../../tensor/tensor';
 import { piecesOf, Reader } from './pieces';
 
-/** A finite state keeps the format that every release reads. */
-const STATE_FORMAT = { finite: 1, infinite: 2 };
+/** A plain finite state keeps the format that every release reads. */
+const STATE_FORMAT = { finite: 1, infinite: 2, coupled: 3 };
 
 /** What a state needs of a site that its file declares. */
 interface OwnSite {
@@ -55,14 +57,18 @@ interface Header {
   readonly bonds: readonly { readonly charges: readonly (readonly number[])[]; readonly dims: readonly number[] }[];
   /** In format 2. */
   readonly schmidt?: readonly (readonly number[])[];
+  /** In format 3. */
+  readonly member?: number;
 }
 
 /** The parts of its file. */
-export function encodeState(state: Mps): Uint8Array[] {
+export function encodeState(given: Mps): Uint8Array[] {
+  // The file could not tell the multiplets of a site that is not built in.
+  const state = given.space.sites.every(({ name }) => siteNamed(name)) ? given : uncoupled(given);
   const { space, tensors } = promoted(state, false);
   const bonds = [...tensors.map((tensor) => tensor.leg('left')), tensors.at(-1)!.leg('right').dual];
   const header: Header = {
-    format: STATE_FORMAT[space.infinite ? 'infinite' : 'finite'],
+    format: STATE_FORMAT[space.hasSpin ? 'coupled' : space.infinite ? 'infinite' : 'finite'],
     sites: space.sites.map(described),
     sector: space.sector.map(({ quantity, total }) => ({ name: quantity.name, total })),
     complex: isComplex(state),
@@ -71,6 +77,7 @@ export function encodeState(state: Mps): Uint8Array[] {
       dims,
     })),
     schmidt: state.schmidtValues?.map((values) => [...values]),
+    member: space.hasSpin ? (space.member ?? space.spinOf(space.total)) : undefined,
   };
   const buffers = tensors.map((tensor) => arrange(tensor, ['site', 'left']).data);
   return [Buffer.from(`${JSON.stringify(header)}\n`), ...buffers.flatMap(piecesOf)];
@@ -85,13 +92,13 @@ function headerLength(reader: Reader): number {
   }
 }
 
-/** Throws if it is damaged, or if it has not this SHA-256. */
+/** A multiplet comes back as its member. Throws if it is damaged, or if it has not this SHA-256. */
 export const readState = (path: string, sha256?: string): Mps =>
   Reader.of(path, (reader) => {
     const state = decoded(reader);
     if (sha256 !== undefined && sha256 !== reader.hash.digest('hex'))
       throw new Error('it is not the state that its result was stored with');
-    return state;
+    return uncoupled(state);
   });
 
 function decoded(reader: Reader): Mps {
@@ -101,10 +108,10 @@ function decoded(reader: Reader): Mps {
   const kinds = new Map(header.sites.map((stored) => [JSON.stringify(stored), siteOf(stored)]));
   const sites = header.sites.map((stored) => kinds.get(JSON.stringify(stored))!);
   const sector = header.sector.map(({ name, total }) => ({
-    quantity: quantitiesOf(sites).find((quantity) => quantity.name === name)!,
+    quantity: [...quantitiesOf(sites), TOTAL_SPIN].find((quantity) => quantity.name === name)!,
     total,
   }));
-  const space = new Space(sites, sector, header.format === STATE_FORMAT.infinite);
+  const space = new Space(sites, sector, header.format === STATE_FORMAT.infinite, undefined, header.member);
   const bonds = header.bonds.map(({ charges, dims }) =>
     Leg.of(
       space.symmetry,

@@ -1,12 +1,14 @@
 // The levels that sweeps have found are set against their rivals, until none is lower or too close to call.
 import { modulus } from '../../../linalg/complex';
 import { expectation } from '../../../networks/environments/environment';
-import { bondDims } from '../../../networks/mps/mps';
+import { bondDims, type Mps } from '../../../networks/mps/mps';
 import { overlap } from '../../../networks/mps/overlap';
 import type { Solving } from '../../solver';
+import { asymmetryOf } from '../moves/asymmetry';
 import { type Found, isBelow, marginOf, type Rival, rivalOf } from '../moves/rival';
 import { areClose, doubtBetween, neighbourOf, onward, resolved } from './close-levels';
-import { findLevel, type Level, type Neighbour, type Search } from './level';
+import { findLevel, type Level, type Neighbour, randomStart, type Search } from './level';
+import type { Schedule } from './schedule';
 
 /** The test costs as the square of the number of levels, so it takes only so many. */
 export const MOST_TESTED = 12;
@@ -28,20 +30,23 @@ const CLEAR = 1e-3;
 
 const isCheap = ({ state }: Level): boolean => bondDims(state.tensors).reduce((sum, dim) => sum + dim ** 3, 0) < CHEAP;
 
+/** Whether it is known to lie above all the levels that are wanted. */
+const liesAside = ({ isEnough }: Search, { schedule }: Level): boolean => !!isEnough?.(schedule);
+
 /** Whether the rival is lower than the level, or else too close to call. */
 function standing(search: Search, rival: Rival, level: Level): 'lower' | 'close' | 'higher' {
   const margin = marginOf(search);
   if (isBelow(search, rival, level.energy)) return 'lower';
-  if (search.preliminary) return 'higher';
+  if (search.preliminary || liesAside(search, level)) return 'higher';
   return rival.estimate < level.energy + (isCheap(level) ? 1 : DEAR_SHARE) * margin ? 'close' : 'higher';
 }
 
 /**
- * On coupled spins the estimate of a degenerate partner, as of the opposite momentum on a ring, lies too high by up to
- * what narrow bonds cost. Where a level is cheap, such a rival is solved.
+ * The estimate of a degenerate partner, as of the opposite momentum on a ring, lies too high by up to what narrow bonds
+ * cost. Such a rival is swept until it is seen to lie higher.
  */
 function mayBeTwin(search: Search, rival: Rival, level: Level): boolean {
-  if (!level.state.space.hasSpin || search.preliminary || !isCheap(level)) return false;
+  if (search.preliminary || liesAside(search, level)) return false;
   const least = rival.estimate - Math.abs(rival.energy - rival.estimate);
   return standing(search, rival, level) === 'higher' && least < level.energy + marginOf(search);
 }
@@ -84,6 +89,25 @@ export function* judged(search: Search, levels: readonly Level[]): Solving<Level
   }));
 }
 
+/** Truncation alone leaves equivalent bonds unequal by less than this times the amplitude that it drops, or this share. */
+const UNEQUAL = { perAmplitude: 3, least: 1e-4 };
+
+function lackPartner({ hamiltonian, guide }: Search, levels: readonly Level[]): boolean {
+  const dropped = Math.sqrt(Math.max(...levels.map(({ schedule }) => schedule.last.largestDiscarded)));
+  const [states, { space }] = [levels.map(({ state }) => state), levels[0].state];
+  if (guide || space.dimension(states.length + 1) <= states.length) return false;
+  return asymmetryOf(hamiltonian, states) > Math.max(UNEQUAL.perAmplitude * dropped, UNEQUAL.least);
+}
+
+/** The next level. It may show itself only at bonds nearly as wide as those of the others. */
+function partnerOf(search: Search, levels: readonly Level[], stage: string): Solving<Level> {
+  const { state, energy, schedule } = levels.at(-1)!;
+  const isEnough = ({ floor, last }: Schedule): boolean =>
+    floor > energy + marginOf(search) && (!last.capped || 2 * last.chi >= schedule.last.chi);
+  const start = (): Mps => randomStart(search, state.space);
+  return findLevel({ ...onward(search), isEnough }, start, levels, { stage, overall: () => 1 });
+}
+
 const weightOn = (a: Found, b: Found): number => modulus(overlap(a.state, b.state)) ** 2;
 
 /**
@@ -112,10 +136,15 @@ export function* contested(search: Search, given: readonly Level[], wanted: numb
     const found = rival;
     const lower = levels.filter(({ energy }) => !isBelow(search, found, energy));
     const stage = [name, `rival ${number}`].filter((part) => part !== '').join(', ');
-    const level = yield* findLevel(onward(search), () => state, lower, {
-      stage,
-      overall: () => Number(!search.preliminary),
-    });
+    const level = yield* findLevel(
+      { ...onward(search), isEnough: ({ floor }) => floor > top.energy + margin },
+      () => state,
+      lower,
+      {
+        stage,
+        overall: () => Number(!search.preliminary),
+      },
+    );
     rival = undefined;
     const [same, others] = [true, false].map((isSame) =>
       levels.filter((one) => (!lower.includes(one) && weightOn(one, level) > SAME) === isSame),
@@ -130,7 +159,16 @@ export function* contested(search: Search, given: readonly Level[], wanted: numb
     const isClear = (): boolean => neighbourOf(search.mpo, top, level, doubtBetween(search, top, level)).angle < CLEAR;
     if (level.energy > top.energy && isClear()) break;
   }
-  if (search.preliminary || levels.length < wanted) return levels;
+  if (search.preliminary || levels.length < wanted || liesAside(search, levels[0])) return levels;
+  for (let count = 0; count < levels.length && levels.length < wanted + MOST.close && lackPartner(search, levels);) {
+    count = levels.length;
+    const partner = yield* partnerOf(
+      search,
+      levels,
+      [name, `partner ${count}`].filter((part) => part !== '').join(', '),
+    );
+    levels = inOrder([...levels, partner]);
+  }
   if (levels.every(isCheap)) levels = yield* resolved(search, levels, wanted);
   return doubted(search, levels, rival);
 }

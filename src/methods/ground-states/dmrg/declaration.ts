@@ -148,10 +148,8 @@ export const DMRG: MethodDeclaration<typeof DMRG_KEYS, QuantumProblem> = {
   ],
   objection({ system, settings, start }) {
     const { states, targets, chi, warmup } = settings;
-    if (system.spin !== undefined && (warmup === 'grow' || settings.update === 'one-site')) {
-      const key = warmup === 'grow' ? 'warmup' : 'update';
-      return { key, message: `with a total spin, dmrg takes only the default ${key}; take out this or S` };
-    }
+    if (system.spin !== undefined && warmup === 'grow')
+      return { key: 'warmup', message: 'with a total spin, dmrg takes only the default warmup; take out this or S' };
     if (warmup === 'grow' && start)
       return { key: 'warmup', message: 'grow builds its own start; take out either this or the state' };
     if (targets === 'averaged' && chi && chi.at(-1)! < states)

@@ -3,8 +3,9 @@ import type { QuantumProblem } from '../../../language/quantum';
 import { Random } from '../../../linalg/random';
 import { symmetryOf } from '../../../model/sector';
 import { INERT_SITE } from '../../../model/sites';
-import { memberSpectra, szOf, uncoupled } from '../../../networks/mps/coupled';
+import { memberSpectra, uncoupled } from '../../../networks/mps/coupled';
 import { largestBond, mostStates, type Mps, schmidtSpectra } from '../../../networks/mps/mps';
+import { once } from '../../../tensor/cache';
 import type { Spectrum } from '../../../tensor/truncate';
 import { bondView } from '../../bond-view';
 import { shortOf } from '../../convergence/accuracy';
@@ -25,6 +26,7 @@ import type { DmrgKeys } from './declaration';
 import { dmrgBars } from './errors';
 import { excessOf } from './excess';
 import { stagesOf, weightsOf } from './extrapolate';
+import { byHiddenSymmetry } from './hidden-symmetry';
 import type { Guide } from './level';
 import { lowestLevels, searchFor } from './search';
 import { beaten, verdictOn } from './verdict';
@@ -43,21 +45,28 @@ export function* dmrg(problem: Problem<QuantumProblem, DmrgKeys>, context: Conte
   const ordering =
     settings.reorder && (yield* bestOrder({ ...given, spin: undefined }, settings.reorder, yield* findStart(), random));
   const system = { ...(ordering?.system ?? given), spin: given.spin };
-  const search = { ...searchFor(system, settings, random), guide };
+  const asWritten = { ...searchFor(system, settings, random), guide };
   yield {
     type: 'network',
     iteration: 'sweep',
     quantity: 'energy',
-    diagram: { shape: 'mps', sites: system.sites.length, mpoDims: search.mpo.dims.slice(1, -1), ...ordering?.drawing },
+    diagram: {
+      shape: 'mps',
+      sites: system.sites.length,
+      mpoDims: asWritten.mpo.dims.slice(1, -1),
+      ...ordering?.drawing,
+    },
   };
-  const levels = yield* lowestLevels(system, search, ordering ? ordering.state : yield* findStart());
+  const start = ordering ? ordering.state : yield* findStart();
+  const hidden = start ? undefined : yield* byHiddenSymmetry(system, asWritten);
+  const { search, plain } = hidden ?? { search: asWritten, plain: uncoupled };
+  const levels = hidden?.levels ?? (yield* lowestLevels(system, search, start));
   const [lowest] = levels;
   const stages = settings.extrapolate ? yield* stagesOf(search, levels) : [];
 
   yield { type: 'measuring' };
-  const { state } = lowest;
-  const [sz, members] = [szOf(system.sector), new WeakMap<Mps, Mps>()];
-  const memberOf = (level: Mps): Mps => members.get(level) ?? members.set(level, uncoupled(level, sz)).get(level)!;
+  const [{ state }, members] = [lowest, new WeakMap<Mps, Mps>()];
+  const memberOf = (level: Mps): Mps => once(members, level, () => plain(level));
   const spectraOf = (level: Mps, own?: Spectrum[]): Spectrum[] =>
     length > 1 ? memberSpectra(level, memberOf, own) : [];
   const drawn = schmidtSpectra(state);
@@ -86,7 +95,7 @@ export function* dmrg(problem: Problem<QuantumProblem, DmrgKeys>, context: Conte
       levels.map((level) => level.state),
     ),
   );
-  if (state.space.hasSpin) values.multiplets = single(largestBond(state));
+  if (system.spin !== undefined) values.multiplets = single(largestBond(state));
   if (ordering) delete values.central_charge;
   const weights = weightsOf(stages.map(([own]) => own));
   const points = stages.map((own, k) => ({
@@ -124,6 +133,7 @@ export function* dmrg(problem: Problem<QuantumProblem, DmrgKeys>, context: Conte
     values: all,
     estimate,
     symmetry: symmetryOf(state.space.sector),
+    multiplet: state.space.hasSpin && length > 1 && !ordering ? state : undefined,
     state: () => (length === 1 ? undefined : ordering ? ordering.restored(memberOf(state)) : memberOf(state)),
   };
 }

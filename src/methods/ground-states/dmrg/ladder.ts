@@ -1,15 +1,9 @@
 import type { Space } from '../../../model/space';
-import { type Mps, randomState } from '../../../networks/mps/mps';
+import type { Mps } from '../../../networks/mps/mps';
 import type { Solving } from '../../solver';
 import { contested, MOST_TESTED } from './contest';
 import { grownState } from './grow';
-import { converge, findLevel, type Level, type Search } from './level';
-
-/** Enough states at each bond of a random start to hold every nearby charge, and both sides of a broken symmetry. */
-export const RANDOM_CHI = 12;
-
-export const randomStart = ({ random, mpo, guide }: Search, space: Space): Mps =>
-  guide?.startIn(space, random) ?? randomState(space, RANDOM_CHI, random, mpo.complex);
+import { converge, findLevel, type Level, randomStart, type Search } from './level';
 
 /** A level that turns out to be none is sought again, but not for ever. */
 const MOST_TESTS = 4;
@@ -20,6 +14,8 @@ export class Ladder {
   /** How many of the lowest have stood the test against their rivals. */
   private tested = 0;
   private failures = 0;
+  /** The energy of the first level that a test has let go as unwanted. */
+  private dropped = -Infinity;
   private readonly exhaustion: boolean[] = [];
 
   constructor(
@@ -33,6 +29,15 @@ export class Ladder {
     return length > 0 && (this.exhaustion[length] ??= this.space.dimension(length + 1) <= length);
   }
 
+  /** No level that is yet to be found is expected below this. */
+  get floor(): number | undefined {
+    return this.isExhausted
+      ? Infinity
+      : this.levels.length > 0
+        ? Math.max(this.levels.at(-1)!.energy, this.dropped)
+        : undefined;
+  }
+
   /** Sweeps can miss a level and meet it later. While they do, there may be more to meet. */
   get isOutOfOrder(): boolean {
     const last = this.levels.at(-1);
@@ -43,6 +48,7 @@ export class Ladder {
   *climb(search: Search, done: number): Solving<void> {
     const { states, targets, warmup } = search.settings;
     const { space, levels } = this;
+    this.dropped = -Infinity;
     const stageOf = (level: number): string =>
       [this.name, states > 1 ? `level ${level}` : ''].filter((part) => part !== '').join(', ');
     const first = levels.length > 0 ? undefined : warmup === 'grow' ? yield* grownState(search, space) : this.start;
@@ -58,7 +64,10 @@ export class Ladder {
   /** Sets the `wanted` lowest against their rivals. False if that was done before, or cannot be done. */
   *test(search: Search, wanted: number): Solving<boolean> {
     if (wanted <= this.tested || this.failures === MOST_TESTS || this.levels.length > MOST_TESTED) return false;
+    const before = this.levels.map(({ energy }) => energy).sort((a, b) => a - b);
     this.levels = yield* contested(search, this.levels, wanted, this.name);
+    const isAsBefore = this.levels.every(({ energy }, k) => energy === before[k]);
+    this.dropped = isAsBefore ? (before[this.levels.length] ?? -Infinity) : -Infinity;
     if (this.levels.length < wanted) this.failures++;
     else this.tested = wanted;
     return true;

@@ -5,7 +5,7 @@ import type { Space } from '../../../model/space';
 import type { EnergyScales } from '../../../model/system';
 import { expectation } from '../../../networks/environments/environment';
 import type { Mpo } from '../../../networks/mpo/mpo';
-import { bondStates, mostStates, type Mps } from '../../../networks/mps/mps';
+import { bondStates, mostStates, type Mps, randomState } from '../../../networks/mps/mps';
 import { overlap } from '../../../networks/mps/overlap';
 import { bondView } from '../../bond-view';
 import { AIM } from '../../convergence/accuracy';
@@ -40,9 +40,17 @@ export interface Search {
   /** Whether variances come from the squared MPO, if they must be of the same kind as those of another search. */
   readonly isSquared?: boolean;
   readonly guide?: Guide;
-  /** Whether the sweeps so far tell all that is wanted of a preliminary search. */
+  /** Whether it keeps the total spin though the file does not ask for that, and so has the usual limits on `chi`. */
+  readonly isUnasked?: boolean;
+  /** Whether the sweeps so far tell all that is wanted, as that a state lies too high to matter. */
   isEnough?(schedule: Schedule): boolean;
 }
+
+/** Enough states at each bond of a random start to hold every nearby charge, and both sides of a broken symmetry. */
+export const RANDOM_CHI = 12;
+
+export const randomStart = ({ random, mpo, guide }: Search, space: Space): Mps =>
+  guide?.startIn(space, random) ?? randomState(space, RANDOM_CHI, random, mpo.complex);
 
 /** A state that the search could not tell from a level, or has found below it. */
 export interface Neighbour {
@@ -102,20 +110,22 @@ function* sweepOnce(
   { scales, preliminary }: Search,
   { stages, overall }: Progress,
 ): Solving<void> {
-  const plan = schedule.plan();
+  const [there, plan] = schedule.plans();
   const number = schedule.history.length + 1;
   const { space } = sweeper.state;
   let dims = bondStates(sweeper.state);
   const bonds: BondView[] = [];
   let [steps, largestDiscarded, capped] = [0, 0, false];
-  const sweep = sweeper.sweep(plan);
+  const sweep = sweeper.sweep(there, plan);
   let next = sweep.next();
   for (; !next.done; next = sweep.next()) {
     const { cut, heading, energy, spectrum, discardedWeight } = next.value;
     const bond = (bonds[cut] = bondView(space, cut, spectrum, discardedWeight));
     dims = dims[cut] === bond.dim ? dims : dims.with(cut, bond.dim);
-    largestDiscarded = Math.max(largestDiscarded, discardedWeight);
-    capped ||= next.value.capped;
+    if (there.noise === plan.noise || heading === 'left') {
+      largestDiscarded = Math.max(largestDiscarded, discardedWeight);
+      capped ||= next.value.capped;
+    }
     const fraction = overall(schedule.fraction(++steps / (2 * dims.length - 1)));
     yield {
       type: 'step',
@@ -199,7 +209,7 @@ export function* converge(
   const name = `${search.preliminary ? 'rough sweeps' : 'sweeps'} ${progress.stages.join()}`;
   const [first, planned] = yield* warmed(name, search, start, progress, lower, penalty);
   const sweeper = new Sweeper(mpo, first, search.random, options);
-  const schedule = new Schedule(planned, scales, first, search.guide?.leastChi);
+  const schedule = new Schedule(planned, scales, first, search.guide?.leastChi, search.isUnasked);
   const at = { noiseRestarts: 0, isResting: false };
   const parts = { state: sweeper.kept, schedule: schedule.kept, place: whole(at) };
   const loop = yield* resumable('dmrg', name, parts, { given: [start.space], random: search.random });
@@ -210,19 +220,25 @@ export function* converge(
         schedule.isSpent || (settings.sweeps === undefined && schedule.isSettled) || !!search.isEnough?.(schedule);
       yield at.isResting ? loop.close : loop.mark;
     }
+    const isCutShort = search.preliminary || !!search.isEnough?.(schedule);
     const levels = sweeper.targets.map(({ state, energy }, k): Level => {
-      let variance: number | undefined;
+      const options = { isSquared: search.isSquared, inFloat32: schedule.resolvesVariance };
+      // While the environments are at hand, it costs a quarter less.
+      const isWanted = k === 0 && !isCutShort && search.isSquared === undefined;
+      let variance = isWanted
+        ? varianceOf(search, state, energy, { ...options, right: sweeper.environments() })
+        : undefined;
       return {
         state,
         energy,
         schedule,
         stage: progress.stages[k],
         overlap: weightOn(lower, state),
-        variance: () => (variance ??= varianceOf(search, state, energy, search.isSquared)),
+        variance: () => (variance ??= varianceOf(search, state, energy, options)),
       };
     });
     sweeper.rest();
-    if (search.preliminary || schedule.isSpent) return levels;
+    if (isCutShort || schedule.isSpent) return levels;
     if (
       at.noiseRestarts < MOST_NOISE_RESTARTS &&
       levels.some((level) => isStuck(level, scales)) &&

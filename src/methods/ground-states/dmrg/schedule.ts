@@ -1,6 +1,7 @@
 import type { EnergyScales } from '../../../model/system';
 import { mostStates, type Mps } from '../../../networks/mps/mps';
-import { DEFAULTS, LEAST_CUTOFF, SETTLED_SHARE } from '../../convergence/accuracy';
+import { AIM, DEFAULTS, LEAST_CUTOFF, SETTLED_SHARE } from '../../convergence/accuracy';
+import { SLOW_TAIL } from '../../estimates/eigenstates';
 import { fields, type Kept } from '../../loop';
 import { ERROR_PER_WEIGHT } from './accuracy';
 import {
@@ -101,14 +102,18 @@ export class Schedule {
     private readonly scales: EnergyScales,
     start: Mps,
     private readonly leastChi?: number,
+    isUnasked = false,
   ) {
     const { chi, sweeps } = settings;
-    this.members = start.space.hasSpin ? USUAL_MEMBERS : 1;
+    const { space } = start;
+    const usual = space.hasSpin ? USUAL_MEMBERS : 1;
+    // Against the bonds of one member, those of a whole multiplet need about twice the states.
+    this.members = isUnasked ? Math.min(2, space.membersOf(space.total)) : usual;
     this.limit = chi?.at(-1) ?? this.members * DEFAULT_CHI_LIMIT;
     this.chis = chi;
     const startChi = mostStates(start);
-    this.chi = Math.min(this.limit, Math.max(leastChi ?? this.members * FIRST_CHI, startChi));
-    const narrowest = start.space.sites.reduce((least, { dim }) => Math.min(least, dim), Infinity);
+    this.chi = Math.min(this.limit, Math.max(leastChi ?? usual * FIRST_CHI, startChi));
+    const narrowest = space.sites.reduce((least, { dim }) => Math.min(least, dim), Infinity);
     this.isGrowingUnaided = sweeps !== undefined && startChi === 1 && narrowest ** (2 * sweeps) >= 2 * this.limit;
   }
 
@@ -161,12 +166,37 @@ export class Schedule {
     return 10 * (this.threshold + this.truncationError);
   }
 
+  /** An energy that no more sweeps or states are expected to go below. */
+  get floor(): number {
+    const [earlier, before] = [this.history.at(-3), this.history.at(-2)];
+    if (!earlier || !before) return -Infinity;
+    const left = leftToFall(this.fall, earlier.energy - before.energy);
+    return this.last.energy - SLOW_TAIL * left - this.margin;
+  }
+
+  /** Whether products in single precision leave the variance right to 1%. */
+  get resolvesVariance(): boolean {
+    const { scales } = this;
+    const perCut = (this.truncationError * scales.typical) / this.last.discarded.length;
+    return suitsSinglePrecision(scales) && perCut > 100 * (SINGLE_ROUNDING * scales.bound) ** 2;
+  }
+
   get isSettled(): boolean {
     const listsEnded = this.history.length >= Math.max(this.chis?.length ?? 0, this.settings.noise?.length ?? 0);
     return listsEnded && this.steady > 0 && !this.wantsGrowth && this.remaining <= this.threshold;
   }
 
-  plan(): SweepPlan {
+  /** For the way there and the way back. What noise has opened up on the one, the other puts to use. */
+  plans(): [SweepPlan, SweepPlan] {
+    const there = this.plan();
+    const isQuiet = this.settings.noise === undefined && this.sinceRestart > 0;
+    // The state that a way back leaves may be the result, or be set against it.
+    const isGrowing =
+      there.isGrowing && this.history.length < this.maxSweeps - 1 && this.settings.accuracy === undefined;
+    return [there, { ...there, isGrowing, ...(isQuiet && { noise: 0, perturbation: 0 }) }];
+  }
+
+  private plan(): SweepPlan {
     const [{ noise: given, sweeps }, { cutoff }] = [this.settings, this];
     const number = this.history.length;
     const isEarly =
@@ -178,7 +208,6 @@ export class Schedule {
     return {
       chi: this.chiAt(number),
       isGrowing: wasHeldBack && this.chiAt(number) >= 2 * last.chi,
-      isLast: number >= this.maxSweeps - 1,
       float32Error: suitsSinglePrecision(this.scales) ? SINGLE_ROUNDING * this.scales.bound : undefined,
       preconditioner:
         this.scales.typical > STIFF.ratio * this.scales.kinetic ? STIFF.width * this.scales.kinetic : undefined,
@@ -288,8 +317,10 @@ export class Schedule {
   private get wantsGrowth(): boolean {
     const { accuracy, enough } = this.settings;
     const isDear = accuracy !== undefined || this.chi >= this.members * DEFAULTS.cheapChi;
-    if (isDear && this.history.length > 1 && ERROR_PER_WEIGHT * this.tightening * this.truncationError < enough)
-      return false;
+    const guessed = ERROR_PER_WEIGHT * this.tightening * this.truncationError;
+    // Once the sweeps are nearly at rest, the variance is soon to judge better.
+    const isNear = accuracy !== undefined && this.sinceGrowth > 1;
+    if (isDear && this.history.length > 1 && guessed < (isNear ? AIM : 1) * enough) return false;
     return this.hasRoom && !this.growsOnRequest;
   }
 

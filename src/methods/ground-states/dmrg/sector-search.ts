@@ -8,9 +8,11 @@ import { Space } from '../../../model/space';
 import { expectationValues } from '../../../networks/measures/measure';
 import type { Mps } from '../../../networks/mps/mps';
 import type { Solving } from '../../solver';
+import { marginOf } from '../moves/rival';
 import { contested } from './contest';
-import { Ladder, levelsOf, randomStart } from './ladder';
-import { findLevel, type Level, type Search } from './level';
+import { USUAL_MEMBERS } from './declaration';
+import { Ladder, levelsOf } from './ladder';
+import { findLevel, type Level, randomStart, type Search } from './level';
 import type { Schedule } from './schedule';
 
 /** A preliminary search ranks sectors at a small part of the cost of solving one. */
@@ -34,12 +36,18 @@ interface Candidate {
   isExpanded: boolean;
 }
 
+/** For a search whose one free quantity is the total spin. */
+interface Spins {
+  /** Doubled. */
+  readonly least: number;
+  /** The levels that a multiplet counts as. */
+  membersOf(multiplet: Level): Level[];
+}
+
 const energyFloor = ({ last: { energy }, fall, truncationError }: Schedule): number =>
   energy - SAFETY * (Math.abs(fall) + truncationError) - 1e-12 * Math.abs(energy);
 
-/** No level of the sector that is yet to be found is expected below this. */
-const floorOf = ({ ladder, floor }: Candidate, allowance: number): number =>
-  ladder.isExhausted ? Infinity : (ladder.levels.at(-1)?.energy ?? floor - allowance);
+const floorOf = ({ ladder, floor }: Candidate, allowance: number): number => ladder.floor ?? floor - allowance;
 
 /** Under a guide, a sector may gain this many times as much from being solved as any other has. */
 const UNEVEN_GAIN = 2;
@@ -85,9 +93,10 @@ export class SectorSearch {
     private readonly search: Search,
     private readonly space: Space,
     private readonly free: readonly Quantity[],
+    private readonly spins?: Spins,
   ) {
     const { settings } = search;
-    const chi = [Math.min(PRELIMINARY.chi, settings.chi?.at(-1) ?? Infinity)];
+    const chi = [Math.min((spins ? USUAL_MEMBERS : 1) * PRELIMINARY.chi, settings.chi?.at(-1) ?? Infinity)];
     this.preliminarySearch = {
       ...search,
       preliminary: true,
@@ -111,10 +120,10 @@ export class SectorSearch {
     this.moves = sums([distinct, distinct], this.quantities)!
       .filter((move) => move.some((value) => value !== 0) && space.sector.every((_, k) => move[k] === 0))
       .sort((a, b) => Math.hypot(...a) - Math.hypot(...b))
-      .slice(0, 4 * free.length);
+      .slice(0, (spins ? 2 : 4) * free.length);
   }
 
-  *levels(start: Mps | undefined): Solving<Level[]> {
+  *levels(start?: Mps): Solving<Level[]> {
     const { states } = this.search.settings;
     for (const totals of yield* this.firstTotals(start)) yield* this.consider(totals);
     if (![...this.candidates.values()].some((candidate) => candidate))
@@ -122,13 +131,25 @@ export class SectorSearch {
     for (;;) {
       const candidates = [...this.candidates.values()].filter((candidate) => candidate !== undefined);
       const allowance = this.search.guide ? allowanceAfter(candidates) : 0;
-      const [best] = candidates.sort((a, b) => floorOf(a, allowance) - floorOf(b, allowance));
-      const found = candidates.flatMap(({ ladder }) => ladder.levels).sort((a, b) => a.energy - b.energy);
+      const found = candidates
+        .flatMap(({ ladder }) => ladder.levels.flatMap((level) => this.spins?.membersOf(level) ?? level))
+        .sort((a, b) => a.energy - b.energy);
       const highest = found[states - 1] as Level | undefined;
       const reach = highest ? highest.energy - highest.schedule.threshold : Infinity;
-      if (floorOf(best, allowance) >= reach) {
-        if (!(yield* this.tested(candidates, found.slice(0, states)))) return found;
-      } else if (best.isExpanded) yield* best.ladder.climb(this.search, found.length);
+      const beyond = (highest?.energy ?? Infinity) + marginOf(this.search);
+      const search = { ...this.search, isEnough: ({ floor }: Schedule): boolean => floor > beyond };
+      // The likeliest go first, since the sweeps of the others end once they are seen to lie higher.
+      const rank = (one: Candidate): number =>
+        found.length === 0
+          ? one.preliminaryEnergy
+          : floorOf(one, allowance) + Math.sign(one.ladder.levels.length) * marginOf(this.search);
+      const best = candidates
+        .filter((one) => floorOf(one, allowance) < reach)
+        .sort((a, b) => rank(a) - rank(b))
+        .at(0);
+      if (!best) {
+        if (!(yield* this.tested(search, candidates, found.slice(0, states)))) return found;
+      } else if (best.isExpanded) yield* best.ladder.climb(search, found.length);
       else {
         best.isExpanded = true;
         for (const move of this.moves) yield* this.consider(sums([[[...best.totals]], [move]], this.quantities)![0]);
@@ -137,13 +158,13 @@ export class SectorSearch {
   }
 
   /** Tests one more sector: its part in the `lowest` levels, or else its first level. False if all have been tested. */
-  private *tested(candidates: readonly Candidate[], lowest: readonly Level[]): Solving<boolean> {
+  private *tested(search: Search, candidates: readonly Candidate[], lowest: readonly Level[]): Solving<boolean> {
     for (const { ladder } of candidates) {
       const wanted = Math.min(
-        ladder.levels.filter((level) => lowest.includes(level)).length || 1,
+        ladder.levels.filter(({ state }) => lowest.some((level) => level.state.tensors === state.tensors)).length || 1,
         ladder.levels.length,
       );
-      if (yield* ladder.test(this.search, wanted)) return true;
+      if (yield* ladder.test(search, wanted)) return true;
     }
     return false;
   }
@@ -157,6 +178,8 @@ export class SectorSearch {
   private *firstTotals(start: Mps | undefined): Solving<number[][]> {
     const { space, quantities } = this;
     const { sites } = space;
+    const fixed = space.sector.map(({ total }) => total);
+    if (this.spins) return [[...fixed, this.spins.least]];
     const all = sums(
       sites.map((site) => this.chargesOf(site)),
       quantities,
@@ -164,7 +187,6 @@ export class SectorSearch {
     );
     if (all) return all;
 
-    const fixed = space.sector.map(({ total }) => total);
     const combined = (choices: readonly (readonly number[])[]): number[][] =>
       combinations(choices).map((totals) => [...fixed, ...totals]);
     if (this.search.guide && this.free.every(({ modulus }) => modulus > 0))
@@ -196,8 +218,9 @@ export class SectorSearch {
     const key = totals.join();
     if (this.candidates.has(key) || this.space.sector.some(({ total }, k) => totals[k] !== total)) return;
     this.candidates.set(key, undefined);
+    if (this.spins && totals.at(-1)! < this.spins.least) return;
     const sector: Sector = this.quantities.map((quantity, k) => ({ quantity, total: totals[k] }));
-    const space = new Space(this.space.sites, sector);
+    const space = new Space(this.space.sites, sector, false, undefined, this.space.member);
     if (!space.corridor(4)) return;
     const name = describeSector(sector.slice(this.space.sector.length));
     const { state, energy, schedule } = yield* this.preliminaryLevel(randomStart(this.search, space), `trying ${name}`);
@@ -220,8 +243,8 @@ export class SectorSearch {
       stage,
       overall: () => 0,
     });
-    // A start that the model has chosen is past the traps that the moves are for, and their test is left to the winner.
-    if (this.search.guide) return level;
+    // The moves are left to the winner if a model has chosen the start, or if they are weak, as among coupled spins.
+    if (this.search.guide || this.spins) return level;
     return (yield* contested(this.preliminarySearch, [level], 1, stage))[0];
   }
 }

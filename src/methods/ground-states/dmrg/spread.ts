@@ -1,5 +1,8 @@
 // What the values would be, were a level turned towards the states that it cannot be told from.
 import { complex, ONE } from '../../../linalg/complex';
+import type { Space } from '../../../model/space';
+import { uncoupled } from '../../../networks/mps/coupled';
+import { reinterpreted } from '../../../networks/mps/reinterpret';
 import { isComplex, type Mps, narrowed } from '../../../networks/mps/mps';
 import { sumOf } from '../../../networks/mps/sum';
 import { type Bars, barsFor, distance, type Values, zipped } from '../../estimates/bars';
@@ -15,9 +18,22 @@ const LEAST_ANGLE = 1e-7;
 export const dropTo = (neighbours: readonly Neighbour[] = []): number =>
   Math.max(0, ...neighbours.map(({ drop }) => drop));
 
+const isSpinApart = (a: Space, b: Space): boolean =>
+  a.sector.every(({ total }, k) => k === a.spinPlace || total === b.sector[k].total);
+
 /** The sums of the two that lie furthest from `own` within the angle. */
-export function turned(own: Mps, { state, angle }: Neighbour): Mps[] {
-  const other = narrowed(state, BONDS);
+export function turned(given: Mps, { state, angle }: Neighbour): Mps[] {
+  let [own, other] = [given, narrowed(state, BONDS)];
+  // Two spins mix within one Sz, as the edge spins of the Haldane chain do.
+  if (
+    other.space !== own.space &&
+    own.space.member !== undefined &&
+    own.space.member === other.space.member &&
+    isSpinApart(own.space, other.space)
+  ) {
+    own = uncoupled(own);
+    other = reinterpreted(uncoupled(other), own.space);
+  }
   if (other.space !== own.space) return [other];
   const tangent = Math.tan(Math.min(angle, Math.PI / 4));
   const imaginary = isComplex(own) || isComplex(other) ? [complex(0, tangent), complex(0, -tangent)] : [];

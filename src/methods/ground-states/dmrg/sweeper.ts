@@ -55,15 +55,16 @@ export class Sweeper {
   }
 
   /** There and back. Returns the expectation value of the Hamiltonian in the truncated state. */
-  *sweep(plan: SweepPlan): Generator<Update, number, void> {
+  *sweep(there: SweepPlan, back = there): Generator<Update, number, void> {
     const [{ engine, updater }, environments] = [this, this.environments()];
-    const plans = { right: plan, left: plan.isLast ? { ...plan, isGrowing: false } : plan };
     updater.startSweep();
     for (const [sites, heading] of thereAndBack(engine.tensors.length)) {
-      const bond = engine.tensors[sites.left].leg('right').dim;
       // The sweep turns with its centre ahead, on a bond of one site's states.
       const isOneSite = this.options.update === 'one-site' && sites.right < engine.tensors.length - 1;
-      yield { ...engine.step(sites, heading, updater.of(plans[heading], bond, isOneSite)), energy: updater.energy };
+      yield {
+        ...engine.step(sites, heading, updater.of(heading === 'right' ? there : back, isOneSite)),
+        energy: updater.energy,
+      };
     }
     return environments.expectation(engine.tensors[0]);
   }
@@ -73,7 +74,8 @@ export class Sweeper {
     this.engine = Object.assign(new Sweep(tensors, []), { others });
   }
 
-  private environments(): Environments {
+  /** Of the right side. Whoever uses them up must call `rest`. */
+  environments(): Environments {
     const { engine, mpo, space, options } = this;
     if (engine.environments.length === 0)
       engine.environments = [new Environments(mpo, space, { kets: options.lower }).absorbAll(engine.tensors)];

@@ -8,17 +8,15 @@ import { effectiveHamiltonian, termsOf, type Window } from '../../../networks/en
 import { twoSidedDiagonal } from '../../../tensor/kronecker';
 import type { Tensor } from '../../../tensor/tensor';
 import { expandedBasis } from '../../sweep/controlled-expansion';
-import type { Step, Truncated, Updater } from '../../sweep/sweep';
+import type { Pair, Step, Truncated, Updater } from '../../sweep/sweep';
 import { type NoisyTruncation, truncated } from '../../sweep/truncation';
 import type { Space } from '../../../model/space';
 import { confined } from '../../../networks/mps/mps';
 
 export interface SweepPlan extends NoisyTruncation {
   readonly noise: number;
-  /** Whether `chi` is about to double, so that this sweep need not be exact. */
+  /** Whether the bonds are growing, so that these steps need not be exact. */
   readonly isGrowing?: boolean;
-  /** The final half-sweep uses the tight tolerance, since its state is the result. */
-  readonly isLast?: boolean;
   /** The error of a product in float32, if that resolves the couplings. */
   readonly float32Error?: number;
   /** Asks for a diagonal preconditioner, which tells energies apart from this difference on. */
@@ -75,13 +73,16 @@ export class DmrgUpdater {
     this.lastResidual = 0;
   }
 
-  /** `bond` is the dimension of the bond that the step finds. */
-  of(plan: SweepPlan, bond: number, isOneSite = false): Updater {
+  of(plan: SweepPlan, isOneSite = false): Updater {
     const { targets = 1, space } = this.options;
-    const states = Math.ceil(Math.max(EXPANSION.share * bond, EXPANSION.least, Math.min(bond, plan.chi - bond)));
-    const expansion = { states, probes: EXPANSION.probes * states, tolerance: 0 };
+    const expand = (pair: Pair): Tensor => {
+      const bond = pair.next.leg('bond');
+      const room = Math.min(1, plan.chi / (space?.statesOn(bond) ?? bond.dim) - 1);
+      const states = Math.ceil(Math.max(Math.max(EXPANSION.share, room) * bond.dim, EXPANSION.least));
+      return expandedBasis(pair, { states, probes: EXPANSION.probes * states, tolerance: 0 }, this.random).basis;
+    };
     return {
-      expand: isOneSite ? (pair): Tensor => expandedBasis(pair, expansion, this.random).basis : undefined,
+      expand: isOneSite ? expand : undefined,
       update: (step): Tensor[] => {
         const isPreconditioned = plan.preconditioner !== undefined && step.states[0].data.length > SMALL_PROBLEM.length;
         return targets > 1 || isPreconditioned

@@ -1,7 +1,7 @@
 import { type OperatorSum, widestSpan } from '../../../model/operator-sum';
 import type { Mpo } from '../../../networks/mpo/mpo';
 import { bondStates, type Mps } from '../../../networks/mps/mps';
-import { twoSiteVariance } from '../../../networks/measures/two-site-variance';
+import { twoSiteVariance, type VarianceOptions } from '../../../networks/measures/two-site-variance';
 import { fullVariance } from '../../../networks/measures/variance';
 import { uncoupled } from '../../../networks/mps/coupled';
 
@@ -29,10 +29,15 @@ export const takesSquare = ({ hamiltonian, mpo }: Hamiltonian, state: Mps): bool
   bondStates(state).reduce((sum, chi, cut) => sum + mpo.dims[cut + 1] ** 2 * chi ** 3, 0) < CHEAP_SQUARE;
 
 /** <H²> - <H>², or its estimate from the two-site variance. */
-export function varianceOf(of: Hamiltonian, state: Mps, energy: number, isSquared = takesSquare(of, state)): number {
+export function varianceOf(
+  of: Hamiltonian,
+  state: Mps,
+  energy: number,
+  { isSquared = takesSquare(of, state), ...options }: VarianceOptions & { isSquared?: boolean } = {},
+): number {
   const whole =
     isSquared || state.tensors.length < 2
       ? fullVariance(of.mpo.uncoupled?.() ?? of.mpo, uncoupled(state), energy)
       : undefined;
-  return whole ?? (widestSpan(of.hamiltonian) > 2 ? BEYOND_TWO_SITES : 1) * twoSiteVariance(of.mpo, state);
+  return whole ?? (widestSpan(of.hamiltonian) > 2 ? BEYOND_TWO_SITES : 1) * twoSiteVariance(of.mpo, state, options);
 }

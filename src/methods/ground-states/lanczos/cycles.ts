@@ -8,7 +8,7 @@ import { compressed } from '../../../networks/mps/sum';
 import { fullVariance } from '../../../networks/measures/variance';
 import type { Solving } from '../../solver';
 import { DEFAULT_TOLERANCE } from '../dmrg/declaration';
-import { RANDOM_CHI } from '../dmrg/ladder';
+import { RANDOM_CHI } from '../dmrg/level';
 import { explainedVariance } from '../dmrg/level';
 import { leftToFall } from '../dmrg/schedule';
 import { KrylovBasis } from './basis';

@@ -18,8 +18,7 @@ import { withOperators } from '../../probes';
 import type { Context, Outcome, Solving } from '../../solver';
 import { type DmrgKeys, dmrgSettings } from '../dmrg/declaration';
 import { dmrg } from '../dmrg/dmrg';
-import { RANDOM_CHI } from '../dmrg/ladder';
-import type { Guide } from '../dmrg/level';
+import { type Guide, RANDOM_CHI } from '../dmrg/level';
 import type { ExactSettings } from '../exact/declaration';
 import { exact } from '../exact/exact';
 import { orderFromGraph } from '../reorder/graph';
@@ -110,6 +109,7 @@ export function* moleculeDmrg(
   const outcome = withNaturalOccupations(yield* dmrg(placed, { ...context, previous: undefined }, guide));
   return {
     ...outcome,
+    multiplet: undefined,
     values: { ...outcome.values, order: { dims: ['place'], re: order } },
     state(): Mps | undefined {
       const state = outcome.state!()!;
