@@ -4,7 +4,7 @@ import type { Kernels } from '../../src/linalg/kernels';
 import { entry, type Matrix, widthOf, zeros } from '../../src/linalg/matrix';
 import { type Operand, operand, Program } from '../../src/linalg/program';
 import { Random } from '../../src/linalg/random';
-import { onEachBackend } from '../support/backends';
+import * as backends from '../support/backends';
 import {
   adjoint,
   asComplex,
@@ -24,6 +24,10 @@ import {
   withEigenvalues,
   withSingularValues,
 } from './wasm-reference';
+
+/** At these sizes `native` would leave most of the work to `wasm`. */
+const onEachBackend: typeof backends.onEachBackend = (title, suite) =>
+  backends.onEachBackend(title, (get, name) => suite(() => (get() as { library?: Kernels }).library ?? get(), name));
 
 const OPS = ['N', 'T', 'C'] as const;
 const EXTREME_SCALES = [1e-200, 1e200];

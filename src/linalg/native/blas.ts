@@ -1,7 +1,5 @@
-import { spareAddressSpace } from '../address-space';
 import type { Kernels, Workspace } from '../kernels';
 import { type Program, STEP } from '../program';
-import { wasmKernels } from '../wasm';
 import type { ThreadTeam } from './team';
 import type { Library } from './library';
 import { type Arithmetic, arithmeticOf, type NumberKind } from './routines';
@@ -11,9 +9,6 @@ import { runSteps, type ShortSum } from './steps';
 
 /** Up to this many entries, a loop is quicker than a call into the library: for all rows at once, and for each. */
 const SHORT = { packed: 64, row: 128 };
-
-/** In multiplications of WebAssembly: what it saves on each call into the library, and what it costs to set up. */
-const PRICE = { call: 2000, buffer: 1000, double: 2, program: 20000 };
 
 type Entries = readonly (Float64Array | Float32Array)[];
 
@@ -98,22 +93,11 @@ export function blasKernels(library: Library, team: ThreadTeam): Blas {
       bindAs(complex ? 'c' : 's', program, ...copies),
     );
 
-  // The heap of `wasm` would keep much of a limited address space for good.
-  const hasHeap = spareAddressSpace() === Infinity;
-
-  /** Whether its blocks are so small that the calls into BLAS would take longer than the arithmetic does in `wasm`. */
-  function isFine({ length, work }: Program, copied: readonly Float64Array[], complex: boolean): boolean {
-    let gain = PRICE.call * length - (complex ? 4 : 1) * work - PRICE.program;
-    for (let i = 0; i < copied.length && gain > 0; i++) gain -= PRICE.buffer + PRICE.double * copied[i].length;
-    return hasHeap && gain > 0;
-  }
-
   /** For each open workspace, how much of the pool stays at its release. */
   const marks: number[] = [];
 
   function workspace(): Workspace {
     const depth = marks.push(pool.mark());
-    let fine: Workspace | undefined;
     return {
       take(length): Float64Array {
         const array = pool.take(length);
@@ -123,10 +107,7 @@ export function blasKernels(library: Library, team: ThreadTeam): Blas {
       },
       bind,
       bindFloat32,
-      betterFor: (program, complex) =>
-        isFine(program, [], complex) ? (fine ??= wasmKernels().workspace()) : undefined,
       release(): void {
-        fine?.release();
         pool.reset(marks[depth - 1]);
         marks.length = depth - 1;
       },
@@ -134,10 +115,7 @@ export function blasKernels(library: Library, team: ThreadTeam): Blas {
   }
 
   return {
-    execute: (program, buffers, complex) =>
-      isFine(program, buffers, complex)
-        ? wasmKernels().execute(program, buffers, complex)
-        : bind(program, buffers, complex)(),
+    execute: (program, buffers, complex) => bind(program, buffers, complex)(),
     workspace,
     dot: (x, y) => ddot(x.length, x, 1, y, 1) as number,
     axpy: (factor, x, y) => void daxpy(x.length, factor, x, 1, y, 1),

@@ -7,6 +7,7 @@ import { lapackKernels } from './lapack';
 import { Library } from './library';
 import { candidateLibraries } from './locate';
 import { selfTest, WrongAnswer } from './self-test';
+import { withSmallInWasm } from './small';
 
 export interface NativeKernels extends Kernels {
   /** Otherwise it stays on one thread, and no other thread of the process may use the library. */
@@ -66,7 +67,7 @@ function search(): NativeSearch {
   const passedOver: string[] = [];
   for (const path of candidateLibraries()) {
     try {
-      return { kernels: withPoolsOfOne(() => nativeKernels(koffi, path)), passedOver };
+      return { kernels: withSmallInWasm(withPoolsOfOne(() => nativeKernels(koffi, path))), passedOver };
     } catch (error) {
       if (process.env.TN_BLAS) return { reason: `TN_BLAS is ${path}, which cannot be used: ${firstLine(error)}` };
       // A bare name is only a guess at what the system has.
