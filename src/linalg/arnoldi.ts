@@ -9,6 +9,11 @@ const MOST_RESTARTS = 60;
 /** The small eigenproblem is solved after this many steps, since it costs more than a step on a small operator. */
 const CHECK_EVERY = 5;
 
+/** What is left of a vector below this share of its norm is rounding error. */
+const CLOSING = 1e-12;
+
+export type LinearMap = (x: Float64Array) => Float64Array;
+
 export interface Dominant {
   readonly value: Complex;
   /** For a complex value, the real part of its vector. */
@@ -38,10 +43,27 @@ function bestPair(columns: readonly number[][], rank: (value: Complex) => number
   return [all[best], columns.map((_, i) => entry(vectors, i, best))];
 }
 
-/** In place, twice over. Returns the overlaps. */
-function orthogonalise(next: Float64Array, basis: readonly Float64Array[]): number[] {
-  const first = projectOut(next, basis);
-  return projectOut(next, basis).map((overlap, k) => first[k] + overlap);
+/** A Krylov basis and its Hessenberg matrix. `length` is the norm of what the last step led to outside the basis. */
+interface Krylov {
+  readonly basis: readonly Float64Array[];
+  readonly columns: readonly number[][];
+  readonly length: number;
+  readonly isClosed: boolean;
+}
+
+/** Arnoldi's steps, without end. The space is closed if a step leaves less than the share `closing` outside it. */
+function* arnoldi(apply: LinearMap, start: Float64Array, closing: number): Generator<Krylov, never, void> {
+  const [basis, columns] = [[combined([1 / norm(start)], [start])], [] as number[][]];
+  for (;;) {
+    const next = apply(basis.at(-1)!);
+    const [full, first] = [norm(next), projectOut(next, basis)];
+    const column = projectOut(next, basis).map((overlap, k) => first[k] + overlap);
+    const length = norm(next);
+    columns.push([...column, length]);
+    yield { basis, columns, length, isClosed: length <= closing * full || columns.length === next.length };
+    kernels().scale(1 / length, next);
+    basis.push(next);
+  }
 }
 
 /** A search for several eigenvalues holds at most so many vectors, and looks at them each time that they have grown by a share. */
@@ -52,18 +74,15 @@ const SEVERAL = { vectors: 600, growth: 0.25 };
  * degenerate level. Each has a residual below `tolerance` times the largest, and those below that are left out.
  */
 export function leadingEigenvalues(
-  apply: (x: Float64Array) => Float64Array,
+  apply: LinearMap,
   start: Float64Array,
   count: number,
   tolerance: number,
 ): Iterated<Complex[]> {
-  const [basis, columns] = [[combined([1 / norm(start)], [start])], [] as number[][]];
+  const steps = arnoldi(apply, start, CLOSING);
   for (let due = 2 * count + CHECK_EVERY; ;) {
-    const next = apply(basis.at(-1)!);
-    const [full, column] = [norm(next), orthogonalise(next, basis)];
-    const length = norm(next);
-    const size = columns.push([...column, length]);
-    const isClosed = length <= 1e-12 * full || size === next.length;
+    const { columns, length, isClosed } = steps.next().value;
+    const size = columns.length;
     if (isClosed || size >= due) {
       const { all, vectors } = ritzPairs(columns);
       const least = tolerance * Math.max(...all.map(modulus));
@@ -76,7 +95,6 @@ export function leadingEigenvalues(
       if (converged || size >= SEVERAL.vectors) return { found: places.map((k) => all[k]), converged };
       due = Math.min((1 + SEVERAL.growth) * size, SEVERAL.vectors);
     }
-    basis.push(combined([1 / length], [next]));
   }
 }
 
@@ -85,22 +103,14 @@ export function leadingEigenvalues(
  * twice as many doubles, which has the conjugate eigenvalues too. It ends at a residual of `tolerance` times the value.
  */
 export function dominantEigenpair(
-  apply: (x: Float64Array) => Float64Array,
+  apply: LinearMap,
   start: Float64Array,
   rank: (value: Complex) => number,
   tolerance: number,
 ): Dominant {
-  const blas = kernels();
   for (let restarts = 0; ; restarts++) {
-    const basis = [combined([1 / norm(start)], [start])];
-    const columns: number[][] = [];
-    for (;;) {
-      const next = apply(basis.at(-1)!);
-      const full = norm(next);
-      const column = orthogonalise(next, basis);
-      const length = norm(next);
-      const size = columns.push([...column, length]);
-      const isClosed = length <= Math.min(tolerance, 1e-12) * full || size === next.length;
+    for (const { basis, columns, length, isClosed } of arnoldi(apply, start, Math.min(tolerance, CLOSING))) {
+      const size = columns.length;
       if (isClosed || size % CHECK_EVERY === 0) {
         const [value, weights] = bestPair(columns, rank);
         const converged = isClosed || length * modulus(weights[size - 1]) <= tolerance * modulus(value);
@@ -114,8 +124,6 @@ export function dominantEigenpair(
           break;
         }
       }
-      blas.scale(1 / length, next);
-      basis.push(next);
     }
   }
 }

@@ -50,6 +50,11 @@ function realTime([state, losses, history, place]: [
   return { state, losses: lossesOf(losses), history, place: { lost, ...place } };
 }
 
+const realTimeWithStrays = (old: { place: { lost: object[] } }): StoredParts => ({
+  ...old,
+  place: { ...old.place, lost: old.place.lost.map((lost) => ({ strayed: 0, ...lost })) },
+});
+
 const cooling = ([state, losses, place]: [unknown, { amplitudes: number[] }, object]): StoredParts => ({
   state,
   losses: lossesOf(losses),
@@ -113,7 +118,7 @@ const STEPS: Readonly<Record<RecordKind, readonly Step[]>> = {
   idmrg: [named('state', 'schedule', 'place')],
   vumps: [],
   quasiparticles: [],
-  'real time': [realTime],
+  'real time': [realTime, realTimeWithStrays],
   'imaginary time': [imaginaryTime],
   purification: [cooling],
   'tmrg cooling': [tmrgCooling],

@@ -11,7 +11,7 @@ export const RECORDS = {
   idmrg: { version: 2, parts: ['state', 'schedule', 'place'] },
   vumps: { version: 1, parts: ['state', 'schedule', 'place'] },
   quasiparticles: { version: 1, parts: ['levels'] },
-  'real time': { version: 2, parts: ['state', 'losses', 'history', 'place'] },
+  'real time': { version: 3, parts: ['state', 'losses', 'history', 'place'] },
   'imaginary time': { version: 2, parts: ['state', 'losses', 'place'] },
   purification: { version: 2, parts: ['state', 'losses', 'place'] },
   'tmrg cooling': { version: 2, parts: ['state', 'history'] },

@@ -45,6 +45,13 @@ describe('tdvp on an infinite lattice', () => {
       1e-4,
     );
   });
+
+  it('has errors that hold while the bonds gain their first states', () => {
+    const { values, errors } = solve(
+      `${chain(2, '{kind: xxz, Jz: 0}')}state: neel\nmethod: {kind: tdvp, time: 0.2, every: 0.2, dt: 0.05}\nmeasure: {z: Sz(0)}`,
+    );
+    assertCovers(values.z, errors.z, [0.5, 0.9603982266595634 / 2], 1e-5);
+  });
 });
 
 describe('quasiparticles', () => {

@@ -1,6 +1,6 @@
 // The two ways in which a layer of gates reaches the state.
 import type { Space } from '../../model/space';
-import { CellOperator } from '../../networks/mps/cell-operator';
+import { CellPropagator } from '../../networks/mps/cell-propagator';
 import { gatePieces, gateProduct, swapGate, underPieces } from '../../networks/mps/gates';
 import type { LossLog, VidalMps } from '../../networks/mps/vidal-mps';
 import type { Tensor } from '../../tensor/tensor';
@@ -83,7 +83,7 @@ export function mpoCircuit(staircase: Staircase, space: Space): Circuit {
 /** Several on an infinite chain, the first acting first, as one MPO without the channels that rounding hides. */
 export function cellCircuit(staircases: readonly Staircase[], space: Space): Circuit {
   const operator = staircases
-    .map((staircase) => CellOperator.of(space, piecesOf(staircase, space)))
+    .map((staircase) => CellPropagator.of(space, piecesOf(staircase, space)))
     .reduce((earlier, later) => later.after(earlier));
   return function* (chain, limit, log) {
     yield operator.applyTo(chain, limit, log);

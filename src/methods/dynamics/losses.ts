@@ -7,6 +7,8 @@ export interface Lost {
   readonly amplitude: number;
   /** The weight that is likely to be missing. */
   readonly weight: number;
+  /** The part of the amplitude that is not lost to truncation. A mean may show all of it. */
+  readonly strayed?: number;
 }
 
 const largestOf = (list: readonly number[]): number => list.reduce((a, b) => Math.max(a, b), 0);
@@ -50,6 +52,7 @@ export class Losses {
   }
 
   get lost(): Lost {
-    return { amplitude: largestOf(this.amplitudes) + this.strayed, weight: largestOf(this.weights) };
+    const { strayed } = this;
+    return { amplitude: largestOf(this.amplitudes) + strayed, weight: largestOf(this.weights), strayed };
   }
 }

@@ -202,7 +202,7 @@ const evolutionBars = (law: PowerLaw) =>
     const blur = own.flaw.blur + (start || lacking <= NOTABLE_START ? 0 : Math.sqrt(lacking));
     const unseen = own.lost.map((lost) => {
       const amplitude = Math.sqrt(lacking) + Math.min(likelyAmplitude(lost), looser ? NOTABLE_AMPLITUDE : 1);
-      return blurredBy({ amplitude, weight: lacking + lost.weight }, blur);
+      return blurredBy({ amplitude, weight: lacking + lost.weight }, blur + (lost.strayed ?? 0));
     });
     const floor = evenInTime(problem, tables, (name) => unseen.map(fromLoss(problem, name)));
     return withDrift(added(bySteps, ...parts, floor), solved);

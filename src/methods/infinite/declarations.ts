@@ -199,6 +199,13 @@ function badStages(settings: Omit<IdmrgKeys, 'noise' | 'basis'>): Objection | un
   );
 }
 
+function badSinglet({ system, start }: InfiniteProblem, other: string | false): Objection | undefined {
+  const unfit = start ? 'a state to start from' : other;
+  return system.spin !== undefined && unfit
+    ? { section: 'sector', message: `a singlet cannot have ${unfit}; give Sz in place of S` }
+    : undefined;
+}
+
 const ON_A_CELL = {
   subject: INFINITE,
   boundaries: ['infinite', 'open', 'periodic'],
@@ -231,12 +238,8 @@ const IDMRG: MethodDeclaration<typeof IDMRG_KEYS, InfiniteProblem> = {
   ],
   takesSpin: true,
   objection({ settings, ...problem }) {
-    if (problem.system.spin !== undefined && (problem.start || settings.basis === 'momentum'))
-      return {
-        section: 'sector',
-        message: 'a singlet takes neither a state to start from nor the momentum basis; give Sz in place of S',
-      };
     return (
+      badSinglet(problem, settings.basis === 'momentum' && 'the momentum basis') ??
       badStages(settings) ??
       badReadings(settings, problem.system) ??
       (settings.basis === 'momentum' ? momentumObjection(problem) : undefined)
@@ -318,7 +321,9 @@ const VUMPS: MethodDeclaration<typeof VUMPS_KEYS, InfiniteProblem> = {
     ...withheldReadings(problem.settings, problem),
     ...(problem.settings.extrapolate ? [] : Object.keys(EXTRAPOLATED_VALUES)),
   ],
-  objection: ({ settings, system }) => badStages(settings) ?? badReadings(settings, system),
+  takesSpin: true,
+  objection: ({ settings, ...problem }) =>
+    badSinglet(problem, problem.pairs !== undefined && 'pairs') ?? badStages(settings) ?? badReadings(settings, problem.system),
 };
 
 const ITEBD: MethodDeclaration<typeof TEBD_KEYS, InfiniteProblem> = {

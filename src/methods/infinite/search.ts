@@ -8,6 +8,7 @@ import { buildCellMpo } from '../../networks/mpo/builder';
 import { withSeries } from '../../networks/mpo/series';
 import { fromVidal } from '../../networks/mps/uniform-mps';
 import type { VidalMps } from '../../networks/mps/vidal-mps';
+import type { Truncation } from '../../tensor/truncate';
 import { bondView } from '../bond-view';
 import { brief, type Diagnostic, fault, limit, truncation } from '../convergence/diagnostics';
 import { largestDim } from '../dynamics/timeline';
@@ -109,10 +110,18 @@ export const excessOf = ({ schedule }: Grown, { coupling }: CellSearch): number 
 
 export const offsetPerSite = (system: QuantumSystem): number => energyScales(system).offset / system.sites.length;
 
+/** On coupled spins, if the state was found as a singlet. */
+export function workingForm(
+  { system, mpo }: CellSearch,
+  given: VidalMps,
+): { start: VidalMps; mpo: Mpo } & Pick<Truncation, 'membersOf'> {
+  const start = coupledForm(given);
+  return start ? { start, mpo: coupledCellMpo(system), membersOf: start.space.membersOf } : { start: given, mpo };
+}
+
 /** A search that `resumes` starts from a state that is nearly right. */
 export function* grow(search: CellSearch, given: VidalMps, resumes: boolean, stage = ''): Solving<Grown> {
-  const [{ system, settings }, start] = [search, coupledForm(given) ?? given];
-  const [mpo, membersOf] = start.space.hasSpin ? [coupledCellMpo(system), start.space.membersOf] : [search.mpo];
+  const [{ system, settings }, { start, mpo, membersOf }] = [search, workingForm(search, given)];
   const { length } = system.sites;
   const more = Math.min(FORGETTING.lengths * (search.startLength ?? 0), FORGETTING.sites);
   const cells = Math.ceil((widestSpan(system.hamiltonian) + FIRST_SITES) / length);

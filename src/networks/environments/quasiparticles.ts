@@ -79,7 +79,7 @@ export class Quasiparticles {
   private readonly isometries: Record<Side, Tensor[]>;
   private readonly blocks: Record<Side, Environment[]>;
   private readonly entries: { left: number; right: number; matrix: Tensor }[][];
-  /** What a matrix meets on its way from each side, without and with a string of fermion signs. */
+  /** What a matrix meets on its way from each side, and the same with a string of fermion signs if a series has one. */
   private readonly passing: Record<Side, { kets: readonly Tensor[]; transfer: (matrix: Tensor) => Tensor }[]>;
   /** L W AL at each site. */
   private readonly groundChannels: Channels[];
@@ -111,7 +111,8 @@ export class Quasiparticles {
     );
     this.passing = bySide((side) => {
       const plain = this.isometries[opposite(side)];
-      return [plain, withFermionSigns(space, plain)].map((kets) => ({
+      const signed = operator.series.some(({ end }) => end.odd) ? [withFermionSigns(space, plain)] : [];
+      return [plain, ...signed].map((kets) => ({
         kets,
         transfer: transferFrom(side, kets, this.isometries[side]),
       }));

@@ -118,14 +118,13 @@ export class UniformEnvironments extends Environments {
   /** The channel of each series at the edge, from what one `cell` adds to it. */
   private summedSeries(side: Side, state: OneSide, cell: Environment, residual: number): (Tensor | undefined)[] {
     const [{ series, coupling }, tensors, fixed] = [this.operator, state[side]!, fixedPointOf(side, state)];
-    const [even, odd] = [tensors, withFermionSigns(this.cell, tensors)].map((kets) =>
-      transferFrom(side, kets, tensors),
-    );
+    const even = transferFrom(side, tensors);
+    const odd = series.some(({ end }) => end.odd) && transferFrom(side, withFermionSigns(this.cell, tensors), tensors);
     return series.map(({ decay, end }, k) => {
       const [channel, source] = [seriesChannel(k), cell[seriesChannel(k)]];
       if (!(source instanceof Tensor)) return undefined;
       const terms = {
-        transfer: end.odd ? odd : even,
+        transfer: odd && end.odd ? odd : even,
         factor: raisedTo(decay, tensors.length),
         fixed: end.odd || source.charge !== NEUTRAL ? undefined : fixed,
       };

@@ -1,6 +1,6 @@
 // The transfer matrix of the cell of an infinite MPS. It acts on matrices with the legs `ket` and `bra`.
 import { Arena } from '../../linalg/arena';
-import { type Dominant, dominantEigenpair, type Iterated, leadingEigenvalues } from '../../linalg/arnoldi';
+import { type Dominant, dominantEigenpair, type Iterated, leadingEigenvalues, type LinearMap } from '../../linalg/arnoldi';
 import { type Complex, complex, modulus, ONE, over } from '../../linalg/complex';
 import type { Random } from '../../linalg/random';
 import { arrange } from '../../tensor/arrange';
@@ -37,8 +37,6 @@ const TRANSFER_ARENA = new Arena();
 /** The sites of a cell, as one meets them who comes from that side. */
 export const inOrderFrom = (side: Side, length: number): number[] =>
   Array.from({ length }, (_, k) => (side === 'left' ? k : length - 1 - k));
-
-type LinearMap = (x: Float64Array) => Float64Array;
 
 /** Near 1 the eigenvalues crowd, and a power of the matrix draws them apart. */
 const powerFor = (slowest: number): number => Math.max(1, Math.min(Math.round(-APART / Math.log(slowest)), MOST_POWER));

@@ -67,16 +67,15 @@ export function gaugeResidual(state: UniformMps): number {
 }
 
 /** With no more states in a sector than the site and the bond on either side can fill. */
-function reachable({ at, symmetry }: Space, legs: readonly Leg[]): Leg[] {
+function reachable(space: Space, legs: readonly Leg[]): Leg[] {
+  const { at, symmetry } = space;
   const dims = legs.map((leg) => new Map(leg.charges.map((charge, sector) => [charge, leg.dims[sector]])));
-  const room = (site: number, side: Side, charge: Charge): number => {
-    const { leg } = repeating(at, site);
-    const beyond = (own: Charge): Charge => (side === 'left' ? symmetry.rest(charge, own) : symmetry.fuse(charge, own));
-    return leg.charges.reduce(
-      (sum, own, k) => sum + leg.dims[k] * (bondBeside(dims, side, site).get(beyond(own)) ?? 0),
-      0,
-    );
-  };
+  const room = (site: number, side: Side, charge: Charge): number =>
+    repeating(at, site).charges.reduce((sum, own, state) => {
+      const beyond = side === 'left' ? symmetry.rest(charge, own) : symmetry.fuse(charge, own);
+      const isAllowed = space.allows(site % at.length, state, side === 'left' ? beyond : charge);
+      return sum + (isAllowed ? (bondBeside(dims, side, site).get(beyond) ?? 0) : 0);
+    }, 0);
   for (let hasShrunk = true; hasShrunk;) {
     hasShrunk = false;
     for (const [bond, sectors] of dims.entries()) {

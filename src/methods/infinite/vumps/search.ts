@@ -14,12 +14,12 @@ import type { Leg } from '../../../tensor/leg';
 import { DENSITY_RESOLUTION, spectrumOf } from '../../../tensor/split';
 import { sortedValues, type Spectrum, type Truncation } from '../../../tensor/truncate';
 import { bondView } from '../../bond-view';
-import { largestDim } from '../../dynamics/timeline';
 import { ROUNDING } from '../../estimates/bars';
 import { isInRangeOfFloat32 } from '../../ground-states/dmrg/updater';
 import { fields, resumable, together, whole } from '../../loop';
 import type { Solving } from '../../solver';
-import { cellOperator, type CellSearch, type Grown, offsetPerSite } from '../search';
+import { cellOperator, type CellSearch, type Grown, offsetPerSite, workingForm } from '../search';
+import { writtenOut } from '../singlets';
 import { VumpsSchedule } from './schedule';
 import { withReachedStates } from './widen';
 import { type BondChoice, chosenBonds, type LocalUpdate, lowestCentres, lowestState, withBonds } from './updates';
@@ -30,6 +30,8 @@ const ENVIRONMENT_SHARE = 0.003;
 /** How far the local searches go. An error of C in its slow modes makes the sweeps diverge, and AC inherits those from it. */
 const SEARCHES = { centre: { reduction: 0.05, steps: 30 }, bond: { reduction: 0.002, steps: 150 } };
 
+const legsOf = ({ bonds }: UniformMps): Leg[] => bonds.map((bond) => bond.leg('left'));
+
 const hasSectorsOf = (a: Leg, b: Leg): boolean =>
   a.dim === b.dim && a.charges.every((charge, k) => b.dims[b.charges.indexOf(charge)] === a.dims[k]);
 
@@ -38,18 +40,19 @@ const smallestIn = (spectra: readonly Spectrum[]): number =>
   Math.max(...spectra.map((one) => sortedValues(one).at(-1)!));
 
 /** Each sweep solves the environments, finds the lowest AC and C in them, and makes AL and AR from those. */
-export function* iterate(search: CellSearch, start: VidalMps, _resumes: boolean, stage = ''): Solving<Grown> {
-  const [{ system, settings, coupling }, { space }] = [search, start];
-  const { length } = system.sites;
+export function* iterate(search: CellSearch, given: VidalMps, _resumes: boolean, stage = ''): Solving<Grown> {
+  const [{ system, settings, coupling }, { start, mpo, membersOf }] = [search, workingForm(search, given)];
+  const [{ space }, { length }, operator] = [start, system.sites, cellOperator({ ...search, mpo })];
+  const statesOn = (legs: readonly Leg[]): number => Math.max(...legs.map((leg) => space.statesOn(leg)));
   const offset = offsetPerSite(system);
   const [environments, schedule] = [
-    new UniformEnvironments(cellOperator(search), space),
+    new UniformEnvironments(operator, space),
     new VumpsSchedule(settings, coupling),
   ];
-  const held = { state: fromVidal(start, search.mpo.complex) };
+  const held = { state: fromVidal(start, mpo.complex) };
   const at = { discarded: system.sites.map(() => 0), capped: false, smallest: smallestIn(start.schmidt) };
   const lowest = (of: keyof typeof SEARCHES): LocalUpdate =>
-    lowestState({
+    lowestState(space, {
       reduction: SEARCHES[of].reduction / schedule.tightening,
       steps: Math.ceil(SEARCHES[of].steps * Math.sqrt(schedule.tightening)),
       residual: ROUNDING * coupling,
@@ -61,21 +64,23 @@ export function* iterate(search: CellSearch, start: VidalMps, _resumes: boolean,
     const choices = chosenBonds(held.state, environments, lowest('centre'), limit);
     const rounds = widestSpan(system.hamiltonian) - 1;
     if (rounds < 2 || choices.some(({ capped }) => capped)) return { from: held.state, choices };
-    const wide = new UniformEnvironments(cellOperator(search), space);
-    const from = withReachedStates(held.state, wide, rounds, limit.chi, residual);
+    const wide = new UniformEnvironments(operator, space);
+    const share = Math.max(...legsOf(held.state).map(({ dim }) => dim)) / statesOn(legsOf(held.state));
+    const from = withReachedStates(held.state, wide, rounds, share * limit.chi, residual);
     for (const side of SIDES) wide.solve(side, from, residual);
     return { from, choices: chosenBonds(from, wide, lowest('centre'), limit) };
   }
 
   /** Whether the bonds have changed. */
   function choose(chi: number, residual: number): boolean {
-    const { from, choices } = choicesFor({ chi, cutoff: Math.max(settings.cutoff, DENSITY_RESOLUTION) }, residual);
+    const cutoff = Math.max(settings.cutoff, DENSITY_RESOLUTION);
+    const { from, choices } = choicesFor({ chi, cutoff, membersOf }, residual);
     at.discarded = choices.map((_, cut) => choices[(cut + 1) % length].discardedWeight);
     at.capped = choices.some(({ capped }) => capped);
     const state = withBonds(space, from, choices) ?? held.state;
-    const legs = state.bonds.map((bond) => bond.leg('left'));
+    const legs = legsOf(state);
     const differ = legs.some((leg, k) => !hasSectorsOf(leg, held.state.bonds[k].leg('left')));
-    if (!schedule.accepts(Math.max(...legs.map(({ dim }) => dim)), differ)) return false;
+    if (!schedule.accepts(statesOn(legs), differ)) return false;
     [held.state, environments.sums] = [state, { left: {}, right: {} }];
     return true;
   }
@@ -95,7 +100,7 @@ export function* iterate(search: CellSearch, start: VidalMps, _resumes: boolean,
     const estimate = energy + offset;
     yield { type: 'step', stage, activity: `sweep ${number}`, fraction: schedule.fraction, estimate };
 
-    const wanted = schedule.choice(Math.max(...held.state.bonds.map((bond) => bond.leg('left').dim)), at.smallest);
+    const wanted = schedule.choice(statesOn(legsOf(held.state)), at.smallest);
     const hasChanged = wanted !== undefined && choose(wanted, goal);
     if (!hasChanged) {
       const { centres, bonds } = lowestCentres(held.state, environments, lowest('centre'), lowest('bond'));
@@ -104,7 +109,7 @@ export function* iterate(search: CellSearch, start: VidalMps, _resumes: boolean,
 
     const spectra = held.state.bonds.map((_, cut, all) => spectrumOf(all[(cut + 1) % length], ['left']));
     const bonds = spectra.map((spectrum, cut) => bondView(space, cut, spectrum, at.discarded[cut]));
-    const [discardedWeight, chi] = [Math.max(...at.discarded), largestDim(spectra)];
+    const [discardedWeight, chi] = [Math.max(...at.discarded), statesOn(legsOf(held.state))];
     const entropy = bonds.reduce((sum, bond) => sum + bond.entropy / length, 0);
     const residual = hasChanged ? undefined : gaugeResidual(held.state);
     at.smallest = smallestIn(spectra);
@@ -113,5 +118,5 @@ export function* iterate(search: CellSearch, start: VidalMps, _resumes: boolean,
     yield loop.mark;
   }
   yield loop.close;
-  return { chain: () => toVidal(space, held.state), schedule, discarded: at.discarded };
+  return { chain: () => writtenOut(toVidal(space, held.state)), schedule, discarded: at.discarded };
 }

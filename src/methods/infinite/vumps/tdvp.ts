@@ -7,6 +7,7 @@ import { facing, opposite } from '../../../networks/mps/mps';
 import {
   bySide,
   fromVidal,
+  gaugeResidual,
   joined,
   SIDES,
   siteBeside,
@@ -39,11 +40,18 @@ const RESIDUAL = { share: 0.01, least: 1e-11, most: 1e-7 };
 /** States of less weight are noise of the steps, and spoil them: at 1e-20 a quench errs a hundred times more. */
 const LEAST_CUTOFF = 1e-14;
 
+/**
+ * While a bond lacks a state, AC and C drift apart by about its amplitude, whatever the step, so a second run does not
+ * show it. AL and AR then belong to different states, whose means differ by up to this many times |AC - AL C|.
+ */
+const MISMATCH_IN_MEAN = 2;
+
 /** Schmidt states of less weight are rounding error. */
 const OCCUPIED: Truncation = { chi: Infinity, cutoff: DENSITY_RESOLUTION ** 2 };
 
 /** θ + dt (1 - P) H θ (1 - P), for θ = AL C AR and the projectors P on its Schmidt states: it, and what one-site steps miss. */
-function withMissedPart(state: UniformMps, bond: number, window: Window, dt: number): Tensor {
+function withMissedPart(state: UniformMps, first: number, window: Window, dt: number): Tensor {
+  const bond = (first + 1) % state.bonds.length;
   const [left, right] = SIDES.map((side) => {
     const used = split(state.bonds[bond], [side], OCCUPIED).isometry.as({ bond: opposite(side) });
     const site = siteBeside(side, bond, state.bonds.length);
@@ -75,7 +83,7 @@ function integratorOf(
     const reaches = operator.span > 2 && chi < limit.chi;
     const state = reaches ? withReachedStates(start, environments, operator.span - 1, chi, residual) : start;
     for (const side of SIDES) environments.mean(side, state, residual);
-    const choices = chosenBonds(state, environments, (window, bond) => withMissedPart(state, bond, window, dt), limit);
+    const choices = chosenBonds(state, environments, (window, site) => withMissedPart(state, site, window, dt), limit);
     choices.forEach(({ discardedWeight }, bond) =>
       losses.log(siteBeside('left', bond, choices.length), discardedWeight),
     );
@@ -97,7 +105,8 @@ function integratorOf(
       for (const side of SIDES) environments.solve(side, guide, residual);
       return updatedCentres(start, environments, evolving(length, { limit }));
     }, start);
-    losses.stray((system.longRange?.error ?? 0) * dt);
+    const mismatch = Math.max(0, gaugeResidual(held.state) - gaugeResidual(start));
+    losses.stray(MISMATCH_IN_MEAN * mismatch + (system.longRange?.error ?? 0) * dt);
   }
 
   function* advance({ from, steps, dt }: Stretch): Generator<number, void, void> {

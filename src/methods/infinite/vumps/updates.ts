@@ -12,7 +12,7 @@ import {
   type Window,
 } from '../../../networks/environments/effective-hamiltonian';
 import type { Environments } from '../../../networks/environments/environments';
-import { opposite, type Side, type Sites, twoSiteTensor, unfacing } from '../../../networks/mps/mps';
+import { confined, opposite, type Side, type Sites, twoSiteTensor, unfacing } from '../../../networks/mps/mps';
 import {
   asIsometry,
   bondBeside,
@@ -31,8 +31,8 @@ import { type Cut, split } from '../../../tensor/split';
 import type { Tensor } from '../../../tensor/tensor';
 import { diagonalOf, type Truncation } from '../../../tensor/truncate';
 
-/** What becomes of the tensor of a window, which it may use up. */
-export type LocalUpdate = (window: Window) => Tensor;
+/** What becomes of the tensor of a window, which it may use up. `site` is the first that it has. */
+export type LocalUpdate = (window: Window, site: number) => Tensor;
 
 const ARENA = new Arena();
 
@@ -52,8 +52,8 @@ const JUDGED_SHARE = 0.15;
 
 /** The lowest state of a window, by Lanczos steps from its tensor. */
 export const lowestState =
-  ({ reduction, residual, steps, takesFloat32 }: Effort): LocalUpdate =>
-  (window) =>
+  (space: Space, { reduction, residual, steps, takesFloat32 }: Effort): LocalUpdate =>
+  (window, site) =>
     withWorkspace((workspace) => {
       const hamiltonian = { ...effectiveHamiltonian(window, workspace), residentBasis: undefined };
       const float32 = takesFloat32 ? hamiltonian.float32?.() : undefined;
@@ -62,7 +62,7 @@ export const lowestState =
         hamiltonian.length,
         Math.max(BASIS.least, Math.floor(BASIS.doubles / hamiltonian.length)),
       );
-      const lanczos = new Lanczos(hamiltonian, window.tensor.data, workspace, { capacity, restarts: false });
+      const lanczos = new Lanczos(hamiltonian, confined(window.tensor, space, site).data, workspace, { capacity, restarts: false });
       lanczos.step();
       const goal = Math.max(residual, reduction * lanczos.residual);
       while (lanczos.residual > goal && lanczos.steps < capacity) {
@@ -74,9 +74,9 @@ export const lowestState =
 
 const sitesBeside = (bond: number, length: number): Sites => bySide((side) => siteBeside(side, bond, length));
 
-function updated(update: LocalUpdate, window: () => Window): Tensor {
+function updated(update: LocalUpdate, site: number, window: () => Window): Tensor {
   return ARENA.use(() => {
-    const tensor = update(window());
+    const tensor = update(window(), site);
     return lasting(() => tensor.copy());
   });
 }
@@ -92,11 +92,11 @@ export function lowestCentres(
   lowestC: LocalUpdate,
 ): Pick<UniformMps, 'centres' | 'bonds'> {
   const bonds = state.bonds.map((old, k, { length }) => {
-    const bond = updated(lowestC, () => bondWindow(environments, sitesBeside(k, length), 'left', old.copy()));
+    const bond = updated(lowestC, k, () => bondWindow(environments, sitesBeside(k, length), 'left', old.copy()));
     return inner(old, bond).re < 0 ? bond.scaled(-1) : bond;
   });
   const centres = state.centres.map((_, site) =>
-    updated(lowest, () => {
+    updated(lowest, site, () => {
       const [first, second] = SIDES.map((side) => centreFrom(side, { ...state, bonds }, site));
       return oneSiteWindow(environments, site, 'left', addTo(asIsometry(first, 'left'), second));
     }),
@@ -111,9 +111,9 @@ export function updatedCentres(
   update: LocalUpdate,
 ): UniformMps {
   return fromCentres(
-    centres.map((centre, site) => updated(update, () => oneSiteWindow(environments, site, 'left', centre.copy()))),
+    centres.map((centre, site) => updated(update, site, () => oneSiteWindow(environments, site, 'left', centre.copy()))),
     bonds.map((bond, k) =>
-      updated(update, () => bondWindow(environments, sitesBeside(k, bonds.length), 'left', bond.copy())),
+      updated(update, k, () => bondWindow(environments, sitesBeside(k, bonds.length), 'left', bond.copy())),
     ),
   );
 }
@@ -125,16 +125,13 @@ export type BondChoice = Cut & Readonly<Record<Side, Tensor>>;
 export function chosenBonds(
   state: UniformMps,
   environments: Environments,
-  update: (window: Window, bond: number) => Tensor,
+  update: LocalUpdate,
   limit: Truncation,
 ): BondChoice[] {
   return state.bonds.map((_, bond) => {
     const sites = sitesBeside(bond, state.bonds.length);
     const pair = twoSiteTensor(state.centres[sites.left], state.right[sites.right]);
-    const whole = updated(
-      (window) => update(window, bond),
-      () => twoSiteWindow(environments, sites, 'left', pair),
-    );
+    const whole = updated(update, sites.left, () => twoSiteWindow(environments, sites, 'left', pair));
     const { isometry, rest, ...cut } = split(whole, whole.rowNames, limit);
     const inverses = diagonalOf(cut.spectrum).map((value) => 1 / value);
     return { ...cut, left: unfacing(isometry, 'left'), right: unfacing(scaledAlong(rest, 'bond', inverses), 'right') };

@@ -1,4 +1,4 @@
-// An operator that repeats with a cell, held as a state of the pairs (out, in) so that its bonds can be truncated.
+// The gates of a time step as an operator that repeats with a cell, held as a state of the pairs (out, in) so that its bonds can be truncated.
 import { ONE } from '../../linalg/complex';
 import type { Space } from '../../model/space';
 import { contract } from '../../tensor/contract';
@@ -33,25 +33,25 @@ function likeliestPairs(state: VidalMps, operator: VidalMps, site: number, limit
   return [isometry, pairs.slice(kept.length).reduce((sum, { weight }) => sum + weight, 0)];
 }
 
-export class CellOperator {
+export class CellPropagator {
   private constructor(private readonly chain: VidalMps) {}
 
   /** From the pieces of the gates that cover each site, as `underPieces` takes them. */
-  static of(space: Space, pieces: readonly (readonly Tensor[])[]): CellOperator {
+  static of(space: Space, pieces: readonly (readonly Tensor[])[]): CellPropagator {
     const one = Leg.of(space.symmetry, [NEUTRAL], [1]);
     const tensors = space.at.map(({ leg }, site) => {
       const identity = contract(Tensor.identity('site', 'in', leg), Tensor.identity('left', 'right', one));
       return fuse(underPieces(identity, pieces[site]), ['site', 'in'], 'site');
     });
-    return new CellOperator(new VidalMps(space, tensors));
+    return new CellPropagator(new VidalMps(space, tensors));
   }
 
   /** This after an earlier one. */
-  after(earlier: CellOperator): CellOperator {
+  after(earlier: CellPropagator): CellPropagator {
     const opened = earlier.chain.tensors.map((_, site) => earlier.opened(site, 'site', 'in'));
     const tensors = this.product(earlier.chain, opened, ROUNDING_ONLY, () => {});
     const fused = tensors.map((tensor) => fuse(tensor, ['site', 'in'], 'site'));
-    return new CellOperator(new VidalMps(this.chain.space, fused));
+    return new CellPropagator(new VidalMps(this.chain.space, fused));
   }
 
   applyTo(state: VidalMps, limit: Truncation, log: LossLog): void {
