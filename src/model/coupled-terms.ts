@@ -57,7 +57,7 @@ export class ReducedSite {
     const diagonal = (value: (own: Multiplet) => Complex): LocalOperator =>
       this.operator(this.multiplets.map((own, k) => ({ to: k, from: k, value: value(own) })));
     this.identity = diagonal(({ spin }) => complex(Math.sqrt(spin + 1)));
-    this.fermionSign = diagonal(({ labels }) => site.fermionSign.entries[labels[0]].value);
+    this.fermionSign = diagonal(({ members: [one] }) => site.fermionSign.entries[one.findIndex((x) => x !== 0)].value);
     this.bases.set(this.keyOf({ to: 0, from: 0, rank: 0 }), [this.identity]);
   }
 

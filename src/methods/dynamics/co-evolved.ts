@@ -22,6 +22,8 @@ export interface Integrator {
   logNorm(): number;
   /** The group that it uses, if that is more than its states show. */
   readonly symmetry?: string;
+  /** Whether it works on coupled spins. */
+  readonly isCoupled?: boolean;
   /** What it counts along its way. */
   values?(): Record<string, Value>;
   readonly kept: Kept;
@@ -45,13 +47,13 @@ export class CoEvolvedStates {
   constructor(
     start: Mps,
     private readonly correlations: readonly Correlation[],
-    integrate: (start: Mps) => Integrator,
+    integrate: (start: Mps, isCompanion?: boolean) => Integrator,
     main = integrate(start),
   ) {
     const { sites } = start.space;
     const companionOf = (after: OperatorSum): CoEvolvedStates['companions'][number] => {
       const acted = actedOn(buildMpo(after, sites), start, energyScales({ sites, hamiltonian: after }).bound);
-      return acted && { integrator: integrate(acted), factor: matrixElements(acted, [after], start)[0] };
+      return acted && { integrator: integrate(acted, true), factor: matrixElements(acted, [after], start)[0] };
     };
     this.main = main;
     for (const [k, first] of firstWithSameAction(correlations).entries())
@@ -62,8 +64,15 @@ export class CoEvolvedStates {
     return [...new Set([this.main, ...this.companions.flatMap((companion) => companion?.integrator ?? [])])];
   }
 
+  /** The largest group that any of the states uses. */
   get symmetry(): string | undefined {
-    return this.integrators.find(({ symmetry }) => symmetry)?.symmetry;
+    return (this.integrators.find(({ isCoupled }) => isCoupled) ?? this.integrators.find(({ symmetry }) => symmetry))
+      ?.symmetry;
+  }
+
+  /** Tells a checkpoint from one in which other states are on coupled spins. */
+  get basis(): string {
+    return this.integrators.map(({ isCoupled }, k) => (isCoupled ? `; multiplet ${k}` : '')).join('');
   }
 
   get kept(): Kept {

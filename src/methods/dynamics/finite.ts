@@ -34,7 +34,7 @@ export interface Evolution extends Evolved {
 }
 
 /** Makes a method's integrator of one state. All the states of a run have one drive. */
-export type Integrate = (drive: Drive, start: Mps, log: LossLog, scheme: Scheme) => Integrator;
+export type Integrate = (drive: Drive, start: Mps, log: LossLog, scheme: Scheme, isCompanion?: boolean) => Integrator;
 
 export type FiniteProblem = TimedProblem<EvolvingProblem, EvolutionSettings>;
 
@@ -97,9 +97,9 @@ export function* evolveFinite(
   const others = new Map(yield* othersFor(observables, context)).set('start', first);
   const offsetAt = offsetPhase(drive, stretches);
   const losses = new Losses();
-  const integrator = (state: Mps, log = losses.log): Integrator => integrate(drive, state, log, course.scheme);
+  const integrator = (state: Mps, isCompanion = false, log = losses.log): Integrator => integrate(drive, state, log, course.scheme, isCompanion);
   const still =
-    correlations.length > 0 && isStationary(problem) ? new StationaryState(first, stretches, integrator) : undefined;
+    correlations.length > 0 && isStationary(problem) ? new StationaryState(first, stretches, () => integrator(first, false, () => {})) : undefined;
   const states = new CoEvolvedStates(first, correlations, integrator, still);
   let constant: { energy: number; means: Complex[] } | undefined;
   const observe = (time: number): Snapshot => {
@@ -133,6 +133,7 @@ export function* evolveFinite(
       advance: (stretch) => states.advance(stretch),
       observe,
       kept: states.kept,
+      basis: states.basis,
     },
     course,
     new History(system, correlations),

@@ -4,7 +4,6 @@ import { type Complex, complex, exp, log } from '../../linalg/complex';
 import { textOfSum } from '../../model/operator-sum';
 import { type Mps, schmidtSpectra } from '../../networks/mps/mps';
 import { overlap } from '../../networks/mps/overlap';
-import type { LossLog } from '../../networks/mps/vidal-mps';
 import type { Spectrum } from '../../tensor/truncate';
 import { kept } from '../loop';
 import type { Stretch } from './clock';
@@ -32,7 +31,7 @@ export class StationaryState implements Integrator {
   constructor(
     private readonly start: Mps,
     private readonly stretches: readonly Stretch[],
-    private readonly integrate: (start: Mps, log: LossLog) => Integrator,
+    private readonly integrate: () => Integrator,
   ) {
     this.schmidt = schmidtSpectra(start);
   }
@@ -65,7 +64,7 @@ export class StationaryState implements Integrator {
   /** Of one step of the method itself, which shifts the energy of every state by an amount that grows with the lattice. */
   private angleOf(dt: number): number {
     if (!this.angles.has(dt)) {
-      const trial = this.integrate(this.start, () => {});
+      const trial = this.integrate();
       Array.from(trial.advance({ from: dt, to: 2 * dt, steps: 1, dt }));
       this.angles.set(dt, log(overlap(this.start, trial.state())).im);
     }

@@ -11,8 +11,7 @@ import { type Drive, hamiltonianAt, withoutOffset } from '../../model/system';
 import { Environments } from '../../networks/environments/environments';
 import { buildMpo } from '../../networks/mpo/builder';
 import { buildCoupledMpo } from '../../networks/mpo/coupled';
-import { reachedSector } from '../../networks/mps/apply';
-import { memberSpectra, szOf, uncoupled } from '../../networks/mps/coupled';
+import { memberSpectra, uncoupled } from '../../networks/mps/coupled';
 import { bondStates, type Mps, promoted } from '../../networks/mps/mps';
 import type { LossLog } from '../../networks/mps/vidal-mps';
 import type { Spectrum, Truncation } from '../../tensor/truncate';
@@ -24,7 +23,7 @@ import { momentOf, type Stretch } from './clock';
 import type { Integrator } from './co-evolved';
 import type { Scheme, TimedProblem } from './course';
 import type { EvolutionSettings } from './keys';
-import { asMultiplet } from './multiplet';
+import { asMultiplet, type Working } from './multiplet';
 import { evolveMps } from './open';
 
 /** The first step is taken in these shares, since the basis of a start state may be far too small for a whole one. */
@@ -58,6 +57,7 @@ class SweepIntegrator implements Integrator {
   readonly symmetry: string;
   private readonly space: Space;
   private readonly limit: Truncation;
+  private readonly sz?: number;
   private readonly sweep: Sweep;
   private skipsSites = false;
   private readonly scale = { logNorm: 0 };
@@ -65,15 +65,17 @@ class SweepIntegrator implements Integrator {
   constructor(
     private readonly method: SweepMethod,
     private readonly drive: Drive,
-    { chi, cutoff }: Truncation,
-    start: Mps,
+    { state: start, limit, sz }: Working,
     private readonly log: LossLog,
-    private readonly sz?: number,
   ) {
     this.space = start.space;
     this.symmetry = symmetryOf(start.space.sector);
-    this.limit = { chi, cutoff, membersOf: start.space.hasSpin ? start.space.membersOf : undefined };
+    [this.limit, this.sz] = [limit, sz];
     this.sweep = new Sweep([...promoted(start, true).tensors], []);
+  }
+
+  get isCoupled(): boolean {
+    return this.space.hasSpin;
   }
 
   /** The first step builds the environments. */
@@ -143,7 +145,7 @@ class SweepIntegrator implements Integrator {
 export const solverOf =
   (method: SweepMethod) =>
   (problem: SweepProblem, context: Context): Solving<Outcome> =>
-    evolveMps(problem, context, [method.scheme], (drive, start, log) => {
-      const first = asMultiplet(problem.system, drive, start) ?? start;
-      return new SweepIntegrator(method, drive, problem.settings, first, log, szOf(reachedSector(start)));
+    evolveMps(problem, context, [method.scheme], (drive, state, log, _, isCompanion) => {
+      const start = { state, limit: { chi: problem.settings.chi, cutoff: problem.settings.cutoff } };
+      return new SweepIntegrator(method, drive, asMultiplet(problem.system, drive, start, isCompanion) ?? start, log);
     });

@@ -1,34 +1,36 @@
 import type { EvolvingProblem } from '../../language/evolving';
-import { widestSpan } from '../../model/operator-sum';
 import { symmetryOf } from '../../model/sector';
-import { reachedSector } from '../../networks/mps/apply';
-import { memberInAnyGauge, memberSpectra, szOf, uncoupled } from '../../networks/mps/coupled';
+import type { QuantumSystem } from '../../model/system';
+import { memberInAnyGauge, memberSpectra, uncoupled } from '../../networks/mps/coupled';
 import type { Mps } from '../../networks/mps/mps';
 import { type LossLog, VidalMps } from '../../networks/mps/vidal-mps';
-import type { Truncation } from '../../tensor/truncate';
+import { KEEP_ALL } from '../../tensor/truncate';
 import { keptChain } from '../loop';
 import type { Context, Outcome, Solving } from '../solver';
 import type { Integrator } from './co-evolved';
 import { type Scheme, SECOND_ORDER, type TimedProblem } from './course';
 import type { TebdSettings } from './declarations';
 import type { TrotterSettings } from './keys';
-import { asMultiplet } from './multiplet';
+import { asMultiplet, hasCoupledGates, type Working } from './multiplet';
 import { evolveMps } from './open';
 import { Trotter } from './trotter';
 
 export function trotterIntegrator(
   trotter: Trotter,
-  { space, tensors }: Mps,
-  { chi, cutoff }: Truncation,
+  system: QuantumSystem,
+  start: Working,
   log: LossLog,
-  sz?: number,
+  isCompanion?: boolean,
 ): Integrator {
-  const limit = { chi, cutoff, membersOf: space.hasSpin ? space.membersOf : undefined };
-  const chain = new VidalMps(space, tensors, { chi: Infinity, cutoff: 0 });
+  const { drive, settings } = trotter;
+  const canCouple = settings.gates !== 'mpo' && hasCoupledGates(drive.fixed, start.state.space.sites);
+  const { state: first, limit, sz } = (canCouple && asMultiplet(system, drive, start, isCompanion)) || start;
+  const chain = new VidalMps(first.space, first.tensors, KEEP_ALL);
   const state = (): Mps => uncoupled(chain.state, sz);
   return {
     advance: (stretch) => trotter.advance(chain, stretch, limit, log),
-    symmetry: symmetryOf(space.sector),
+    symmetry: symmetryOf(first.space.sector),
+    isCoupled: first.space.hasSpin,
     state,
     inAnyGauge: () => memberInAnyGauge(chain.state, sz),
     spectra: () => memberSpectra(chain, state, chain.spectra),
@@ -52,10 +54,8 @@ export const splittingFor = ({ gates }: TebdSettings, { order }: Scheme): Trotte
 export function tebd(problem: TimedProblem<EvolvingProblem, TebdSettings>, context: Context): Solving<Outcome> {
   const { settings } = problem;
   let trotter: Trotter | undefined;
-  return evolveMps(problem, context, trotterSchemes(settings), (drive, start, log, scheme) => {
-    trotter ??= new Trotter(drive, start.space, splittingFor(settings, scheme), false);
-    const isNear = settings.gates !== 'mpo' && widestSpan(drive.fixed) <= 2;
-    const first = (isNear && asMultiplet(problem.system, drive, start)) || start;
-    return trotterIntegrator(trotter, first, settings, log, szOf(reachedSector(start)));
+  return evolveMps(problem, context, trotterSchemes(settings), (drive, state, log, scheme, isCompanion) => {
+    trotter ??= new Trotter(drive, state.space, splittingFor(settings, scheme), false);
+    return trotterIntegrator(trotter, problem.system, { state, limit: settings }, log, isCompanion);
   });
 }

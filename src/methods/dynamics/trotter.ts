@@ -37,9 +37,9 @@ export class Trotter {
   private readonly fixedLayers: Layer[];
 
   constructor(
-    private readonly drive: Drive,
+    readonly drive: Drive,
     private readonly space: Space,
-    private readonly settings: TrotterSettings,
+    readonly settings: TrotterSettings,
     private readonly imaginary: boolean,
   ) {
     this.fixedLayers = this.layersAt(0);

@@ -3,14 +3,20 @@
 import type { ThermalProblem } from '../../language/evolving';
 import type { Problem } from '../../language/method';
 import { besideAncillas, withAncilla } from '../../model/ancilla';
+import { isScalar } from '../../model/multiplets';
 import { textOfSum } from '../../model/operator-sum';
 import { definiteChange, describeSector, independent, quantitiesOf } from '../../model/sector';
 import { Space } from '../../model/space';
 import { energyScales, withoutOffset } from '../../model/system';
 import { buildMpo } from '../../networks/mpo/builder';
+import { buildCoupledMpo } from '../../networks/mpo/coupled';
 import type { Mpo } from '../../networks/mpo/mpo';
-import type { VidalMps } from '../../networks/mps/vidal-mps';
+import { evenMixture } from '../../networks/mps/mixture';
+import type { Mps } from '../../networks/mps/mps';
+import { VidalMps } from '../../networks/mps/vidal-mps';
+import { KEEP_ALL, type Truncation } from '../../tensor/truncate';
 import { type Stretch, stretchesOf } from '../dynamics/clock';
+import { asMultiplet, hasCoupledGates } from '../dynamics/multiplet';
 import { Trotter } from '../dynamics/trotter';
 import { coarsening } from '../estimates/in-time';
 import type { Context } from '../solver';
@@ -30,10 +36,13 @@ const LEAST_RATIO = 1.5;
 export type Cooled = Pick<VidalMps, 'tensors' | 'schmidt' | 'logNorm'>;
 
 export interface Descent {
-  /** The sites with their ancillas. What H conserves is neutral there, whichever sectors are mixed. */
+  /** The sites with their ancillas. What H conserves is neutral there, whichever sectors are mixed, and so may be the spin. */
   readonly space: Space;
   readonly mpo: Mpo;
   readonly trotter: Trotter;
+  readonly limit: Truncation;
+  /** At infinite temperature. */
+  readonly hottest: Pick<Mps, 'tensors'> & Pick<VidalMps, 'logNorm'>;
   /** The coldest state of the grid so far, after `done` stretches, with the largest weight dropped at each cut. */
   reached?: Cooled & { done: number; discarded: readonly number[] };
 }
@@ -52,7 +61,12 @@ export function descentOf(problem: PurificationProblem, { cooled }: Context): De
   const begun = (): Descent => {
     const space = new Space(sites.map(withAncilla), neutral);
     const trotter = new Trotter({ fixed }, space, { ...settings, gates: 'even-odd' }, true);
-    return { space, mpo: buildMpo(fixed, space.sites), trotter };
+    const plain = new VidalMps(space, evenMixture(new Space(sites, sector), space), KEEP_ALL);
+    const isSinglet = sector.every(({ quantity }) => isScalar(quantity, sites)) && hasCoupledGates(hamiltonian, sites);
+    const start = { state: plain.state, limit: settings };
+    const { state, limit } = (isSinglet && asMultiplet(system, { fixed }, start)) || start;
+    const mpo = (state.space.hasSpin ? buildCoupledMpo : buildMpo)(fixed, space.sites);
+    return { space: state.space, mpo, trotter, limit, hottest: { tensors: state.tensors, logNorm: plain.logNorm } };
   };
   if (!cooled) return begun();
   const model = [

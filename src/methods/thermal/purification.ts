@@ -1,12 +1,14 @@
 import { besideAncillas } from '../../model/ancilla';
-import { Space } from '../../model/space';
+import { widestSpan } from '../../model/operator-sum';
+import { symmetryOf } from '../../model/sector';
 import { energyScales, type Measure } from '../../model/system';
 import { expectation } from '../../networks/environments/environment';
 import { expectationValues } from '../../networks/measures/measure';
-import { evenMixture } from '../../networks/mps/mixture';
-import type { Mps } from '../../networks/mps/mps';
+import { uncoupled } from '../../networks/mps/coupled';
+import { mostStates, type Mps } from '../../networks/mps/mps';
 import { VidalMps } from '../../networks/mps/vidal-mps';
-import { squaredNorm } from '../../networks/measures/variance';
+import { twoSiteVariance } from '../../networks/measures/two-site-variance';
+import { fullVariance } from '../../networks/measures/variance';
 import { KEEP_ALL } from '../../tensor/truncate';
 import { truncation } from '../convergence/diagnostics';
 import { stretchesOf } from '../dynamics/clock';
@@ -15,7 +17,7 @@ import { evenCourse } from '../dynamics/course';
 import { chainDiagram } from '../dynamics/finite';
 import { Losses } from '../dynamics/losses';
 import { trotterIntegrator, trotterSchemes } from '../dynamics/tebd';
-import { bondViews, evolve, type Evolved, History, largestDim, type Snapshot } from '../dynamics/timeline';
+import { bondViews, evolve, type Evolved, History, type Snapshot } from '../dynamics/timeline';
 import { Trotter } from '../dynamics/trotter';
 import { keptChain, resumable, whole } from '../loop';
 import { sampling } from '../probes';
@@ -51,7 +53,7 @@ function correlate(
   const states = new CoEvolvedStates(
     start,
     correlations.map((correlation) => ({ ...lifted(correlation), after: besideAncillas(correlation.after) })),
-    (state) => trotterIntegrator(trotter, state, settings, losses.log),
+    (state, isCompanion) => trotterIntegrator(trotter, system, { state, limit: settings }, losses.log, isCompanion),
   );
   const observe = (): Snapshot => ({
     estimate: energy,
@@ -69,6 +71,7 @@ function correlate(
       advance: (stretch) => states.advance(stretch),
       observe,
       kept: states.kept,
+      basis: states.basis,
     },
     evenCourse(stretchesOf(settings, coupling), trotterSchemes(settings)[0]),
     new History(system, correlations),
@@ -80,10 +83,11 @@ export function* purification(problem: PurificationProblem, context: Context): S
   const { system, settings, beta } = problem;
   const { offset } = energyScales(system);
   const [descent, isInScan] = [descentOf(problem, context), context.cooled !== undefined];
-  const { space, mpo, trotter, reached } = descent;
+  const { space, mpo, trotter, limit, reached } = descent;
   yield chainDiagram(mpo);
 
-  const chain = new VidalMps(space, evenMixture(new Space(system.sites, system.sector), space), KEEP_ALL);
+  const chain = new VidalMps(space, descent.hottest.tensors, KEEP_ALL);
+  chain.logNorm = descent.hottest.logNorm;
   const [losses, at] = [new Losses(), { done: 0 }];
   const { stretches, shared } = coolingPlan(problem, coolingStep(problem), isInScan);
   const copyOf = ({ tensors, schmidt, logNorm }: Cooled): Cooled => ({
@@ -104,7 +108,7 @@ export function* purification(problem: PurificationProblem, context: Context): S
   let energy = expectation(mpo, chain.state);
   for (const [k, stretch] of [...stretches.entries()].slice(at.done)) {
     const label = `beta ${2 * stretch.to}`;
-    for (const share of trotter.advance(chain, stretch, settings, losses.log))
+    for (const share of trotter.advance(chain, stretch, limit, losses.log))
       yield {
         type: 'step',
         stage: 'cooling',
@@ -113,7 +117,7 @@ export function* purification(problem: PurificationProblem, context: Context): S
         estimate: energy + offset,
       };
     energy = expectation(mpo, chain.state);
-    const [bonds, chi] = [bondViews(space, chain.spectra, losses.recent), largestDim(chain.spectra)];
+    const [bonds, chi] = [bondViews(space, chain.spectra, losses.recent), mostStates(chain)];
     const discardedWeight = losses.largestRecent;
     yield {
       type: 'sweep',
@@ -131,16 +135,20 @@ export function* purification(problem: PurificationProblem, context: Context): S
   }
   yield loop.close;
 
-  const { state, spectra } = chain;
-  const inTime = problem.correlations.length > 0 ? yield* correlate(problem, state, energy + offset) : undefined;
+  const { state: own, spectra } = chain;
+  let member: Mps | undefined;
+  const state = (): Mps => (member ??= uncoupled(own));
+  const inTime = problem.correlations.length > 0 ? yield* correlate(problem, state(), energy + offset) : undefined;
   if (!inTime) {
     yield { type: 'measuring' };
     yield { type: 'state', bonds: bondViews(space, spectra, losses.recent) };
   }
-  const variance = (squaredNorm(mpo, state) ?? NaN) - energy * energy;
+  const isNear = widestSpan(system.hamiltonian) <= 2 && space.sites.length > 1;
+  const variance = isNear ? twoSiteVariance(mpo, own) : (fullVariance(mpo.uncoupled?.() ?? mpo, state(), energy) ?? NaN);
   const logZ = 2 * chain.logNorm - beta * offset;
   return {
     isFixed: true,
+    symmetry: symmetryOf(space.sector),
     inTime,
     coarser: isInScan ? sharedCoarser(problem) : undefined,
     diagnostics: [...truncation(settings.chi, losses.largestRecent, settings.cutoff), ...(inTime?.diagnostics ?? [])],
@@ -148,11 +156,11 @@ export function* purification(problem: PurificationProblem, context: Context): S
     values: {
       ...thermalValues({ beta, energy: energy + offset, variance, logZ }, space.sites.length),
       discarded_weight: single(losses.largestRecent),
-      chi: single(largestDim(spectra)),
+      chi: single(mostStates(own)),
       ...measuredIn(
         problem.observables,
-        (sums) => expectationValues(state, sums.map(besideAncillas)),
-        sampling(() => state, 'purified'),
+        (sums) => (sums.length > 0 ? expectationValues(state(), sums.map(besideAncillas)) : []),
+        sampling(state, 'purified'),
       ),
       ...inTime?.values,
     },

@@ -1,6 +1,6 @@
 // An invariant gate on coupled spins. It keeps the spins at its outer bonds, and mixes the steps between them: a face
 // weight of an interaction-round-a-face model. Spins are doubled.
-import type { Complex } from '../../linalg/complex';
+import { widthOf } from '../../linalg/matrix';
 import { combinations } from '../../model/lattice';
 import { multipletsOf } from '../../model/multiplets';
 import type { Space } from '../../model/space';
@@ -35,13 +35,13 @@ function componentsOf(space: Space, first: number, rows: Fusion, steps: readonly
       1,
     );
     return [...rows.place(chosen.map(({ place }) => place)), amplitude];
-  });
+  }).filter(([, , amplitude]) => amplitude !== 0);
 }
 
 const couplings = new WeakMap<Fusion, Map<string, Component[][]>>();
 
-/** Between the paths of one fused sector, row by row. The gate is complex. */
-function faceOf(gate: Tensor, space: Space, first: number, sector: number, left: number): Complex[] {
+/** Between the paths of one fused sector, row by row, with a real and an imaginary part for each. */
+function faceOf(gate: Tensor, space: Space, first: number, sector: number, left: number): Float64Array {
   const { rows, byRow } = gate.layout;
   const known = couplings.get(rows) ?? couplings.set(rows, new Map()).get(rows)!;
   const key = [sector, left, ...rows.legs.map((_, k) => space.sites.indexOf(space.sites[first + k]))].join();
@@ -51,47 +51,54 @@ function faceOf(gate: Tensor, space: Space, first: number, sector: number, left:
       statesOf(rows)[sector].map((steps) => componentsOf(space, first, rows, steps, left)),
     );
   const states = known.get(key)!;
-  return states.flatMap((bra) =>
-    states.map((ket) => {
-      let [re, im] = [0, 0];
-      for (const [own, row, a] of bra) {
-        for (const [other, col, b] of ket) {
-          if (own !== other) continue;
-          const at = 2 * (byRow[own]!.offset + row * byRow[own]!.cols + col);
-          [re, im] = [re + a * b * gate.data[at], im + a * b * gate.data[at + 1]];
+  const [face, width, { data }] = [new Float64Array(2 * states.length ** 2), widthOf(gate.complex), gate];
+  let entry = 0;
+  for (const bra of states) {
+    for (const ket of states) {
+      for (let i = 0; i < bra.length; i++) {
+        const [own, row] = [bra[i][0], byRow[bra[i][0]]!.offset + bra[i][1] * byRow[bra[i][0]]!.cols];
+        for (let k = 0; k < ket.length; k++) {
+          if (ket[k][0] !== own) continue;
+          for (let part = 0; part < width; part++)
+            face[entry + part] += bra[i][2] * ket[k][2] * data[width * (row + ket[k][1]) + part];
         }
       }
-      return { re, im };
-    }),
-  );
+      entry += 2;
+    }
+  }
+  return face;
 }
 
-const faces = new WeakMap<Tensor, Map<number, Complex[][]>>();
+const faces = new WeakMap<Tensor, Map<number, Float64Array[]>>();
 
-/** As `contract(gate, block)`, for a complex block with the legs `in0`, ..., `left` and `right`. */
+/** As `contract(gate, block)`, for a block with the legs `in0`, ..., `left` and `right`. */
 export function underCoupledGate(gate: Tensor, given: Tensor, space: Space, first: number): Tensor {
   const names = gate.rowNames.map((_, k) => `in${k}`);
-  const block = arrange(given.promoted(), names, ['right', 'left']);
+  const block = arrange(given.promoted(gate.complex), names, ['right', 'left']);
   const { cols, byCol } = block.layout;
   const [rights, lefts] = cols.legs;
   const known = faces.get(gate) ?? faces.set(gate, new Map()).get(gate)!;
   const result = block.scaled(0);
-  const [source, target] = [block.data, result.data];
+  const [source, target, width] = [block.data, result.data, widthOf(block.complex)];
   cols.sectors.forEach((sector, combination) => {
     const own = byCol[sector];
     if (!own) return;
     const [right, left] = [Math.floor(combination / lefts.dims.length), combination % lefts.dims.length];
     const spin = space.spinOf(lefts.charges[left]);
     const bySector = known.get(spin) ?? known.set(spin, []).get(spin)!;
-    const face = (bySector[own.row] ??= faceOf(gate.promoted(), space, first, own.row, spin));
-    const [start, length] = [2 * (own.offset + cols.offsets[combination]), 2 * rights.dims[right] * lefts.dims[left]];
-    face.forEach(({ re, im }, k) => {
-      const [to, from] = [start + 2 * own.cols * Math.floor(k / own.rows), start + 2 * own.cols * (k % own.rows)];
-      for (let at = 0; at < length; at += 2) {
-        target[to + at] += re * source[from + at] - im * source[from + at + 1];
-        target[to + at + 1] += re * source[from + at + 1] + im * source[from + at];
-      }
-    });
+    const face = (bySector[own.row] ??= faceOf(gate, space, first, own.row, spin));
+    const [start, stride] = [width * (own.offset + cols.offsets[combination]), width * own.cols];
+    const length = width * rights.dims[right] * lefts.dims[left];
+    for (let k = 0; k < own.rows ** 2; k++) {
+      const [re, im] = [face[2 * k], face[2 * k + 1]];
+      const [to, from] = [start + stride * Math.floor(k / own.rows), start + stride * (k % own.rows)];
+      if (im !== 0) {
+        for (let at = 0; at < length; at += 2) {
+          target[to + at] += re * source[from + at] - im * source[from + at + 1];
+          target[to + at + 1] += re * source[from + at + 1] + im * source[from + at];
+        }
+      } else if (re !== 0) for (let at = 0; at < length; at++) target[to + at] += re * source[from + at];
+    }
   });
   return result.as(Object.fromEntries(names.map((name, k) => [name, `out${k}`])));
 }
