@@ -2,7 +2,7 @@
 import { widestSpan } from '../../model/operator-sum';
 import type { Random } from '../../linalg/random';
 import type { Measure } from '../../model/system';
-import { VidalMps } from '../../networks/mps/vidal-mps';
+import type { VidalMps } from '../../networks/mps/vidal-mps';
 import { nextDecay, slowestDecay } from '../../networks/mps/transfer-matrix';
 import { sortedValues } from '../../tensor/truncate';
 import { brief, NEGLIGIBLE_WEIGHT, remark } from '../convergence/diagnostics';
@@ -27,13 +27,16 @@ import type { Report, Solving, Table, Value } from '../solver';
 import { type CellSearch, converge, type Grown, mismatchOf, UNSET } from './search';
 import type { Trial } from './trial';
 import { type Reading, readingOf, type Request } from './values';
-import { coupledForm } from './singlets';
+import { narrowedCell } from './singlets';
 
 /** Below this discarded weight, the state is whole. */
 const WHOLE = 1e-18;
 
-/** A search at a lower `chi` has this share of the first one's sweeps, and at least these. */
-const SWEEPS = { share: 0.3, least: 3 };
+/**
+ * A search at `chi` / n has this share over n of the first one's sweeps at its last `chi`, since its correlations are
+ * shorter. It has at least these sweeps, and grows by at least these sites.
+ */
+const SWEEPS = { share: 0.4, least: 2, sites: 16 };
 
 /** With fewer states than this, half of them say little, and a search with `FINER_CHI` costs no more. */
 const [FEW_STATES, FINER_CHI] = [8, 16];
@@ -97,7 +100,7 @@ function leftOverLengths({ chain, decays }: Reading, weight: number, random: Ran
   const [chi, cutoff] = [largestDim(chain.spectra), Math.min(LEFT_OVER.weights * weight, LEFT_OVER.most)];
   const real = chain.spectra.map((spectrum) => sortedValues(spectrum).filter((value) => value ** 2 > cutoff).length);
   if (2 * Math.max(...real) > chi && Math.min(...real) > 1) return decays.map(() => 0);
-  const { tensors, leftDensity } = new VidalMps(chain.space, chain.tensors, { chi, cutoff });
+  const { tensors, leftDensity } = narrowedCell(chain, { chi, cutoff });
   return decays.map(({ charge, length }) => {
     const { found } = slowestDecay(tensors, leftDensity, charge, random);
     return Math.abs(length + tensors.length / Math.log(found));
@@ -146,15 +149,16 @@ function* barsFromCoarser(search: CellSearch, grown: Grown, own: Reading, reques
   const { settings, coupling, system, random } = search;
   const [{ schedule }, { chain, values, decays }] = [grown, own];
   const weight = mean(grown.discarded);
-  const sweeps = Math.max(SWEEPS.least, Math.round(SWEEPS.share * schedule.history.length));
+  const fewest = Math.max(SWEEPS.least, Math.ceil(SWEEPS.sites / (2 * system.sites.length)));
   const coarser: (Reading & { weight: number })[] = [];
   for (const share of weight > WHOLE ? [2, 4] : []) {
     const chi = Math.ceil(largestDim(chain.spectra) / share);
     if (chi < 2) break;
-    const start = coupledForm(chain) ? chain : new VidalMps(chain.space, chain.tensors, { chi, cutoff: 0 });
+    const sweeps = Math.max(fewest, Math.round((SWEEPS.share * schedule.sweepsAtLastChi) / share));
+    const start = narrowedCell(coarser.at(-1)?.chain ?? chain, { chi, cutoff: 0 });
     const lower = {
       ...search,
-      startLength: decays[0].length,
+      isNearlyRight: true,
       settings: { ...settings, chi: [chi], sweeps, noise: [0] },
     };
     const other = yield* aside(converge(lower, start, true), ESTIMATING, false);
@@ -221,7 +225,7 @@ export function* barsFromFiner(search: CellSearch, own: Reading, request: Reques
   const most = Math.max(FINER_CHI, Math.ceil(FINER_SITES / (2 * system.sites.length)));
   const finer = {
     ...search,
-    startLength: own.decays[0].length,
+    isNearlyRight: true,
     settings: { ...search.settings, ...UNSET, chi, cutoff, max_sweeps: most },
   };
   const grown = yield* aside(converge(finer, own.chain, true), ESTIMATING, false);

@@ -50,6 +50,10 @@ export class GrowthSchedule extends CellSchedule {
     return sweeps ?? max_sweeps ?? Math.max(200, Math.ceil(20_000 / this.sites ** 2)) + (chi?.length ?? 1) - 1;
   }
 
+  override get sweepsAtLastChi(): number {
+    return this.atThisChi;
+  }
+
   get isSettled(): boolean {
     const { chi, noise } = this.settings;
     const listsEnded = this.history.length >= Math.max(chi?.length ?? 0, noise?.length ?? 0);

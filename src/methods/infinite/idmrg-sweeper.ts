@@ -3,6 +3,7 @@ import type { Random } from '../../linalg/random';
 import type { Space } from '../../model/space';
 import type { Environment } from '../../networks/environments/environment';
 import { Environments } from '../../networks/environments/environments';
+import type { UniformEnvironments } from '../../networks/environments/uniform-environments';
 import { DONE, type Mpo, START } from '../../networks/mpo/mpo';
 import { opposite, type Side } from '../../networks/mps/mps';
 import { joined, schmidtMatrix, without } from '../../networks/mps/uniform-mps';
@@ -65,8 +66,8 @@ export class IdmrgSweeper {
   private centre: Tensor;
   private closing: Closing | undefined;
 
-  /** The blocks begin as `cells` cells of the start state, after `settling` more for a start that is nearly right. */
-  constructor(mpo: Mpo, start: VidalMps, cells: number, settling: number, random: Random) {
+  /** The blocks begin as so many cells of the start state, or as its environments on an endless chain. */
+  constructor(mpo: Mpo, start: VidalMps, blocks: number | UniformEnvironments, random: Random) {
     this.space = start.space;
     this.environments = new Environments(mpo, start.space);
     const isComplex = mpo.complex || start.tensors.some((tensor) => tensor.complex);
@@ -76,14 +77,14 @@ export class IdmrgSweeper {
       new DmrgUpdater(random, { space: start.space }),
     ];
     this.centre = schmidtMatrix(start, 0).promoted(isComplex);
+    if (typeof blocks !== 'number') {
+      this.environments.set('left', 0, blocks.get('left', 0));
+      this.environments.set('right', this.tensors.length - 1, blocks.get('right', this.tensors.length - 1));
+      return;
+    }
     const rights = this.tensors.map((tensor) => arrange(tensor, ['site', 'right']));
-    // Λ B = A Λ, so the left isometries repeat too, as far as the start is canonical.
-    const lefts = (settling > 0 ? this.tensors : []).map((tensor, site) =>
-      polar(joined(schmidtMatrix(start, site), 'left', tensor), ['site', 'left']),
-    );
-    for (let cell = 0; cell < settling + cells; cell++) {
+    for (let cell = 0; cell < blocks; cell++) {
       this.tensors.forEach((tensor, site) => {
-        if (cell < settling) return this.environments.absorb('left', site, lefts[site]);
         const { isometry, rest } = qr(joined(this.centre, 'left', tensor), ['site', 'left']);
         this.environments.absorb('left', site, isometry.as({ bond: 'right' }));
         this.centre = rest.as({ bond: 'left' }).normalised();

@@ -32,6 +32,10 @@ export abstract class CellSchedule {
   /** Whether it will never settle. */
   abstract get isSwinging(): boolean;
 
+  get sweepsAtLastChi(): number {
+    return this.history.length;
+  }
+
   get last(): Growth {
     return this.history.at(-1)!;
   }

@@ -6,9 +6,9 @@ import { type CellOperator, UniformEnvironments } from '../../networks/environme
 import type { Mpo } from '../../networks/mpo/mpo';
 import { buildCellMpo } from '../../networks/mpo/builder';
 import { withSeries } from '../../networks/mpo/series';
-import { fromVidal } from '../../networks/mps/uniform-mps';
+import { fromVidal, SIDES } from '../../networks/mps/uniform-mps';
 import type { VidalMps } from '../../networks/mps/vidal-mps';
-import type { Truncation } from '../../tensor/truncate';
+import { sortedValues, type Truncation } from '../../tensor/truncate';
 import { bondView } from '../bond-view';
 import { brief, type Diagnostic, fault, limit, truncation } from '../convergence/diagnostics';
 import { largestDim } from '../dynamics/timeline';
@@ -25,8 +25,8 @@ import { coupledCellMpo, coupledForm, writtenOut } from './singlets';
 /** The blocks begin with this many sites of the start state, beyond the reach of a term. */
 const FIRST_SITES = 24;
 
-/** They take so many of its correlation lengths more, up to a number of sites that costs less than the sweeps do. */
-const FORGETTING = { lengths: 12, sites: 1000 };
+/** Endless blocks are solved to this share of the start's smallest Schmidt value, in couplings. */
+const BLOCK_RESIDUAL = 0.01;
 
 /** The energy of the repeated cell and that of the growth may differ by this many discarded weights, in couplings. */
 const MISMATCH_PER_WEIGHT = 100;
@@ -46,8 +46,8 @@ export interface CellSearch {
   readonly coupling: number;
   readonly settings: IdmrgSettings;
   readonly random: Random;
-  /** The correlation length of a start that is nearly right, whose blocks should then have forgotten their ends. */
-  readonly startLength?: number;
+  /** Whether the start is so nearly right that the blocks should have no ends. */
+  readonly isNearlyRight?: boolean;
   /** What converges a state, if not `grow`. Trials always grow. */
   readonly algorithm?: typeof grow;
 }
@@ -119,13 +119,21 @@ export function workingForm(
   return start ? { start, mpo: coupledCellMpo(system), membersOf: start.space.membersOf } : { start: given, mpo };
 }
 
+function endlessBlocks(search: CellSearch, start: VidalMps): UniformEnvironments {
+  const environments = new UniformEnvironments(cellOperator(search), start.space);
+  const [state, smallest] = [fromVidal(start, search.mpo.complex), sortedValues(start.schmidt[0]).at(-1)!];
+  for (const side of SIDES) environments.solve(side, state, BLOCK_RESIDUAL * smallest * search.coupling);
+  return environments;
+}
+
 /** A search that `resumes` starts from a state that is nearly right. */
 export function* grow(search: CellSearch, given: VidalMps, resumes: boolean, stage = ''): Solving<Grown> {
   const [{ system, settings }, { start, mpo, membersOf }] = [search, workingForm(search, given)];
   const { length } = system.sites;
-  const more = Math.min(FORGETTING.lengths * (search.startLength ?? 0), FORGETTING.sites);
-  const cells = Math.ceil((widestSpan(system.hamiltonian) + FIRST_SITES) / length);
-  const sweeper = new IdmrgSweeper(mpo, start, cells, Math.floor(more / length), search.random);
+  const blocks = search.isNearlyRight
+    ? endlessBlocks({ ...search, mpo }, start)
+    : Math.ceil((widestSpan(system.hamiltonian) + FIRST_SITES) / length);
+  const sweeper = new IdmrgSweeper(mpo, start, blocks, search.random);
   const schedule = new GrowthSchedule(settings, search.coupling, length, largestDim(given.schmidt), resumes);
   const offset = offsetPerSite(system);
   const at = {

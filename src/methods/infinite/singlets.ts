@@ -7,11 +7,13 @@ import { type QuantumSystem, withoutOffset } from '../../model/system';
 import { spinSector } from '../../model/total-spin';
 import { buildCoupledMpo } from '../../networks/mpo/coupled';
 import type { Mpo } from '../../networks/mpo/mpo';
-import { uncoupled } from '../../networks/mps/coupled';
+import { memberWeights, uncoupled } from '../../networks/mps/coupled';
+import { schmidtMatrix } from '../../networks/mps/uniform-mps';
 import { VidalMps } from '../../networks/mps/vidal-mps';
 import { Leg } from '../../tensor/leg';
 import { outcomes } from '../../tensor/su2';
 import { Tensor } from '../../tensor/tensor';
+import type { Truncation } from '../../tensor/truncate';
 import { lowProduct } from './cell';
 
 const coupledForms = new WeakMap<VidalMps, VidalMps>();
@@ -23,9 +25,16 @@ export const coupledForm = (chain: VidalMps): VidalMps | undefined => coupledFor
 export function writtenOut(chain: VidalMps): VidalMps {
   if (!chain.space.hasSpin) return chain;
   const { space, tensors } = uncoupled(chain);
-  const whole = new VidalMps(space, tensors);
+  const whole = new VidalMps(space, tensors, undefined, memberWeights(chain.space, schmidtMatrix(chain, 0)));
   coupledForms.set(whole, chain);
   return whole;
+}
+
+/** A canonical chain with its bonds cut down. A singlet stays one. */
+export function narrowedCell(given: VidalMps, limit: Truncation): VidalMps {
+  const chain = coupledForm(given) ?? given;
+  const membersOf = chain.space.hasSpin ? chain.space.membersOf : undefined;
+  return writtenOut(new VidalMps(chain.space, chain.tensors, { ...limit, membersOf }, schmidtMatrix(chain, 0)));
 }
 
 const mpos = new WeakMap<QuantumSystem, Mpo>();

@@ -142,6 +142,19 @@ export function memberInAnyGauge(state: Mps, sz?: number): Mps {
   return { space: coupling.plain, tensors: tensors.map((tensor, site) => coupling.uncoupled(tensor, site, form)) };
 }
 
+/** The matrix C on a bond of a singlet, from that of its multiplets. */
+export function memberWeights(space: Space, bond: Tensor): Tensor {
+  const own = bond.leg('left');
+  const { leg, first } = new Coupling(space, memberSpace(space, 0)).members(own);
+  const whole = Tensor.zeros({ left: leg }, { right: leg.dual }, bond.complex);
+  own.dims.forEach((dim, sector) => {
+    const [spin, source] = [space.spinOf(own.charges[sector]), placeIn(bond, [own.starts[sector]], own.starts[sector])];
+    for (const m of projections(spin))
+      addRectangle(source, placeIn(whole, [first(sector, m)!], first(sector, m)!), dim, dim, 1 / Math.sqrt(spin + 1));
+  });
+  return whole;
+}
+
 /** The same in canonical form. */
 export function uncoupled(state: Mps, sz?: number): Mps {
   const member = memberInAnyGauge(state, sz);

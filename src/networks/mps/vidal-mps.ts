@@ -180,7 +180,7 @@ export class VidalMps {
       : Tensor.identity('ket', 'bra', tensors[0].leg('left').dual);
     const left = fixedPoint('left', tensors, guess);
     this.isCanonical = fromRight.converged && left.converged;
-    const kept = leadingStates(left.found, { chi: limit.chi, cutoff: Math.max(limit.cutoff, DENSITY_RESOLUTION) });
+    const kept = leadingStates(left.found, { ...limit, cutoff: Math.max(limit.cutoff, DENSITY_RESOLUTION) });
     this.record(0, kept, log);
     this.rotate(0, kept.isometry.as({ ket: 'right' }));
   }

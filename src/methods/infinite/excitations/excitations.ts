@@ -5,7 +5,7 @@ import { modulus } from '../../../linalg/complex';
 import { Random } from '../../../linalg/random';
 import { describeSector } from '../../../model/sector';
 import { folded } from '../../../networks/mps/images';
-import { VidalMps } from '../../../networks/mps/vidal-mps';
+import type { VidalMps } from '../../../networks/mps/vidal-mps';
 import { brief, type Diagnostic, fault, innerSolver, remark } from '../../convergence/diagnostics';
 import { largestDim } from '../../dynamics/timeline';
 import { aside, ESTIMATING } from '../../estimates/aside';
@@ -15,6 +15,7 @@ import { cellSpace } from '../cell';
 import { withheldExcitations } from '../declarations';
 import type { Stage } from '../extrapolate';
 import { cellMpo, type CellSearch, energyOf, excessOf, UNSET } from '../search';
+import { narrowedCell } from '../singlets';
 import { iterate } from '../vumps/search';
 import { type Band, bandOf, type BandRequest } from './band';
 import { breaksContinuousSymmetry, brokenSymmetries, hidesOddParity } from './partners';
@@ -131,7 +132,7 @@ export function* excitationsOver(
   function* estimate(report: Report): Solving<Bars> {
     const coarser: Values[] = [];
     for (const fewer of [2, 4].map((share) => Math.ceil(chi / share))) {
-      const start = fewer < own ? new VidalMps(chain.space, chain.tensors, { chi: fewer, cutoff: 0 }) : undefined;
+      const start = fewer < own ? narrowedCell(chain, { chi: fewer, cutoff: 0 }) : undefined;
       const other = start ? ((yield* aside(convergedAt(search, start, fewer, ''), ESTIMATING, false)) ?? start) : chain;
       coarser.push(valuesOf(yield* aside(bandOf(search, other, fewer, request), ESTIMATING, false), request));
     }
