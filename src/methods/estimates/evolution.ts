@@ -22,7 +22,7 @@ import type { Solving, StartFlaw, Table } from '../solver';
 import { aside, ESTIMATING } from './aside';
 import { added, type Bars, barsFor, ROUNDING, times, unitOf, widest, zipped } from './bars';
 import { reachesFar, reachOf } from './eigenstates';
-import { atPlaces, comparedInTime, evenInTime, planOf, richardson } from './in-time';
+import { atPlaces, boldInTime, COARSENING, comparedInTime, evenInTime, isSaturated, planOf, richardson } from './in-time';
 import type { Solved } from './rerun';
 
 type Evolving = TimedProblem<
@@ -128,6 +128,17 @@ function* secondCourse({ problem, outcome, report }: Solved<Evolving>, law: Powe
   return { course: finer, places: all, ratio: 1 / 2 };
 }
 
+/** With much longer steps, if the run is long and they stay near it. */
+function* secondRun(solved: Solved<Evolving>, law: PowerLaw): Solving<Second & { second?: Evolution }> {
+  const { problem, outcome, values, again } = solved;
+  const stretches = (outcome as Evolution).course.legs.flat();
+  const by = law.by ?? (problem.drive.varying ? COARSENING : boldInTime(stretches, couplingOf(problem), problem));
+  const plan = yield* aside(secondCourse(solved, { ...law, by }), ESTIMATING, false);
+  const second = (yield* again({}, { course: plan.course })) as Evolution | undefined;
+  const isTooBold = second && by > COARSENING && isSaturated(values, second.values, plan.places);
+  return isTooBold ? yield* secondRun(solved, { ...law, by: COARSENING }) : { ...plan, second };
+}
+
 /** The same start with half the `chi`, if it lacks enough to matter and has any to spare. */
 function coarserStart(start: StartState, { weight, chi }: StartFlaw): StartState | undefined {
   const { origin } = start;
@@ -160,8 +171,7 @@ const evolutionBars = (law: PowerLaw) =>
     const own = solved.outcome as Evolution;
     const { settings } = problem;
     const tables = { values, axes: own.axes };
-    const { course, places, ratio } = yield* aside(secondCourse(solved, law), ESTIMATING, false);
-    const second = (yield* again({}, { course })) as Evolution | undefined;
+    const { course, places, ratio, second } = yield* secondRun(solved, law);
     if (!second) return {};
     const order = Math.min(course.scheme.order, law.orderOf?.(problem) ?? Infinity);
     const bySteps = comparedInTime(

@@ -5,10 +5,35 @@ import type { Stretch } from '../dynamics/clock';
 import type { TimeSettings } from '../dynamics/keys';
 import { isTransformed, pointsInLine, spectralFunction, type Transformed } from '../dynamics/spectral';
 import type { Table, Tables, Value } from '../solver';
-import { type Bars, barsFor, distance, smoothed, times, type Values } from './bars';
+import { type Bars, barsFor, distance, largestIn, smoothed, times, type Values } from './bars';
 
 /** The second run takes about this many steps as one. Fewer would cost more, and more would leave the power law. */
-const COARSENING = 3;
+export const COARSENING = 3;
+
+/**
+ * A long run may take up to `most` steps as one, which keeps its errors cheap, if that leaves so many steps, each of at
+ * most this phase.
+ */
+const BOLD = { most: 8, steps: 5, phase: 1.25 };
+
+/** A spectrum must not be sampled less often. */
+export function boldInTime(stretches: readonly Stretch[], coupling: number, { correlations = [] }: InTime): number {
+  if (stretches.length === 0) return COARSENING;
+  const [{ steps, dt }] = stretches;
+  const most = Math.min(BOLD.most, (steps * stretches.length) / BOLD.steps, BOLD.phase / (dt * coupling));
+  const by = Math.max(COARSENING, Math.floor(most));
+  return correlations.some(isTransformed) ? Math.max(COARSENING, Math.min(by, steps)) : by;
+}
+
+/** A difference of this share of a value's largest entry no longer grows as a power of the step, unless it is as slight as noise. */
+const SATURATED = { share: 0.05, least: 1e-5 };
+
+/** Whether a second run, which measures at `places`, has gone too far astray to say how far the first has. */
+export const isSaturated = (values: Values, second: Values, places: readonly number[]): boolean =>
+  Object.entries(atPlaces(values, places)).some(([name, value]) => {
+    const size = Math.max(largestIn(value.re), largestIn(value.im ?? 0));
+    return !name.startsWith('energy') && largestIn(distance(value, second[name])) > Math.max(SATURATED.share * size, SATURATED.least);
+  });
 
 /** With `ratio` times the step, and this order, the error is the difference times this. */
 export const richardson = (ratio: number, order: number): number => 1 / Math.abs(ratio ** order - 1);

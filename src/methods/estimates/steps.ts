@@ -15,12 +15,15 @@ import { added, type Bars, barsFor, compared, physical, times, type Values } fro
 import { fromLoss, likelyAmplitude, looserThan, lowered, NOTABLE_AMPLITUDE } from './evolution';
 import {
   atPlaces,
+  boldInTime,
+  COARSENING,
   coarsening,
   comparedInTime,
   evenInTime,
   type InTime,
   isHalved,
   isInTime,
+  isSaturated,
   type Plan,
   planOf,
   richardson,
@@ -49,18 +52,28 @@ const apart = (values: Values): Values =>
 /** The error of a thermal state over its distance from one that drops more. */
 const CHI_REACH = 0.7;
 
+/**
+ * At fourth order a second cooling takes up to `most` steps as one, if that leaves so many. At a lower order it must not:
+ * the energy and its variance have a term in the square of the error, which would then cancel the first.
+ */
+const BOLD_COOLING = { most: 8, steps: 3 };
+
 /** A second run has longer steps, and if truncation matters, a third has those and drops more. */
-export function* purificationBars(solved: Solved<Problem<ThermalProblem, PurificationSettings>>): Solving<Bars> {
+export function* purificationBars(solved: Solved<Problem<ThermalProblem, PurificationSettings>>, isBold = true): Solving<Bars> {
   const { problem, outcome, values, again } = solved;
   const { system, settings, beta, correlations } = problem;
   const { steps, dt } = stretchOf(0, beta / 2, coolingStep(problem));
   const coupling = energyScales(system).largest;
-  const own = otherSteps(steps, coarsening(dt, coupling));
-  const plan = correlations.length > 0 ? planOf(stretchesOf(settings, coupling), coupling) : undefined;
+  const most = settings.order === '4' ? Math.min(BOLD_COOLING.most, Math.floor(steps / BOLD_COOLING.steps)) : 0;
+  const own = otherSteps(steps, coarsening(dt, coupling, Math.max(COARSENING, most)));
+  const stretches = stretchesOf(settings, coupling);
+  const by = isBold ? boldInTime(stretches, coupling, problem) : COARSENING;
+  const plan = correlations.length > 0 ? planOf(stretches, coupling, by) : undefined;
   const cooling = (outcome as Purified).coarser ?? { dtau: (dt * steps) / own || undefined, ratio: steps / own };
   const coarse = { ...plan?.settings, dtau: cooling.dtau };
   const second = yield* again(coarse);
   if (!second) return {};
+  if (plan && by > COARSENING && isSaturated(values, second.values, plan.places)) return yield* purificationBars(solved, false);
   const tables = { values, axes: outcome.axes };
   const between = ([first, other]: readonly Values[], factor: number, factorInTime: number): Bars => ({
     ...compared(apart(physical(first, problem.measures)), other, () => factor),

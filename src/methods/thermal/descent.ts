@@ -28,7 +28,7 @@ export type PurificationProblem = Problem<ThermalProblem, PurificationSettings>;
 const REPORTS = 10;
 
 /** The steps from one state of the grid to the next. Each stop costs a layer of gates, and order 4 has ten in a step. */
-const STEPS_IN_BLOCK: Record<string, number> = { 1: 5, 2: 5, 4: 1 };
+export const STEPS_IN_BLOCK: Record<string, number> = { 1: 5, 2: 5, 4: 1 };
 
 /** A second run tells the error only if its steps are at least this much longer. */
 const LEAST_RATIO = 1.5;

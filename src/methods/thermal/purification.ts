@@ -24,7 +24,7 @@ import { sampling } from '../probes';
 import type { Context, Outcome, Solving } from '../solver';
 import { measuredIn, single } from '../values';
 import { coolingStep } from './declarations';
-import { type Cooled, coolingPlan, descentOf, type PurificationProblem, sharedCoarser } from './descent';
+import { type Cooled, coolingPlan, descentOf, type PurificationProblem, sharedCoarser, STEPS_IN_BLOCK } from './descent';
 import { thermalValues } from './values';
 
 export interface Purified extends Outcome {
@@ -105,6 +105,9 @@ export function* purification(problem: PurificationProblem, context: Context): S
     { state: keptChain(chain), losses: losses.kept, place: whole(at) },
     { given: [space] },
   );
+  // The energy costs about as much as a layer or two of gates.
+  const every = Math.ceil(STEPS_IN_BLOCK[settings.order] / (stretches.at(0)?.steps ?? 1));
+  const isReported = (k: number): boolean => (stretches.length - 1 - k) % every === 0;
   let energy = expectation(mpo, chain.state);
   for (const [k, stretch] of [...stretches.entries()].slice(at.done)) {
     const label = `beta ${2 * stretch.to}`;
@@ -116,6 +119,7 @@ export function* purification(problem: PurificationProblem, context: Context): S
         fraction: settings.time ? 0 : (k + share) / stretches.length,
         estimate: energy + offset,
       };
+    if (isReported(k)) {
     energy = expectation(mpo, chain.state);
     const [bonds, chi] = [bondViews(space, chain.spectra, losses.recent), mostStates(chain)];
     const discardedWeight = losses.largestRecent;
@@ -130,6 +134,7 @@ export function* purification(problem: PurificationProblem, context: Context): S
       cutoff: settings.cutoff,
       bonds,
     };
+    }
     if (++at.done <= shared) descent.reached = { ...copyOf(chain), done: at.done, discarded: [...losses.recent] };
     yield loop.mark;
   }
