@@ -27,7 +27,7 @@ const isSmall = (site: Site): boolean =>
   site.dim <= UNASKED.siteStates && (multipletsOf(site)?.every(({ spin }) => spin <= UNASKED.siteSpin) ?? false);
 
 const pays = (sites: readonly Site[]): boolean =>
-  !process.env.NOSU && sites.reduce((states, { dim }) => states * dim, 1) >= UNASKED.states && sites.every(isSmall);
+  sites.reduce((states, { dim }) => states * dim, 1) >= UNASKED.states && sites.every(isSmall);
 
 /** A gate on coupled spins takes each site for the kind that belongs in its place, so swaps need sites of one kind. */
 export const hasCoupledGates = (hamiltonian: OperatorSum, sites: readonly Site[]): boolean =>

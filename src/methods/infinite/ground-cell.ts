@@ -19,7 +19,7 @@ import type { IdmrgKeys } from './declarations';
 import { haldaneIndex, ringMomenta } from './edge-symmetries';
 import { cellBars, spanning } from './errors';
 import { extrapolatedCell, type Stage, stagesOf } from './extrapolate';
-import { comparePhases, patienceOf, type Phases, remarkOnCell, verdictOnPhase } from './phases';
+import { comparePhases, patienceOf, type Phases, remarkOnCell, singletOf, verdictOnPhase } from './phases';
 import { cellMpo, type CellSearch, converge, energyOf, excessOf, type Grown, onCellOf, verdictOn } from './search';
 import { coupledForm } from './singlets';
 import { followedChain, startChain } from './start';
@@ -153,13 +153,12 @@ export function* groundCell(
     problem,
     measures: averaged(measures, length, tensors.length),
   });
-  let solved = yield* stagesFrom(
-    first,
-    start,
-    start !== own || (followed ?? stored) !== undefined,
-    phases,
-    requestFor(start),
-  );
+  // The file's own start, a scan that follows, a fit over `chi` and a quasiparticle each rest on a state that is free to break SU(2).
+  const isFree = !problem.start && !problem.follows && !settings.extrapolate && !problem.excitations && !momentum;
+  const singlet = phases && isFree ? yield* singletOf(phases, new Random(...randomKeys, 'singlets')) : undefined;
+  let solved = singlet && (yield* stagesFrom(first, singlet, true, phases, requestFor(singlet)));
+  if (!solved || hasFault(solved.diagnostics))
+    solved = yield* stagesFrom(first, start, start !== own || (followed ?? stored) !== undefined, phases, requestFor(start));
   const spare = settings.max_sweeps === undefined && !phases?.mixture ? phases?.spare?.chain : undefined;
   if (spare && hasFault(solved.diagnostics)) solved = yield* stagesFrom(first, spare, true, phases, requestFor(spare));
 

@@ -12,7 +12,7 @@ import { DEFAULT_CHI_LIMIT } from './declarations';
 import { meanField } from './mean-field';
 import { cellMpo, type CellSearch } from './search';
 import { lowestMixture, type Mixture } from './separation';
-import { valenceBonds } from './singlets';
+import { hasSinglets, valenceBonds } from './singlets';
 import { isSamePhase, repeatsAfter, SAME_ENERGY, type Trial, tried } from './trial';
 
 /** The most sites of a cell that is tried at 2, 3, 4 and 5 times the file's. Couplings of neighbours need the first two. */
@@ -33,6 +33,12 @@ const MOST_RIVALS = 4;
 /** Where domains or a longer cell lie below every trial, a search has so many sites of growth, and at least these sweeps, to beat them. */
 const PATIENCE = { sites: 240, sweeps: 30 };
 
+/**
+ * Coupled spins are worth their trials from this cap on `chi`, and if a trial has left this error. A singlet may lie at
+ * most this excess above it. Both are in couplings.
+ */
+const UNASKED = { chi: 96, error: 1e-6, excess: 1e-3 };
+
 export interface Phases {
   /** The lowest trial that the search may go on from. */
   readonly best: Trial;
@@ -48,6 +54,8 @@ export interface Phases {
   readonly mixture: Mixture | undefined;
 }
 
+const firstChi = (sites: number): number =>
+  Math.max(TRIAL_CHI.least, Math.min(TRIAL_CHI.perSite * sites, TRIAL_CHI.most));
 const lengthOf = ({ chain }: Trial): number => chain.tensors.length;
 const sizeOf = ({ tensors }: VidalMps, { lattice }: QuantumSystem): number =>
   (tensors.length / lattice.count) * lattice.size[0];
@@ -134,11 +142,10 @@ export function* comparePhases(search: CellSearch, start: VidalMps | Quantity, c
   const { length } = search.system.sites;
   const cap = settings.chi?.at(-1) ?? DEFAULT_CHI_LIMIT;
   const hasMomenta = 'modulus' in start;
-  const wanted = hasMomenta ? TRIAL_CHI.most : TRIAL_CHI.perSite * length;
   const isSinglet = search.system.spin !== undefined;
   let chi = Math.min(
     cap,
-    (isSinglet ? TRIAL_CHI.ofSinglets : 1) * Math.max(TRIAL_CHI.least, Math.min(wanted, TRIAL_CHI.most)),
+    (isSinglet ? TRIAL_CHI.ofSinglets : 1) * (hasMomenta ? TRIAL_CHI.most : firstChi(length)),
   );
   const trials = hasMomenta ? yield* momentumTrials(search, start, chi) : [yield* tried(search, start, false, chi)];
   const [own] = trials;
@@ -193,6 +200,24 @@ export function* comparePhases(search: CellSearch, start: VidalMps | Quantity, c
     barred,
     mixture: separates ? mixture : undefined,
   };
+}
+
+/**
+ * The best trial's phase as a singlet, if the Hamiltonian is invariant and a singlet is as low and has the same means at
+ * the same `chi`. A ferromagnet, a ferrimagnet and a state with Néel order have none.
+ */
+export function* singletOf({ best, rivals, barred, mixture }: Phases, random: Random): Solving<VidalMps | undefined> {
+  const search = { ...best.search, random };
+  const { system, settings, coupling } = search;
+  const isPlain = rivals.length === 0 && !barred && !mixture && !best.isCat && !best.isRestless;
+  const pays = (settings.chi?.at(-1) ?? DEFAULT_CHI_LIMIT) >= UNASKED.chi && best.error > UNASKED.error * coupling;
+  if (!isPlain || !pays || !hasSinglets(system)) return undefined;
+  const chi = TRIAL_CHI.ofSinglets * firstChi(system.sites.length);
+  const [own, trials] = [yield* tried(search, best.chain, true, chi), [] as Trial[]];
+  for (const start of valenceBonds(system, random)) trials.push(yield* tried(search, start, false, chi));
+  const [singlet] = trials.sort(byEnergy);
+  const isAsLow = singlet.energy - own.energy <= Math.min(singlet.error, UNASKED.excess * coupling);
+  return isAsLow && isSamePhase(singlet, own) && !singlet.isCat && !singlet.isRestless ? singlet.chain : undefined;
 }
 
 /** The most sweeps that a search on so many sites deserves, if that is fewer than usual. */

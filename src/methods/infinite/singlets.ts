@@ -4,10 +4,10 @@ import type { Random } from '../../linalg/random';
 import { multipletsOf } from '../../model/multiplets';
 import { Space } from '../../model/space';
 import { type QuantumSystem, withoutOffset } from '../../model/system';
-import { spinSector } from '../../model/total-spin';
+import { isInvariant, spinSector } from '../../model/total-spin';
 import { buildCoupledMpo } from '../../networks/mpo/coupled';
 import type { Mpo } from '../../networks/mpo/mpo';
-import { memberWeights, uncoupled } from '../../networks/mps/coupled';
+import { memberWeights, szOf, uncoupled } from '../../networks/mps/coupled';
 import { schmidtMatrix } from '../../networks/mps/uniform-mps';
 import { VidalMps } from '../../networks/mps/vidal-mps';
 import { Leg } from '../../tensor/leg';
@@ -36,6 +36,14 @@ export function narrowedCell(given: VidalMps, limit: Truncation): VidalMps {
   const membersOf = chain.space.hasSpin ? chain.space.membersOf : undefined;
   return writtenOut(new VidalMps(chain.space, chain.tensors, { ...limit, membersOf }, schmidtMatrix(chain, 0)));
 }
+
+/** Whether a system that fixes only Sz = 0 could be solved on coupled spins. */
+export const hasSinglets = ({ sites, sector, hamiltonian, spin, longRange }: QuantumSystem): boolean =>
+  spin === undefined &&
+  !longRange &&
+  szOf(sector) === 0 &&
+  spinSector(sector, sites, 0).length === sector.length &&
+  isInvariant(hamiltonian, sites, true);
 
 const mpos = new WeakMap<QuantumSystem, Mpo>();
 
