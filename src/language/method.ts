@@ -66,7 +66,8 @@ export function objectionOf(method: MethodDeclaration, problem: Problem): Object
   if (system?.spin === undefined || method.takesSpin) return method.objection(problem);
   return {
     section: 'sector',
-    message: 'this method cannot fix the total spin, so give Sz in place of S; dmrg, idmrg, vumps, exact, tebd and tdvp can',
+    message:
+      'this method cannot fix the total spin, so give Sz in place of S; dmrg, idmrg, vumps, exact, tebd and tdvp can',
   };
 }
 

@@ -97,9 +97,12 @@ export function* evolveFinite(
   const others = new Map(yield* othersFor(observables, context)).set('start', first);
   const offsetAt = offsetPhase(drive, stretches);
   const losses = new Losses();
-  const integrator = (state: Mps, isCompanion = false, log = losses.log): Integrator => integrate(drive, state, log, course.scheme, isCompanion);
+  const integrator = (state: Mps, isCompanion = false, log = losses.log): Integrator =>
+    integrate(drive, state, log, course.scheme, isCompanion);
   const still =
-    correlations.length > 0 && isStationary(problem) ? new StationaryState(first, stretches, () => integrator(first, false, () => {})) : undefined;
+    correlations.length > 0 && isStationary(problem)
+      ? new StationaryState(first, stretches, () => integrator(first, false, () => {}))
+      : undefined;
   const states = new CoEvolvedStates(first, correlations, integrator, still);
   let constant: { energy: number; means: Complex[] } | undefined;
   const observe = (time: number): Snapshot => {

@@ -31,7 +31,8 @@ const pays = (sites: readonly Site[]): boolean =>
 
 /** A gate on coupled spins takes each site for the kind that belongs in its place, so swaps need sites of one kind. */
 export const hasCoupledGates = (hamiltonian: OperatorSum, sites: readonly Site[]): boolean =>
-  widestSpan(hamiltonian) <= 2 || (new Set(sites).size === 1 && hamiltonian.every(({ factors }) => factors.length <= 2));
+  widestSpan(hamiltonian) <= 2 ||
+  (new Set(sites).size === 1 && hamiltonian.every(({ factors }) => factors.length <= 2));
 
 /** What an integrator works on. */
 export interface Working {

@@ -141,7 +141,11 @@ export function* evolve(dynamics: Dynamics, course: Course, history: History): S
   const at = { trusted: 0, estimate: NaN, wasCapped: false, bonds: [] as BondView[], lost: [] as Lost[] };
   const parts = { state: dynamics.kept, losses: losses.kept, history: history.kept, place: whole(at) };
   const suits = isAtTimes(course.legs.map((leg) => leg.at(-1)!.to));
-  const loop = yield* resumable('real time', `real time${dynamics.basis ?? ''}`, parts, { given: [space], measures: true, suits });
+  const loop = yield* resumable('real time', `real time${dynamics.basis ?? ''}`, parts, {
+    given: [space],
+    measures: true,
+    suits,
+  });
   for (const leg of [[], ...course.legs].slice(history.times.length)) {
     const time = leg.at(-1)?.to ?? 0;
     let now = leg[0]?.from ?? 0;

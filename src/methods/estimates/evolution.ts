@@ -22,7 +22,16 @@ import type { Solving, StartFlaw, Table } from '../solver';
 import { aside, ESTIMATING } from './aside';
 import { added, type Bars, barsFor, ROUNDING, times, unitOf, widest, zipped } from './bars';
 import { reachesFar, reachOf } from './eigenstates';
-import { atPlaces, boldInTime, COARSENING, comparedInTime, evenInTime, isSaturated, planOf, richardson } from './in-time';
+import {
+  atPlaces,
+  boldInTime,
+  COARSENING,
+  comparedInTime,
+  evenInTime,
+  isSaturated,
+  planOf,
+  richardson,
+} from './in-time';
 import type { Solved } from './rerun';
 
 type Evolving = TimedProblem<

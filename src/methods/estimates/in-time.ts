@@ -32,7 +32,10 @@ const SATURATED = { share: 0.05, least: 1e-5 };
 export const isSaturated = (values: Values, second: Values, places: readonly number[]): boolean =>
   Object.entries(atPlaces(values, places)).some(([name, value]) => {
     const size = Math.max(largestIn(value.re), largestIn(value.im ?? 0));
-    return !name.startsWith('energy') && largestIn(distance(value, second[name])) > Math.max(SATURATED.share * size, SATURATED.least);
+    return (
+      !name.startsWith('energy') &&
+      largestIn(distance(value, second[name])) > Math.max(SATURATED.share * size, SATURATED.least)
+    );
   });
 
 /** With `ratio` times the step, and this order, the error is the difference times this. */

@@ -59,7 +59,10 @@ const CHI_REACH = 0.7;
 const BOLD_COOLING = { most: 8, steps: 3 };
 
 /** A second run has longer steps, and if truncation matters, a third has those and drops more. */
-export function* purificationBars(solved: Solved<Problem<ThermalProblem, PurificationSettings>>, isBold = true): Solving<Bars> {
+export function* purificationBars(
+  solved: Solved<Problem<ThermalProblem, PurificationSettings>>,
+  isBold = true,
+): Solving<Bars> {
   const { problem, outcome, values, again } = solved;
   const { system, settings, beta, correlations } = problem;
   const { steps, dt } = stretchOf(0, beta / 2, coolingStep(problem));
@@ -73,7 +76,8 @@ export function* purificationBars(solved: Solved<Problem<ThermalProblem, Purific
   const coarse = { ...plan?.settings, dtau: cooling.dtau };
   const second = yield* again(coarse);
   if (!second) return {};
-  if (plan && by > COARSENING && isSaturated(values, second.values, plan.places)) return yield* purificationBars(solved, false);
+  if (plan && by > COARSENING && isSaturated(values, second.values, plan.places))
+    return yield* purificationBars(solved, false);
   const tables = { values, axes: outcome.axes };
   const between = ([first, other]: readonly Values[], factor: number, factorInTime: number): Bars => ({
     ...compared(apart(physical(first, problem.measures)), other, () => factor),

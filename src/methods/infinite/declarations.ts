@@ -323,7 +323,9 @@ const VUMPS: MethodDeclaration<typeof VUMPS_KEYS, InfiniteProblem> = {
   ],
   takesSpin: true,
   objection: ({ settings, ...problem }) =>
-    badSinglet(problem, problem.pairs !== undefined && 'pairs') ?? badStages(settings) ?? badReadings(settings, problem.system),
+    badSinglet(problem, problem.pairs !== undefined && 'pairs') ??
+    badStages(settings) ??
+    badReadings(settings, problem.system),
 };
 
 const ITEBD: MethodDeclaration<typeof TEBD_KEYS, InfiniteProblem> = {

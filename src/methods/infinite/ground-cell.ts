@@ -153,12 +153,15 @@ export function* groundCell(
     problem,
     measures: averaged(measures, length, tensors.length),
   });
-  // The file's own start, a scan that follows, a fit over `chi` and a quasiparticle each rest on a state that is free to break SU(2).
+  // A start of the file's, a scan that follows, a fit over `chi` and a quasiparticle may need a state that breaks SU(2).
   const isFree = !problem.start && !problem.follows && !settings.extrapolate && !problem.excitations && !momentum;
   const singlet = phases && isFree ? yield* singletOf(phases, new Random(...randomKeys, 'singlets')) : undefined;
-  let solved = singlet && (yield* stagesFrom(first, singlet, true, phases, requestFor(singlet)));
-  if (!solved || hasFault(solved.diagnostics))
-    solved = yield* stagesFrom(first, start, start !== own || (followed ?? stored) !== undefined, phases, requestFor(start));
+  const coupled = singlet && (yield* stagesFrom(first, singlet, true, phases, requestFor(singlet)));
+  const resumes = start !== own || (followed ?? stored) !== undefined;
+  let solved =
+    coupled && !hasFault(coupled.diagnostics)
+      ? coupled
+      : yield* stagesFrom(first, start, resumes, phases, requestFor(start));
   const spare = settings.max_sweeps === undefined && !phases?.mixture ? phases?.spare?.chain : undefined;
   if (spare && hasFault(solved.diagnostics)) solved = yield* stagesFrom(first, spare, true, phases, requestFor(spare));
 

@@ -143,10 +143,7 @@ export function* comparePhases(search: CellSearch, start: VidalMps | Quantity, c
   const cap = settings.chi?.at(-1) ?? DEFAULT_CHI_LIMIT;
   const hasMomenta = 'modulus' in start;
   const isSinglet = search.system.spin !== undefined;
-  let chi = Math.min(
-    cap,
-    (isSinglet ? TRIAL_CHI.ofSinglets : 1) * (hasMomenta ? TRIAL_CHI.most : firstChi(length)),
-  );
+  let chi = Math.min(cap, (isSinglet ? TRIAL_CHI.ofSinglets : 1) * (hasMomenta ? TRIAL_CHI.most : firstChi(length)));
   const trials = hasMomenta ? yield* momentumTrials(search, start, chi) : [yield* tried(search, start, false, chi)];
   const [own] = trials;
   const { unit = own.search.system, isFixed } = cells;

@@ -24,7 +24,14 @@ import { sampling } from '../probes';
 import type { Context, Outcome, Solving } from '../solver';
 import { measuredIn, single } from '../values';
 import { coolingStep } from './declarations';
-import { type Cooled, coolingPlan, descentOf, type PurificationProblem, sharedCoarser, STEPS_IN_BLOCK } from './descent';
+import {
+  type Cooled,
+  coolingPlan,
+  descentOf,
+  type PurificationProblem,
+  sharedCoarser,
+  STEPS_IN_BLOCK,
+} from './descent';
 import { thermalValues } from './values';
 
 export interface Purified extends Outcome {
@@ -120,20 +127,20 @@ export function* purification(problem: PurificationProblem, context: Context): S
         estimate: energy + offset,
       };
     if (isReported(k)) {
-    energy = expectation(mpo, chain.state);
-    const [bonds, chi] = [bondViews(space, chain.spectra, losses.recent), mostStates(chain)];
-    const discardedWeight = losses.largestRecent;
-    yield {
-      type: 'sweep',
-      stage: 'cooling',
-      number: k + 1,
-      label,
-      estimate: energy + offset,
-      discardedWeight,
-      chi,
-      cutoff: settings.cutoff,
-      bonds,
-    };
+      energy = expectation(mpo, chain.state);
+      const [bonds, chi] = [bondViews(space, chain.spectra, losses.recent), mostStates(chain)];
+      const discardedWeight = losses.largestRecent;
+      yield {
+        type: 'sweep',
+        stage: 'cooling',
+        number: k + 1,
+        label,
+        estimate: energy + offset,
+        discardedWeight,
+        chi,
+        cutoff: settings.cutoff,
+        bonds,
+      };
     }
     if (++at.done <= shared) descent.reached = { ...copyOf(chain), done: at.done, discarded: [...losses.recent] };
     yield loop.mark;
@@ -149,7 +156,9 @@ export function* purification(problem: PurificationProblem, context: Context): S
     yield { type: 'state', bonds: bondViews(space, spectra, losses.recent) };
   }
   const isNear = widestSpan(system.hamiltonian) <= 2 && space.sites.length > 1;
-  const variance = isNear ? twoSiteVariance(mpo, own) : (fullVariance(mpo.uncoupled?.() ?? mpo, state(), energy) ?? NaN);
+  const variance = isNear
+    ? twoSiteVariance(mpo, own)
+    : (fullVariance(mpo.uncoupled?.() ?? mpo, state(), energy) ?? NaN);
   const logZ = 2 * chain.logNorm - beta * offset;
   return {
     isFixed: true,

@@ -27,15 +27,17 @@ function componentsOf(space: Space, first: number, rows: Fusion, steps: readonly
       ),
     );
   });
-  return combinations(choices).map((chosen): Component => {
-    let m = j;
-    const amplitude = chosen.reduceRight(
-      (product, { weight, sigma, spin, before, after }) =>
-        product * weight * clebschGordan(before, (m -= sigma), spin, sigma, after),
-      1,
-    );
-    return [...rows.place(chosen.map(({ place }) => place)), amplitude];
-  }).filter(([, , amplitude]) => amplitude !== 0);
+  return combinations(choices)
+    .map((chosen): Component => {
+      let m = j;
+      const amplitude = chosen.reduceRight(
+        (product, { weight, sigma, spin, before, after }) =>
+          product * weight * clebschGordan(before, (m -= sigma), spin, sigma, after),
+        1,
+      );
+      return [...rows.place(chosen.map(({ place }) => place)), amplitude];
+    })
+    .filter(([, , amplitude]) => amplitude !== 0);
 }
 
 const couplings = new WeakMap<Fusion, Map<string, Component[][]>>();

@@ -1,6 +1,12 @@
 // The transfer matrix of the cell of an infinite MPS. It acts on matrices with the legs `ket` and `bra`.
 import { Arena } from '../../linalg/arena';
-import { type Dominant, dominantEigenpair, type Iterated, leadingEigenvalues, type LinearMap } from '../../linalg/arnoldi';
+import {
+  type Dominant,
+  dominantEigenpair,
+  type Iterated,
+  leadingEigenvalues,
+  type LinearMap,
+} from '../../linalg/arnoldi';
 import { type Complex, complex, modulus, ONE, over } from '../../linalg/complex';
 import type { Random } from '../../linalg/random';
 import { arrange } from '../../tensor/arrange';

@@ -45,10 +45,7 @@ export function* iterate(search: CellSearch, given: VidalMps, _resumes: boolean,
   const [{ space }, { length }, operator] = [start, system.sites, cellOperator({ ...search, mpo })];
   const statesOn = (legs: readonly Leg[]): number => Math.max(...legs.map((leg) => space.statesOn(leg)));
   const offset = offsetPerSite(system);
-  const [environments, schedule] = [
-    new UniformEnvironments(operator, space),
-    new VumpsSchedule(settings, coupling),
-  ];
+  const [environments, schedule] = [new UniformEnvironments(operator, space), new VumpsSchedule(settings, coupling)];
   const held = { state: fromVidal(start, mpo.complex) };
   const at = { discarded: system.sites.map(() => 0), capped: false, smallest: smallestIn(start.schmidt) };
   const lowest = (of: keyof typeof SEARCHES): LocalUpdate =>

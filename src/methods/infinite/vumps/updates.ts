@@ -62,7 +62,10 @@ export const lowestState =
         hamiltonian.length,
         Math.max(BASIS.least, Math.floor(BASIS.doubles / hamiltonian.length)),
       );
-      const lanczos = new Lanczos(hamiltonian, confined(window.tensor, space, site).data, workspace, { capacity, restarts: false });
+      const lanczos = new Lanczos(hamiltonian, confined(window.tensor, space, site).data, workspace, {
+        capacity,
+        restarts: false,
+      });
       lanczos.step();
       const goal = Math.max(residual, reduction * lanczos.residual);
       while (lanczos.residual > goal && lanczos.steps < capacity) {
@@ -111,7 +114,9 @@ export function updatedCentres(
   update: LocalUpdate,
 ): UniformMps {
   return fromCentres(
-    centres.map((centre, site) => updated(update, site, () => oneSiteWindow(environments, site, 'left', centre.copy()))),
+    centres.map((centre, site) =>
+      updated(update, site, () => oneSiteWindow(environments, site, 'left', centre.copy())),
+    ),
     bonds.map((bond, k) =>
       updated(update, k, () => bondWindow(environments, sitesBeside(k, bonds.length), 'left', bond.copy())),
     ),
