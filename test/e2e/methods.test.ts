@@ -17,6 +17,12 @@ model: {kind: hofstadter, flux: 2*pi/3, twist: 0.9}
 sector: {N: 3}
 method: {kind: idmrg, basis: momentum, chi: 32}
 `,
+  'magnon.tn': `title: The magnon of the spin-1 chain
+lattice: {kind: chain, size: 1, boundary: infinite}
+model: {kind: heisenberg, spin: 1}
+sector: {Sz: 0}
+method: {kind: vumps, chi: 12, excitations: {momenta: 9, operator: Sp(0)}}
+`,
   'torus.tn': `title: Specific heat of an Ising torus
 lattice: {kind: square, size: [16, 16], boundary: periodic}
 model: ising
@@ -50,6 +56,14 @@ describe('in a real VS Code, the panel shows', function () {
     assert.match((await spectrum.getAttribute('aria-label'))!, /entanglement_levels against entanglement_momenta/);
     await spectrum.scrollIntoViewIfNeeded();
     await editor().screenshot('entanglement');
+  });
+
+  it('a band, with its weights and the part that lies in the continuum', async () => {
+    await run('magnon.tn');
+    const band = editor().card('value excitations');
+    await band.getByText('in the continuum').waitFor();
+    await band.scrollIntoViewIfNeeded();
+    await editor().screenshot('band');
   });
 
   it('a lattice coarsening level by level, with the singular values of each', async () => {

@@ -26,7 +26,8 @@ export function bandFigure(run: Labelled, { title, of, all, edge, weights }: Ban
       x,
       y: y.map((value, k) => (isInside(k) === inside ? value : null)),
       error,
-      area,
+      // A weight in the continuum is that of no true level, and would hide the marker.
+      area: inside ? undefined : area,
     }));
   });
   const series: Series[] = [
