@@ -39,8 +39,10 @@ export const FAMILIES: Readonly<Record<string, string>> = {
   'a scan that cools once': `${chain(4)}method: {kind: purification, dtau: 0.1}\nscan: {beta: [1.5, 0.5, 1]}\n`,
   'imaginary tebd': `${chain(8)}state: neel\nmethod: {kind: tebd, imaginary: true, dt: [0.2, 0.1], chi: 12, tolerance: 1e-6}\n`,
   purification: `${chain(6)}beta: 1\nmethod: {kind: purification, chi: 24, dt: 0.1, time: 0.4}\n${AFTER}`,
+  'purification of a singlet': `${chain(8)}beta: 0.5\nmethod: {kind: purification, order: 2, dtau: 0.1, chi: 16, dt: 0.1, time: 0.2}\n${AFTER}errors: false\n`,
   idmrg: `${ENDLESS}model: {kind: heisenberg, spin: 1}\nsector: {Sz: 0}\nmethod: {kind: idmrg, chi: 16}\n`,
   vumps: `${ENDLESS}model: {kind: transverse-ising, g: 1.2}\nmethod: {kind: vumps, chi: 4, sweeps: 12, excitations: {momenta: 2}}\n`,
+  'a singlet of vumps': `${ENDLESS}model: {kind: heisenberg, spin: 1}\nsector: {S: 0}\nmethod: {kind: vumps, chi: 12}\n`,
   'uniform tdvp': `${ENDLESS}model: xxz\nstate: neel\nmethod: {kind: tdvp, dt: 0.1, time: 0.6, chi: 4}\nerrors: false\n`,
   itebd: `${ENDLESS}model: xxz\nstate: neel\nmethod: {kind: tebd, dt: 0.05, time: 1, chi: 16}\n`.replace(
     'infinite',
