@@ -137,15 +137,27 @@ function* secondCourse({ problem, outcome, report }: Solved<Evolving>, law: Powe
   return { course: finer, places: all, ratio: 1 / 2 };
 }
 
-/** With much longer steps, if the run is long and they stay near it. */
-function* secondRun(solved: Solved<Evolving>, law: PowerLaw): Solving<Second & { second?: Evolution }> {
+/** The most that a second run drops which no third is compared with. */
+const LOOSEST_CUTOFF = 1e-9;
+
+/**
+ * With much longer steps, if the run is long and they stay near it. Its distance from the first counts only times a
+ * `factor`, and so does the amplitude that it drops, which may be so much larger if it `standsAlone`.
+ */
+function* secondRun(
+  solved: Solved<Evolving>,
+  law: PowerLaw,
+  standsAlone: boolean,
+): Solving<Second & { second?: Evolution; factor: number }> {
   const { problem, outcome, values, again } = solved;
-  const stretches = (outcome as Evolution).course.legs.flat();
+  const [stretches, own] = [(outcome as Evolution).course.legs.flat(), problem.settings.cutoff];
   const by = law.by ?? (problem.drive.varying ? COARSENING : boldInTime(stretches, couplingOf(problem), problem));
   const plan = yield* aside(secondCourse(solved, { ...law, by }), ESTIMATING, false);
-  const second = (yield* again({}, { course: plan.course })) as Evolution | undefined;
+  const factor = richardson(plan.ratio, Math.min(plan.course.scheme.order, law.orderOf?.(problem) ?? Infinity));
+  const cutoff = standsAlone && by > COARSENING ? Math.max(own, Math.min(own / factor ** 2, LOOSEST_CUTOFF)) : own;
+  const second = (yield* again({ cutoff }, { course: plan.course })) as Evolution | undefined;
   const isTooBold = second && by > COARSENING && isSaturated(values, second.values, plan.places);
-  return isTooBold ? yield* secondRun(solved, { ...law, by: COARSENING }) : { ...plan, second };
+  return isTooBold ? yield* secondRun(solved, { ...law, by: COARSENING }, standsAlone) : { ...plan, second, factor };
 }
 
 /** The same start with half the `chi`, if it lacks enough to matter and has any to spare. */
@@ -180,20 +192,17 @@ const evolutionBars = (law: PowerLaw) =>
     const own = solved.outcome as Evolution;
     const { settings } = problem;
     const tables = { values, axes: own.axes };
-    const { course, places, ratio, second } = yield* secondRun(solved, law);
-    if (!second) return {};
-    const order = Math.min(course.scheme.order, law.orderOf?.(problem) ?? Infinity);
-    const bySteps = comparedInTime(
-      problem,
-      tables,
-      [atPlaces(values, places), second.values],
-      places,
-      richardson(ratio, order),
-    );
-
     const amplitudeOf = ({ lost }: Evolution): number => likelyAmplitude(lost.at(-1)!);
     const looser = looserThan(settings, own.wasCapped, amplitudeOf(own));
     const start = coarserStart(problem.start, own.flaw);
+    const { places, ratio, second, factor } = yield* secondRun(
+      solved,
+      law,
+      !looser && !start && !own.flaw.alternatives,
+    );
+    if (!second) return {};
+    const bySteps = comparedInTime(problem, tables, [atPlaces(values, places), second.values], places, factor);
+
     const parts: Bars[] = [];
     // Further runs take the longer of the two steps.
     const [base, at] = ratio < 1 ? [own, [...own.lost.keys()]] : [second, places];
