@@ -14,7 +14,6 @@ export interface SiteSpace {
   /** For each state of the site: its charge, and its number on the leg. */
   readonly charges: readonly Charge[];
   readonly order: readonly number[];
-  readonly isInOrder: boolean;
   /** Among coupled spins: twice the least spin of a block that can take each step. */
   readonly leastSpins: readonly number[];
 }
@@ -97,8 +96,7 @@ export class Space {
 
   /** An operator's entries on the leg of its site. */
   entries(site: number, operator: LocalOperator): readonly SparseEntry[] {
-    const { order, isInOrder } = repeating(this.at, site);
-    if (isInOrder) return operator.entries;
+    const { order } = repeating(this.at, site);
     return operator.entries.map(({ to, from, value }) => ({ to: order[to], from: order[from], value }));
   }
 
@@ -148,8 +146,7 @@ export class Space {
     const leastSpins = states.map(() => 0);
     for (const { spin, labels } of this.hasSpin ? multipletsOf(site)! : [])
       labels.forEach((label, k) => (leastSpins[label] = spin - k));
-    const { leg, order } = Leg.grouping(this.symmetry, charges);
-    return { site, leg, charges, order, isInOrder: order.every((place, state) => place === state), leastSpins };
+    return { site, charges, leastSpins, ...Leg.grouping(this.symmetry, charges) };
   }
 
   private search(width: number): { corridor: Corridor; complete: boolean } {

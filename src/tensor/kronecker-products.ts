@@ -5,9 +5,10 @@ import type { Workspace } from '../linalg/kernels';
 import { widthOf } from '../linalg/matrix';
 import type { LinearOperator } from '../linalg/operator';
 import { type Operand, operand, Program } from '../linalg/program';
+import { once } from './cache';
 import { chargeOfSum, type KroneckerSum, type Piece, piecesOf, type SumPair } from './kronecker';
 import { type Block, Layout } from './layout';
-import { NEUTRAL } from './symmetry';
+import { type Charge, NEUTRAL } from './symmetry';
 import { Tensor } from './tensor';
 
 const INPUT = 0;
@@ -15,7 +16,7 @@ const SCRATCH = 1;
 const OUTPUT = 2;
 const ENDS = { input: INPUT, output: OUTPUT };
 
-/** A program updates this many sums at most, since some back ends hold a copy of all that it touches. */
+/** So many sums stay in the cache while all their sectors are done. Some back ends also copy all that a program touches. */
 const SUMS_AT_ONCE = 32;
 
 /** A strip with fewer rows makes poor products. */
@@ -216,24 +217,37 @@ export const projectOnto = (
   colName: string,
 ): Tensor | undefined => projectAllOnto([sum], isometry, rowName, colName)[0];
 
-/** For each sector that sums lead to: which of them do, and from which block. */
-function byTarget(sums: readonly KroneckerSum[], { blocks, rows }: Layout): { sum: number; block: Block }[][] {
-  const sources = rows.dims.map((): { sum: number; block: Block }[] => []);
+const rowSums = (pairs: readonly SumPair[]): KroneckerSum[] => pairs.map(([onRows]) => onRows);
+
+/** A sum, by its number, and the block that it acts on. */
+interface Source {
+  readonly sum: number;
+  readonly block: Block;
+}
+
+/** Plans a stage for each few sums, given the sources of each sector that they lead to. */
+function inStages(
+  { program }: Planner,
+  sums: readonly KroneckerSum[],
+  { blocks, rows }: Layout,
+  plan: (sources: readonly (readonly Source[])[], isFirst: boolean) => void,
+): void {
   const { symmetry, charges } = rows;
-  const ofCharge = new Map<number, (number | undefined)[]>();
-  sums.forEach((one, sum) => {
-    const charge = chargeOfSum(one);
-    if (charge === undefined) return;
-    if (!ofCharge.has(charge))
-      ofCharge.set(
-        charge,
+  const ofCharge = new Map<Charge, (number | undefined)[]>();
+  for (let first = 0; first === 0 || first < sums.length; first += SUMS_AT_ONCE) {
+    const sources = rows.dims.map((): Source[] => []);
+    for (let sum = first; sum < Math.min(sums.length, first + SUMS_AT_ONCE); sum++) {
+      const charge = chargeOfSum(sums[sum]);
+      if (charge === undefined) continue;
+      const targets = once(ofCharge, charge, () =>
         blocks.map(({ row }) => rows.sectorWith(symmetry.fuse(charges[row], charge))),
       );
-    const targets = ofCharge.get(charge)!;
-    for (let k = 0; k < blocks.length; k++)
-      if (targets[k] !== undefined) sources[targets[k]!].push({ sum, block: blocks[k] });
-  });
-  return sources;
+      for (let k = 0; k < blocks.length; k++)
+        if (targets[k] !== undefined) sources[targets[k]!].push({ sum, block: blocks[k] });
+    }
+    if (first > 0) program.startStage();
+    plan(sources, first === 0);
+  }
 }
 
 /** The sum of (S t)(S t)† over the given sums S: a density matrix on the tensor's rows. */
@@ -241,27 +255,28 @@ export function mixedDensity(tensor: Tensor, mixture: readonly KroneckerSum[]): 
   const { rows } = tensor.layout;
   const primed = tensor.rowNames.map((name) => `${name}'`);
   const density = new Tensor(tensor.rowNames, primed, Layout.of(rows, rows.dual, NEUTRAL), tensor.complex);
-  const sources = byTarget(mixture, tensor.layout);
   runOnce(tensor, (planner) => {
     const { program } = planner;
     planner.slotOf(density);
-    for (const out of density.layout.blocks) {
-      program.startTask();
-      for (const { sum, block } of sources[out.row]) {
-        const pieces = piecesOf(mixture[sum], block.row);
-        if (pieces.length === 0) continue;
-        planner.intoScratch(pieces, out.rows, block, 0, block.cols);
-        const runs = runsOf(pieces, 'to');
-        for (let a = 0; a < runs.length; a += 2) {
-          for (let b = 0; b < runs.length; b += 2) {
-            const left = operand(SCRATCH, runs[a] * block.cols, block.cols);
-            const right = operand(SCRATCH, runs[b] * block.cols, block.cols, 'C');
-            const target = within(OUTPUT, out, runs[a], runs[b]);
-            program.multiply(runs[a + 1] - runs[a], runs[b + 1] - runs[b], block.cols, left, right, target, true);
+    inStages(planner, mixture, tensor.layout, (sources) => {
+      for (const out of density.layout.blocks) {
+        program.startTask();
+        for (const { sum, block } of sources[out.row]) {
+          const pieces = piecesOf(mixture[sum], block.row);
+          if (pieces.length === 0) continue;
+          planner.intoScratch(pieces, out.rows, block, 0, block.cols);
+          const runs = runsOf(pieces, 'to');
+          for (let a = 0; a < runs.length; a += 2) {
+            for (let b = 0; b < runs.length; b += 2) {
+              const left = operand(SCRATCH, runs[a] * block.cols, block.cols);
+              const right = operand(SCRATCH, runs[b] * block.cols, block.cols, 'C');
+              const target = within(OUTPUT, out, runs[a], runs[b]);
+              program.multiply(runs[a + 1] - runs[a], runs[b + 1] - runs[b], block.cols, left, right, target, true);
+            }
           }
         }
       }
-    }
+    });
   });
   return density;
 }
@@ -273,38 +288,36 @@ export function mixedDensity(tensor: Tensor, mixture: readonly KroneckerSum[]): 
 export function sketchedImage(pairs: readonly SumPair[], probe: Tensor, first: Tensor, second: Tensor): Tensor {
   const layout = Layout.of(second.layout.rows, probe.layout.cols.dual, NEUTRAL);
   const image = new Tensor(second.rowNames, probe.colNames, layout, first.complex);
-  const sources = byTarget(
-    pairs.map(([onRows]) => onRows),
-    first.layout,
-  );
   runOnce(first, (planner) => {
     const { program } = planner;
     const [, inProbe, inSecond] = [image, probe, second].map((tensor) => planner.slotOf(tensor));
-    for (const out of layout.blocks) {
-      const [seen, width] = [probe.layout.byCol[out.col]!, out.cols];
-      program.startTask();
-      for (const { sum, block: own } of sources[seen.row]) {
-        const other = second.layout.byCol[own.col];
-        if (!other) continue;
-        const [left, right] = [piecesOf(pairs[sum][0], own.row), piecesOf(pairs[sum][1], other.row)];
-        if (left.length === 0 || right.length === 0) continue;
-        // The scratch holds probe† L first, and after it a product on the way there or onward.
-        const passing = (cols: number): Operand => operand(SCRATCH, width * own.cols, cols);
-        planner.freshScratch(width * (own.cols + Math.max(own.rows, other.rows)));
-        left.forEach((piece, k) => {
-          const bra = within(inProbe, seen, piece.to, 0, 'C');
-          const row = piece.stored ? passing(piece.cols) : bra;
-          if (piece.stored) program.multiply(width, piece.cols, piece.rows, bra, planner.stored(piece), row);
-          const middle = operand(SCRATCH, 0, own.cols);
-          program.multiply(width, own.cols, piece.cols, row, within(INPUT, own, piece.from), middle, k > 0, piece);
-        });
-        for (const piece of right) {
-          const middle = operand(SCRATCH, 0, own.cols, 'T');
-          program.multiply(piece.cols, width, own.cols, within(inSecond, other, piece.from), middle, passing(width));
-          planner.leftMultiply(piece, width, passing(width), within(OUTPUT, out, piece.to), true, piece);
+    inStages(planner, rowSums(pairs), first.layout, (sources) => {
+      for (const out of layout.blocks) {
+        const [seen, width] = [probe.layout.byCol[out.col]!, out.cols];
+        program.startTask();
+        for (const { sum, block: own } of sources[seen.row]) {
+          const other = second.layout.byCol[own.col];
+          if (!other) continue;
+          const [left, right] = [piecesOf(pairs[sum][0], own.row), piecesOf(pairs[sum][1], other.row)];
+          if (left.length === 0 || right.length === 0) continue;
+          // The scratch holds probe† L first, and after it a product on the way there or onward.
+          const passing = (cols: number): Operand => operand(SCRATCH, width * own.cols, cols);
+          planner.freshScratch(width * (own.cols + Math.max(own.rows, other.rows)));
+          left.forEach((piece, k) => {
+            const bra = within(inProbe, seen, piece.to, 0, 'C');
+            const row = piece.stored ? passing(piece.cols) : bra;
+            if (piece.stored) program.multiply(width, piece.cols, piece.rows, bra, planner.stored(piece), row);
+            const middle = operand(SCRATCH, 0, own.cols);
+            program.multiply(width, own.cols, piece.cols, row, within(INPUT, own, piece.from), middle, k > 0, piece);
+          });
+          for (const piece of right) {
+            const middle = operand(SCRATCH, 0, own.cols, 'T');
+            program.multiply(piece.cols, width, own.cols, within(inSecond, other, piece.from), middle, passing(width));
+            planner.leftMultiply(piece, width, passing(width), within(OUTPUT, out, piece.to), true, piece);
+          }
         }
       }
-    }
+    });
   });
   return image;
 }
@@ -379,28 +392,26 @@ export function twoSidedOperator(pairs: readonly SumPair[], model: Tensor, given
   const planner = new Planner(given);
   const { program } = planner;
   planner.slotOf(model.withData(model.data));
-  const sources = byTarget(
-    pairs.map(([onRows]) => onRows),
-    layout,
-  );
   // A task is a block of the output, or a strip of one that would be more than a thread's share.
   const cost = ({ rows, cols }: Block): number => rows * cols * (rows + cols);
   const share = layout.blocks.reduce((sum, block) => sum + cost(block), 0) / kernels().threads();
-  for (const whole of layout.blocks) {
-    const height = Math.max(LEAST_STRIP, Math.ceil(whole.rows / Math.ceil(cost(whole) / share)));
-    for (let start = 0; start < whole.rows; start += height) {
-      const rows = Math.min(height, whole.rows - start);
-      const out = rows === whole.rows ? whole : { ...whole, rows, offset: whole.offset + start * whole.cols };
-      program.startTask();
-      program.clear(rows, out.cols, within(OUTPUT, out));
-      for (const { sum, block } of sources[whole.row]) {
-        const left = piecesOf(pairs[sum][0], block.row);
-        if (left.length === 0) continue;
-        const right = piecesOf(pairs[sum][1], block.col);
-        planBlock(planner, block, out, out === whole ? left : intoStrip(left, start, rows), right);
+  inStages(planner, rowSums(pairs), layout, (sources, isFirst) => {
+    for (const whole of layout.blocks) {
+      const height = Math.max(LEAST_STRIP, Math.ceil(whole.rows / Math.ceil(cost(whole) / share)));
+      for (let start = 0; start < whole.rows; start += height) {
+        const rows = Math.min(height, whole.rows - start);
+        const out = rows === whole.rows ? whole : { ...whole, rows, offset: whole.offset + start * whole.cols };
+        program.startTask();
+        if (isFirst) program.clear(rows, out.cols, within(OUTPUT, out));
+        for (const { sum, block } of sources[whole.row]) {
+          const left = piecesOf(pairs[sum][0], block.row);
+          if (left.length === 0) continue;
+          const right = piecesOf(pairs[sum][1], block.col);
+          planBlock(planner, block, out, out === whole ? left : intoStrip(left, start, rows), right);
+        }
       }
     }
-  }
+  });
   const workspace = given.betterFor?.(program, isComplex) ?? given;
   const [input, output] = [workspace.take(length), workspace.take(length)];
   const buffers = planner.buffers(input, workspace, isComplex);

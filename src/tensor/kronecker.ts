@@ -2,7 +2,6 @@ import { doubles } from '../linalg/arena';
 import { type Complex, isZero, ONE, plus, ZERO } from '../linalg/complex';
 import { widthOf } from '../linalg/matrix';
 import { type Fusion, Layout } from './layout';
-import type { Leg } from './leg';
 import { type Charge, NEUTRAL } from './symmetry';
 import { Tensor } from './tensor';
 
@@ -26,13 +25,7 @@ export type LargeFactor = BondMatrix | Transposed;
 /** A factor for each sector of the large leg that a term acts on, such as a recoupling coefficient. */
 export type Weights = readonly number[];
 
-export interface KroneckerTerm {
-  readonly small: readonly SparseEntry[];
-  readonly large: LargeFactor;
-  readonly weights?: Weights;
-}
-
-interface Multiple {
+export interface Multiple {
   readonly factor: Complex;
   readonly large: LargeFactor;
   readonly weights: Weights | undefined;
@@ -215,28 +208,27 @@ function total(multiples: readonly Multiple[]): readonly Multiple[] {
   return [{ factor: ONE, large: sum, weights: undefined }];
 }
 
-function isIdentity(terms: readonly KroneckerTerm[], { dim }: Leg): boolean {
-  if (terms.length !== 1 || terms[0].large !== 'identity' || terms[0].weights || terms[0].small.length !== dim)
-    return false;
-  return terms[0].small.every(({ to, from, value }) => to === from && value.re === 1 && value.im === 0);
+/** All that multiplies one entry of the small matrices. */
+export interface Entry {
+  readonly to: number;
+  readonly from: number;
+  readonly multiples: Multiple[];
 }
 
-/** `space` fuses the small leg and the large one, in that order. */
-export function kroneckerSum(space: Fusion, terms: readonly KroneckerTerm[]): KroneckerSum {
+function isOne({ to, from, multiples }: Entry): boolean {
+  const { factor, large, weights } = multiples[0];
+  return (
+    to === from && multiples.length === 1 && large === 'identity' && !weights && factor.re === 1 && factor.im === 0
+  );
+}
+
+/** `space` fuses the small leg and the large one, in that order. No two entries have the same place. */
+export function sumOfEntries(space: Fusion, entries: readonly Entry[]): KroneckerSum {
   const leg = space.legs[0];
   const elements: Element[] = [];
-  if (isIdentity(terms, leg)) return { space, elements, isIdentity: true };
-  const byEntry = new Map<number, Multiple[]>();
-  for (const { small, large, weights } of terms) {
-    for (let k = 0; k < small.length; k++) {
-      const key = small[k].to * leg.dim + small[k].from;
-      const multiple = { factor: small[k].value, large, weights };
-      if (!byEntry.get(key)?.push(multiple)) byEntry.set(key, [multiple]);
-    }
-  }
-  byEntry.forEach((multiples, key) => {
-    const to = Math.floor(key / leg.dim);
-    const from = key % leg.dim;
+  if (entries.length === leg.dim && entries.every(isOne)) return { space, elements, isIdentity: true };
+  for (let k = 0; k < entries.length; k++) {
+    const { to, from, multiples } = entries[k];
     const toSector = leg.sectorOf(to);
     const fromSector = leg.sectorOf(from);
     for (const { factor, large, weights } of total(multiples)) {
@@ -252,9 +244,16 @@ export function kroneckerSum(space: Fusion, terms: readonly KroneckerTerm[]): Kr
         isFlipped: large instanceof Transposed,
       });
     }
-  });
+  }
   return { space, elements, isIdentity: false };
 }
+
+/** small ⊗ large */
+export const kroneckerProduct = (space: Fusion, small: readonly SparseEntry[], large: LargeFactor): KroneckerSum =>
+  sumOfEntries(
+    space,
+    small.map(({ to, from, value }) => ({ to, from, multiples: [{ factor: value, large, weights: undefined }] })),
+  );
 
 /** The real parts on the diagonal of a sum, in one sector, which it must keep. */
 function diagonalIn(sum: KroneckerSum, sector: number, width: number): number[] | undefined {

@@ -1,14 +1,15 @@
 import { type Complex, ONE, times } from '../../linalg/complex';
+import { repeating } from '../../model/sites';
 import type { Space } from '../../model/space';
 import { arrange } from '../../tensor/arrange';
-import { once } from '../../tensor/cache';
 import {
   adjointOf,
   type LargeFactor,
   type BondMatrix,
   type KroneckerSum,
-  kroneckerSum,
-  type KroneckerTerm,
+  type Entry,
+  kroneckerProduct,
+  sumOfEntries,
   type Weights,
 } from '../../tensor/kronecker';
 import { projectAllOnto } from '../../tensor/kronecker-products';
@@ -18,6 +19,7 @@ import { NEUTRAL } from '../../tensor/symmetry';
 import type { Tensor } from '../../tensor/tensor';
 import type { AdjointChannels } from '../mpo/adjoint-channels';
 import { DONE, type Mpo, type Recoupling, START } from '../mpo/mpo';
+import { siteTable } from '../mpo/site-table';
 import { type Mps, promoted, type Side } from '../mps/mps';
 
 /** An MPO over the sites to one side of a bond, in the basis of that bond: a matrix for each channel, or nothing. */
@@ -56,39 +58,42 @@ export class BlockBuilder {
     fusion: Fusion,
     isWanted: (channel: number) => boolean = () => true,
   ): EnlargedBlock {
-    const isLeft = side === 'left';
-    const terms: KroneckerTerm[][] = [];
-    for (let count = this.mpo.dims[isLeft ? site + 1 : site]; count > 0; count--) terms.push([]);
-    const adjoints: (LargeFactor | undefined)[] = [];
-    const known = new Map<Recoupling, Weights>();
-    const spins = this.space.hasSpin
-      ? fusion.legs[1].charges.map((charge) => (isLeft ? 1 : -1) * this.space.spinOf(charge))
-      : [];
-    const weightsOf = (recoupling: Recoupling): Weights => once(known, recoupling, () => spins.map(recoupling[side]));
-    for (const { left, right, operator, recoupling } of this.mpo.entries[site]) {
-      const outer = isLeft ? left : right;
-      const inner = isLeft ? right : left;
-      if (!isWanted(inner)) continue;
-      let large: LargeFactor | undefined = environment[outer];
-      let small = this.space.entries(site, operator);
-      if (!large) {
-        const partner = this.partnerIn(environment, side, site, outer);
-        if (!partner) continue;
-        large = adjoints[outer] ??= adjointOf(partner.image);
-        small = small.map(({ to, from, value }) => ({ to, from, value: times(partner.factor, value) }));
+    const { inner, outer, to, from, values, recouplings } = siteTable(this.mpo.entries[site], side);
+    const { order } = repeating(this.space.at, site);
+    const spins = fusion.legs[1].charges.map((charge) => (side === 'left' ? 1 : -1) * this.space.spinOf(charge));
+    const weights = new Map<Recoupling, Weights>();
+    const adjoints: ({ factor: Complex; large: LargeFactor } | undefined)[] = [];
+    const block = Array<KroneckerSum | undefined>(this.mpo.dims[side === 'left' ? site + 1 : site]).fill(undefined);
+    for (let k = 0; k < inner.length;) {
+      const [channel, entries] = [inner[k], [] as Entry[]];
+      let last: Entry | undefined;
+      for (const wanted = isWanted(channel); k < inner.length && inner[k] === channel; k++) {
+        if (!wanted) continue;
+        const own = environment[outer[k]];
+        const adjoint = own ? undefined : (adjoints[outer[k]] ??= this.adjointIn(environment, side, site, outer[k]));
+        if (!own && !adjoint) continue;
+        const recoupling = recouplings[k];
+        if (recoupling && !weights.has(recoupling)) weights.set(recoupling, spins.map(recoupling[side]));
+        if (last?.to !== order[to[k]] || last.from !== order[from[k]])
+          entries.push((last = { to: order[to[k]], from: order[from[k]], multiples: [] }));
+        last.multiples.push({
+          factor: adjoint ? times(adjoint.factor, values[k]) : values[k],
+          large: own ?? adjoint!.large,
+          weights: recoupling && weights.get(recoupling),
+        });
       }
-      terms[inner].push({ small, large, weights: recoupling && weightsOf(recoupling) });
+      if (entries.length > 0) block[channel] = sumOfEntries(fusion, entries);
     }
-    return terms.map((list) => (list.length > 0 ? kroneckerSum(fusion, list) : undefined));
+    return block;
   }
 
   /** As `bareBlock`, of the environment beside a site. */
   bare(environment: Environment, side: Side, site: number, bond: Leg): EnlargedBlock {
     const fusion = bareFusion(bond);
     return Array.from({ length: this.mpo.dims[side === 'left' ? site : site + 1] }, (_, channel) => {
-      const partner = environment[channel] ? undefined : this.partnerIn(environment, side, site, channel);
-      const large = partner ? adjointOf(partner.image) : environment[channel];
-      return large && kroneckerSum(fusion, [{ small: [{ to: 0, from: 0, value: partner?.factor ?? ONE }], large }]);
+      const large = environment[channel];
+      const own = large ? { factor: ONE, large } : this.adjointIn(environment, side, site, channel);
+      return own && kroneckerProduct(fusion, [{ to: 0, from: 0, value: own.factor }], own.large);
     });
   }
 
@@ -137,16 +142,16 @@ export class BlockBuilder {
     return made;
   }
 
-  /** For a channel that the environment beside a site lacks: it is `factor` times the adjoint of `image`, or else zero. */
-  private partnerIn(
+  /** For a channel that the environment beside a site lacks: it is `factor` times the adjoint of another, or else zero. */
+  private adjointIn(
     environment: Environment,
     side: Side,
     site: number,
     channel: number,
-  ): { factor: Complex; image: BondMatrix } | undefined {
+  ): { factor: Complex; large: LargeFactor } | undefined {
     const partner = this.partners?.(side, side === 'left' ? site : site + 1)[channel];
     const image = partner && partner.of < channel && environment[partner.of];
-    return image ? { factor: partner.factor, image } : undefined;
+    return image ? { factor: partner.factor, large: adjointOf(image) } : undefined;
   }
 
   private keptAfter(side: Side, site: number, isometry: Tensor): (channel: number) => boolean {
@@ -161,9 +166,7 @@ const bareFusion = (bond: Leg): Fusion => Fusion.of(bond.symmetry, [Leg.of(bond.
 /** An environment as a block with no site added, which acts on its bond alone. */
 export function bareBlock(environment: Environment, bond: Leg): EnlargedBlock {
   const fusion = bareFusion(bond);
-  return environment.map(
-    (large) => large && kroneckerSum(fusion, [{ small: [{ to: 0, from: 0, value: ONE }], large }]),
-  );
+  return environment.map((large) => large && kroneckerProduct(fusion, [{ to: 0, from: 0, value: ONE }], large));
 }
 
 /** An enlarged block in the basis that an isometry keeps. */

@@ -6,7 +6,7 @@ import { repeating } from '../../model/sites';
 import type { Space } from '../../model/space';
 import { arrange } from '../../tensor/arrange';
 import { inner } from '../../tensor/contract';
-import { type BondMatrix, kroneckerSum } from '../../tensor/kronecker';
+import { type BondMatrix, kroneckerProduct } from '../../tensor/kronecker';
 import { projectOnto } from '../../tensor/kronecker-products';
 import type { Charge } from '../../tensor/symmetry';
 import { Tensor } from '../../tensor/tensor';
@@ -42,7 +42,7 @@ export function across(
   const byCharge = new Map<Charge, Tensor>();
   for (const part of space.parts(site, operator).values()) {
     for (const large of given) {
-      const sum = kroneckerSum(tensor.layout.rows, [{ small: space.entries(site, part), large }]);
+      const sum = kroneckerProduct(tensor.layout.rows, space.entries(site, part), large);
       const result = projectOnto(sum, tensor, 'bra', 'ket');
       if (!result) continue;
       if (byCharge.has(result.charge)) byCharge.get(result.charge)!.add(ONE, result);

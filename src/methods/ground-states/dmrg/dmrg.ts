@@ -28,6 +28,7 @@ import { excessOf } from './excess';
 import { stagesOf, weightsOf } from './extrapolate';
 import { byHiddenSymmetry } from './hidden-symmetry';
 import type { Guide } from './level';
+import { refined } from './refine';
 import { lowestLevels, searchFor } from './search';
 import { beaten, verdictOn } from './verdict';
 
@@ -60,7 +61,8 @@ export function* dmrg(problem: Problem<QuantumProblem, DmrgKeys>, context: Conte
   const start = ordering ? ordering.state : yield* findStart();
   const hidden = start ? undefined : yield* byHiddenSymmetry(system, asWritten);
   const { search, plain } = hidden ?? { search: asWritten, plain: uncoupled };
-  const levels = hidden?.levels ?? (yield* lowestLevels(system, search, start));
+  const found = hidden?.levels ?? (yield* lowestLevels(system, search, start));
+  const { levels, coarser } = guide && settings.accuracy ? yield* refined(search, found) : { levels: found };
   const [lowest] = levels;
   const stages = settings.extrapolate ? yield* stagesOf(search, levels) : [];
 
@@ -119,7 +121,15 @@ export function* dmrg(problem: Problem<QuantumProblem, DmrgKeys>, context: Conte
     const tested = isFixed ? yield* aside(judged(search, levels), ESTIMATING, false) : levels;
     report(...tested.flatMap((level, k) => (k < measuredLevels(measures) ? closeLevels(level.neighbours) : [])));
     if (isFixed) report(...tested.flatMap((level) => beaten(level, isFixed)));
-    const searched = { search, levels: tested, sites: length, values: all, measures, coarser: stages[0], valuesIn };
+    const searched = {
+      search,
+      levels: tested,
+      sites: length,
+      values: all,
+      measures,
+      coarser: stages[0] ?? coarser,
+      valuesIn,
+    };
     const bars = yield* dmrgBars(searched);
     report(...short(Number(bars.energy)));
     return { ...line?.bars(bars), ...bars };

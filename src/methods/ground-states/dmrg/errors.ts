@@ -18,7 +18,7 @@ import {
 import { amplitudeOf, levelBars, levelsOf, measuredLevels, reachesFar, reachOf } from '../../estimates/eigenstates';
 import type { Solving } from '../../solver';
 import { excessOf, NOTABLE_WEIGHT } from './excess';
-import { coarsened } from './extrapolate';
+import { coarsened, HALVED } from './extrapolate';
 import type { Level, Search } from './level';
 import { dropTo, spreadOf } from './spread';
 
@@ -100,8 +100,7 @@ export function* dmrgBars(searched: Searched): Solving<Bars> {
         schedule.last.largestDiscarded < NEGLIGIBLE.weight && excesses[k].whole < NEGLIGIBLE.excess * typical,
     );
   const isNarrow = levels[0].schedule.last.chi < 2;
-  // Measures take a second sweep to settle.
-  const halved = coarsened(search, levels, { share: 0.5, sweeps: measures.length > 0 ? 2 : 1, count });
+  const halved = coarsened(search, levels, { ...HALVED, ...(measures.length === 0 && { sweeps: 1 }), count });
   const isUnasked = measures.length === 0 && levels[0].schedule.last.largestDiscarded < NOTABLE_WEIGHT;
   const needsNone = isWhole || isNarrow || isUnasked;
   const coarser = searched.coarser ?? (needsNone ? undefined : yield* aside(halved, ESTIMATING, false));

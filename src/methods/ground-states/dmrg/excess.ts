@@ -29,11 +29,11 @@ export interface Excess {
 }
 
 export function excessOf(
-  { schedule, energy, variance, gap = Infinity }: Level,
+  { schedule, energy, variance, gap = Infinity, lostAt }: Level,
   { typical, kinetic }: EnergyScales,
 ): Excess {
   const { history, remaining, fall, last } = schedule;
-  const seen = errorFromVariance(variance(), energy, typical);
+  const seen = errorFromVariance(variance(), energy, lostAt ?? typical);
   const soft = Math.min(SOFTEST * typical, Math.max(gap, LEAST_GAP * kinetic));
   // A fall that came with a rise of chi says nothing of the next.
   const hasGrown = last.capped && (history.at(-2)?.chi ?? 0) < last.chi;

@@ -6,6 +6,9 @@ import { takesSquare } from './variance';
 /** The shares of `chi` through which a line is fitted, besides the whole, and the sweeps that settle each. */
 const STAGES = { shares: [0.8, 0.64, 0.5], sweeps: 3 };
 
+/** Measures take a second sweep to settle. */
+export const HALVED = { share: 0.5, sweeps: 2 };
+
 /** The first `count` levels after some sweeps, by default with no noise, at a share of the `chi` that the `finest` have. */
 export function* coarsened(
   search: Search,

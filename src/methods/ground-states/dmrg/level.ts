@@ -73,6 +73,8 @@ export interface Level {
   /** These two come from the test against the moves that no sweep makes. The gap is to the highest state that it met. */
   readonly gap?: number;
   readonly neighbours?: readonly Neighbour[];
+  /** How far above it the states lie that it lacks, if that has been measured. */
+  readonly lostAt?: number;
   /** Worked out when first asked for. */
   variance(): number;
 }
@@ -247,6 +249,7 @@ export function* converge(
       at.noiseRestarts++;
       continue;
     }
+    if (search.guide && schedule.last.capped) return levels;
     const miss = missOf(levels, search);
     const accepted = schedule.last.largestDiscarded < NOTABLE_WEIGHT ? ACCEPTED.usual : ACCEPTED.ifNotable;
     if (miss <= accepted || !schedule.tighten(AIM * miss)) return levels;

@@ -33,6 +33,12 @@ export const FIRST_CHI = 24;
 /** Sweeps at one `chi` before it doubles, if the energy has not settled to the truncation error by then. */
 const PATIENCE = 3;
 
+/**
+ * For an accuracy under a guide, whose sweeps are dear. Its error is many times what the discarded weights cost, and
+ * falls about as 1 / χ. Its noise keeps finding states, so it may stay on until the energy rests.
+ */
+const GUIDED = { errorPerWeight: 25, leastGrowth: 1.25, settledShare: 0.1 };
+
 /** Noise begins strong enough to open new sectors, and falls tenfold with each sweep. */
 const FIRST_NOISE = 1e-3;
 const NOISY_SWEEPS = 3;
@@ -169,8 +175,8 @@ export class Schedule {
   /** An energy that no more sweeps or states are expected to go below. */
   get floor(): number {
     const [earlier, before] = [this.history.at(-3), this.history.at(-2)];
-    if (!earlier || !before) return -Infinity;
-    const left = leftToFall(this.fall, earlier.energy - before.energy);
+    if (!before) return -Infinity;
+    const left = leftToFall(this.fall, earlier && earlier.energy - before.energy);
     return this.last.energy - SLOW_TAIL * left - this.margin;
   }
 
@@ -227,7 +233,8 @@ export class Schedule {
     this.history.push(summary);
     this.sinceRestart++;
     this.sinceGrowth++;
-    this.steady = perturbation > 0 || (noise > 0 && !this.settings.noise) ? 0 : this.steady + 1;
+    const isNoisy = noise > 0 && !this.settings.noise && this.guidedMiss === undefined;
+    this.steady = perturbation > 0 || isNoisy ? 0 : this.steady + 1;
 
     const hasStalled =
       summary.smallestChi === 1 || (!summary.capped && summary.chi < 2 * (this.history.at(-2)?.chi ?? 1));
@@ -253,10 +260,6 @@ export class Schedule {
 
   /** Aims lower by this factor. False if neither `chi` nor the cutoff has room for that. */
   tighten(factor: number): boolean {
-    if (this.growsOnRequest && this.hasRoom) {
-      this.grow();
-      return true;
-    }
     const [cutoff, { threshold }] = [this.cutoff, this];
     const canSettle = this.remaining > SETTLED_SHARE * threshold && this.tolerated >= threshold;
     if ((this.isAtLimit || cutoff <= LEAST_CUTOFF) && !canSettle) return false;
@@ -293,7 +296,8 @@ export class Schedule {
   /** `tolerance` as an energy. */
   private get tolerated(): number {
     const { accuracy, tolerance } = this.settings;
-    if (accuracy !== undefined && tolerance === undefined) return (SETTLED_SHARE * accuracy) / this.tightening;
+    const share = this.leastChi === undefined ? SETTLED_SHARE : GUIDED.settledShare;
+    if (accuracy !== undefined && tolerance === undefined) return (share * accuracy) / this.tightening;
     const { typical, offset } = this.scales;
     // Where large terms cancel, as U does in a Mott insulator, the energy itself is the smaller scale.
     const unit = Math.min(typical, Math.max(Math.abs(this.last.energy + offset), 1e-4 * typical));
@@ -304,9 +308,11 @@ export class Schedule {
     return this.chis !== undefined && (this.chis.length > 1 || this.settings.sweeps !== undefined);
   }
 
-  /** Under a guide the discarded weights tell little of the error, so `chi` doubles only after an accuracy is missed. */
-  private get growsOnRequest(): boolean {
-    return this.leastChi !== undefined && this.settings.accuracy !== undefined;
+  /** Under a guide, how many times the accuracy the discarded weights suggest that the error is. */
+  private get guidedMiss(): number | undefined {
+    const { accuracy } = this.settings;
+    if (this.leastChi === undefined || accuracy === undefined) return undefined;
+    return (GUIDED.errorPerWeight * this.truncationError) / accuracy;
   }
 
   private get hasRoom(): boolean {
@@ -315,18 +321,20 @@ export class Schedule {
   }
 
   private get wantsGrowth(): boolean {
-    const { accuracy, enough } = this.settings;
+    const [{ accuracy, enough }, { guidedMiss }] = [this.settings, this];
+    if (guidedMiss !== undefined) return this.hasRoom && this.history.length > 1 && guidedMiss > 1;
     const isDear = accuracy !== undefined || this.chi >= this.members * DEFAULTS.cheapChi;
     const guessed = ERROR_PER_WEIGHT * this.tightening * this.truncationError;
     // Once the sweeps are nearly at rest, the variance is soon to judge better.
     const isNear = accuracy !== undefined && this.sinceGrowth > 1;
     if (isDear && this.history.length > 1 && guessed < (isNear ? AIM : 1) * enough) return false;
-    return this.hasRoom && !this.growsOnRequest;
+    return this.hasRoom;
   }
 
   private grow(): void {
     const { largestDiscarded } = this.last;
-    this.chi = Math.min(2 * this.chi, this.limit);
+    const factor = Math.min(2, Math.max(this.guidedMiss ?? 2, GUIDED.leastGrowth));
+    this.chi = Math.min(Math.ceil(factor * this.chi), this.limit);
     this.noise = Math.max(this.noise, largestDiscarded > 1e-9 ? Math.min(largestDiscarded, 1e-4) : 0);
     this.sinceGrowth = this.steady = 0;
   }

@@ -18,8 +18,8 @@ import type { Schedule } from './schedule';
 /** A preliminary search ranks sectors at a small part of the cost of solving one. */
 const PRELIMINARY = { chi: 24, tolerance: 1e-5, cutoff: 1e-9, max_sweeps: 12 };
 
-/** Its sweeps are dear, and `chi` leaves a far larger error. */
-const GUIDED_TOLERANCE = 1e-3;
+/** Under a guide its sweeps are dear, and `chi` leaves a far larger error than more of them would mend. */
+const GUIDED_SWEEPS = 2;
 
 /** A sector is passed over if its preliminary energy is too high by this many times its estimated error. */
 const SAFETY = 20;
@@ -106,7 +106,7 @@ export class SectorSearch {
         accuracy: undefined,
         enough: 0,
         chi,
-        ...(search.guide && { tolerance: GUIDED_TOLERANCE }),
+        ...(search.guide && { max_sweeps: GUIDED_SWEEPS }),
         noise: undefined,
         update: 'two-site',
       },
@@ -229,7 +229,7 @@ export class SectorSearch {
     this.candidates.set(key, {
       totals,
       ladder,
-      floor: energyFloor(schedule),
+      floor: this.search.guide ? energy - Math.abs(schedule.fall) : energyFloor(schedule),
       preliminaryEnergy: energy,
       isExpanded: false,
     });
