@@ -1,7 +1,7 @@
 """Run one workload in block2 with the best symmetry it has (SU(2)), on one thread; print seconds, energy and memory as JSON.
 
 Usage: python block2_su2.py WORKLOAD [MULTIPLETS,...] [STEPS [THRESHOLD]]        Needs: pip install block2
-Each workload reaches the `expect` of workloads/su2-WORKLOAD.tn. The time covers the MPO and the sweeps.
+Each workload reaches the `expect` of workloads/su2-NAME.tn. The time covers the MPO and the sweeps.
 """
 
 import json
@@ -10,8 +10,11 @@ import resource
 import sys
 import tempfile
 import time
+from pathlib import Path
 
 from pyblock2.driver.core import DMRGDriver, SymmetryTypes
+
+HERE = Path(__file__).parent / "workloads"
 
 
 def chain(size):
@@ -56,6 +59,15 @@ def hubbard(size, bonds, u, electrons):
     return build
 
 
+def molecule(name):
+    def build(driver):
+        driver.read_fcidump(str(HERE / name), pg="d2h", iprint=0)
+        driver.initialize_system(n_sites=driver.n_sites, n_elec=driver.n_elec, spin=driver.spin, orb_sym=driver.orb_sym)
+        return driver.get_qc_mpo(h1e=driver.h1e, g2e=driver.g2e, ecore=driver.ecore, reorder="fiedler", iprint=0)
+
+    return build
+
+
 # The model, the multiplets kept in each one-way sweep, the most Davidson steps, their threshold, and the noise.
 WORKLOADS = {
     "heisenberg": (spins(100, [(1, chain(100))]), [8, 8, 16, 16, 32, 32, 48, 48, 56], 3, 1e-10, [0]),
@@ -63,6 +75,7 @@ WORKLOADS = {
     "hubbard": (hubbard(32, chain(32), 4, 32), [20, 20, 40, 40, 80, 80, 100, 100, 120, 120], 3, 1e-8, [0]),
     "cylinder-6": (spins(48, [(1, cylinder(8, 6))]), [50, 50, 100, 100, 200, 200, 400, 400], 3, 1e-6, [0]),
     "hubbard-ladder": (hubbard(32, ladder(16), 8, 28), [50] * 6 + [100] * 4 + [200] * 4 + [400] * 4, 4, 1e-7, [1e-4] * 10 + [0]),
+    "nitrogen": (molecule("nitrogen.fcidump"), [200] * 7, 6, 1e-5, [1e-3] * 4 + [1e-4] * 2 + [0]),
     "cylinder": (spins(32, [(1, cylinder(8, 4))]), [20, 20, 40, 40, 80, 80, 100, 100], 3, 1e-7, [0]),
 }
 
@@ -72,7 +85,10 @@ def ground_state(scratch, build, multiplets, steps, threshold, noises):
     driver.bw.b.Random.rand_seed(1)
     start = time.perf_counter()
     mpo = build(driver)
-    state = driver.get_random_mps(tag="state", bond_dim=multiplets[0])
+    # A molecule starts near its Hartree-Fock occupations; from a random state it gets stuck.
+    filled = driver.n_elec // 2 if driver.reorder_idx is not None else 0
+    occs = [1.6] * filled + [0.4 * filled / (driver.n_sites - filled)] * (driver.n_sites - filled) if filled else None
+    state = driver.get_random_mps(tag="state", bond_dim=multiplets[0], occs=occs)
     sweeps = len(multiplets)
     driver.dmrg(mpo, state, n_sweeps=sweeps, tol=0, bond_dims=multiplets, noises=noises, thrds=[threshold] * sweeps,
                 dav_max_iter=steps, cutoff=1e-14, store_wfn_spectra=False)
@@ -89,5 +105,6 @@ if __name__ == "__main__":
     # block2 writes each environment to a file, which should not cost it the speed of a disk.
     with tempfile.TemporaryDirectory(dir="/dev/shm" if os.path.isdir("/dev/shm") else None) as scratch:
         seconds, value = ground_state(scratch, build, multiplets, steps, threshold, noises)
+        files = sum(path.stat().st_size for path in Path(scratch).rglob("*") if path.is_file()) / 2**20
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    print(json.dumps({"seconds": seconds, "value": value, "megabytes": peak}))
+    print(json.dumps({"seconds": seconds, "value": value, "megabytes": peak, "scratch": files}))

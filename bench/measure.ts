@@ -27,6 +27,8 @@ export interface Timing {
   readonly seconds: number;
   readonly whole: number;
   readonly megabytes: number;
+  /** The megabytes of the files that block2 keeps in memory beside those. */
+  readonly scratch?: number;
   readonly verdict: Check;
 }
 
@@ -128,7 +130,7 @@ const KEEP_PAGES = { MALLOC_TRIM_THRESHOLD_: '2000000000', MALLOC_MMAP_THRESHOLD
 
 export function block2(workload: string): Timing {
   const advice = 'The second peer needs `pip install block2`; set BLOCK2_PYTHON if it has an interpreter of its own.';
-  const [, withSpin] = /^su2-(.*)/.exec(workload) ?? [];
+  const [, withSpin] = /^su2-(.*?)(-tuned)?$/.exec(workload) ?? [];
   const args = [join(__dirname, withSpin ? 'block2_su2.py' : 'block2_peer.py'), withSpin ?? workload];
   return timingOf(workload, output(process.env.BLOCK2_PYTHON ?? PYTHON, args, advice, KEEP_PAGES));
 }

@@ -4,11 +4,13 @@ import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { bestOf, block2, ours, output, peer, PYTHON, type Timing, TN } from './measure';
 
+const WITH_SPIN = ['heisenberg', 'spin1', 'hubbard', 'cylinder', 'cylinder-6', 'hubbard-ladder'];
+
 const FAMILIES = {
   dmrg: ['heisenberg', 'spin1', 'ising-dense', 'hubbard', 'cylinder'],
-  'dmrg with SU(2)': ['heisenberg', 'spin1', 'hubbard', 'cylinder', 'cylinder-6', 'hubbard-ladder'].map(
-    (name) => `su2-${name}`,
-  ),
+  'dmrg with SU(2)': WITH_SPIN.map((name) => `su2-${name}`),
+  'dmrg with SU(2) and a tuned schedule': WITH_SPIN.map((name) => `su2-${name}-tuned`),
+  molecules: ['su2-nitrogen'],
   idmrg: ['idmrg', 'idmrg-heisenberg', 'idmrg-spin1', 'idmrg-ising', 'idmrg-cylinder'],
   vumps: ['vumps-heisenberg', 'vumps-ising'],
   'time and temperature': ['quench', 'tdvp', 'purification', 'spin1-spectrum'],
@@ -58,18 +60,19 @@ function main(): void {
     const ratio = first.whole / own.whole;
     const cells = [
       `\`${workload}\``,
-      ...[own.whole, own.seconds, ratio, first.seconds / own.seconds].map((number) => number.toFixed(1)),
+      ...[own.whole, own.seconds, ratio, first.seconds / own.seconds].map((number) => number.toFixed(number < 3 ? 2 : 1)),
       second?.verdict.passed ? (second.whole / own.whole).toFixed(1) : offBy(second),
       ...[own, first].map(offBy),
-      ...[own, first].map(({ megabytes }) => megabytes.toFixed(0)),
+      ...[own, first].map(({ megabytes, scratch }) => megabytes.toFixed(0) + (scratch ? ` + ${scratch.toFixed(0)}` : '')),
     ];
     console.log(`| ${cells.join(' | ')} |`);
-    return { workload, ratio };
+    return { workload, ratio, ofSolvers: first.seconds / own.seconds };
   });
   console.log('');
   for (const [title, family] of Object.entries(FAMILIES)) {
-    const ratios = rows.flatMap(({ workload, ratio }) => (family.includes(workload) ? ratio : []));
-    if (ratios.length > 0) console.log(`geometric mean of ${title}: ${meanOf(ratios)}`);
+    const own = rows.filter(({ workload }) => family.includes(workload));
+    const [whole, solvers] = [own.map(({ ratio }) => ratio), own.map(({ ofSolvers }) => ofSolvers)].map(meanOf);
+    if (own.length > 0) console.log(`geometric mean of ${title}: ${whole}, and ${solvers} of the solvers`);
   }
 }
 

@@ -96,6 +96,21 @@ describe('a molecule', () => {
     }
   });
 
+  it('widens its bonds until it meets an accuracy, with an error that holds', () => {
+    // A metal of ten orbitals in which all hop to all, so that no order makes the bonds narrow.
+    const lines = [...Array(10).keys()].flatMap((i) =>
+      [...Array(i + 1).keys()].flatMap((j) => [
+        `${0.3 / (1 + i - j)} ${i + 1} ${i + 1} ${j + 1} ${j + 1}`,
+        `${i === j ? 0.2 * i : 0.1 * Math.sin(7 * i + j * j)} ${i + 1} ${j + 1} 0 0`,
+      ]),
+    );
+    const dump = ['&FCI NORB=10,NELEC=8,MS2=0 &END', ...lines, '0 0 0 0 0', ''].join('\n');
+    const { status, values, errors } = solved(dump, 'method: {kind: dmrg, accuracy: 1e-7}');
+    const missed = Number(values.energy) - Number(solved(dump, 'method: exact\nerrors: false').values.energy);
+    assert.deepEqual([status, Number(values.chi) > 160], ['converged', true]);
+    assert.ok(missed > -1e-10 && missed < Number(errors.energy), `${missed} is missed, and ${errors.energy} stated`);
+  });
+
   it('is unconverged if its chi cannot meet the accuracy', () => {
     const { status } = solved(
       dumpOf('oxygen'),

@@ -2,8 +2,9 @@ import assert from 'node:assert/strict';
 import type { QuantumProblem } from '../../../src/language/quantum';
 import { Random } from '../../../src/linalg/random';
 import { levelSpace } from '../../../src/model/total-spin';
-import { expectation } from '../../../src/networks/environments/environment';
+import { BlockBuilder, expectation } from '../../../src/networks/environments/environment';
 import { totalSpin } from '../../../src/networks/measures/total-spin';
+import { adjointChannelsOf } from '../../../src/networks/mpo/adjoint-channels';
 import { buildMpo } from '../../../src/networks/mpo/builder';
 import { buildCoupledMpo } from '../../../src/networks/mpo/coupled';
 import { coupledPart, memberSpectra, uncoupled } from '../../../src/networks/mps/coupled';
@@ -100,6 +101,7 @@ describe('coupled spins', () => {
       const { system } = experimentOf(`${text}\nmethod: dmrg`).first.problem as unknown as QuantumProblem;
       const [space, { hamiltonian, sites, spin }] = [levelSpace(system), system];
       const [state, other] = [1, 2].map((seed) => randomState(space, 9, new Random(seed), true));
+      const wide = randomState(space, 60, new Random(3), true);
       for (const sz of [spin!, spin! - 2].filter((m) => m >= -spin!)) {
         const member = uncoupled(state, sz);
         assert.equal(totalSpin(member), spin! / 2);
@@ -108,6 +110,9 @@ describe('coupled spins', () => {
           expectation(buildMpo(hamiltonian, sites), member),
           1e-12,
         );
+        const mpo = buildCoupledMpo(hamiltonian, sites);
+        const paired = new BlockBuilder(mpo, space, adjointChannelsOf(mpo)).expectationIn(wide.tensors);
+        assertClose(paired, expectation(buildMpo(hamiltonian, sites), uncoupled(wide, sz)), 1e-12);
         assertClose(overlap(state, other), overlap(member, uncoupled(other, sz)), 1e-12);
         const back = coupledPart(member, space)!;
         assertClose([back.weight, overlap(back.state, state).re], 1, 1e-10);
@@ -123,8 +128,16 @@ describe('coupled spins', () => {
       assertClose(found.values.energies, exact.values.energies, 1e-8);
       for (const value of ['sz', 'flip', 'entropy', 'total_spin'])
         assertClose(found.values[value], exact.values[value], 1e-4, value);
+      assertClose(solve(`${text}\nmethod: {kind: dmrg, update: one-site}`).values.energy, exact.values.energy, 1e-8);
     });
   }
+
+  it('build two of the three channels of each spin on a cylinder', () => {
+    const text = 'lattice: {kind: square, size: [4, 4], boundary: [open, periodic]}\nmodel: heisenberg\nmethod: dmrg';
+    const { hamiltonian, sites } = (experimentOf(text).first.problem as unknown as QuantumProblem).system;
+    const partners = adjointChannelsOf(buildCoupledMpo(hamiltonian, sites))('left', 8);
+    assert.deepEqual([partners.length, partners.filter((one, channel) => one!.of < channel).length], [14, 4]);
+  });
 
   it('share the Schmidt values of a singlet among the members of each multiplet', () => {
     const { system } = experimentOf(chain(6, 'model: hubbard\nsector: {N: 4, S: 0}\nmethod: dmrg')).first

@@ -39,6 +39,9 @@ const PATIENCE = 3;
  */
 const GUIDED = { errorPerWeight: 25, leastGrowth: 1.25, settledShare: 0.1 };
 
+/** Of an accuracy, for what may be left after a single fall, were it to shrink by only a tenth with each sweep. */
+const UNCONFIRMED_SHARE = 0.4;
+
 /** Noise begins strong enough to open new sectors, and falls tenfold with each sweep. */
 const FIRST_NOISE = 1e-3;
 const NOISY_SWEEPS = 3;
@@ -187,9 +190,16 @@ export class Schedule {
     return suitsSinglePrecision(scales) && perCut > 100 * (SINGLE_ROUNDING * scales.bound) ** 2;
   }
 
+  /** Whether one sweep at the final `chi` is enough for an accuracy, since no slow mode has shown on the way there. */
+  get hasFallenLittle(): boolean {
+    const { accuracy = 0, tolerance } = this.settings;
+    const isQuick = this.steady === 1 && this.krylovSteps === KRYLOV_STEPS.first && this.tightening === 1;
+    return isQuick && tolerance === undefined && this.leastChi === undefined && this.remaining <= UNCONFIRMED_SHARE * accuracy;
+  }
+
   get isSettled(): boolean {
     const listsEnded = this.history.length >= Math.max(this.chis?.length ?? 0, this.settings.noise?.length ?? 0);
-    return listsEnded && this.steady > 0 && !this.wantsGrowth && this.remaining <= this.threshold;
+    return listsEnded && this.steady > 0 && !this.wantsGrowth && (this.remaining <= this.threshold || this.hasFallenLittle);
   }
 
   /** For the way there and the way back. What noise has opened up on the one, the other puts to use. */
@@ -258,8 +268,9 @@ export class Schedule {
     if (this.wantsGrowth && (isRipe || this.settings.sweeps !== undefined)) this.grow();
   }
 
-  /** Aims lower by this factor. False if neither `chi` nor the cutoff has room for that. */
+  /** Aims lower by this factor, unless another sweep may do. False if neither `chi` nor the cutoff has room for that. */
   tighten(factor: number): boolean {
+    if (this.hasFallenLittle && this.remaining > this.threshold) return true;
     const [cutoff, { threshold }] = [this.cutoff, this];
     const canSettle = this.remaining > SETTLED_SHARE * threshold && this.tolerated >= threshold;
     if ((this.isAtLimit || cutoff <= LEAST_CUTOFF) && !canSettle) return false;

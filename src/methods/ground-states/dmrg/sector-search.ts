@@ -49,8 +49,8 @@ const energyFloor = ({ last: { energy }, fall, truncationError }: Schedule): num
 
 const floorOf = ({ ladder, floor }: Candidate, allowance: number): number => ladder.floor ?? floor - allowance;
 
-/** Under a guide, a sector may gain this many times as much from being solved as any other has. */
-const UNEVEN_GAIN = 2;
+/** Under a guide, a sector may gain this many times as much from being solved as any other has, or as its last sweep has. */
+const UNEVEN_GAIN = 3;
 
 /** Most of what a narrow state of a molecule lacks does not show in its discarded weight. */
 const allowanceAfter = (candidates: readonly Candidate[]): number =>
@@ -229,7 +229,7 @@ export class SectorSearch {
     this.candidates.set(key, {
       totals,
       ladder,
-      floor: this.search.guide ? energy - Math.abs(schedule.fall) : energyFloor(schedule),
+      floor: this.search.guide ? energy - UNEVEN_GAIN * Math.abs(schedule.fall) : energyFloor(schedule),
       preliminaryEnergy: energy,
       isExpanded: false,
     });
