@@ -59,10 +59,10 @@ export interface LoopEvent {
   readonly type: 'loop';
   /**
    * At `open`, a checkpoint may replace the state. At `mark` and `close` the state is whole, and may be saved. At
-   * `recall`, its `state` may be given what it ended with in a run of a lower `chi`, and its `names` those of
-   * the loops that are saved.
+   * `recall`, its `state` may be given what it ended with in a run of a lower `chi`. At `list`, its `names` are
+   * given those of the loops that an earlier run has saved.
    */
-  readonly moment: 'open' | 'mark' | 'close' | 'recall';
+  readonly moment: 'open' | 'mark' | 'close' | 'recall' | 'list';
   readonly loop: Loop;
 }
 
@@ -120,6 +120,15 @@ export function* recalled<T>(
 /** The names of the loops that this point has from earlier work. */
 export function* savedLoops(): Generator<LoopEvent, readonly string[], void> {
   const names: string[] = [];
-  yield { type: 'loop', moment: 'recall', loop: new Loop('dmrg', '', { names: whole(names) }, {}) };
+  yield { type: 'loop', moment: 'list', loop: new Loop('dmrg', '', { names: whole(names) }, {}) };
   return names;
+}
+
+/** In the name of a loop on coupled spins: by its sector, or by the `basis` of states that evolve side by side. */
+const COUPLED = /\bS = |multiplet/;
+
+/** Whether earlier work has begun the loop of this name, and has used no coupled spins in any that is `alike`. */
+export function* beganUncoupled(name: RegExp, alike = name): Generator<LoopEvent, boolean, void> {
+  const saved = yield* savedLoops();
+  return saved.some((own) => name.test(own)) && !saved.some((own) => alike.test(own) && COUPLED.test(own));
 }

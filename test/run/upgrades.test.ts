@@ -103,6 +103,27 @@ for (const sample of samples) {
   });
 }
 
+describe('work that began on U(1) charges, where a new run takes SU(2) unasked', () => {
+  const { path } = useFolder();
+  const files = unzipSync(readFileSync(join(SAMPLES, 'before-su2.zip')));
+  // The energies are Hulthén's, that of the 16 spins by Lanczos, and that of the 8 by full diagonalisation.
+  const cases = {
+    idmrg: [0.25 - Math.LN2, 2e-4],
+    tebd: [-6.9117371456 / 16, 1e-6],
+    purification: [undefined, 1e-4],
+  } as const;
+
+  for (const [name, [energy, within]] of Object.entries(cases))
+    it(`goes on in that basis: ${name}`, async () => {
+      Object.entries(files).forEach(([own, bytes]) => replaceFile(path(own), [bytes]));
+      const { symmetry, reused, values } = await commandIn(path).resultOf(`resume ${name}.tn`);
+      assert.deepEqual([symmetry, reused!.resumed], ['U(1)', 1]);
+      const exact = (): unknown =>
+        solve(readFileSync(path(`${name}.tn`), 'utf8'), ['method=exact']).values.energy_per_site;
+      assertClose([values.energy_per_site].flat().at(-1), energy ?? exact(), within);
+    });
+});
+
 describe('the newest stored work', () => {
   const { path } = useFolder();
 

@@ -9,6 +9,7 @@ import type { Spectrum } from '../../tensor/truncate';
 import { type Kept, together } from '../loop';
 import type { Value } from '../solver';
 import type { Stretch } from './clock';
+import type { Allowed } from './multiplet';
 
 /** One finite MPS under one method. It keeps the state's phase, but for that of the Hamiltonian's offset. */
 export interface Integrator {
@@ -22,8 +23,8 @@ export interface Integrator {
   logNorm(): number;
   /** The group that it uses, if that is more than its states show. */
   readonly symmetry?: string;
-  /** Whether it works on coupled spins. */
-  readonly isCoupled?: boolean;
+  /** Whether it has chosen coupled spins, where work that began without them would not. */
+  readonly hasChosenSpin?: boolean;
   /** What it counts along its way. */
   values?(): Record<string, Value>;
   readonly kept: Kept;
@@ -47,13 +48,13 @@ export class CoEvolvedStates {
   constructor(
     start: Mps,
     private readonly correlations: readonly Correlation[],
-    integrate: (start: Mps, isCompanion?: boolean) => Integrator,
-    main = integrate(start),
+    integrate: (start: Mps, allowed: Allowed) => Integrator,
+    main = integrate(start, 'singlet'),
   ) {
     const { sites } = start.space;
     const companionOf = (after: OperatorSum): CoEvolvedStates['companions'][number] => {
       const acted = actedOn(buildMpo(after, sites), start, energyScales({ sites, hamiltonian: after }).bound);
-      return acted && { integrator: integrate(acted, true), factor: matrixElements(acted, [after], start)[0] };
+      return acted && { integrator: integrate(acted, 'companion'), factor: matrixElements(acted, [after], start)[0] };
     };
     this.main = main;
     for (const [k, first] of firstWithSameAction(correlations).entries())
@@ -66,13 +67,13 @@ export class CoEvolvedStates {
 
   /** The largest group that any of the states uses. */
   get symmetry(): string | undefined {
-    return (this.integrators.find(({ isCoupled }) => isCoupled) ?? this.integrators.find(({ symmetry }) => symmetry))
-      ?.symmetry;
+    const groups = this.integrators.flatMap(({ symmetry }) => symmetry ?? []);
+    return groups.find((group) => group.includes('SU(2)')) ?? groups.at(0);
   }
 
   /** Tells a checkpoint from one in which other states are on coupled spins. */
   get basis(): string {
-    return this.integrators.map(({ isCoupled }, k) => (isCoupled ? `; multiplet ${k}` : '')).join('');
+    return this.integrators.map(({ hasChosenSpin }, k) => (hasChosenSpin ? `; multiplet ${k}` : '')).join('');
   }
 
   get kept(): Kept {

@@ -13,6 +13,7 @@ import type { Mpo } from '../../networks/mpo/mpo';
 import type { Mps } from '../../networks/mps/mps';
 import type { LossLog } from '../../networks/mps/vidal-mps';
 import type { NetworkEvent } from '../events';
+import { beganUncoupled } from '../loop';
 import { othersFor, probing } from '../probes';
 import { BadStart, type Context, type Origin, type Solving, type StartFlaw } from '../solver';
 import { afterApply, originState } from '../start-state';
@@ -23,6 +24,7 @@ import { conservedPart, essential } from './conserved';
 import { couplingOf, courseOf, type Scheme, type TimedProblem } from './course';
 import type { EvolutionSettings } from './keys';
 import { Losses } from './losses';
+import type { Allowed } from './multiplet';
 import { isStationary, StationaryState } from './stationary';
 import { dueAt, evolve, type Evolved, History, type Snapshot, truncationValues } from './timeline';
 
@@ -34,7 +36,7 @@ export interface Evolution extends Evolved {
 }
 
 /** Makes a method's integrator of one state. All the states of a run have one drive. */
-export type Integrate = (drive: Drive, start: Mps, log: LossLog, scheme: Scheme, isCompanion?: boolean) => Integrator;
+export type Integrate = (drive: Drive, start: Mps, log: LossLog, scheme: Scheme, allowed?: Allowed) => Integrator;
 
 export type FiniteProblem = TimedProblem<EvolvingProblem, EvolutionSettings>;
 
@@ -97,11 +99,12 @@ export function* evolveFinite(
   const others = new Map(yield* othersFor(observables, context)).set('start', first);
   const offsetAt = offsetPhase(drive, stretches);
   const losses = new Losses();
-  const integrator = (state: Mps, isCompanion = false, log = losses.log): Integrator =>
-    integrate(drive, state, log, course.scheme, isCompanion);
+  const isPlain = yield* beganUncoupled(/^real time/);
+  const integrator = (state: Mps, allowed: Allowed, log = losses.log): Integrator =>
+    integrate(drive, state, log, course.scheme, isPlain ? 'plain' : allowed);
   const still =
     correlations.length > 0 && isStationary(problem)
-      ? new StationaryState(first, stretches, () => integrator(first, false, () => {}))
+      ? new StationaryState(first, stretches, () => integrator(first, 'singlet', () => {}))
       : undefined;
   const states = new CoEvolvedStates(first, correlations, integrator, still);
   let constant: { energy: number; means: Complex[] } | undefined;

@@ -34,6 +34,9 @@ export const hasCoupledGates = (hamiltonian: OperatorSum, sites: readonly Site[]
   widestSpan(hamiltonian) <= 2 ||
   (new Set(sites).size === 1 && hamiltonian.every(({ factors }) => factors.length <= 2));
 
+/** What a state may be held as, unasked: a singlet, the multiplet of a `companion`, or nothing but `plain`. */
+export type Allowed = 'singlet' | 'companion' | 'plain';
+
 /** What an integrator works on. */
 export interface Working {
   readonly state: Mps;
@@ -54,14 +57,14 @@ export function asMultiplet(
   system: QuantumSystem,
   drive: Drive,
   { state, limit: { chi, cutoff } }: Working,
-  isCompanion = false,
+  allowed: Allowed = 'singlet',
 ): Working | undefined {
   const [{ sites, symmetry }, sector, isAsked] = [state.space, reachedSector(state), system.spin !== undefined];
   if (drive.varying || drive.isGenerator || szOf(sector) === undefined) return undefined;
-  if (!isAsked && !(pays(sites) && keepsSpin(system))) return undefined;
+  if (!isAsked && !(allowed !== 'plain' && pays(sites) && keepsSpin(system))) return undefined;
   const spin = 2 * totalSpin(state);
   const coupled = spinSector(sector, sites, spin);
-  const isTooLarge = !isAsked && spin > (isCompanion ? COMPANION_SPIN : 0);
+  const isTooLarge = !isAsked && spin > (allowed === 'companion' ? COMPANION_SPIN : 0);
   if (!Number.isInteger(spin) || isTooLarge || coupled.length < sector.length) return undefined;
   const space = new Space(sites, coupled, false, symmetry);
   const part = coupledPart({ ...state, space: new Space(sites, sector, false, symmetry) }, space);

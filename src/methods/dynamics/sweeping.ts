@@ -67,15 +67,12 @@ class SweepIntegrator implements Integrator {
     private readonly drive: Drive,
     { state: start, limit, sz }: Working,
     private readonly log: LossLog,
+    readonly hasChosenSpin: boolean,
   ) {
     this.space = start.space;
     this.symmetry = symmetryOf(start.space.sector);
     [this.limit, this.sz] = [limit, sz];
     this.sweep = new Sweep([...promoted(start, true).tensors], []);
-  }
-
-  get isCoupled(): boolean {
-    return this.space.hasSpin;
   }
 
   /** The first step builds the environments. */
@@ -145,7 +142,8 @@ class SweepIntegrator implements Integrator {
 export const solverOf =
   (method: SweepMethod) =>
   (problem: SweepProblem, context: Context): Solving<Outcome> =>
-    evolveMps(problem, context, [method.scheme], (drive, state, log, _, isCompanion) => {
+    evolveMps(problem, context, [method.scheme], (drive, state, log, _, allowed) => {
       const start = { state, limit: { chi: problem.settings.chi, cutoff: problem.settings.cutoff } };
-      return new SweepIntegrator(method, drive, asMultiplet(problem.system, drive, start, isCompanion) ?? start, log);
+      const coupled = asMultiplet(problem.system, drive, start, allowed);
+      return new SweepIntegrator(method, drive, coupled ?? start, log, !!coupled && problem.system.spin === undefined);
     });

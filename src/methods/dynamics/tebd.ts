@@ -1,4 +1,5 @@
 import type { EvolvingProblem } from '../../language/evolving';
+import { widestSpan } from '../../model/operator-sum';
 import { symmetryOf } from '../../model/sector';
 import type { QuantumSystem } from '../../model/system';
 import { memberInAnyGauge, memberSpectra, uncoupled } from '../../networks/mps/coupled';
@@ -11,7 +12,7 @@ import type { Integrator } from './co-evolved';
 import { type Scheme, SECOND_ORDER, type TimedProblem } from './course';
 import type { TebdSettings } from './declarations';
 import type { TrotterSettings } from './keys';
-import { asMultiplet, hasCoupledGates, type Working } from './multiplet';
+import { type Allowed, asMultiplet, hasCoupledGates, type Working } from './multiplet';
 import { evolveMps } from './open';
 import { Trotter } from './trotter';
 
@@ -20,17 +21,21 @@ export function trotterIntegrator(
   system: QuantumSystem,
   start: Working,
   log: LossLog,
-  isCompanion?: boolean,
+  allowed?: Allowed,
 ): Integrator {
   const { drive, settings } = trotter;
-  const canCouple = settings.gates !== 'mpo' && hasCoupledGates(drive.fixed, start.state.space.sites);
-  const { state: first, limit, sz } = (canCouple && asMultiplet(system, drive, start, isCompanion)) || start;
+  const isChoice = system.spin === undefined || widestSpan(drive.fixed) > 2;
+  const canCouple =
+    settings.gates !== 'mpo' &&
+    hasCoupledGates(drive.fixed, start.state.space.sites) &&
+    !(isChoice && allowed === 'plain');
+  const { state: first, limit, sz } = (canCouple && asMultiplet(system, drive, start, allowed)) || start;
   const chain = new VidalMps(first.space, first.tensors, KEEP_ALL);
   const state = (): Mps => uncoupled(chain.state, sz);
   return {
     advance: (stretch) => trotter.advance(chain, stretch, limit, log),
     symmetry: symmetryOf(first.space.sector),
-    isCoupled: first.space.hasSpin,
+    hasChosenSpin: isChoice && first.space.hasSpin,
     state,
     inAnyGauge: () => memberInAnyGauge(chain.state, sz),
     spectra: () => memberSpectra(chain, state, chain.spectra),
@@ -54,8 +59,8 @@ export const splittingFor = ({ gates }: TebdSettings, { order }: Scheme): Trotte
 export function tebd(problem: TimedProblem<EvolvingProblem, TebdSettings>, context: Context): Solving<Outcome> {
   const { settings } = problem;
   let trotter: Trotter | undefined;
-  return evolveMps(problem, context, trotterSchemes(settings), (drive, state, log, scheme, isCompanion) => {
+  return evolveMps(problem, context, trotterSchemes(settings), (drive, state, log, scheme, allowed) => {
     trotter ??= new Trotter(drive, state.space, splittingFor(settings, scheme), false);
-    return trotterIntegrator(trotter, problem.system, { state, limit: settings }, log, isCompanion);
+    return trotterIntegrator(trotter, problem.system, { state, limit: settings }, log, allowed);
   });
 }

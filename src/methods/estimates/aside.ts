@@ -16,7 +16,7 @@ export function* aside<T>(work: Solving<T>, activity: string, isLong: boolean): 
       if (done) return value;
       if (value.type === 'step' || value.type === 'sweep')
         yield { type: 'step', stage: '', activity, fraction: 1, estimate: NaN };
-      else if (value.type === 'loop' && isLong && value.moment !== 'recall') yield value;
+      else if (value.type === 'loop' && (isLong ? value.moment !== 'recall' : value.moment === 'list')) yield value;
     }
   } finally {
     work.return(undefined as never);

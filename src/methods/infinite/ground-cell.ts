@@ -11,6 +11,7 @@ import { AIM, shortOf } from '../convergence/accuracy';
 import { type Diagnostic, hasFault, within } from '../convergence/diagnostics';
 import type { Values } from '../estimates/bars';
 import type { NetworkEvent } from '../events';
+import { beganUncoupled } from '../loop';
 import type { Bars, Context, Outcome, Report, Solving } from '../solver';
 import { single } from '../values';
 import { settingsFor } from './accuracy';
@@ -155,7 +156,8 @@ export function* groundCell(
   });
   // A start of the file's, a scan that follows, a fit over `chi` and a quasiparticle may need a state that breaks SU(2).
   const isFree = !problem.start && !problem.follows && !settings.extrapolate && !problem.excitations && !momentum;
-  const singlet = phases && isFree ? yield* singletOf(phases, new Random(...randomKeys, 'singlets')) : undefined;
+  const isPlain = !isFree || (yield* beganUncoupled(/^(growth|vumps) (;|$)/, /^(growth|vumps)/));
+  const singlet = phases && !isPlain ? yield* singletOf(phases, new Random(...randomKeys, 'singlets')) : undefined;
   const coupled = singlet && (yield* stagesFrom(first, singlet, true, phases, requestFor(singlet)));
   const resumes = start !== own || (followed ?? stored) !== undefined;
   let solved =

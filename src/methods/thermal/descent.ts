@@ -47,8 +47,8 @@ export interface Descent {
   reached?: Cooled & { done: number; discarded: readonly number[] };
 }
 
-/** That of an earlier point, if one has had the same Hamiltonian and settings. */
-export function descentOf(problem: PurificationProblem, { cooled }: Context): Descent {
+/** That of an earlier point, if one has had the same Hamiltonian and settings. A plain one has no coupled spins. */
+export function descentOf(problem: PurificationProblem, { cooled }: Context, isPlain: boolean): Descent {
   const { system, settings, correlations } = problem;
   const { sites, hamiltonian, sector } = system;
   const conserved = quantitiesOf(sites).filter(
@@ -64,7 +64,7 @@ export function descentOf(problem: PurificationProblem, { cooled }: Context): De
     const plain = new VidalMps(space, evenMixture(new Space(sites, sector), space), KEEP_ALL);
     const isSinglet = sector.every(({ quantity }) => isScalar(quantity, sites)) && hasCoupledGates(hamiltonian, sites);
     const start = { state: plain.state, limit: settings };
-    const { state, limit } = (isSinglet && asMultiplet(system, { fixed }, start)) || start;
+    const { state, limit } = (isSinglet && !isPlain && asMultiplet(system, { fixed }, start)) || start;
     const mpo = (state.space.hasSpin ? buildCoupledMpo : buildMpo)(fixed, space.sites);
     return { space: state.space, mpo, trotter, limit, hottest: { tensors: state.tensors, logNorm: plain.logNorm } };
   };
@@ -75,7 +75,7 @@ export function descentOf(problem: PurificationProblem, { cooled }: Context): De
     describeSector(sector),
     describeSector(neutral),
   ];
-  const way = [coolingStep(problem), settings.order, settings.chi, settings.cutoff];
+  const way = [coolingStep(problem), settings.order, settings.chi, settings.cutoff, isPlain];
   return cooled.get(JSON.stringify([model, way]), begun) as Descent;
 }
 

@@ -19,7 +19,7 @@ import { Losses } from '../dynamics/losses';
 import { trotterIntegrator, trotterSchemes } from '../dynamics/tebd';
 import { bondViews, evolve, type Evolved, History, type Snapshot } from '../dynamics/timeline';
 import { Trotter } from '../dynamics/trotter';
-import { keptChain, resumable, whole } from '../loop';
+import { beganUncoupled, keptChain, resumable, whole } from '../loop';
 import { sampling } from '../probes';
 import type { Context, Outcome, Solving } from '../solver';
 import { measuredIn, single } from '../values';
@@ -44,7 +44,7 @@ export interface Purified extends Outcome {
 const lifted = <M extends Measure>(measure: M): M => ({ ...measure, operators: measure.operators.map(besideAncillas) });
 
 /** Real time on the physical sites alone, for the purified state and its companions. */
-function correlate(
+function* correlate(
   { system, settings, correlations }: PurificationProblem,
   start: Mps,
   energy: number,
@@ -56,11 +56,12 @@ function correlate(
     { ...settings, gates: 'even-odd' },
     false,
   );
-  const losses = new Losses();
+  const [losses, isPlain] = [new Losses(), yield* beganUncoupled(/^real time/)];
   const states = new CoEvolvedStates(
     start,
     correlations.map((correlation) => ({ ...lifted(correlation), after: besideAncillas(correlation.after) })),
-    (state, isCompanion) => trotterIntegrator(trotter, system, { state, limit: settings }, losses.log, isCompanion),
+    (state, allowed) =>
+      trotterIntegrator(trotter, system, { state, limit: settings }, losses.log, isPlain ? 'plain' : allowed),
   );
   const observe = (): Snapshot => ({
     estimate: energy,
@@ -69,7 +70,7 @@ function correlate(
     correlations: states.correlate(states.main.state()),
   });
   const coupling = energyScales(system).largest;
-  return evolve(
+  return yield* evolve(
     {
       space,
       losses,
@@ -89,7 +90,8 @@ function correlate(
 export function* purification(problem: PurificationProblem, context: Context): Solving<Purified> {
   const { system, settings, beta } = problem;
   const { offset } = energyScales(system);
-  const [descent, isInScan] = [descentOf(problem, context), context.cooled !== undefined];
+  const descent = descentOf(problem, context, yield* beganUncoupled(/^cooling/));
+  const isInScan = context.cooled !== undefined;
   const { space, mpo, trotter, limit, reached } = descent;
   yield chainDiagram(mpo);
 

@@ -77,7 +77,6 @@ export class Journal {
   }
 
   recall(loop: Loop): void {
-    if (loop.parts.names) return loop.parts.names.restore(this.loops.map(({ name }) => name) as never);
     const saved = this.coarser().findLast(({ name, closed }) => name === loop.name && closed);
     if (saved && this.restore(loop, saved)) this.wasWarmed = true;
   }

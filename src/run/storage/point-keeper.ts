@@ -83,7 +83,8 @@ export class PointKeeper {
       return sweeps ?? [];
     }
     try {
-      if (moment === 'recall') this.journal.recall(loop);
+      if (moment === 'list') loop.parts.names.restore((this.from?.loops ?? []).map(({ name }) => name) as never);
+      else if (moment === 'recall') this.journal.recall(loop);
       else if (!isMeasuring) this.journal.copy(event);
     } catch (error) {
       this.cache.warn('no-checkpoint', `the state could not be copied for a checkpoint: ${messageOf(error)}`);
