@@ -1,8 +1,8 @@
-// How runs scale: npm run build && npx tsx bench/limits.ts [large] [threads] [large-threads] [scan] [long-scan] [sites] [spill] [start]
+// How runs scale: npm run build && npx tsx bench/limits.ts [large] [threads] [large-threads] [serial] [scan] [long-scan] [sites] [spill] [start]
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { atOnce, blasShare, median, ours, output, peer, type Timing, TN } from './measure';
+import { atOnce, blasShare, median, ours, output, peer, serialShare, type Timing, TN } from './measure';
 
 const costOf = ({ seconds, megabytes }: Timing): string => `${seconds.toFixed(2)} s and ${megabytes.toFixed(0)} MB`;
 
@@ -32,6 +32,9 @@ const PARTS: Record<string, () => void | Promise<void>> = {
     await twoThreads('hotrg', 5);
   },
   'large-threads': () => twoThreads('cylinder-1024', 1),
+  serial(): void {
+    console.log(`chi 1024 on two threads: ${(100 * serialShare('cylinder-1024')).toFixed(1)}% of the work is serial`);
+  },
   scan: () => twoThreads('scan', 3),
   'long-scan': () => twoThreads('scan', 1, '--set', 'scan.samples=192'),
   sites(): void {

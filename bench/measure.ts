@@ -1,6 +1,7 @@
 // Runs a workload in a process of its own, on one thread.
 import { execFile, spawnSync } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import type { Profiler } from 'node:inspector';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
@@ -107,6 +108,48 @@ export function blasShare(workload: string, ...flags: string[]): { share: number
   const { result, stderr } = run('blas-share.cjs', workload, ['--backend', 'native', ...flags]);
   const [seconds, operations] = /^blas (\S+) (\S+)/m.exec(stderr)!.slice(1).map(Number);
   return { share: seconds / result.seconds.total, rate: operations / result.seconds.total / 1e9 };
+}
+
+/**
+ * Amdahl's s, over a whole run on two threads: the main thread's time outside shared tasks, over that plus twice its time
+ * inside them. Waiting counts as neither, so other work on the machine matters little.
+ */
+export function serialShare(workload: string): number {
+  const out = mkdtempSync(join(tmpdir(), 'tn-bench-'));
+  try {
+    const profiling = ['--cpu-prof', '--cpu-prof-dir', out, '--cpu-prof-name', 'main'];
+    output(process.execPath, [
+      ...profiling,
+      TN,
+      'run',
+      fileOf(workload),
+      '--backend=native',
+      '--threads=2',
+      '--out',
+      out,
+    ]);
+    const { nodes, samples, timeDeltas } = JSON.parse(
+      readFileSync(join(out, 'main'), 'utf8'),
+    ) as Required<Profiler.Profile>;
+    type Part = 'serial' | 'waiting' | 'shared';
+    const [byId, parts] = [new Map(nodes.map((node) => [node.id, node])), new Map<number, Part>()];
+    // `SharedBlas.share` waits for the tasks, and this thread does its own in `Member.run`.
+    const mark = (id: number, outer: Part): void => {
+      const {
+        callFrame: { functionName: name },
+        children = [],
+      } = byId.get(id)!;
+      const part = name === 'share' ? 'waiting' : outer === 'waiting' && name === 'run' ? 'shared' : outer;
+      parts.set(id, part);
+      for (const child of children) mark(child, part);
+    };
+    mark(nodes[0].id, 'serial');
+    const times = { serial: 0, waiting: 0, shared: 0 };
+    samples.forEach((id, k) => (times[parts.get(id)!] += timeDeltas[k + 1] ?? 0));
+    return times.serial / (times.serial + 2 * times.shared);
+  } finally {
+    rmSync(out, { recursive: true });
+  }
 }
 
 function timingOf(workload: string, { stdout, whole }: Output): Timing {

@@ -50,7 +50,6 @@ const [, ...builds] = await Promise.all([
       thread: 'src/run/execution/thread.ts',
       'install-blas': 'src/run/machine/install-blas.ts',
       gpu: 'src/linalg/webgpu/device-thread.ts',
-      team: 'src/linalg/native/team-thread.ts',
       analysis: 'src/extension/editing/analysis-thread.ts',
     },
   }),

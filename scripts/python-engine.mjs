@@ -3,7 +3,7 @@ import { copyFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { addKoffi, ROOT } from './platform-files.mjs';
 
-const NEEDED = /^((tn|cli|worker|thread|team|gpu|data|paper)\.js|(?!resvg).*\.wasm|NOTICES\.txt)$/;
+const NEEDED = /^((tn|cli|worker|thread|gpu|data|paper)\.js|(?!resvg).*\.wasm|NOTICES\.txt)$/;
 
 const [folder, dist] = [process.argv[2], join(ROOT, 'dist')];
 for (const name of readdirSync(dist)) if (NEEDED.test(name)) copyFileSync(join(dist, name), join(folder, name));

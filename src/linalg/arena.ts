@@ -1,6 +1,7 @@
 // Memory for the tensors that one step of a sweep makes and drops. Left to the garbage collector, each costs page
 // faults, and every 64 MB of them a full collection.
 import { Pool } from './pool';
+import { cleared, copyInto } from './team';
 
 /** The tests set this, so that a tensor which outlives its arena cannot go unnoticed. */
 const IS_CHECKED = process.env.TN_CHECK_ARENA !== undefined;
@@ -18,15 +19,12 @@ function using<T>(pool: Pool | undefined, work: () => T): T {
 }
 
 /** The data of a new matrix or tensor, all 0. */
-export const doubles = (length: number): Float64Array => current?.take(length).fill(0) ?? new Float64Array(length);
+export const doubles = (length: number): Float64Array =>
+  current ? cleared(current.take(length)) : new Float64Array(length);
 
 /** As `doubles`, filled from an array. */
-export function copyOf(data: Float64Array): Float64Array {
-  if (!current) return data.slice();
-  const copy = current.take(data.length);
-  copy.set(data);
-  return copy;
-}
+export const copyOf = (data: Float64Array): Float64Array =>
+  current ? copyInto(current.take(data.length), data) : data.slice();
 
 /** What `work` makes outlives the arena in use. It must copy what it keeps of its inputs. */
 export const lasting = <T>(work: () => T): T => using(undefined, work);

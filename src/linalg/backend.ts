@@ -3,6 +3,7 @@ import { spareAddressSpace } from './address-space';
 import type { Kernels, Workspace } from './kernels';
 import { findNativeKernels } from './native';
 import { operand, Program } from './program';
+import { team } from './team';
 import { wasmKernels } from './wasm';
 import { withGpu } from './webgpu';
 import { storedAdvantage } from './webgpu/calibration';
@@ -65,23 +66,19 @@ export function fasterOf(first: Kernels, second: Kernels): Kernels {
 }
 
 export function cpuKernels(choice: Exclude<BackendChoice, 'webgpu'>, threads = 1): Kernels {
-  if (choice === 'wasm') return wasmKernels();
-  const native = findNativeKernels();
-  if (!native.kernels) {
-    if (choice === 'auto') return wasmKernels();
-    throw new BackendUnavailable('native', native.reason);
-  }
+  // More threads than cores only wait for each other.
+  const [count, native] = [
+    Math.min(threads, availableParallelism()),
+    choice === 'wasm' ? undefined : findNativeKernels(),
+  ];
+  if (choice === 'native' && native && !native.kernels) throw new BackendUnavailable('native', native.reason);
+  const own = native?.kernels;
   // The heap of `wasm` would keep much of a limited address space for good.
   const isTimed = choice === 'auto' && spareAddressSpace() === Infinity;
-  const chosen = isTimed ? fasterOf(native.kernels, wasmKernels()) : native.kernels;
-  native.kernels.setThreads(Math.min(threads, availableParallelism()));
+  const chosen = own && isTimed ? fasterOf(own, wasmKernels()) : (own ?? wasmKernels());
+  if (chosen === own) own.setThreads(count);
+  else team.resize(count);
   return chosen;
-}
-
-/** How many of these threads may use the current kernels at once. More than the cores only wait for each other. */
-export function usableThreads(count: number): number {
-  const isShared = count > 1 && (kernels().name === 'wasm' || findNativeKernels().kernels?.isThreadSafe !== false);
-  return isShared ? Math.min(count, availableParallelism()) : 1;
 }
 
 /** Even where the GPU was asked for, programs with fewer multiplications stay on the CPU. */

@@ -58,13 +58,19 @@ export interface Svd {
   readonly vh: Matrix;
 }
 
+/** Thin: q has min(rows, cols) orthonormal columns, and r is upper triangular. */
+export interface Qr {
+  readonly q: Matrix;
+  readonly r: Matrix;
+}
+
 /** a = l * q, where l is square and lower triangular, and q has orthonormal rows. */
 export interface Lq {
   readonly l: Matrix;
   readonly q: Matrix;
 }
 
-export const lqFrom = ({ q, r }: { q: Matrix; r: Matrix }): Lq => ({ l: transposed(r), q: transposed(q) });
+export const lqFrom = ({ q, r }: Qr): Lq => ({ l: transposed(r), q: transposed(q) });
 
 /** Column j of `vectors` belongs to value j and has norm 1. */
 export interface Eigensystem {
@@ -119,14 +125,17 @@ export interface Kernels {
   /** x *= factor */
   scale(factor: number, x: Float64Array): void;
 
-  /** Thin: q has min(rows, cols) orthonormal columns, and r is upper triangular. */
-  qr(a: Matrix): { q: Matrix; r: Matrix };
+  qr(a: Matrix): Qr;
+  /** The same for several matrices, which threads can share. */
+  qrs(matrices: readonly Matrix[]): Qr[];
   /** The q of `lq`. */
   orthonormalRows(a: Matrix): Matrix;
   /** Of several matrices with no more rows than columns. It is quickest if their rows are far from dependent. */
   lq(matrices: readonly Matrix[]): Lq[];
   /** Throws `NotConverged`. The `sturdy` algorithm is slower, and fails on fewer matrices. */
   svd(a: Matrix, algorithm: 'fast' | 'sturdy'): Svd;
+  /** The `fast` SVDs that threads can share. Undefined for a matrix that is left to `svd`. */
+  svds?(matrices: readonly Matrix[]): (Svd | undefined)[];
   /** Largest first. Throws `NotConverged`. */
   singularValues(a: Matrix): Float64Array;
   /** Of a Hermitian matrix, lowest first. */

@@ -3,6 +3,7 @@ import { kernels } from './backend';
 import type { Extension, KrylovBasis, Mapping, Workspace } from './kernels';
 import { type LinearOperator, norm } from './operator';
 import { operand, Program } from './program';
+import { copyInto } from './team';
 
 /** Columns of the basis that a restart rotates at a time, so that it needs no second basis. */
 const STRIP = 4096;
@@ -20,7 +21,7 @@ export class HostBasis implements KrylovBasis {
     private readonly capacity: number,
   ) {
     this.store = workspace.take((capacity + 1) * operator.length);
-    this.at(0).set(start);
+    copyInto(this.at(0), start);
     kernels().scale(1 / norm(start), this.at(0));
   }
 

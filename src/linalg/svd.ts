@@ -22,6 +22,12 @@ export function svd(a: Matrix): Svd {
   return fast && isFinite(fast) ? fast : kernels().svd(a, 'sturdy');
 }
 
+/** The same for several matrices, which threads can share. */
+export function svds(matrices: readonly Matrix[]): Svd[] {
+  const shared = kernels().threads() > 1 ? kernels().svds?.(matrices) : undefined;
+  return matrices.map((a, i) => (shared?.[i] && isFinite(shared[i]) ? shared[i] : svd(a)));
+}
+
 export function singularValues(a: Matrix): Float64Array {
   return unlessStuck(() => kernels().singularValues(a)) ?? kernels().svd(a, 'sturdy').s;
 }

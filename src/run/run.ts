@@ -11,7 +11,7 @@ import {
   type Tables,
 } from '../methods/solver';
 import { SOLVERS } from '../methods/solvers';
-import type { Threads } from '../methods/threads';
+import { SHARED_JOBS } from './execution/shared-jobs';
 import type { Mps } from '../networks/mps/mps';
 import { RecentCache } from '../tensor/cache';
 import { BUILD } from './storage/digests';
@@ -37,7 +37,6 @@ export interface RunOptions {
   readonly file: string;
   /** Where results are stored, if not beside each file. */
   readonly out?: string;
-  readonly threads?: Threads;
   /** Without one, nothing is saved or reused. */
   readonly cache?: WorkCache;
   /** Whether the files that it starts from are solved too, though they have results. */
@@ -309,7 +308,7 @@ export class Run {
       storedState: (name) => this.starts.stateOf(name),
       previous: this.experiment.scan.follow ? before : undefined,
       before,
-      threads: this.options.threads,
+      threads: SHARED_JOBS,
       cooled: this.cooled,
     });
     let isMeasuring = false;

@@ -6,6 +6,7 @@ import { widthOf } from '../linalg/matrix';
 import type { LinearOperator } from '../linalg/operator';
 import { type Operand, operand, Program } from '../linalg/program';
 import { once } from './cache';
+import { copyInto } from '../linalg/team';
 import { chargeOfSum, type KroneckerSum, type Piece, piecesOf, type SumPair } from './kronecker';
 import { type Block, Layout } from './layout';
 import { type Charge, NEUTRAL } from './symmetry';
@@ -421,9 +422,9 @@ export function twoSidedOperator(pairs: readonly SumPair[], model: Tensor, given
     length,
     complex: isComplex,
     apply(x, y): void {
-      input.set(x);
+      copyInto(input, x);
       run();
-      y.set(output);
+      copyInto(y, output);
     },
     float32: () => workspace.bindFloat32?.(program, buffers, isComplex, ENDS),
     residentBasis: (request) => workspace.residentBasis?.(program, ENDS, request),

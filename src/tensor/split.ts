@@ -1,7 +1,7 @@
 // Factorisations. Each makes a new leg: the factor that keeps the rows has its dual, and is neutral.
 import { kernels } from '../linalg/backend';
 import { type Matrix, widthOf } from '../linalg/matrix';
-import { singularValues, svd } from '../linalg/svd';
+import { singularValues, svds } from '../linalg/svd';
 import { arrange } from './arrange';
 import { contract } from './contract';
 import { gram } from './entries';
@@ -94,7 +94,7 @@ export interface Cut extends Omit<Selection, 'counts'> {
 
 export function qr(tensor: Tensor, rows: readonly string[], bond = 'bond'): Factors {
   const whole = arrange(tensor, rows);
-  const parts = whole.layout.blocks.map((block) => kernels().qr(whole.matrix(block)));
+  const parts = kernels().qrs(whole.layout.blocks.map((block) => whole.matrix(block)));
   const [qs, rs] = [parts.map(({ q }) => q), parts.map(({ r }) => r)];
   const leg = newLeg(
     whole,
@@ -106,7 +106,7 @@ export function qr(tensor: Tensor, rows: readonly string[], bond = 'bond'): Fact
 /** A truncated SVD, with the singular values in `rest`. */
 export function split(tensor: Tensor, rows: readonly string[], limit: Truncation, bond = 'bond'): Factors & Cut {
   const whole = arrange(tensor, rows);
-  const parts = whole.layout.blocks.map((block) => svd(whole.matrix(block)));
+  const parts = svds(whole.layout.blocks.map((block) => whole.matrix(block)));
   const [us, values, vhs] = [parts.map(({ u }) => u), parts.map(({ s }) => s), parts.map(({ vh }) => vh)];
   const spectrum = spectrumFrom(whole, values);
   const selection = select(spectrum, limit);

@@ -2,9 +2,10 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
-import { usableThreads, useKernels } from '../../src/linalg/backend';
+import { useKernels } from '../../src/linalg/backend';
 import { findNativeKernels } from '../../src/linalg/native';
 import { Random } from '../../src/linalg/random';
+import { team } from '../../src/linalg/team';
 import { randomProgram } from './programs';
 
 async function main() {
@@ -13,10 +14,10 @@ async function main() {
   const native = findNativeKernels().kernels!;
   const loaded = count();
   useKernels(native);
-  native.setThreads(2, join(__dirname, '../../dist/team.js'));
+  native.setThreads(2, join(__dirname, '../../dist/thread.js'));
   const { program, buffers } = randomProgram(new Random('threads'), 120, 7, false);
   for (let turn = 0; turn < 20; turn++, await pause(30)) native.execute(program, buffers, false);
-  console.log(JSON.stringify({ loading: loaded - before, working: count() - loaded, usable: usableThreads(2) }));
+  console.log(JSON.stringify({ loading: loaded - before, working: count() - loaded, usable: team.count }));
 }
 
 void main();

@@ -10,7 +10,7 @@ async function main() {
   const { program, buffers } = randomProgram(new Random('start'), 70, 7, false);
   for (let k = 0; k < 60; k++) {
     native.setThreads(1);
-    native.setThreads(5, join(__dirname, '../../dist/team.js'));
+    native.setThreads(5, join(__dirname, '../../dist/thread.js'));
     native.execute(program, buffers, false);
     await pause(40 + ((k * 7) % 160));
   }

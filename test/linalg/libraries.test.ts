@@ -4,7 +4,7 @@ import { existsSync, mkdirSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { delimiter, dirname, join, relative } from 'node:path';
 import type * as Koffi from 'koffi';
-import { cpuKernels, usableThreads } from '../../src/linalg/backend';
+import { cpuKernels } from '../../src/linalg/backend';
 import { findNativeKernels, nativeKernels } from '../../src/linalg/native';
 import type { Routine } from '../../src/linalg/native/library';
 import { candidateLibraries } from '../../src/linalg/native/locate';
@@ -81,7 +81,7 @@ describe('a library that is loaded', () => {
 
   it('gets no more threads than there are cores', () => {
     try {
-      assert.ok(Math.max(cpuKernels('native', 999).threads(), usableThreads(999)) <= availableParallelism());
+      assert.ok(cpuKernels('native', 999).threads() <= availableParallelism());
     } finally {
       cpuKernels('native');
     }

@@ -31,7 +31,7 @@ describe('products in single precision', () => {
   ] as const) {
     it(`run a ${field} program on ${threads} threads to six digits, and no more than nine`, () => {
       useKernels(native);
-      native.setThreads(threads, join(__dirname, '../../dist/team.js'));
+      native.setThreads(threads, join(__dirname, '../../dist/thread.js'));
       const { program, buffers } = randomProgram(new Random(field), 200, 3, field === 'complex');
       // As an operator's program does, it must write all of its output.
       const expected = [buffers[0], buffers[1].slice(), new Float64Array(buffers[2].length).fill(NaN)];

@@ -1,11 +1,12 @@
 import assert from 'node:assert/strict';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
+import { team } from '../../src/linalg/team';
 import { READ_BLOCK } from '../../src/methods/planar/block-jobs';
 import { blankBorder } from '../../src/networks/planar/patch';
 import { SIDES } from '../../src/networks/planar/plane';
 import { drive } from '../../src/run/execution/drive';
-import { ThreadPool } from '../../src/run/execution/thread-pool';
+import { SHARED_JOBS } from '../../src/run/execution/shared-jobs';
 import { unit } from '../../src/tensor/plain';
 import { onEachBackend } from '../support/backends';
 import { experimentOf } from '../support/run';
@@ -21,44 +22,45 @@ measure: {spin: {sites: s(i)}}`,
   peps: 'lattice: {kind: square, size: 4}\nmodel: heisenberg\nmethod: {kind: peps, block: 2, dt: 0.1, steps: 2}',
 };
 
-async function resultOn(threads: ThreadPool, text: string) {
+async function resultOn(threads: number, text: string, script = SCRIPT) {
+  team.resize(threads, team.sharer, script);
   try {
-    return (await drive(experimentOf(text), { file: 'test.tn', save: false, threads })).result;
+    return (await drive(experimentOf(text), { file: 'test.tn', save: false })).result;
   } finally {
-    await threads.close();
+    team.resize(1, team.sharer, SCRIPT);
   }
 }
 
 onEachBackend('threads', () => {
   for (const [name, text] of Object.entries(FILES))
     it(`leave every digit of ${name} as it is`, async () => {
-      const [one, three] = [await resultOn(new ThreadPool(1), text), await resultOn(new ThreadPool(3, SCRIPT), text)];
+      const [one, three] = [await resultOn(1, text), await resultOn(3, text)];
       assert.notEqual(one.status, 'failed');
       assert.deepEqual(three.values, one.values);
     });
 });
 
-describe('a thread pool', () => {
+describe('the jobs of a team', () => {
   before(function () {
     if (availableParallelism() < 2) this.skip();
   });
 
   it('fails the run if its threads cannot start', async () => {
-    const { status, warnings } = await resultOn(new ThreadPool(2, join(__dirname, 'missing.js')), FILES.peps);
+    const { status, warnings } = await resultOn(2, FILES.peps, join(__dirname, 'missing.js'));
     assert.equal(status, 'failed');
     assert.match(warnings[0].message, /a thread failed/);
   });
 
-  it('passes on the error of a job in another thread', async () => {
+  it('passes on the error of a job in another thread', () => {
     const inputs = [1, 0].map((weight) => {
       const rows = [[unit(...SIDES).scaled(weight)], [unit(...SIDES)]];
       return { patch: { rows, borders: [2, 1, 2, 1].map(blankBorder) }, chi: 1, probes: [] };
     });
-    const pool = new ThreadPool(2, SCRIPT);
+    team.resize(2, team.sharer, SCRIPT);
     try {
-      assert.throws(() => [...pool.map(READ_BLOCK, inputs)], /cancel to zero/);
+      assert.throws(() => [...SHARED_JOBS.map(READ_BLOCK, inputs)], /cancel to zero/);
     } finally {
-      await pool.close();
+      team.resize(1, team.sharer);
     }
   });
 });

@@ -1,8 +1,8 @@
 import type { Kernels, Workspace } from '../kernels';
 import { type Program, STEP } from '../program';
-import type { ThreadTeam } from './team';
+import type { SharedBlas } from './shared-blas';
 import type { Library } from './library';
-import { type Arithmetic, arithmeticOf, type NumberKind } from './routines';
+import { type Arithmetic, arithmeticOf, levelOne, type NumberKind } from './routines';
 import { SimdPool } from './simd-pool';
 import { inSinglePrecision } from './single-precision';
 import { runSteps, type ShortSum } from './steps';
@@ -58,12 +58,9 @@ const shortSums =
     return true;
   };
 
-export function blasKernels(library: Library, team: ThreadTeam): Blas {
+export function blasKernels(library: Library, team: SharedBlas): Blas {
   const arithmetic = arithmeticOf(library);
-  const vector = ['void *', 'index'];
-  const ddot = library.routine('cblas_ddot', 'double', ['index', ...vector, ...vector]);
-  const daxpy = library.routine('cblas_daxpy', 'void', ['index', 'double', ...vector, ...vector]);
-  const dscal = library.routine('cblas_dscal', 'void', ['index', 'double', ...vector]);
+  const { dot, axpy, scal } = levelOne(library, 'void *');
   const pool = new SimdPool(library);
 
   function bindAs(
@@ -117,8 +114,8 @@ export function blasKernels(library: Library, team: ThreadTeam): Blas {
   return {
     execute: (program, buffers, complex) => bind(program, buffers, complex)(),
     workspace,
-    dot: (x, y) => ddot(x.length, x, 1, y, 1) as number,
-    axpy: (factor, x, y) => void daxpy(x.length, factor, x, 1, y, 1),
-    scale: (factor, x) => void dscal(x.length, factor, x, 1),
+    dot: (x, y) => team.onVectors('dot', 0, x, y) ?? (dot(x.length, x, 1, y, 1) as number),
+    axpy: (factor, x, y) => void (team.onVectors('axpy', factor, x, y) ?? axpy(x.length, factor, x, 1, y, 1)),
+    scale: (factor, x) => void (team.onVectors('scale', factor, x, x) ?? scal(x.length, factor, x, 1)),
   };
 }

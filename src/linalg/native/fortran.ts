@@ -1,11 +1,11 @@
 import { widthOf } from '../matrix';
 import { Pool } from '../pool';
-import type { ThreadTeam } from './team';
+import type { SharedBlas } from './shared-blas';
 import type { Library } from './library';
 
-/** Stands for a work array and its length, which LAPACK is asked for. */
+/** Stands for a call's one work array and its length, which LAPACK is asked for. */
 export class Work {
-  constructor(readonly entries: 'real' | 'complex' | 'integer') {}
+  constructor(readonly isComplex: boolean) {}
 }
 
 export type Plain = string | number | Float64Array;
@@ -25,32 +25,15 @@ export class Fortran {
 
   constructor(
     private readonly library: Library,
-    private readonly team: ThreadTeam,
+    private readonly team: SharedBlas,
   ) {
     this.reserve(1);
   }
 
   /** Returns LAPACK's `info`, which is positive if the matrix defeated the routine. */
   call(name: string, ...args: Argument[]): number {
-    const works = args.filter((arg) => arg instanceof Work);
-    if (works.length === 0) return this.invoke(name, args as Plain[]);
-    const answers = works.map(() => this.pool.take(2).fill(0));
-    const withWork = (arrays: Float64Array[], lengths: number[]): Plain[] => {
-      const plain: Plain[] = [];
-      let next = 0;
-      for (const arg of args) {
-        if (arg instanceof Work) plain.push(arrays[next], lengths[next++]);
-        else plain.push(arg);
-      }
-      return plain;
-    };
     try {
-      this.invoke(name, withWork(answers, Array<number>(works.length).fill(-1)));
-      const lengths = answers.map((answer, i) =>
-        works[i].entries === 'integer' ? new Int32Array(answer.buffer, answer.byteOffset, 1)[0] : Math.ceil(answer[0]),
-      );
-      const arrays = lengths.map((length, i) => this.pool.take(length * widthOf(works[i].entries === 'complex')));
-      return this.invoke(name, withWork(arrays, lengths));
+      return this.invoke(name, this.withWork(name, args));
     } finally {
       this.pool.reset(0);
     }
@@ -58,26 +41,28 @@ export class Fortran {
 
   /** Independent calls, shared among the threads. `work` is in multiplications; `args` may take scratch arrays. */
   callAll(
-    calls: readonly { name: string; work: number; args(take: (length: number) => Float64Array): Plain[] }[],
+    calls: readonly { name: string; work: number; args(take: (length: number) => Float64Array): Argument[] }[],
   ): number[] {
+    const take = (length: number): Float64Array => this.pool.take(length);
+    // On one thread the calls follow each other, and can use the same scratch memory.
+    if (this.team.count === 1) return calls.map(({ name, args }) => this.call(name, ...args(take)));
     this.reserve(calls.length);
     try {
-      // On one thread the calls follow each other, and can use the same scratch memory.
-      if (this.team.count === 1) {
-        return calls.map(({ name, args }) => {
-          this.pool.reset(0);
-          return this.invoke(
-            name,
-            args((length) => this.pool.take(length)),
-          );
-        });
-      }
-      const lists = calls.map(({ args }) => args((length) => this.pool.take(length)));
+      const lists = calls.map(({ name, args }) => this.withWork(name, args(take)));
       this.team.callAll(calls.map(({ name, work }, i) => ({ name, work, pointers: this.pointers(name, lists[i], i) })));
       return calls.map(({ name }, i) => this.info(name, lists[i], i));
     } finally {
       this.pool.reset(0);
     }
+  }
+
+  private withWork(name: string, args: readonly Argument[]): readonly Plain[] {
+    const work = args.find((arg) => arg instanceof Work);
+    if (!work) return args as Plain[];
+    const [at, answer] = [args.indexOf(work), this.pool.take(2).fill(0)];
+    this.invoke(name, args.toSpliced(at, 1, answer, -1) as Plain[]);
+    const length = Math.ceil(answer[0]);
+    return args.toSpliced(at, 1, this.pool.take(length * widthOf(work.isComplex)), length) as Plain[];
   }
 
   private reserve(calls: number): void {

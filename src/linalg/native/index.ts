@@ -1,8 +1,9 @@
 import { isAbsolute } from 'node:path';
 import type * as Koffi from 'koffi';
 import type { Kernels } from '../kernels';
+import { team } from '../team';
 import { blasKernels } from './blas';
-import { ThreadTeam } from './team';
+import { SharedBlas } from './shared-blas';
 import { lapackKernels } from './lapack';
 import { Library } from './library';
 import { candidateLibraries } from './locate';
@@ -12,7 +13,7 @@ import { withSmallInWasm } from './small';
 export interface NativeKernels extends Kernels {
   /** Otherwise it stays on one thread, and no other thread of the process may use the library. */
   readonly isThreadSafe: boolean;
-  /** `script` is the built `team-thread.ts`, if that does not lie beside this code. */
+  /** Of the `team`. */
   setThreads(count: number, script?: string): void;
 }
 
@@ -41,16 +42,16 @@ function withPoolsOfOne<T>(load: () => T): T {
 export function nativeKernels(koffi: typeof Koffi, path: string): NativeKernels {
   const library = new Library(koffi, path);
   library.setThreads(1);
-  const [team, { isThreadSafe }] = [new ThreadTeam(library), library];
-  const blas = blasKernels(library, team);
+  const [shared, { isThreadSafe }] = [new SharedBlas(library), library];
+  const blas = blasKernels(library, shared);
   const kernels: NativeKernels = {
     name: 'native',
     description: library.describe(),
     isThreadSafe,
-    threads: () => team.count,
-    setThreads: (count, script) => team.resize(isThreadSafe ? count : 1, script),
+    threads: () => shared.count,
+    setThreads: (count, script) => team.resize(isThreadSafe ? count : 1, shared, script),
     ...blas,
-    ...lapackKernels(library, team, blas.dot),
+    ...lapackKernels(library, shared, blas.dot),
   };
   selfTest(library, kernels);
   return kernels;

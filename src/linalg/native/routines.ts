@@ -72,6 +72,17 @@ export class Arithmetic {
   }
 }
 
+/** On vectors of doubles, which are given as arrays (`void *`) or by address. */
+export function levelOne(library: Library, pointer: string): Record<'dot' | 'axpy' | 'scal' | 'copy', Routine> {
+  const vector = [pointer, 'index'];
+  return {
+    dot: library.routine('cblas_ddot', 'double', ['index', ...vector, ...vector]),
+    axpy: library.routine('cblas_daxpy', 'void', ['index', 'double', ...vector, ...vector]),
+    scal: library.routine('cblas_dscal', 'void', ['index', 'double', ...vector]),
+    copy: library.routine('cblas_dcopy', 'void', ['index', ...vector, ...vector]),
+  };
+}
+
 /** Each kind is looked up when it is first needed. */
 export function arithmeticOf(library: Library): (kind: NumberKind) => Arithmetic {
   const known: Partial<Record<NumberKind, Arithmetic>> = {};

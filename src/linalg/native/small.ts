@@ -1,6 +1,6 @@
 // Work so small that a call into BLAS or LAPACK takes longer than the arithmetic does in WebAssembly.
 import { spareAddressSpace } from '../address-space';
-import { asColumns, type Eigenrows, type Kernels } from '../kernels';
+import { asColumns, type Kernels } from '../kernels';
 import type { Matrix } from '../matrix';
 import type { Program } from '../program';
 import { wasmKernels } from '../wasm';
@@ -22,11 +22,13 @@ export function withSmallInWasm<Native extends Kernels>(native: Native): Native 
   // The heap of `wasm` would keep much of a limited address space for good.
   if (spareAddressSpace() < Infinity) return native;
   const forSize = (a: Matrix, most: number): Kernels => (a.data.length <= most ? wasmKernels() : native);
-  function eigenrows(matrices: readonly Matrix[]): Eigenrows[] {
-    const isSmall = (a: Matrix): boolean => a.data.length <= SMALL.eigh;
-    const large = native.eigenrows(matrices.filter((a) => !isSmall(a)));
-    return matrices.map((a) => (isSmall(a) ? wasmKernels().eigenrows([a])[0] : large.shift()!));
-  }
+  const bySize =
+    <T>(most: number, small: (a: Matrix) => T, large: (matrices: Matrix[]) => T[]) =>
+    (matrices: readonly Matrix[]): T[] => {
+      const found = large(matrices.filter(({ data }) => data.length > most));
+      return matrices.map((a) => (a.data.length > most ? found.shift()! : small(a)));
+    };
+  const eigenrows = bySize(SMALL.eigh, (a) => wasmKernels().eigenrows([a])[0], native.eigenrows);
   const own: Partial<Kernels> = {
     execute: (program, buffers, complex) =>
       (isFine(program, buffers, complex) ? wasmKernels() : native).execute(program, buffers, complex),
@@ -44,6 +46,8 @@ export function withSmallInWasm<Native extends Kernels>(native: Native): Native 
       };
     },
     qr: (a) => forSize(a, SMALL.qr).qr(a),
+    qrs: bySize(SMALL.qr, (a) => wasmKernels().qr(a), native.qrs),
+    svds: bySize(SMALL.svd, () => undefined, native.svds!),
     svd: (a, algorithm) => forSize(a, SMALL.svd).svd(a, algorithm),
     singularValues: (a) => forSize(a, SMALL.svd).singularValues(a),
     eigh: (a) => asColumns(eigenrows([a])[0]),

@@ -8,6 +8,7 @@ import {
   type Lq,
   lqFrom,
   NotConverged,
+  type Qr,
   type Svd,
   type Workspace,
 } from '../kernels';
@@ -62,7 +63,7 @@ class WasmKernels implements Kernels {
     else for (let i = 0; i < x.length; i++) x[i] *= factor;
   }
 
-  qr(a: Matrix): { q: Matrix; r: Matrix } {
+  qr(a: Matrix): Qr {
     const { heap } = this;
     const { rows, cols, complex } = a;
     const rank = Math.min(rows, cols);
@@ -72,6 +73,10 @@ class WasmKernels implements Kernels {
       heap.enter().qr(rows, cols, input, q, r, sizeOf(complex));
       return { q: this.matrixAt(q, rows, rank, complex), r: this.matrixAt(r, rank, cols, complex) };
     });
+  }
+
+  qrs(matrices: readonly Matrix[]): Qr[] {
+    return matrices.map((a) => this.qr(a));
   }
 
   orthonormalRows(a: Matrix): Matrix {

@@ -12,12 +12,11 @@ import { Run, type RunOptions } from '../run';
 import { WorkCache } from '../storage/work-cache';
 import { spread } from './spread';
 import { notStored, Store } from '../storage/store';
-import { ThreadPool } from './thread-pool';
 import { EMPTY_TRACE, traced } from '../results/trace';
 import { forgetUnfinished, noteUnfinished, thisProcess, type Unfinished } from '../storage/unfinished';
 
-export interface DriveOptions extends Pick<RunOptions, 'file' | 'out' | 'threads' | 'isFresh'>, Pacing {
-  /** How many cores to use: for the points of a scan, or else for the solver's jobs, unless `threads` are given. */
+export interface DriveOptions extends Pick<RunOptions, 'file' | 'out' | 'isFresh'>, Pacing {
+  /** How many cores to use for the points of a scan. */
   readonly threadCount?: number;
   /** Whether to store the result. */
   readonly save: boolean;
@@ -80,7 +79,7 @@ async function solve(
   const chains = run.load();
   const count = run.experiment.coordinates.length;
   if (run.done > 0) onNote?.(`${run.done} of ${count} ${count === 1 ? 'point' : 'points'} taken from an earlier run`);
-  if (threadCount > 1 && !options.threads && run.chains().length > 1) {
+  if (threadCount > 1 && run.chains().length > 1) {
     if (cache && chains.length > 0 && !(await pace(run, run.preparing(), options, pass))) return;
     await spread(run, chains, { ...options, threadCount, cache }, pass);
     run.refuseIfAllAreBad();
@@ -96,9 +95,8 @@ export async function drive(experiment: ReadExperiment, given: DriveOptions): Pr
   const { file, out, save, keeping, isFresh, threadCount = 1 } = options;
   const [store, backend] = [new Store(file, out), kernels().name];
   if (save || keeping) requireOwn(store);
-  const pool = new ThreadPool(threadCount);
   const cache = keeping && new WorkCache(experiment, { file, out, backend }, keeping, options.onNote);
-  const run = new Run(experiment, { file, out, threads: options.threads ?? pool, cache, isFresh, keepsState: save });
+  const run = new Run(experiment, { file, out, cache, isFresh, keepsState: save });
   const started = new Date().toISOString();
   const order = keeping?.purpose !== 'measure' &&
     keeping && { ...experiment.inputs.source, backend, threads: threadCount, keeping };
@@ -126,8 +124,6 @@ export async function drive(experiment: ReadExperiment, given: DriveOptions): Pr
     if (error instanceof InputError) forget();
     if (error instanceof InputError || error instanceof NothingToMeasure) throw error;
     failure = failureMessage(error);
-  } finally {
-    await pool.close();
   }
 
   const isStopped = failure === undefined && !run.isWhole;

@@ -5,7 +5,6 @@ import type { RunRequest } from './protocol';
 import { type ReadExperiment, readSource } from '../input/read';
 import { Run, type RunOptions } from '../run';
 import { WorkCache } from '../storage/work-cache';
-import { ThreadPool } from './thread-pool';
 
 /** Reads the text of a request, and takes up its back end. Throws `InputError`. */
 export function experimentFor(
@@ -21,7 +20,6 @@ export function experimentFor(
 export interface Share {
   readonly run: Run;
   readonly cache: WorkCache | undefined;
-  readonly pool: ThreadPool;
 }
 
 export function shareOf(
@@ -33,6 +31,5 @@ export function shareOf(
   const [experiment, { file, keeping }] = [experimentFor(request, choose), request];
   const cache =
     keeping && new WorkCache(experiment, { file, out: options.out, backend: kernels().name }, keeping, onNote);
-  const pool = new ThreadPool(request.threads);
-  return { run: new Run(experiment, { ...options, file, cache, threads: pool }), cache, pool };
+  return { run: new Run(experiment, { ...options, file, cache }), cache };
 }

@@ -1,17 +1,27 @@
-// One thread of a pool. It answers tasks until it is ended.
-import { workerData } from 'node:worker_threads';
+// A thread of the team. It works until it is ended.
+import { receiveMessageOnPort, workerData } from 'node:worker_threads';
+import type * as Koffi from 'koffi';
 import { chooseKernels, useKernels } from '../../linalg/backend';
 import { inside, isClosed } from '../../linalg/gate';
+import { Library } from '../../linalg/native/library';
+import { Member } from '../../linalg/native/tasks';
+import { ANSWERED, POSTED, signal, type ThreadSetup, waitWhile } from '../../linalg/team';
 import { JOBS } from '../../methods/jobs';
 import { packed, unpacked } from '../../tensor/plain';
-import type { Answer, Task, ThreadSetup } from './thread-protocol';
+import type { Answer, Order } from './shared-jobs';
 
-const { backend, gate, port, answered } = workerData as ThreadSetup;
-inside(gate, () => useKernels(chooseKernels(backend)));
+const setup = workerData as ThreadSetup;
+const { blas, gate, control, port } = setup;
+// eslint-disable-next-line @typescript-eslint/no-require-imports -- it must load inside the gate
+const member = blas
+  ? inside(gate, () => new Member(new Library(require('koffi') as typeof Koffi, blas), setup))
+  : undefined;
+let inUse: Order['backend'] | undefined;
 
 /** Undefined if the gate closes first. */
-function answer({ job, index, input }: Task): Answer | undefined {
+function answer({ backend, job, index, input }: Order): Answer | undefined {
   try {
+    if (backend !== inUse) useKernels(chooseKernels((inUse = backend)));
     const work = JOBS.find(({ name }) => name === job)!.run(unpacked(input) as never);
     while (!isClosed(gate)) {
       const { done, value } = work.next();
@@ -23,10 +33,14 @@ function answer({ job, index, input }: Task): Answer | undefined {
   }
 }
 
-port.on('message', (task: Task) => {
-  const message = inside(gate, () => answer(task));
-  if (!message) return;
-  port.postMessage(message);
-  Atomics.add(answered, 0, 1);
-  Atomics.notify(answered, 0);
-});
+while (!isClosed(gate)) {
+  const seen = Atomics.load(control, POSTED);
+  // Tasks need no gate: the thread that could close it is waiting for them.
+  member?.work();
+  const order = receiveMessageOnPort(port)?.message as Order | undefined;
+  const message = order && inside(gate, () => answer(order));
+  if (message) {
+    port.postMessage(message);
+    signal(control, ANSWERED);
+  } else waitWhile(control, POSTED, seen);
+}

@@ -128,11 +128,7 @@ export async function runTask(
   };
   try {
     const { order } = submission;
-    const { run, cache, pool } = shareOf(
-      { ...order, keeping: keepingOn(order) },
-      { out: order.out, keepsState: true },
-      log,
-    );
+    const { run, cache } = shareOf({ ...order, keeping: keepingOn(order) }, { out: order.out, keepsState: true }, log);
     log(`on ${kernels().name}, within ${formatBytes(allowedMemory())} of memory`);
     for (const chain of submission.round(round).tasks[task]) {
       try {
@@ -148,7 +144,6 @@ export async function runTask(
       }
       for (const { code, message } of cache!.warnings.splice(0)) if (code === 'no-checkpoint') blame(message);
     }
-    await pool.close();
   } catch (error) {
     blame(failureMessage(error));
   }

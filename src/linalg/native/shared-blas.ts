@@ -1,25 +1,25 @@
-import { join } from 'node:path';
-import { Worker } from 'node:worker_threads';
-import { collectInPlace } from '../busy-cores';
-import { closeGate, type Gate, openGate } from '../gate';
 import { Pool } from '../pool';
 import { type Program, STEP } from '../program';
 import {
-  type TeamSetup,
+  type Board,
   DONE,
   FAILED,
-  Member,
-  SHARED_ROUTINES,
-  stepsIn,
-  TASK_ENTRIES,
+  MOST_BASES,
+  POSTED,
+  type Sharer,
+  signal,
+  TABLE_ENTRIES,
+  team,
   UNCLAIMED,
+  type VectorOperation,
   waitWhile,
-} from './team-protocol';
+} from '../team';
 import type { Library } from './library';
 import type { Arithmetic } from './routines';
+import { Member, SHARED, stepsIn, TASK_ENTRIES } from './tasks';
 
-/** Pages that are never touched cost nothing. */
-const [TABLE_ENTRIES, MOST_BASES] = [2 ** 23, 2 ** 17];
+/** The doubles of a vector that are worth a task. */
+const LEAST_PIECE = 2 ** 15;
 
 /** In multiplications. Less than this in all is not worth the handing out. */
 const LEAST_SHARED = 2 ** 19;
@@ -39,46 +39,59 @@ interface Task {
   write(table: Float64Array, at: number): void;
 }
 
-interface Team {
-  readonly control: Int32Array;
-  readonly table: Float64Array;
-  readonly bases: Float64Array;
+/** This thread's place at a board, and the tasks that its table holds. */
+interface Lead {
+  readonly board: Board;
   readonly leader: Member;
-  readonly workers: readonly Worker[];
-  readonly gate: Gate;
-  /** What the table holds. */
   written: readonly Task[];
 }
 
+const callOf = (name: string, entries: readonly number[], work: number): Task => ({
+  work,
+  calls: 1,
+  entries: entries.length,
+  kind: SHARED.indexOf(name),
+  write: (table, at) => table.set(entries, at),
+});
+
 /**
- * The threads of the native back end. Small blocks are shared among threads of its own, each with a BLAS on one
- * thread. A block too large to leave to one of them runs alone, on the threads of BLAS. So at most `count` are busy.
+ * The work of the native back end, as tasks for the team. Small blocks are shared among its threads, each with a BLAS on
+ * one thread. A block too large to leave to one of them runs alone, on the threads of BLAS. So at most `count` are busy.
  */
-export class ThreadTeam {
-  count = 1;
-  private script = join(__dirname, 'team.js');
+export class SharedBlas implements Sharer {
   private inBlas = 1;
-  private team: Team | undefined;
+  private lead: Lead | undefined;
   private readonly scratch = new Pool();
   /** Keeps scratch arrays alive while only their addresses are in use. */
   private readonly held: Float64Array[] = [];
 
   constructor(private readonly library: Library) {}
 
-  /** `script` is the built `team-thread.ts`. */
-  resize(count: number, script = this.script): void {
-    if (count !== this.count && this.team) {
-      closeGate(this.team.gate);
-      for (const worker of this.team.workers) void worker.terminate();
-      this.team = undefined;
-    }
-    [this.count, this.script] = [count, script];
-    this.useBlas(1);
+  get path(): string {
+    return this.library.path;
   }
 
-  /** Before a call on this thread alone: gives BLAS as many threads as so many multiplications can use. */
+  get count(): number {
+    return team.sharer === this ? team.count : 1;
+  }
+
   prepare(work: number): void {
-    if (this.count > 1) this.useBlas(Math.min(this.count, Math.max(1, Math.floor(work / LEAST_IN_BLAS))));
+    const threads = Math.min(this.count, Math.max(1, Math.floor(work / LEAST_IN_BLAS)));
+    if (threads !== this.inBlas) this.library.setThreads((this.inBlas = threads));
+  }
+
+  /** The pieces depend only on the length and the number of threads, and so does the rounding of a sum. */
+  onVectors(operation: VectorOperation, factor: number, x: Float64Array, y: Float64Array): number | undefined {
+    const length = Math.min(x.length, y.length);
+    if (length < 2 * LEAST_PIECE || this.count === 1) return undefined;
+    const piece = Math.max(LEAST_PIECE, 8 * Math.ceil(length / (8 * this.count)));
+    const [from, to, tasks] = [this.library.address(x), this.library.address(y), [] as Task[]];
+    for (let at = 0; at < length; at += piece)
+      tasks.push(callOf(operation, [Math.min(piece, length - at), factor, from + 8 * at, to + 8 * at], piece));
+    this.prepare(0);
+    this.share(tasks);
+    const { table } = team.started();
+    return tasks.reduce((sum, _, i) => sum + table[table[TASK_ENTRIES * i] + 1], 0);
   }
 
   /** Undefined if the program is better run on this thread. */
@@ -97,7 +110,7 @@ export class ThreadTeam {
     );
     return () => {
       const copies = Array.from({ length: this.count }, () => this.library.address(this.hold(scratchLength)));
-      this.started().bases.set([bases.length, program.isScratchPrivate ? program.scratch : -1, ...bases, ...copies]);
+      team.started().bases.set([bases.length, program.isScratchPrivate ? program.scratch : -1, ...bases, ...copies]);
       try {
         for (const tasks of stages) this.run(tasks);
       } finally {
@@ -107,22 +120,14 @@ export class ThreadTeam {
     };
   }
 
-  /** Independent calls of a routine of `SHARED_ROUTINES`. */
+  /** Independent calls of a routine of `SHARED`. */
   callAll(calls: readonly { name: string; pointers: readonly number[]; work: number }[]): void {
-    if (this.count === 1 || calls.reduce((sum, { work }) => sum + work, 0) < LEAST_SHARED) {
+    if (calls.reduce((sum, { work }) => sum + work, 0) < LEAST_SHARED) {
       this.prepare(0);
       for (const { name, pointers } of calls) this.library.fortran(name, pointers.length)(...pointers);
       return;
     }
-    this.run(
-      calls.map(({ name, pointers, work }) => ({
-        work,
-        calls: 1,
-        entries: pointers.length,
-        kind: SHARED_ROUTINES.indexOf(name),
-        write: (table: Float64Array, at: number): void => table.set(pointers, at),
-      })),
-    );
+    this.run(calls.map(({ name, pointers, work }) => callOf(name, pointers, work)));
   }
 
   private hold(length: number): Float64Array {
@@ -140,15 +145,17 @@ export class ThreadTeam {
       total -= top.work;
     }
     if (waiting.length === 0) return;
-    this.useBlas(1);
+    this.prepare(0);
     this.share(waiting);
   }
 
   private share(tasks: readonly Task[]): void {
-    const team = this.started();
-    const { control, table, leader } = team;
+    const board = team.started();
+    if (this.lead?.board !== board)
+      this.lead = { board, leader: new Member(this.library, { ...board, member: 0 }), written: [] };
+    const [{ control, table }, { leader, written }] = [board, this.lead];
     // A Krylov solve runs the same tasks again and again.
-    if (tasks.length !== team.written.length || tasks.some((task, i) => task !== team.written[i])) {
+    if (tasks.length !== written.length || tasks.some((task, i) => task !== written[i])) {
       tasks.reduce(
         (at, task, i) => {
           table.set([at, at + task.entries, task.kind], TASK_ENTRIES * i);
@@ -157,37 +164,14 @@ export class ThreadTeam {
         },
         STEP.doubles * Math.ceil((TASK_ENTRIES * tasks.length) / STEP.doubles),
       );
-      team.written = tasks;
+      this.lead.written = tasks;
     }
     if (tasks.length === 1) return leader.run(0);
     Atomics.store(control, DONE, 0);
     Atomics.store(control, UNCLAIMED, tasks.length);
-    Atomics.notify(control, UNCLAIMED, tasks.length - 1);
+    signal(control, POSTED, tasks.length - 1);
     leader.work();
     for (let done; (done = Atomics.load(control, DONE)) < tasks.length;) waitWhile(control, DONE, done);
     if (Atomics.exchange(control, FAILED, 0)) throw new Error('a thread failed in a call to BLAS');
-  }
-
-  private useBlas(count: number): void {
-    if (count !== this.inBlas) this.library.setThreads((this.inBlas = count));
-  }
-
-  private started(): Team {
-    if (this.team) return this.team;
-    collectInPlace();
-    const [{ library }, gate] = [this, openGate()];
-    const control = new Int32Array(new SharedArrayBuffer(256));
-    const [table, bases] = [TABLE_ENTRIES, MOST_BASES].map(
-      (length) => new Float64Array(new SharedArrayBuffer(8 * length)),
-    );
-    const workers = Array.from({ length: this.count - 1 }, (_, k) => {
-      const workerData: TeamSetup = { path: library.path, gate, control, table, bases, member: k + 1 };
-      // A thread that fails to start claims no task, and the others do its share.
-      const worker = new Worker(this.script, { workerData, execArgv: [] }).on('error', () => {});
-      worker.unref();
-      return worker;
-    });
-    const leader = new Member(library, { control, table, bases, member: 0 });
-    return (this.team = { control, table, bases, leader, workers, gate, written: [] });
   }
 }
