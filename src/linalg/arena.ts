@@ -1,7 +1,7 @@
 // Memory for the tensors that one step of a sweep makes and drops. Left to the garbage collector, each costs page
 // faults, and every 64 MB of them a full collection.
 import { Pool } from './pool';
-import { cleared, copyInto } from './team';
+import { cleared, copyInto, team } from './team';
 
 /** The tests set this, so that a tensor which outlives its arena cannot go unnoticed. */
 const IS_CHECKED = process.env.TN_CHECK_ARENA !== undefined;
@@ -24,7 +24,9 @@ export const doubles = (length: number): Float64Array =>
 
 /** As `doubles`, filled from an array. */
 export const copyOf = (data: Float64Array): Float64Array =>
-  current ? copyInto(current.take(data.length), data) : data.slice();
+  current || team.count > 1
+    ? copyInto(current?.take(data.length) ?? new Float64Array(data.length), data)
+    : data.slice();
 
 /** What `work` makes outlives the arena in use. It must copy what it keeps of its inputs. */
 export const lasting = <T>(work: () => T): T => using(undefined, work);

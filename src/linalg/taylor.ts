@@ -17,7 +17,7 @@ const MOST_TERMS = 64;
 const LONGEST_TERM = 1e3;
 
 /** The polynomial p(origin + unit * s), in s. */
-export function substituted(polynomial: readonly number[], origin: number, unit: number): number[] {
+function substituted(polynomial: readonly number[], origin: number, unit: number): number[] {
   const moved = [...polynomial];
   for (let k = 0; k < moved.length; k++) for (let m = moved.length - 2; m >= k; m--) moved[m] += origin * moved[m + 1];
   return moved.map((coefficient, m) => coefficient * unit ** m);

@@ -58,7 +58,7 @@ class SiteAlgebra {
 }
 
 /** Adds up terms in normal form as they come. */
-export class NormalTotals extends Totals {
+class NormalTotals extends Totals {
   constructor(
     table: FactorTable,
     private readonly expansions: (factors: readonly Factor[]) => Expansion[],

@@ -1,5 +1,6 @@
 // Whether a Hamiltonian keeps the total spin, and the space of its multiplets.
 import { complex, ONE } from '../linalg/complex';
+import { once } from '../tensor/cache';
 import { LocalOperator } from './local-operator';
 import { haveSpin, isScalar, SZ, TOTAL_SPIN } from './multiplets';
 import { NormalForm } from './normal-form';
@@ -12,14 +13,14 @@ import type { QuantumSystem } from './system';
 const commutators = new WeakMap<LocalOperator, WeakMap<Site, LocalOperator>>();
 
 function commutatorOn(site: Site, operator: LocalOperator): LocalOperator {
-  const known = commutators.get(operator) ?? commutators.set(operator, new WeakMap()).get(operator)!;
+  const known = once(commutators, operator, () => new WeakMap());
   const { Sp } = site.operators;
   const made = (): LocalOperator =>
     LocalOperator.sum([
       [ONE, Sp.times(operator)],
       [complex(-1), operator.times(Sp)],
     ]);
-  return known.get(site) ?? known.set(site, made()).get(site)!;
+  return once(known, site, made);
 }
 
 /** [S+, sum]. For a Hermitian sum it vanishes only if the sum commutes with all of the total spin. */

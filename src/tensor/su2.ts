@@ -1,4 +1,5 @@
 // Coupling coefficients of SU(2), in the convention of Condon and Shortley. Every spin and projection is given doubled.
+import { once } from './cache';
 
 const factorials = [1n];
 
@@ -25,7 +26,7 @@ function racahSum(square: Fraction, least: number, most: number, term: (z: numbe
   return top < 0n ? -size : size;
 }
 
-export const isTriangle = (a: number, b: number, c: number): boolean =>
+const isTriangle = (a: number, b: number, c: number): boolean =>
   c >= Math.abs(a - b) && c <= a + b && (a + b + c) % 2 === 0;
 
 /** -j, ..., j */
@@ -40,7 +41,7 @@ function remembered<Args extends number[]>(f: (...args: Args) => number): (...ar
   const known = new Map<string, number>();
   return (...args) => {
     const key = args.join();
-    return known.get(key) ?? known.set(key, f(...args)).get(key)!;
+    return once(known, key, () => f(...args));
   };
 }
 

@@ -38,7 +38,7 @@ export interface Cooled {
 }
 
 /** Changes that shrink by a constant ratio add up to a geometric series. */
-export function leftToChange(history: readonly number[]): number {
+function leftToChange(history: readonly number[]): number {
   if (history.length < 3) return Infinity;
   const [earlier, last] = [-3, -2].map((at) => Math.abs(history.at(at + 1)! - history.at(at)!));
   const ratio = Math.min(last / earlier || 0, 0.99);

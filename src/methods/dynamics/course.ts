@@ -156,7 +156,7 @@ export function* courseOf(problem: TimedProblem, schemes: readonly Scheme[]): So
 }
 
 /** When the first step begins that is too long to follow the drive, if any is. */
-export function* firstRoughStep({ system, drive }: TimedProblem, { legs }: Course): Solving<number | undefined> {
+export function* firstCoarseStep({ system, drive }: TimedProblem, { legs }: Course): Solving<number | undefined> {
   if (!drive.varying) return undefined;
   const end = legs.at(-1)?.at(-1)?.to ?? 0;
   const [variations, landmarks] = [new Variations(drive, system), yield* landmarksOf(drive, end)];

@@ -2,6 +2,7 @@
 import { NormalForm } from '../../model/normal-form';
 import { sizeOfTerm, type Term } from '../../model/operator-sum';
 import { type Drive, energyScales, type QuantumSystem, rateTerms } from '../../model/system';
+import { once } from '../../tensor/cache';
 import { momentOf } from './clock';
 
 /** The inner Lobatto points. They are irrational, so no wave is in step with them. */
@@ -67,7 +68,7 @@ export class Variations {
     const totals = new Map<string, { re: number; im: number; factors: Term['factors'] }>();
     samples.forEach((sample, k) => {
       for (const [key, { coefficient, factors }] of sample) {
-        const total = totals.get(key) ?? totals.set(key, { re: 0, im: 0, factors }).get(key)!;
+        const total = once(totals, key, () => ({ re: 0, im: 0, factors }));
         total.re += weights[k] * coefficient.re;
         total.im += weights[k] * coefficient.im;
       }

@@ -9,7 +9,7 @@ import {
   couplingOf,
   type Course,
   evenCourse,
-  firstRoughStep,
+  firstCoarseStep,
   followingCourse,
   inPairs,
   type TimedProblem,
@@ -68,7 +68,7 @@ export function looserThan(
 const NOTABLE_START = 1e-10;
 
 /** The error of a truncated run over its distance from one that has lost more, given the amplitudes that they lost. */
-export const truncationReach = (own: number, other: number): number => (other > 1.5 * own ? own / (other - own) : 2);
+const truncationReach = (own: number, other: number): number => (other > 1.5 * own ? own / (other - own) : 2);
 
 /** Of a lost amplitude, about this share of an operator's norm shows in its mean; in an entropy, more. */
 const VISIBLE = { mean: 0.15, entropy: 0.4, drivenEnergy: 0.03 };
@@ -123,12 +123,12 @@ function* secondCourse({ problem, outcome, report }: Solved<Evolving>, law: Powe
   const isShort = places.at(-1)! < legs.length;
   if (isShort) stretches.push(stretchOf(settings.time!, problem.settings.time!, settings.dt!));
   const longer = evenCourse(stretches, scheme);
-  if ((yield* firstRoughStep(problem, longer)) === undefined)
+  if ((yield* firstCoarseStep(problem, longer)) === undefined)
     return { course: longer, places: isShort ? [...places, legs.length] : places, ratio };
 
-  const rough = yield* firstRoughStep(problem, course);
-  const message = `dt = ${problem.settings.dt} is too long for the drive from time ${Number(rough?.toPrecision(4))} on; leave dt out`;
-  if (rough !== undefined) report(limit('coarse-step', message));
+  const coarse = yield* firstCoarseStep(problem, course);
+  const message = `dt = ${problem.settings.dt} is too long for the drive from time ${Number(coarse?.toPrecision(4))} on; leave dt out`;
+  if (coarse !== undefined) report(limit('coarse-step', message));
   const finer = yield* followingCourse(
     { ...problem, settings: { ...problem.settings, dt: legs[0][0].dt, every: legs[0][0].to } },
     [scheme],

@@ -10,6 +10,7 @@ import type { Mpo } from '../../networks/mpo/mpo';
 import { memberWeights, szOf, uncoupled } from '../../networks/mps/coupled';
 import { schmidtMatrix } from '../../networks/mps/uniform-mps';
 import { VidalMps } from '../../networks/mps/vidal-mps';
+import { once } from '../../tensor/cache';
 import { Leg } from '../../tensor/leg';
 import { outcomes } from '../../tensor/su2';
 import { Tensor } from '../../tensor/tensor';
@@ -48,8 +49,7 @@ export const hasSinglets = ({ sites, sector, hamiltonian, spin, longRange }: Qua
 const mpos = new WeakMap<QuantumSystem, Mpo>();
 
 export const coupledCellMpo = (system: QuantumSystem): Mpo =>
-  mpos.get(system) ??
-  mpos.set(system, buildCoupledMpo(withoutOffset(system.hamiltonian), system.sites, true)).get(system)!;
+  once(mpos, system, () => buildCoupledMpo(withoutOffset(system.hamiltonian), system.sites, true));
 
 /** The closed path of twice the spins at the bonds, from `first`, with the least sum. */
 function lowestPath(spins: readonly number[], first: number): number[] | undefined {

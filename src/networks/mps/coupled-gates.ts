@@ -4,6 +4,7 @@ import { widthOf } from '../../linalg/matrix';
 import { combinations } from '../../model/lattice';
 import { multipletsOf } from '../../model/multiplets';
 import type { Space } from '../../model/space';
+import { once } from '../../tensor/cache';
 import { arrange } from '../../tensor/arrange';
 import { statesOf } from '../../tensor/entries';
 import type { Fusion } from '../../tensor/layout';
@@ -45,7 +46,7 @@ const couplings = new WeakMap<Fusion, Map<string, Component[][]>>();
 /** Between the paths of one fused sector, row by row, with a real and an imaginary part for each. */
 function faceOf(gate: Tensor, space: Space, first: number, sector: number, left: number): Float64Array {
   const { rows, byRow } = gate.layout;
-  const known = couplings.get(rows) ?? couplings.set(rows, new Map()).get(rows)!;
+  const known = once(couplings, rows, () => new Map());
   const key = [sector, left, ...rows.legs.map((_, k) => space.sites.indexOf(space.sites[first + k]))].join();
   if (!known.has(key))
     known.set(
@@ -79,7 +80,7 @@ export function underCoupledGate(gate: Tensor, given: Tensor, space: Space, firs
   const block = arrange(given.promoted(gate.complex), names, ['right', 'left']);
   const { cols, byCol } = block.layout;
   const [rights, lefts] = cols.legs;
-  const known = faces.get(gate) ?? faces.set(gate, new Map()).get(gate)!;
+  const known = once(faces, gate, () => new Map());
   const result = block.scaled(0);
   const [source, target, width] = [block.data, result.data, widthOf(block.complex)];
   cols.sectors.forEach((sector, combination) => {
@@ -87,7 +88,7 @@ export function underCoupledGate(gate: Tensor, given: Tensor, space: Space, firs
     if (!own) return;
     const [right, left] = [Math.floor(combination / lefts.dims.length), combination % lefts.dims.length];
     const spin = space.spinOf(lefts.charges[left]);
-    const bySector = known.get(spin) ?? known.set(spin, []).get(spin)!;
+    const bySector = once(known, spin, () => []);
     const face = (bySector[own.row] ??= faceOf(gate, space, first, own.row, spin));
     const [start, stride] = [width * (own.offset + cols.offsets[combination]), width * own.cols];
     const length = width * rights.dims[right] * lefts.dims[left];

@@ -6,6 +6,7 @@ import { widthOf } from '../../linalg/matrix';
 import { multipletsOf, SZ } from '../../model/multiplets';
 import type { Sector } from '../../model/sector';
 import { Space } from '../../model/space';
+import { once } from '../../tensor/cache';
 import { arrange } from '../../tensor/arrange';
 import { contract } from '../../tensor/contract';
 import { gram } from '../../tensor/entries';
@@ -122,9 +123,9 @@ const memberSpaces = new WeakMap<Space, Map<number, Space>>();
 
 /** One object for each coupled space and Sz, so that its states can be compared. */
 function memberSpace(coupled: Space, sz: number): Space {
-  const known = memberSpaces.get(coupled) ?? memberSpaces.set(coupled, new Map()).get(coupled)!;
+  const known = once(memberSpaces, coupled, () => new Map());
   const sector = coupled.sector.with(coupled.spinPlace, { quantity: SZ, total: sz });
-  return known.get(sz) ?? known.set(sz, new Space(coupled.sites, sector, coupled.infinite, coupled.symmetry)).get(sz)!;
+  return once(known, sz, () => new Space(coupled.sites, sector, coupled.infinite, coupled.symmetry));
 }
 
 export const szOf = (sector: Sector): number | undefined => sector.find(({ quantity }) => quantity === SZ)?.total;

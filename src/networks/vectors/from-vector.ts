@@ -36,7 +36,7 @@ function listingTensors({ basis: { space } }: StateVector, half: HalfBasis): { t
 }
 
 /** The same state as a chain of tensors, in no canonical form. */
-export function vectorAsChain(state: StateVector): Tensor[] {
+function vectorAsChain(state: StateVector): Tensor[] {
   const [left, right] = [state.basis.left, state.basis.right].map((half) => listingTensors(state, half));
   const middle = Tensor.zeros({ left: left.inner }, { bond: right.inner }, state.complex);
   const blocks = blocksOf(state);

@@ -69,8 +69,8 @@ export class Starts {
   /** Only its last point is needed, and those that lead to it. Its work is kept beside that of this file. */
   private *solved(name: string): Solving<Start> {
     const other = this.experiment.inputs.starts.get(name)!;
-    const { file, out, threads, isFresh, cache } = this.options;
-    const options = { file, out, threads, isFresh, cache: cache?.forStart(other), keepsState: cache !== undefined };
+    const { file, out, isFresh, cache } = this.options;
+    const options = { file, out, isFresh, cache: cache?.forStart(other), keepsState: cache !== undefined };
     const run = this.runOf(other, options);
     try {
       for (const event of run.events(run.load([run.chains().at(-1)!])))
