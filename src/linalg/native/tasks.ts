@@ -38,11 +38,11 @@ export class Member {
     this.steps = { words: wordsOf(setup.table), doubles: setup.table };
     const [{ dot, axpy, scal, copy }, real] = [levelOne(library, 'uintptr_t'), this.arithmetic('d')];
     this.onVectors = {
-      dot: (n, _, x, y) => dot(n, x, 1, y, 1),
-      axpy: (n, factor, x, y) => axpy(n, factor, x, 1, y, 1),
-      scale: (n, factor, _, y) => scal(n, factor, y, 1),
-      copy: (n, _, x, y) => copy(n, x, 1, y, 1),
-      clear: (n, _, __, y) => real.clear(1, n, y, n),
+      dot: (n, _, x, y): unknown => dot(n, x, 1, y, 1),
+      axpy: (n, factor, x, y): unknown => axpy(n, factor, x, 1, y, 1),
+      scale: (n, factor, _, y): unknown => scal(n, factor, y, 1),
+      copy: (n, _, x, y): unknown => copy(n, x, 1, y, 1),
+      clear: (n, _, __, y): unknown => real.clear(1, n, y, n),
     };
   }
 

@@ -13,9 +13,8 @@ import type { Answer, Order } from './shared-jobs';
 const setup = workerData as ThreadSetup;
 const { blas, gate, control, port } = setup;
 // eslint-disable-next-line @typescript-eslint/no-require-imports -- it must load inside the gate
-const member = blas
-  ? inside(gate, () => new Member(new Library(require('koffi') as typeof Koffi, blas), setup))
-  : undefined;
+const load = (path: string): Member => new Member(new Library(require('koffi') as typeof Koffi, path), setup);
+const member = blas ? inside(gate, () => load(blas)) : undefined;
 let inUse: Order['backend'] | undefined;
 
 /** Undefined if the gate closes first. */
