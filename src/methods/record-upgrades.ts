@@ -126,7 +126,7 @@ const STEPS: Readonly<Record<RecordKind, readonly Step[]>> = {
   'steady-dmrg': [steady],
   'coarse-graining': [named('state', 'levels')],
   ctmrg: [named('state', 'place')],
-  peps: [peps],
+  peps: [peps, (old: { place: StoredParts }): StoredParts => ({ ...old, place: { ...old.place, checks: [] } })],
 };
 
 /** Undefined if this version cannot go on from it, as from a record of a later one. */

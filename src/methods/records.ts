@@ -19,7 +19,7 @@ export const RECORDS = {
   'steady-dmrg': { version: 2, parts: ['state', 'schedule', 'place'] },
   'coarse-graining': { version: 2, parts: ['state', 'levels'] },
   ctmrg: { version: 2, parts: ['state', 'place'] },
-  peps: { version: 2, parts: ['state', 'count', 'place', 'environment'] },
+  peps: { version: 3, parts: ['state', 'count', 'place', 'environment'] },
 } as const;
 
 export type RecordKind = keyof typeof RECORDS;

@@ -1,5 +1,5 @@
 // The errors of a PEPS: what it can tell of itself, and how far its measures are from those with one state less.
-import type { PepsProblem } from '../planar/peps/declaration';
+import { bondOf, type PepsProblem } from '../planar/peps/declaration';
 import type { Solving } from '../solver';
 import { type Bars, compared } from './bars';
 import { type Solved, withOwn } from './rerun';
@@ -8,8 +8,8 @@ import { type Solved, withOwn } from './rerun';
 const reachAt = (bond: number): number => (bond === 2 ? 0.3 : 1);
 
 export function* pepsBars(solved: Solved<PepsProblem>): Solving<Bars> {
-  const { settings, measures } = solved.problem;
-  const other = settings.bond > 1 && measures.length > 0 ? yield* solved.again({ bond: settings.bond - 1 }) : undefined;
+  const [{ measures }, bond] = [solved.problem, bondOf(solved.problem)];
+  const other = bond > 1 && measures.length > 0 ? yield* solved.again({ bond: bond - 1 }) : undefined;
   const measured = Object.fromEntries(measures.map(({ name }) => [name, solved.values[name]]));
-  return yield* withOwn(solved, other ? compared(measured, other.values, () => reachAt(settings.bond)) : {});
+  return yield* withOwn(solved, other ? compared(measured, other.values, () => reachAt(bond)) : {});
 }

@@ -49,6 +49,10 @@ export class Messages {
     );
   }
 
+  bordersOf(block: number): BoundaryMps[] {
+    return [...this.incoming[block]];
+  }
+
   /** A block among its messages; with an `axis`, together with the next block along it. */
   patch(plane: Plane, block: number, axis?: number): Patch {
     const [x, y] = this.partition.extentOf(block);

@@ -2,18 +2,22 @@
 //
 //     frame ─ a ─ core ─ bond ─ core ─ b ─ frame       Only the small cores change.
 //                  p             q
+import { Arena, lasting } from '../../linalg/arena';
 import { kernels } from '../../linalg/backend';
+import { complex } from '../../linalg/complex';
+import { norm } from '../../linalg/operator';
+import { matrixProduct } from '../../linalg/product';
 import { arrange } from '../../tensor/arrange';
 import { contract, inner } from '../../tensor/contract';
-import { addTo, gram, primed, ridged } from '../../tensor/entries';
+import { addTo, gram, primed } from '../../tensor/entries';
 import { polar, scaledAlong } from '../../tensor/operations';
-import { dimOf, dimsIn, matrixOf, padded, plain } from '../../tensor/plain';
+import { dimOf, dimsIn, matrixOf, plain } from '../../tensor/plain';
 import { leadingStates, qr } from '../../tensor/split';
 import { TruncatedSvd } from '../../tensor/symmetric-svd';
 import type { Tensor } from '../../tensor/tensor';
 import { KEEP_EMPTY } from '../../tensor/truncate';
-import { doubled, withUnitTrace } from './peps';
-import { filled, type Surround } from './surround';
+import { filledWithKets, withUnitTrace } from './peps';
+import type { Surround } from './surround';
 
 /** Two-site operators, with the rows `p'` and `q'` and the columns `p` and `q`. */
 export interface BondStep {
@@ -84,68 +88,121 @@ function rootOf(metric: Tensor, legs: readonly string[]): { frame: Tensor; roots
   return { frame: isometry, roots: spectrum[0].values };
 }
 
-const [MOST_ROUNDS, SETTLED_LOSS, RIDGE] = [20, 1e-3, 1e-14];
+const [MOST_ROUNDS, SETTLED_LOSS, RIDGE] = [20, 1e-2, 1e-14];
+
+const LEGS = [
+  { own: 'a', physical: 'p' },
+  { own: 'b', physical: 'q' },
+];
 
 /** Alternating least squares for the cores whose product is nearest to `target`, once both are multiplied by `root`. */
 function fitted(root: Tensor, target: Tensor, chi: number): { cores: Tensor[]; discardedWeight: number } {
   const { cores } = halved(target, chi);
   const goal = contract(root, target);
-  let loss = Infinity;
-  for (let round = 0; round < MOST_ROUNDS; round++) {
-    let partial = root;
-    for (const [n, [leg, physical]] of [
-      ['a', 'p'],
-      ['b', 'q'],
-    ].entries()) {
-      partial = contract(root, cores[1 - n]);
-      const [legs, bra] = [[leg, 'bond'], partial.conj().as(primed([leg, 'bond']))];
-      const bras = legs.map((name) => `${name}'`);
-      const normal = ridged(contract(bra, partial), bras, RIDGE, legs);
-      const solution = kernels().solve(matrixOf(normal, bras, legs), matrixOf(contract(bra, goal), bras));
-      cores[n] = plain(dimsIn(partial, legs), dimsIn(target, [physical]), solution);
+  const sides = LEGS.map(({ own, physical }, n) => {
+    const rows = [LEGS[1 - n].physical, 'root'];
+    const [unknowns, free] = [{ bond: chi, [own]: dimOf(target, own) }, dimsIn(target, [physical])];
+    return {
+      rows,
+      unknowns,
+      free,
+      weights: arrange(root, [LEGS[1 - n].own], [own, 'root']),
+      goal: matrixOf(goal, rows),
+    };
+  });
+  let [loss, before] = [Infinity, Infinity];
+  for (let round = 0; round < MOST_ROUNDS && loss <= (1 - SETTLED_LOSS) * before; round++) {
+    for (const [n, { rows, unknowns, free, weights, goal: wanted }] of sides.entries()) {
+      const partial = arrange(contract(cores[1 - n], weights), Object.keys(unknowns), rows);
+      const [design, adjoint] = [partial, partial.conj()].map((one) => one.matrix(one.layout.blocks[0]));
+      const normal = plain(unknowns, { column: design.rows }, matrixProduct(adjoint, 'N', design, 'T'));
+      normal.addIdentity(complex(RIDGE * norm(design.data) ** 2));
+      const solution = kernels().solve(matrixOf(normal, normal.rowNames), matrixProduct(adjoint, 'N', wanted, 'N'));
+      cores[n] = plain(unknowns, free, solution);
+      if (n === 0) continue;
+      const { data } = matrixProduct(design, 'T', solution, 'N');
+      kernels().axpy(-1, wanted.data, data);
+      [before, loss] = [loss, (norm(data) / goal.norm()) ** 2];
     }
-    const before = loss;
-    loss = (addTo(contract(partial, cores[1]), goal, -1).norm() / goal.norm()) ** 2;
-    if (loss > (1 - SETTLED_LOSS) * before) break;
   }
   return { cores, discardedWeight: loss };
 }
 
-/**
- * The truncation that is best in the given surround, as in Lubasch, Cirac and Bañuls, Phys. Rev. B 90, 064425: the
- * metric is made positive, and as near to the identity as a gauge on each frame can make it.
- */
-export function fullUpdate(kets: readonly Tensor[], { hamiltonian, gate }: BondStep, surround: Surround): Updated {
-  const { frames, cores: old } = reduced(kets);
-  const layers = [doubled(padded(frames[0], 'right'), ['a']), doubled(padded(frames[1], 'left'), ['b'])];
-  const { frame, roots } = rootOf(withUnitTrace(filled(surround, layers), ['a', 'b']), ['a', 'b']);
-  const root = scaledAlong(frame, 'root', roots);
-  const pair = contract(old[0], old[1]);
+/** How the rest of the lattice weighs the states of two frames. */
+export interface Metric {
+  readonly frames: readonly Tensor[];
+  /** Its root, in a gauge on each frame that brings it near to the identity. */
+  readonly root: Tensor;
+  /** Into that gauge and out of it, where the frame's leg is primed. */
+  readonly forth: readonly Tensor[];
+  readonly back: readonly Tensor[];
+}
 
-  const [forth, back] = [[] as Tensor[], [] as Tensor[]];
-  for (const leg of ['a', 'b']) {
-    const gauge = rootOf(gram(root, [leg]), [leg]);
-    const weights = gauge.roots.map((value) => Math.max(value, Math.sqrt(FLOOR) * gauge.roots[0]));
-    forth.push(scaledAlong(gauge.frame, 'root', weights).as({ root: `${leg}'` }));
-    back.push(
-      scaledAlong(
-        gauge.frame.conj(),
-        'root',
-        weights.map((value) => 1 / value),
-      ).as({ root: `${leg}'` }),
-    );
+const UNPRIMED = { "a'": 'a', "b'": 'b' };
+
+const arena = new Arena();
+const keptAll = (tensors: readonly Tensor[]): Tensor[] => lasting(() => tensors.map((tensor) => tensor.copy()));
+
+/** As in Lubasch, Cirac and Bañuls, Phys. Rev. B 90, 064425, it is made positive, and then gauged. */
+export function metricOf(kets: readonly Tensor[], surround: Surround): Metric {
+  return arena.use(() => {
+    const { frames } = reduced(kets);
+    const { frame, roots } = rootOf(withUnitTrace(filledWithKets(surround, frames), ['a', 'b']), ['a', 'b']);
+    const root = scaledAlong(frame, 'root', roots);
+    const [forth, back] = [[] as Tensor[], [] as Tensor[]];
+    for (const { own } of LEGS) {
+      const gauge = rootOf(gram(root, [own]), [own]);
+      const weights = gauge.roots.map((value) => Math.max(value, Math.sqrt(FLOOR) * gauge.roots[0]));
+      const inverses = weights.map((value) => 1 / value);
+      forth.push(scaledAlong(gauge.frame, 'root', weights).as({ root: `${own}'` }));
+      back.push(scaledAlong(gauge.frame.conj(), 'root', inverses).as({ root: `${own}'` }));
+    }
+    const [gauged] = keptAll([arrange(contract(root, ...back).as(UNPRIMED), ['root'], ['a', 'b'])]);
+    return { frames: keptAll(frames), root: gauged, forth: keptAll(forth), back: keptAll(back) };
+  });
+}
+
+/** The frames of two kets, in the bases that are nearest to those of `earlier` ones, and their cores. */
+function reducedLike(kets: readonly Tensor[], earlier: readonly Tensor[]): { frames: Tensor[]; cores: Tensor[] } {
+  const { frames, cores } = reduced(kets);
+  for (const [n, { own }] of LEGS.entries()) {
+    const [frame, core] = [frames[n], cores[n]].map((tensor) => tensor.as({ [own]: 'new' }));
+    const turn = polar(contract(frame.conj(), earlier[n]), ['new']);
+    [frames[n], cores[n]] = [contract(frame, turn), contract(turn.conj(), core)];
   }
-  const unprimed = { "a'": 'a', "b'": 'b' };
-  const chi = dimOf(old[0], 'bond');
-  const fit = fitted(contract(root, ...back).as(unprimed), contract(acted(gate, pair), ...forth).as(unprimed), chi);
-  const [a, b] = halved(contract(contract(fit.cores[0], fit.cores[1]).as(primed(['a', 'b'])), ...back), chi).cores;
+  return { frames, cores };
+}
 
-  // The bond keeps its old basis as far as it can, so that messages across it stay nearly right.
-  const turn = polar(contract(a.conj().as({ bond: 'new' }), old[0]), ['new']);
-  const cores = [contract(a.as({ bond: 'new' }), turn), contract(b.as({ bond: 'new' }), turn.conj())];
-  return {
-    kets: ketsOf(frames, cores),
-    energy: meanEnergy(hamiltonian, [contract(root, pair), contract(root, a, b)]),
-    discardedWeight: fit.discardedWeight,
-  };
+/**
+ * The truncation that is best in the given metric, which may be from a few steps before. Its `slack` is its plain
+ * squared error over that in the metric: large if it has leant on directions that the metric hardly weighs.
+ */
+export function fullUpdate(
+  kets: readonly Tensor[],
+  { hamiltonian, gate }: BondStep,
+  metric: Metric,
+): Updated & { slack: number } {
+  return arena.use(() => {
+    const [{ frames, cores: old }, { root, forth, back }] = [reducedLike(kets, metric.frames), metric];
+    const pair = contract(contract(forth[0], old[0]), contract(forth[1], old[1])).as(UNPRIMED);
+    const chi = dimOf(old[0], 'bond');
+    const target = acted(gate, pair);
+    const fit = fitted(root, target, chi);
+    const after = contract(fit.cores[0], fit.cores[1]);
+    const [first, second] = fit.cores.map((core, n) => contract(back[n], core.as(primed([LEGS[n].own]))));
+    const [a, b] = halved(contract(first, second), chi).cores;
+
+    // The bond keeps its old basis as far as it can, so that messages across it stay nearly right.
+    const turn = polar(contract(a.conj().as({ bond: 'new' }), old[0]), ['new']);
+    const cores = [contract(a.as({ bond: 'new' }), turn), contract(b.as({ bond: 'new' }), turn.conj())];
+    return {
+      kets: keptAll(ketsOf(frames, cores)),
+      energy: meanEnergy(
+        hamiltonian,
+        [pair, after].map((one) => contract(root, one)),
+      ),
+      discardedWeight: fit.discardedWeight,
+      slack: (addTo(after.copy(), target, -1).norm() / target.norm()) ** 2 / (fit.discardedWeight + FLOOR),
+    };
+  });
 }

@@ -36,14 +36,15 @@ export class Corners {
     /** They may be replaced between moves. */
     public sites: readonly Tensor[],
     private readonly rings: readonly Ring[],
+    private readonly projectorFor = obliqueFor,
   ) {}
 
-  static outside(plane: Plane): Corners {
+  static outside(plane: Plane, projectorFor = obliqueFor): Corners {
     const rings = sitesOf(plane).map((site) => ({
       corners: Array<Scaled>(4).fill(scaledOf(unit('from', 'to'))),
       edges: [0, 1, 2, 3].map((side) => scaledOf(padded(plane.outside(site, side), 'from', 'to'))),
     }));
-    return new Corners(plane, plane.sites, rings);
+    return new Corners(plane, plane.sites, rings, projectorFor);
   }
 
   /** The edge of a 3 x 3 lattice, round its middle. Moves make that lattice larger. */
@@ -69,7 +70,7 @@ export class Corners {
   /** A copy, round other tensors. */
   round(sites: readonly Tensor[]): Corners {
     const rings = this.rings.map(({ corners, edges }) => ({ corners: [...corners], edges: [...edges] }));
-    return new Corners(this.shape, sites, rings);
+    return new Corners(this.shape, sites, rings, this.projectorFor);
   }
 
   corner(place: Pair, side: number): Scaled {
@@ -148,7 +149,7 @@ export class Corners {
   }
 
   move(side: number, at: number, chi: number): CornerCut[] {
-    const projectors = this.quarters(side, at).map((quarters) => obliqueFor(quarters, chi));
+    const projectors = this.quarters(side, at).map((quarters) => this.projectorFor(quarters, chi));
     this.absorb(side, at, projectors);
     return projectors;
   }

@@ -180,12 +180,13 @@ export function* readings(
   patch: Patch,
   probes: readonly (Probe & { readonly tensors: readonly Tensor[] })[],
   chi: number,
+  fill = filled,
 ): Progressing<Readings> {
   const tables: Tensor[] = [];
   const walks: Walk[] = [];
   for (const axis of [0, 1]) {
     const walking = walk(along(patch, axis), stopsAlong(probes, axis), chi, ({ probe, n }, surround) => {
-      tables[n] = filled(surround, axis === 0 ? probe.tensors : probe.tensors.map(transposed));
+      tables[n] = fill(surround, axis === 0 ? probe.tensors : probe.tensors.map(transposed));
     });
     walks.push(yield* asPart(walking, axis, 2));
   }

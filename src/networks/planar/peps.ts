@@ -1,12 +1,14 @@
 // A projected entangled pair state. Each ket has the leg `p` and one on each side.
 import { type Complex, ONE, over } from '../../linalg/complex';
 import type { LocalOperator } from '../../model/local-operator';
+import { arrange } from '../../tensor/arrange';
 import { contract } from '../../tensor/contract';
 import { primed } from '../../tensor/entries';
 import { timesNumber } from '../../tensor/operations';
 import { dimOf, merged, plain, plainReal } from '../../tensor/plain';
 import { Tensor } from '../../tensor/tensor';
 import { neighbour, type Pair, type Plane, type Shape, sideName, SIDES, type Spot } from './plane';
+import type { Surround } from './surround';
 
 /** The ket times a bra, with the two legs on each side as one. `open` legs stay apart, and the bra's are primed. */
 export function doubled(ket: Tensor, open: readonly string[] = [], bra = ket): Tensor {
@@ -15,6 +17,39 @@ export function doubled(ket: Tensor, open: readonly string[] = [], bra = ket): T
   return merged(
     both,
     Object.fromEntries([...SIDES.map((name) => [name, [name, `${name}'`]]), ...single]) as Record<string, string[]>,
+  );
+}
+
+/** With a doubled leg as the ket's `name` and the bra's, which is primed. */
+function layered(tensor: Tensor, leg: string, name = leg): Tensor {
+  const dims: Record<string, number> = {};
+  for (const own of tensor.names) {
+    if (own === leg) for (const layer of [name, `${name}'`]) dims[layer] = Math.sqrt(dimOf(tensor, leg));
+    else dims[own] = dimOf(tensor, own);
+  }
+  return plain(dims, {}, tensor);
+}
+
+/** An end of the row with one more column. The ket and the bra go in one by one, at χ² D⁶ in place of χ² D⁸. */
+function halfFilled({ above, below, ...ends }: Surround, side: 'left' | 'right', ket: Tensor): Tensor {
+  const [n, near, far] = side === 'left' ? [0, 'prev', 'next'] : [1, 'next', 'prev'];
+  const [end, top] = [layered(ends[side].as({ top: 'a top', bottom: 'a bottom' }), 'middle', side), above[n]];
+  const corner = contract(
+    end,
+    arrange(layered(top.as({ [near]: 'a top', [far]: 'top' }), 'leg', 'up'), ['a top'], ['up', "up'", 'top']),
+  );
+  const withKet = contract(ket, arrange(corner, [side, 'up'], [`${side}'`, "up'", 'a bottom', 'top']));
+  const withBoth = contract(ket.conj().as(primed(ket.names)), withKet);
+  const bottom = layered(below[n].as({ [near]: 'a bottom', [far]: 'bottom' }), 'leg', 'down');
+  return contract(arrange(bottom, ['bottom'], ['down', "down'", 'a bottom']), withBoth);
+}
+
+/** A surround with one or two kets in its hole. Their other legs stay open, and those of the bras are primed. */
+export function filledWithKets(surround: Surround, [first, second]: readonly Tensor[]): Tensor {
+  const joined = (ket: Tensor, leg: string): Tensor => (ket.names.includes(leg) ? ket.as({ [leg]: 'middle' }) : ket);
+  return contract(
+    halfFilled(surround, 'left', joined(first, 'right')),
+    second ? halfFilled(surround, 'right', joined(second, 'left')) : layered(surround.right, 'middle'),
   );
 }
 
@@ -70,10 +105,13 @@ export class Peps implements Plane {
     );
   }
 
-  opened({ site, axis }: Spot): Tensor[] {
-    const first = doubled(this.tensors[site], ['p']);
-    return axis === undefined
-      ? [first]
-      : [first, doubled(this.tensors[neighbour(this, site, axis + 2)!].as({ p: 'q' }), ['q'])];
+  /** Those of a site or of a bond, with the legs `p` and `q`. */
+  ketsAt({ site, axis }: Spot): Tensor[] {
+    const first = this.tensors[site];
+    return axis === undefined ? [first] : [first, this.tensors[neighbour(this, site, axis + 2)!].as({ p: 'q' })];
+  }
+
+  opened(spot: Spot): Tensor[] {
+    return this.ketsAt(spot).map((ket, n) => doubled(ket, ['pq'[n]]));
   }
 }

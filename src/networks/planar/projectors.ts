@@ -1,10 +1,14 @@
 // Ways to truncate the cut between two quarters of a lattice.
 import { kernels } from '../../linalg/backend';
 import { type Matrix, transposed, zeros } from '../../linalg/matrix';
+import { Random } from '../../linalg/random';
 import { svd } from '../../linalg/svd';
+import { arrange } from '../../tensor/arrange';
+import { contract } from '../../tensor/contract';
 import { leadingColumns } from '../../tensor/leading-frame';
 import { obliqueProjector, type Projector } from '../../tensor/oblique';
 import { dimOf, type Dims, dimsIn, matrixOf, plain } from '../../tensor/plain';
+import { qr } from '../../tensor/split';
 import type { Tensor } from '../../tensor/tensor';
 import { diagonalOf, KEEP_EMPTY, wholeMultiplets } from '../../tensor/truncate';
 
@@ -32,6 +36,25 @@ const CUTOFF = 1e-26;
 export function obliqueFor({ behind, ahead }: Quarters, chi: number): CornerProjector {
   const { spectrum, ...projector } = obliqueProjector(behind, ahead, wholeMultiplets(chi, CUTOFF));
   return { ...projector, spectrum: diagonalOf(spectrum) };
+}
+
+/** The states that a subspace iteration carries beyond `chi`, as a share and at least, and its rounds. */
+const SUBSPACE = { share: 0.3, least: 8, rounds: 2 };
+
+/** The same within the leading rows of the product, from a subspace iteration. It is for cuts far wider than `chi`. */
+export function obliqueInSubspace({ behind, ahead }: Quarters, chi: number): CornerProjector {
+  const width = chi + Math.max(SUBSPACE.least, Math.ceil(SUBSPACE.share * chi));
+  if (dimOf(ahead, 'old') * dimOf(ahead, 'site') < 3 * width) return obliqueFor({ behind, ahead }, chi);
+  const [rows, cols] = [behind, ahead].map(({ names }) => names.filter((name) => !CUT.includes(name)));
+  const [first, second] = [arrange(behind, rows, CUT), arrange(ahead, CUT, cols)];
+  let probes = plain(dimsIn(second, cols), { probe: width });
+  new Random('corners').fill(probes.data);
+  for (let round = 1; ; round++) {
+    const { isometry } = qr(contract(first, contract(second, probes)), rows, 'row');
+    const leading = contract(isometry.conj(), first);
+    if (round === SUBSPACE.rounds) return obliqueFor({ behind: leading, ahead: second }, chi);
+    probes = qr(contract(leading, second).conj(), cols, 'probe').isometry;
+  }
 }
 
 function onBothSides(dims: Dims, isometry: Matrix): Projector {

@@ -30,15 +30,24 @@ describe('a PEPS', () => {
   // Perturbation theory in 1/g, for the square lattice: -g - 1/(2g) - 15/(32 g^3).
   for (const environment of ['bp', 'ctmrg', 'block-bp'])
     it(`with ${environment} has the energy of the infinite transverse-field paramagnet`, () => {
-      const method = `{kind: peps, environment: ${environment}, chi: 8, dt: [0.02, 0.004]}`;
+      const method = `{kind: peps, bond: 2, environment: ${environment}, chi: 8, dt: [0.02, 0.004]}`;
       const { values } = solve(file('boundary: infinite', '{kind: transverse-ising, g: 8}', method));
       assertClose(values.energy_per_site, -8 - 1 / 16 - 15 / 32 / 8 ** 3, 5e-4);
     });
 
+  it('of bond 3 stops where the energy of the infinite Heisenberg model is lowest, and its log ends there', () => {
+    const method = '{kind: peps, bond: 3, block: 2, chi: 12, dt: [0.1, 0.03]}';
+    const { values, status, events } = solve(file('boundary: infinite', 'heisenberg', method));
+    // Quantum Monte Carlo has -0.66944, and bond 2 gets no lower than -0.6603.
+    const energy = values.energy_per_site as number;
+    assert.ok(status === 'converged' && energy < -0.662 && energy > -0.66944, `${status} at ${energy}`);
+    assert.equal(events.findLast((event) => event.type === 'sweep')!.estimate, energy);
+  });
+
   it('tells the two bonds apart that join the same sites of a cell', () => {
     const model = '{kind: heisenberg, J: "(dir == 1)*(y == 1)"}';
     const { values } = solve(
-      file('boundary: infinite', model, '{kind: peps, environment: bp}', 'measure: {b: {bonds: S(i)*S(j)}}'),
+      file('boundary: infinite', model, '{kind: peps, bond: 2, environment: bp}', 'measure: {b: {bonds: S(i)*S(j)}}'),
     );
     assertClose(values.b, [0, 0, 0, -0.75, 0, 0, 0, -0.75], 0.02);
     assertClose(values.energy_per_site, -0.375, 1e-4);
@@ -58,7 +67,7 @@ describe('a PEPS', () => {
   it('has errors that reach no order just past the transition at g = 3.044, where its bonds leave one', () => {
     const model = '{kind: transverse-ising, g: 3.1}';
     const { values, errors, warnings } = solve(
-      file('boundary: infinite', model, '{kind: peps, environment: bp}', 'measure: {z: Z(0)}'),
+      file('boundary: infinite', model, '{kind: peps, bond: 2, environment: bp}', 'measure: {z: Z(0)}'),
     );
     assertClose(values.z, 0, 3 * (errors.z as number));
     assert.equal(warnings[0].code, 'close-levels');

@@ -14,7 +14,10 @@ const ENVIRONMENTS = {
 };
 
 const KEYS = {
-  bond: key(integer({ min: 1, max: 8 }), 'The states on a bond of the PEPS.', '2'),
+  bond: key(
+    integer({ min: 1, max: 8 }),
+    'The states on a bond of the PEPS. By default 2, and 4 on an infinite lattice.',
+  ),
   dt: key(
     oneOrMore(real({ above: 0 })),
     'Steps in imaginary time, each used until the energy settles. By default 0.1, 0.03 and 0.01 over the size of the couplings.',
@@ -26,7 +29,10 @@ const KEYS = {
   ),
   ...BLOCK_KEYS,
   message_chi: key(integer({ min: 1, max: 1024 }), 'The most states on a bond of a message. By default bond^2.'),
-  chi: key(integer({ min: 1, max: 1024 }), 'The most states of a boundary or corner. By default 2*bond^2 + 10.'),
+  chi: key(
+    integer({ min: 1, max: 1024 }),
+    'The most states of a boundary or corner. By default 2*bond^2 + 10 for the final values, and bond^2, or at least 8, while cooling.',
+  ),
   tolerance: key(
     real({ above: 0, max: 0.1 }),
     'A step size is done once the energy per site, over the size of the couplings, seems to have less than this to go.',
@@ -38,9 +44,12 @@ const KEYS = {
 
 export type PepsProblem = Problem<QuantumProblem, Settings<typeof KEYS>>;
 
+export const bondOf = ({ settings, system }: PepsProblem): number =>
+  settings.bond ?? (system.lattice.boundary[0] === 'infinite' ? 4 : 2);
+
 function badTerms({ system, measures }: PepsProblem, isInfinite: boolean): Objection | undefined {
-  const bondOf = bondFinder(system.lattice);
-  const isFar = (term: Term): boolean => term.factors.length > 1 && bondOf(term) === undefined;
+  const bondAt = bondFinder(system.lattice);
+  const isFar = (term: Term): boolean => term.factors.length > 1 && bondAt(term) === undefined;
   const isOdd = ({ factors }: Term): boolean => oddCount(factors) > 0;
   const instead = isInfinite ? undefined : 'dmrg';
   if (system.hamiltonian.some(isOdd))

@@ -1,5 +1,12 @@
 // The ways to take one step in imaginary time. They differ in what a bond sees while it is truncated.
-import { type BondStep, fullUpdate, simpleUpdate, type Updated } from '../../../networks/planar/bond-update';
+import {
+  type BondStep,
+  fullUpdate,
+  type Metric,
+  metricOf,
+  simpleUpdate,
+  type Updated,
+} from '../../../networks/planar/bond-update';
 import type { Corners } from '../../../networks/planar/corners';
 import { assigned, type Assignment, type Blocking } from '../../../networks/planar/partition';
 import type { Peps } from '../../../networks/planar/peps';
@@ -23,7 +30,7 @@ import { type BlockUpdate, type Cooled, together, UPDATE_BLOCK } from './block-u
 
 export interface Stepped extends Cooled {
   readonly spectrum?: Float64Array;
-  /** The last round of the unshifted partition, and the largest change that any partition was left with. */
+  /** The last round of the unshifted partition, and the most that any partition's messages had left to move. */
   readonly round?: Round;
   readonly unsettled?: number;
 }
@@ -31,6 +38,8 @@ export interface Stepped extends Cooled {
 export interface Stepper {
   /** Applies a gate to every bond. They come in the order of `bondsOf`. */
   step(steps: readonly BondStep[]): Progressing<Stepped>;
+  /** The same, with the metric that each bond had in the last `step`. */
+  readonly repeat?: (steps: readonly BondStep[]) => Progressing<unknown>;
   /** What steps change besides the PEPS. */
   readonly kept: readonly Kept[];
 }
@@ -84,8 +93,8 @@ export function simpleStepper(peps: Peps): Stepper {
   return { step, kept: [whole(roots)] };
 }
 
-/** Messages are passed until they move by less than this, or for so many rounds. The next step goes on from there. */
-const [MESSAGE_TOLERANCE, MOST_ROUNDS] = [3e-4, 10];
+/** Messages are passed until they have less than this left to move, or for so many rounds. The next step goes on from there. */
+const [MESSAGE_TOLERANCE, MOST_ROUNDS] = [5e-3, 10];
 
 /** Each partition keeps its messages from step to step. With one block that covers the lattice, this is the full update. */
 export function blockStepper(
@@ -98,15 +107,25 @@ export function blockStepper(
   const assignments = assigned(peps, blocking, bondsOf(peps));
   const all = assignments.map(({ partition }) => Messages.first(peps, partition));
 
+  const metrics: Metric[] = [];
+
+  function* passed(messages: Messages): Progressing<{ round: Round; unsettled: number }> {
+    for (let [count, before] = [1, 0]; ; count++) {
+      const round = yield* asPart(messages.round(peps, messageChi, threads), Number(count > 1), 2);
+      // The tail of a geometric series, where the changes fall fast enough to tell.
+      const { change } = round;
+      const unsettled = 2 * change < before ? change ** 2 / (before - change) : change;
+      if (unsettled <= MESSAGE_TOLERANCE || count === MOST_ROUNDS) return { round, unsettled };
+      before = change;
+    }
+  }
+
+  /** Without `messages`, in the last metrics. */
   function* sweep(
     { partition, duties }: Assignment,
-    messages: Messages,
     steps: readonly BondStep[],
-  ): Progressing<Stepped> {
-    let round = yield* asPart(messages.round(peps, messageChi, threads), 0, 4);
-    for (let count = 1; count < MOST_ROUNDS && round.change > MESSAGE_TOLERANCE; count++)
-      round = yield* asPart(messages.round(peps, messageChi, threads), 1, 4);
-
+    messages?: Messages,
+  ): Progressing<Cooled> {
     // An infinite lattice has each bond in several places, and its blocks share their tensors, so they take turns.
     const seen = new Set<number>();
     const own = duties.map((list) => list.filter(({ spot }) => !seen.has(spot) && seen.add(spot)));
@@ -116,32 +135,46 @@ export function blockStepper(
       return siteAt(peps, [x.start + place[0], y.start + place[1]]);
     };
     const inputOf = (block: number): BlockUpdate => {
-      const { rows, borders } = messages.patch(peps, block);
-      const kets = rows.map((row, y) => row.map((_, x) => peps.kets[siteIn(block, [x, y])]));
-      return { kets, borders, chi, gates: own[block].map((duty) => ({ ...duty, ...steps[duty.spot] })) };
+      const [width, height] = partition.extentOf(block).map(({ length }) => [...Array(length).keys()]);
+      const kets = height.map((y) => width.map((x) => peps.kets[siteIn(block, [x, y])]));
+      const gates = own[block].map((duty) => ({
+        ...duty,
+        ...steps[duty.spot],
+        ...(!messages && { metric: metrics[duty.spot] }),
+      }));
+      return { kets, borders: messages?.bordersOf(block), chi, gates };
     };
     const parts: Cooled[] = [];
     for (const batch of peps.infinite ? blocks.map((block) => [block]) : [blocks]) {
-      const outputs = yield* asPart(threads.map(UPDATE_BLOCK, batch.map(inputOf)), 1, 2);
-      outputs.forEach(({ kets }, n) => kets.forEach(({ place, ket }) => peps.replace(siteIn(batch[n], place), ket)));
+      const outputs = yield* threads.map(UPDATE_BLOCK, batch.map(inputOf));
+      for (const [n, block] of batch.entries()) {
+        for (const { place, ket } of outputs[n].kets) peps.replace(siteIn(block, place), ket);
+        outputs[n].metrics.forEach((metric, k) => (metrics[own[block][k].spot] = metric));
+      }
       parts.push(...outputs);
     }
-    return { ...together(parts), round };
+    return together(parts);
   }
 
   function* step(steps: readonly BondStep[]): Progressing<Stepped> {
     const parts: Stepped[] = [];
-    for (const [n, assignment] of assignments.entries())
-      parts.push(yield* asPart(sweep(assignment, all[n], steps), n, all.length));
+    for (const [n, assignment] of assignments.entries()) {
+      const passing = yield* asPart(passed(all[n]), 2 * n, 2 * all.length);
+      parts.push({ ...(yield* asPart(sweep(assignment, steps, all[n]), 2 * n + 1, 2 * all.length)), ...passing });
+    }
     const [{ round }] = parts;
     return {
       ...together(parts),
       round,
       spectrum: round!.spectrum,
-      unsettled: Math.max(...parts.map((part) => part.round!.change)),
+      unsettled: Math.max(...parts.map((part) => part.unsettled!)),
     };
   }
-  return { step, kept: all.map((messages) => fields(messages, 'incoming')) };
+
+  function* repeat(steps: readonly BondStep[]): Progressing<void> {
+    for (const [n, assignment] of assignments.entries()) yield* asPart(sweep(assignment, steps), n, all.length);
+  }
+  return { step, repeat, kept: all.map((messages) => fields(messages, 'incoming')) };
 }
 
 /** The fast full update of Phien and others (Phys. Rev. B 92, 035142): the corners take in each line of gates once. */
@@ -154,7 +187,8 @@ export function cornerStepper(peps: Peps, corners: Corners, chi: number): Steppe
       for (let line = 0; line < peps.size[axis]; line++) {
         for (const [k, bond] of bonds.entries()) {
           if (bond.axis !== axis || placeOf(peps, bond.site)[axis] !== line) continue;
-          parts.push(updateBond(peps, bond, (kets) => fullUpdate(kets, steps[k], corners.surround(bond.site, axis))));
+          const surround = corners.surround(bond.site, axis);
+          parts.push(updateBond(peps, bond, (kets) => fullUpdate(kets, steps[k], metricOf(kets, surround))));
         }
         corners.sites = peps.sites;
         spectrum = corners.move(axis, line, chi)[0].spectrum.map(Math.sqrt);

@@ -6,9 +6,10 @@ import { energyScales } from '../../../model/system';
 import { readingAt } from '../../../networks/planar/corner-values';
 import { Corners } from '../../../networks/planar/corners';
 import { readings, wholePatch } from '../../../networks/planar/patch';
-import { meanIn, operatorOn, type Peps, withUnitTrace } from '../../../networks/planar/peps';
+import { filledWithKets, meanIn, operatorOn, type Peps, withUnitTrace } from '../../../networks/planar/peps';
 import { bondsOf, placeOf, sitesOf, type Spot, wrapped } from '../../../networks/planar/plane';
 import { Products } from '../../../networks/planar/products';
+import { obliqueInSubspace } from '../../../networks/planar/projectors';
 import type { Progressing } from '../../../networks/progress';
 import { contract } from '../../../tensor/contract';
 import { addTo } from '../../../tensor/entries';
@@ -20,14 +21,14 @@ import { single, tableOf } from '../../values';
 import { cornersUnsettled, fixedPoint, type FixedPoint } from '../fixed-point';
 import type { PepsProblem } from './declaration';
 
-const [CORNER_TOLERANCE, MOST_CORNER_STEPS] = [1e-7, 500];
+const [CORNER_TOLERANCE, MOST_CORNER_STEPS] = [1e-6, 500];
 
 export function* settledCorners(
   peps: Peps,
   chi: number,
   fraction: number,
 ): Solving<{ corners: Corners; point: FixedPoint }> {
-  const corners = Corners.outside(peps);
+  const corners = Corners.outside(peps, obliqueInSubspace);
   const limits = { chi, tolerance: CORNER_TOLERANCE, most: MOST_CORNER_STEPS };
   return {
     corners,
@@ -43,8 +44,8 @@ interface Contraction {
 
 function* contraction(peps: Peps, spots: readonly Spot[], chi: number): Solving<Contraction> {
   if (!peps.infinite) {
-    const probes = spots.map((spot) => ({ ...spot, place: placeOf(peps, spot.site), tensors: peps.opened(spot) }));
-    return yield* reporting(readings(wholePatch(peps), probes, chi), 'boundary', NaN, 1, 1);
+    const probes = spots.map((spot) => ({ ...spot, place: placeOf(peps, spot.site), tensors: peps.ketsAt(spot) }));
+    return yield* reporting(readings(wholePatch(peps), probes, chi, filledWithKets), 'boundary', NaN, 1, 1);
   }
   const { corners, point } = yield* settledCorners(peps, chi, 1);
   return {
