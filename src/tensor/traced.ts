@@ -227,7 +227,7 @@ export function normalise(tensor: Traced): { tensor: Traced; log: Series } {
   const [value, first, second] = scaled.terms;
   if (!first) return { tensor: scaled, log: logOf([norm]) };
   const [c1, c2] = [inner(value, first).re, inner(value, second).re];
-  addTo(first, value, -c1);
-  addTo(addTo(second, value, -c2), first, -c1);
+  addTo(second, value, -c2);
+  if (c1 !== 0) addTo(second, addTo(first, value, -c1), -c1);
   return { tensor: scaled, log: logOf([norm, norm * c1, norm * c2]) };
 }

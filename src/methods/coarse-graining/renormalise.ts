@@ -108,7 +108,7 @@ export function* renormalise(
   const network = new PartitionNetwork(model, beta, { derivatives, mayOrder: givesOrder && endless > 1, tape });
   const { last, levels } = yield* followed(scheme, yield* reporting(network.grid(sides), 'weights'), share);
   const whole = last.contracted();
-  const terms = whole.terms.slice(0, 3).map(({ data }) => data[0]);
+  const terms = whole.terms.slice(0, 3).map(({ data }) => data[0] ?? 0);
   const logZ = addSeries(last.scale.log, logOf(terms), 1 / volume(sides));
   if (tape) yield* reporting(tape.rewind(whole), 'backward pass', logZ[0], share);
   const findings = { logZ, marginals: tape && network.marginals(), hiddenOrder: network.hiddenOrder(last, terms[0]) };

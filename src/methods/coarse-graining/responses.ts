@@ -25,6 +25,10 @@ export const withResponses = <P extends Problem<ClassicalProblem, ResponseSettin
     if (model.kind !== 'spins') return yield* solve(problem);
     const { measures, tilts } = tiltsOf(model, problem.measures);
     const probes = tilts.map((tilt) => probeOf(tilt, model.values.length, model.cell.count));
+    // Where log Z is all that is wanted besides, the pass in the field gives that too.
+    const isFinite = !model.lattice.boundary.includes('infinite');
+    if (settings.susceptibility && !settings.derivatives && measures.length === 0 && isFinite)
+      return yield* solve({ ...problem, model: inField(model, beta), settings: { ...settings, derivatives: true } });
     const outcome = yield* solve({ ...problem, measures: [...measures, ...probes] });
     const values: Record<string, Value> = { ...outcome.values };
     const diagnostics = [...outcome.diagnostics];

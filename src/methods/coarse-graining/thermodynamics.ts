@@ -34,15 +34,17 @@ export function thermodynamics(
   derivatives: boolean,
   { logZ, marginals, hiddenOrder }: Findings,
 ): Tables {
-  if (variesField(model)) return { values: { susceptibility: single(2 * beta * logZ[2]) } };
+  const isInField = variesField(model);
   const values: Record<string, Value> = {
     log_z_per_site: single(logZ[0]),
     free_energy_per_site: single(-logZ[0] / beta),
-    ...(derivatives && {
-      energy_per_site: single(0 - logZ[1]),
-      specific_heat: single(2 * beta ** 2 * logZ[2]),
-      ...orderOf(model, marginals!, hiddenOrder),
-    }),
+    ...(isInField && { susceptibility: single(2 * beta * logZ[2]) }),
+    ...(derivatives &&
+      !isInField && {
+        energy_per_site: single(0 - logZ[1]),
+        specific_heat: single(2 * beta ** 2 * logZ[2]),
+        ...orderOf(model, marginals!, hiddenOrder),
+      }),
   };
   const known = Object.entries(isingSolution(model, beta)).filter(([name]) => name in values);
   for (const { name, axis, entries } of measures) {

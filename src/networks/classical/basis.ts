@@ -112,6 +112,13 @@ export class Basis {
     return table;
   }
 
+  /** The charge of a function of the spin that the symmetry turns into its negative. */
+  chargeIfOdd(f: readonly number[]): Charge | undefined {
+    const [part] = this.chargedParts(f);
+    const isWhole = part?.f.every(({ re, im }, s) => Math.hypot(re - f[s], im) <= ABSENT * Math.hypot(...f));
+    return isWhole && this.leg.symmetry.dual(part.charge) === part.charge ? part.charge : undefined;
+  }
+
   /** Of two conjugate components, only one is listed, with the weight of both. */
   chargedParts(order: readonly number[]): Component[] {
     const { leg, functions } = this;

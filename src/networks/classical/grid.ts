@@ -45,7 +45,8 @@ export const afterProduct = ({ lostDigits }: Scale, logNorm: number): number =>
 
 /** The tensors of a cell with norm 1, and the scale that then holds. */
 export function normaliseAll(tensors: readonly Traced[], scale: Scale): { tensors: Traced[]; scale: Scale } {
-  const parts = tensors.map(normalise);
+  const distinct = new Map([...new Set(tensors)].map((tensor) => [tensor, normalise(tensor)]));
+  const parts = tensors.map((tensor) => distinct.get(tensor)!);
   const log = parts.reduce((total, part) => addSeries(total, part.log, 1 / (scale.spins * tensors.length)), scale.log);
   const lostDigits = afterProduct(
     scale,

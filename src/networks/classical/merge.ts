@@ -16,12 +16,13 @@ import { backward, forward, Grid, indexIn, moved, type Place, placesIn, volume }
 const SLICE_ENTRIES = 2 ** 18;
 
 /** Two tensors are joined before their legs are shrunk only if the result has at most this many entries. */
-const JOINED_ENTRIES = 2 ** 22;
+export const JOINED_ENTRIES = 2 ** 22;
 
 /** One side of a projector for each doubled leg that has one. */
 export type Caps = Readonly<Record<string, Traced | undefined>>;
 
 const partsOf = (leg: string): string[] => [`${leg}.1`, `${leg}.2`];
+export const fusedAt = (tensor: Traced, leg: string): Traced => tensor.fused(partsOf(leg), leg);
 const entriesOf = (tensor: Tensor): number => volume(tensor.names.map((name) => tensor.leg(name).dim));
 
 export class Pair {
@@ -56,6 +57,20 @@ export class Pair {
     return [this.first.as({ [`${leg}.1`]: '1' }), this.second.as({ [`${leg}.2`]: '2' })];
   }
 
+  /** As one tensor, whose rows are the parts `1` and `2` of one doubled leg. */
+  joined(leg: string): Traced {
+    // With those legs first, the last permutation copies long runs.
+    const [first, second] = this.facing(leg).map((tensor, n) =>
+      tensor.arranged(['m'], [`${n + 1}`, ...tensor.value.names.filter((name) => !['m', `${n + 1}`].includes(name))]),
+    );
+    return product([first, second]).arranged(['1', '2']);
+  }
+
+  /** The entries that the two have as one tensor. */
+  get joinedEntries(): number {
+    return (entriesOf(this.first.value) * entriesOf(this.second.value)) / this.first.value.leg('m').dim ** 2;
+  }
+
   /** The Gram matrix of one doubled leg, with rows `1` and `2`. Costs chi^6 in two dimensions. */
   gram(leg: string): Traced {
     const [first, second] = this.facing(leg);
@@ -72,8 +87,7 @@ export class Pair {
       (entriesOf(value) / shared.dim) *
       volume(legs.map((leg) => entriesOf(caps[leg]!.value) / caps[leg]!.value.leg(part).dim ** 2));
     const slice = Math.max(halfSize(this.first, behind, '1'), halfSize(this.second, ahead, '2'));
-    const joined = (entriesOf(this.first.value) * entriesOf(this.second.value)) / shared.dim ** 2;
-    if (capped.length === 0 || joined <= Math.min(JOINED_ENTRIES, slice * shared.dim))
+    if (capped.length === 0 || this.joinedEntries <= Math.min(JOINED_ENTRIES, slice * shared.dim))
       return product([this.first, this.second, ...capped.map(named)]);
 
     const [back, front] = [behind.map(named), ahead.map(named)];
@@ -155,9 +169,18 @@ export class Merger {
   /** The merged tensors. A bond without a projector keeps all its states. */
   *tensors(projectors: readonly (Projector<Traced> | undefined)[]): Generator<void, Traced[], void> {
     const tensors = [];
+    const joined = new Map<Float64Array, Map<Float64Array, Traced>>();
     for (const [n, caps] of this.caps(projectors).entries()) {
-      const whole = this.pairs[n].doubled.filter((leg) => !caps[leg]);
-      tensors.push(whole.reduce((tensor, leg) => tensor.fused(partsOf(leg), leg), yield* this.pairs[n].merged(caps)));
+      const pair = this.pairs[n];
+      const whole = pair.doubled.filter((leg) => !caps[leg]);
+      // Pairs of the same two tensors are joined once.
+      const [first, second] = [pair.first, pair.second].map(({ value }) => value.data);
+      const known =
+        (whole.length === pair.doubled.length && !pair.first.slot && joined.get(first)) ||
+        new Map<Float64Array, Traced>();
+      if (!known.has(second)) known.set(second, whole.reduce(fusedAt, yield* pair.merged(caps)));
+      if (whole.length === pair.doubled.length) joined.set(first, known);
+      tensors.push(known.get(second)!);
       yield;
     }
     return tensors;

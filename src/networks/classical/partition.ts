@@ -7,6 +7,7 @@ import { copyOf, tabulate } from '../../tensor/entries';
 import { TruncatedSvd, symmetricSvd } from '../../tensor/symmetric-svd';
 import { Leg } from '../../tensor/leg';
 import { spectrumOf } from '../../tensor/split';
+import type { Charge } from '../../tensor/symmetry';
 import type { Tensor } from '../../tensor/tensor';
 import { FIRST_PROBE, product, Slot, type Tape, Traced } from '../../tensor/traced';
 import { KEEP_ALL, sortedValues } from '../../tensor/truncate';
@@ -22,7 +23,9 @@ const MANY_SITES = 64;
 interface Encoding {
   readonly site: Tensor;
   readonly weights: readonly LogWeights[];
-  matrix(table: Float64Array): Tensor;
+  /** That of the first derivative, if the field is odd under the symmetry. */
+  readonly slopeCharge?: Charge;
+  matrix(table: Float64Array, charge?: Charge): Tensor;
   probes(table: Float64Array): Tensor[];
   table(environment: Tensor): Float64Array;
   readonly components: readonly Component[];
@@ -33,7 +36,9 @@ function spinEncoding(model: SpinModel, beta: number, axes: readonly number[], m
   const energies = sharedEnergies(model, degree);
   const { order, variesField } = model;
   const field = new Float64Array(q * q).map((_, at) => (order[Math.floor(at / q)] + order[at % q]) / degree);
-  const basis = Basis.of(q, variesField ? [field, ...energies] : energies);
+  const own = Basis.of(q, energies);
+  const slopeCharge = variesField ? own.chargeIfOdd(order) : undefined;
+  const basis = variesField && slopeCharge === undefined ? Basis.of(q, [field, ...energies]) : own;
   const components = mayOrder ? basis.chargedParts(model.orderInPhase) : [];
   const { symmetry } = basis.leg;
   const probes = components.flatMap(({ f, charge }) => {
@@ -43,7 +48,8 @@ function spinEncoding(model: SpinModel, beta: number, axes: readonly number[], m
   return {
     site: basis.copy(axes.map(backward), axes.map(forward)),
     weights: energies.map((table) => ({ ...boltzmann(table, beta), ...(variesField && { first: field }) })),
-    matrix: (table) => basis.matrix((s, t) => complex(table[s * q + t])),
+    slopeCharge,
+    matrix: (table, charge) => basis.matrix((s, t) => complex(table[s * q + t]), charge),
     probes: (table) =>
       probes.map(({ f, charge }) =>
         basis.matrix((s, t) => scaled(plus(f[s], f[t]), table[s * q + t] / degree), charge),
@@ -71,17 +77,21 @@ function currentEncoding(model: CurrentModel, beta: number, axes: readonly numbe
   };
 }
 
-/** The Taylor terms in beta of the weights, divided by the largest weight, and the Taylor terms of its logarithm. */
-function expanded({ log, first, second }: LogWeights): { tables: Float64Array[]; shift: number[] } {
+/**
+ * The Taylor terms in beta of the weights, divided by the largest weight, and the Taylor terms of its logarithm.
+ * Slopes that are odd under the symmetry must stay so, and are not shifted.
+ */
+function expanded({ log, first, second }: LogWeights, isOdd: boolean): { tables: Float64Array[]; shift: number[] } {
   const top = log.indexOf(Math.max(...log));
   const weights = log.map((value) => Math.exp(value - log[top]));
-  const slopes = first.map((value) => value - first[top]);
+  const shift = [log[top], isOdd ? 0 : first[top]];
+  const slopes = first.map((value) => value - shift[1]);
   const tables = [
     weights,
     weights.map((w, n) => w * slopes[n]),
     weights.map((w, n) => (w * (slopes[n] ** 2 + second[n])) / 2),
   ];
-  return { tables, shift: [log[top], first[top]] };
+  return { tables, shift };
 }
 
 function invertible(matrix: Tensor): Tensor {
@@ -92,11 +102,16 @@ function invertible(matrix: Tensor): Tensor {
   return lifted;
 }
 
+interface Halves {
+  readonly left: Traced;
+  readonly right: Traced;
+}
+
 /**
  * Derivatives shared evenly between the halves stay small on a huge lattice. A cell of many sites is small enough to
  * give them all to one half, which takes a third of the work.
  */
-function halvesOf(matrix: Traced, sitesInCell: number): { left: Traced; right: Traced } {
+function halvesOf(matrix: Traced, sitesInCell: number): Halves {
   if (sitesInCell < MANY_SITES) return symmetricSvd(matrix, ['tail'], KEEP_ALL);
   const svd = new TruncatedSvd(matrix.value, ['tail'], KEEP_ALL);
   return {
@@ -133,28 +148,47 @@ export class PartitionNetwork {
     const { encoding, options } = this;
     const { size: cell, count } = this.model.cell;
     const log: [number, number, number] = [0, 0, 0];
-    const halves = [];
-    for (const weights of encoding.weights) {
-      const { tables, shift } = expanded(weights);
+    const halves: (Halves & { id: number })[] = [];
+    // Equal bonds share their halves, and equal sites their tensor, unless each needs its own place on the tape.
+    const [bonds, sites] = [new Map<string, (typeof halves)[number]>(), new Map<string, Traced>()];
+    for (const [id, weights] of encoding.weights.entries()) {
+      const { tables, shift } = expanded(weights, encoding.slopeCharge !== undefined);
       shift.forEach((term, order) => (log[order] += term / count));
-      const changes = options.derivatives
-        ? [...tables.slice(1).map(encoding.matrix), ...encoding.probes(tables[0])]
-        : [];
       const slot = options.tape && new Slot(options.tape);
       this.bonds.push({ weights: tables[0], slot });
-      halves.push(halvesOf(new Traced([invertible(encoding.matrix(tables[0])), ...changes], slot), count));
-      if (halves.length % cell.length === 0) yield;
+      const key = slot ? `${id}` : tables.join();
+      if (!bonds.has(key)) {
+        const changes = options.derivatives
+          ? [
+              encoding.matrix(tables[1], encoding.slopeCharge),
+              encoding.matrix(tables[2]),
+              ...encoding.probes(tables[0]),
+            ]
+          : [];
+        const matrix = new Traced([invertible(encoding.matrix(tables[0])), ...changes], slot);
+        bonds.set(key, { ...halvesOf(matrix, count), id });
+      }
+      if (halves.push(bonds.get(key)!) % cell.length === 0) yield;
     }
     const tensors = [];
     const spinLegs = Object.fromEntries(encoding.site.names.map((name) => [name, `spin ${name}`]));
     for (const place of placesIn(cell)) {
-      const ends = [];
-      for (const axis of cell.keys()) {
-        const [behind, ahead] = [moved(place, axis, -1), place].map((from) => indexIn(cell, from) * cell.length + axis);
-        ends.unshift(halves[behind].right.as({ head: spinLegs[backward(axis)], bond: backward(axis) }));
-        ends.push(halves[ahead].left.as({ tail: spinLegs[forward(axis)], bond: forward(axis) }));
+      const around = cell.map((_, axis) =>
+        [moved(place, axis, -1), place].map((from) => halves[indexIn(cell, from) * cell.length + axis]),
+      );
+      const key = around
+        .flat()
+        .map(({ id }) => id)
+        .join();
+      if (!sites.has(key)) {
+        const ends = [];
+        for (const [axis, [behind, ahead]] of around.entries()) {
+          ends.unshift(behind.right.as({ head: spinLegs[backward(axis)], bond: backward(axis) }));
+          ends.push(ahead.left.as({ tail: spinLegs[forward(axis)], bond: forward(axis) }));
+        }
+        sites.set(key, product([encoding.site.as(spinLegs), ...ends]));
       }
-      tensors.push(product([encoding.site.as(spinLegs), ...ends]));
+      tensors.push(sites.get(key)!);
       yield;
     }
     return new Grid(sides, cell, tensors, { ...UNSCALED, log }).normalised();

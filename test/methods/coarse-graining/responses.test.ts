@@ -22,6 +22,16 @@ describe('the topologically invariant TRG', () => {
     }
   });
 
+  it('has log Z and the susceptibility of a ±J sample from one pass, in which the field is odd under the symmetry', () => {
+    const sample = [torus(8), 'model: {kind: ising, J: 1 - 2*bernoulli(0.11)}\nbeta: 1.05\nerrors: false'];
+    const [exact, cut] = ['exact', 'trg, scheme: invariant, derivatives: false'].map(
+      (method) => run(...sample, `method: {kind: ${method}, susceptibility: true}`).values,
+    );
+    assertClose(cut.log_z_per_site, exact.log_z_per_site, 1e-4);
+    assertClose((cut.susceptibility as number) / (exact.susceptibility as number), 1, 2e-3);
+    assert.ok((cut.discarded_weight as number) > 1e-9);
+  });
+
   it("nears Onsager's solution on the infinite plane", () => {
     const { values, reference } = run(
       'lattice: {kind: square, boundary: infinite}\nmodel: ising\nbeta: 0.5\nerrors: false',
