@@ -184,11 +184,11 @@ export function* quantumTmrgBars(solved: Solved<ChainProblem>): Solving<Bars> {
  * last, which is an error of first order in any mean but the density of a uniform chain.
  */
 export function* decayBars({ problem, outcome, values, report, again }: Solved<ProcessProblem>): Solving<Bars> {
-  const { process, start, settings } = problem;
+  const { process, start } = problem;
   const truncation = outcome.estimate!(report) as Bars;
   if (process.update !== 'continuous') return truncation;
   const plan = planOf((outcome as Decayed).stretches, 0, 2);
-  const other = yield* again({ ...plan.settings, chi: lowered(settings.chi) });
+  const other = yield* again({ ...plan.settings, chi: lowered((outcome as Decayed).chi) });
   if (!other) return {};
   const gaps = alongPlan({ system: { ...process, hamiltonian: [] } }, { outcome, values }, other, plan, 1);
   const isUniform = start.every((own) => own.every((share, state) => share === start[0][state]));

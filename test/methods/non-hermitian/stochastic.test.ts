@@ -204,6 +204,21 @@ method: {kind: tmrg, dt: 0.2, time: 4, every: 1, chi: 16, density_matrix: ${choi
     assert.ok((bad.values.density as number[])[4] < 0.8 * (good.values.density as number[])[4]);
   });
 
+  it('takes the chi that lasts longest, if the file gives none', () => {
+    const [chosen, ...given] = ['', ', chi: 32', ', chi: 16'].map((chi) =>
+      solve(`${CHAIN}
+model: {kind: reaction-diffusion, diffusion: 0.5, annihilation: 1}
+state: {density: 0.5}
+method: {kind: tmrg, dt: 0.05, time: 4${chi}}
+errors: false`),
+    );
+    const [until, ...others] = [chosen, ...given].map(({ values }) => values.trusted_until as number);
+    assert.ok(until >= Math.max(...others) && until > Math.min(...others), `${until} against ${others}`);
+    const trusted = chosen.axes.time.indexOf(until) + 1;
+    const [own, exact] = [chosen.values.density, chosen.reference.density.value] as number[][];
+    assertClose(own.slice(0, trusted), exact.slice(0, trusted), 1e-3);
+  });
+
   it('is right for as long as it is trusted, when rounding error ends a run', () => {
     const { values, reference, axes, status } = solve(`${CHAIN}
 model: {kind: reaction-diffusion, diffusion: 0.5, annihilation: 1}

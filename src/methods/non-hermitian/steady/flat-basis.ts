@@ -1,9 +1,12 @@
 import type { EnlargedBlock } from '../../../networks/environments/environment';
+import type { Environments } from '../../../networks/environments/environments';
+import { BLOCK_LEGS, opposite } from '../../../networks/mps/mps';
 import { contract } from '../../../tensor/contract';
 import { addTo, copyOf, gram, primed } from '../../../tensor/entries';
-import { leadingStates, qr, split } from '../../../tensor/split';
+import { leadingStates, qr, spectrumOf, split } from '../../../tensor/split';
 import type { Tensor } from '../../../tensor/tensor';
 import type { Truncation } from '../../../tensor/truncate';
+import type { Step, Truncated } from '../../sweep/sweep';
 import { reachedDensity } from '../../sweep/truncation';
 
 /** Smaller weights are rounding error. */
@@ -25,7 +28,7 @@ const spanning = (first: Tensor, second: Tensor): Tensor =>
  * An orthonormal basis for the rows of a state: the flat vector, which counts as one state however many charges it
  * has, and then what weighs most beside it. Room that is left goes to the states that `block` leads to.
  */
-export function basisWithFlat(
+function basisWithFlat(
   state: Tensor,
   flat: Tensor,
   { chi, cutoff }: Truncation,
@@ -49,4 +52,13 @@ export function basisWithFlat(
       basis = spanning(basis, leadingStates(fresh, { chi: spare, cutoff: 1e-4 }).isometry);
   }
   return { basis, capped, discardedWeight };
+}
+
+/** The state of a step in such a basis. The flat vector is the first ket of the environments. */
+export function truncatedWithFlat(state: Tensor, step: Step, environments: Environments, limit: Truncation): Truncated {
+  const behind = opposite(step.heading);
+  const flat = environments.ketAt(0, behind, step.sites[behind]).as({ site: BLOCK_LEGS[behind][0] });
+  const { basis, ...loss } = basisWithFlat(state, flat.promoted(state.complex), limit, step.windows[0].rows);
+  const rest = contract(basis.conj(), state).normalised();
+  return { ...loss, isometry: basis, rests: [rest], spectrum: spectrumOf(rest, ['bond']) };
 }

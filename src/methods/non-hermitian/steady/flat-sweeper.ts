@@ -8,15 +8,13 @@ import { Environments } from '../../../networks/environments/environments';
 import type { Mpo, MpoEntry } from '../../../networks/mpo/mpo';
 import { BLOCK_LEGS, type Mps, opposite, type Side } from '../../../networks/mps/mps';
 import { arrange } from '../../../tensor/arrange';
-import { contract } from '../../../tensor/contract';
 import { gram } from '../../../tensor/entries';
 import { scaledAlong } from '../../../tensor/operations';
-import { spectrumOf } from '../../../tensor/split';
 import type { Tensor } from '../../../tensor/tensor';
 import type { Truncation } from '../../../tensor/truncate';
 import { type Kept, kept } from '../../loop';
 import { type BondUpdate, sitesAt, type Step, Sweep, type Truncated, type Updater } from '../../sweep/sweep';
-import { basisWithFlat } from './flat-basis';
+import { truncatedWithFlat } from './flat-basis';
 import { rootsOf, settle, weightedEntries } from './probabilities';
 
 /**
@@ -127,9 +125,6 @@ export class FlatSweeper {
     // The new weights have changed the generator at that site.
     const rows = environments.block(behind, site, whole.layout.rows);
     step.windows[0] = { ...step.windows[0], rows };
-    const flat = environments.ketAt(0, behind, site).as({ site: BLOCK_LEGS[behind][0] });
-    const { basis, ...loss } = basisWithFlat(whole, flat, limit, rows);
-    const rest = contract(basis.conj(), whole).normalised();
-    return { ...loss, isometry: basis, rests: [rest], spectrum: spectrumOf(rest, ['bond']) };
+    return truncatedWithFlat(whole, step, environments, limit);
   }
 }

@@ -19,6 +19,7 @@ import { kept } from '../../loop';
 import type { Outcome, Solving } from '../../solver';
 import type { BondUpdate } from '../../sweep/sweep';
 import { hastened } from './bottleneck';
+import { corrected } from './correction';
 import type { LindbladSettings, SteadySettings } from './declarations';
 import { diagonalWeights, type Equation, lindbladEquation, paceOf } from './equation';
 import { relax, type Relaxed, type Relaxer } from './relax';
@@ -35,6 +36,15 @@ const NOISE = 1e-4;
 
 /** A change is remembered for about twenty sweeps. */
 const MOST_MOMENTUM = 0.95;
+
+/** Sweeps creep if each leaves a share of the residual between these. Below `chi`, sweeps on L are all noise. */
+const CREEP = { from: 0.7, to: 0.998, chi: 24 };
+
+/** A correction is tried after 2, 16, 32, ... sweeps in a row have lowered the residual. */
+const isDue = (run: number): boolean => run === 2 || (run >= 16 && Number.isInteger(Math.log2(run)));
+
+/** So many sweeps on L†L take the noise out of a correction. It is kept if it then leaves this share of the residual. */
+const CORRECTION = { sweeps: 2, gain: 0.9 };
 
 /**
  * The state carried on by a share of its last change. Sweeps creep along the slow modes of L†L, and Nesterov's
@@ -93,9 +103,17 @@ function relaxerOf(equation: Equation, { generator, square }: Operators, cutoff:
           extrapolated(before, state, Math.min((run - 1) / (run + 2), MOST_MOMENTUM), { chi, cutoff }),
         );
       before = state;
-      yield* sweeper.sweep({ chi, cutoff, noise, perturbation: 0, krylovSteps: KRYLOV_STEPS, residual: () => goal });
-      const reached = imageNorm(generator, sweeper.state);
-      run = reached < residual ? run + 1 : 0;
+      const plan = { chi, cutoff, noise: 0, perturbation: 0, krylovSteps: KRYLOV_STEPS, residual: (): number => goal };
+      yield* sweeper.sweep({ ...plan, noise });
+      let reached = imageNorm(generator, sweeper.state);
+      run = reached < residual ? (isFresh ? 1 : run + 1) : 0;
+      const creeps = reached > CREEP.from * residual && reached < CREEP.to * residual;
+      if (creeps && isDue(run) && chi >= CREEP.chi && equation.holding === 'interleaved') {
+        const trial = sweeperFrom(yield* corrected(equation, generator, sweeper.state, { chi, cutoff }));
+        for (let count = 0; count < CORRECTION.sweeps; count++) yield* trial.sweep(plan);
+        const left = imageNorm(generator, trial.state);
+        if (left < CORRECTION.gain * reached) [sweeper, reached, run] = [trial, left, 1];
+      }
       return (residual = reached);
     },
   };
@@ -148,6 +166,7 @@ function* relaxation(
   const most = (name: 'lag' | 'sweeps'): number => Math.max(found[name], ...stages.map((stage) => stage[name]));
   return {
     ...found,
+    passed: [...stages, found].flatMap(({ passed }) => passed),
     lag: most('lag'),
     sweeps: most('sweeps'),
     imbalance: Math.min(found.residual / slowest, byFaster),

@@ -1,4 +1,4 @@
-// What both sweeps of a probability distribution need: a weight for each state of a site, and the local solve.
+// What sweeps on a generator need: a weight for each state of a site, and the local solve.
 import { kernels } from '../../../linalg/backend';
 import { scaled } from '../../../linalg/complex';
 import { gmres } from '../../../linalg/gmres';

@@ -26,6 +26,8 @@ export interface Relaxed extends Standing {
   readonly residual: number;
   readonly purity: number;
   readonly local: LocalStates;
+  /** Some that the sweeps went through. */
+  readonly passed: readonly LocalStates[];
   readonly bonds: readonly BondView[];
   readonly sweeps: number;
   tables(): Tables;
@@ -105,5 +107,5 @@ export function* relax(
     if (schedule.isOver || (rival && distance(local, rival) <= DISTINCT)) at.end = { ...standing, residual, bonds };
   }
   yield loop.close;
-  return { ...at.end, ...read(at.end), state: relaxer.state, sweeps: schedule.sweeps };
+  return { ...at.end, ...read(at.end), state: relaxer.state, sweeps: schedule.sweeps, passed: schedule.passed };
 }

@@ -72,6 +72,11 @@ export class Schedule {
     this.chi = settings.chi.length > 1 ? settings.chi[0] : Math.min(settings.warmup, this.cap);
   }
 
+  /** The states on the way, each with a residual well below the one before. */
+  get passed(): LocalStates[] {
+    return this.milestones.map(({ local }) => local);
+  }
+
   get fraction(): number {
     const { sweeps } = this.settings;
     if (sweeps) return this.sweeps / sweeps;

@@ -1,6 +1,6 @@
 // Whether what was found is a state at all, and the only one.
 import { kernels } from '../../../linalg/backend';
-import { type Complex, conjugate, minus, modulus, ONE, plus, scaled } from '../../../linalg/complex';
+import { type Complex, conjugate, minus, modulus, ONE, plus, scaled, times, ZERO } from '../../../linalg/complex';
 import { combinations } from '../../../model/lattice';
 import { LocalOperator } from '../../../model/local-operator';
 import type { OperatorSum } from '../../../model/operator-sum';
@@ -53,6 +53,28 @@ export function localStates({ sites, holding }: Equation): (means: Means) => Loc
     return states.flatMap((row) => (isDiagonal ? [row] : states).map((col) => entry(row, col)));
   });
   return (means) => groups.map((group) => (isDiagonal ? means(group) : hermitianPart(means(group))));
+}
+
+/** The means in such states. That of a term which reaches beyond a group is NaN. */
+export function meansIn(local: LocalStates, { sites, holding }: Equation): Means {
+  const width = sites.length + 1 - local.length;
+  const meanOf = ({ coefficient, factors }: OperatorSum[number]): Complex => {
+    const first = Math.min(factors[0]?.site ?? 0, local.length - 1);
+    if (factors.some(({ site }) => site >= first + width)) return { re: NaN, im: NaN };
+    const operators = sites
+      .slice(first, first + width)
+      .map(({ identity }, k) => factors.find(({ site }) => site === first + k)?.operator ?? identity);
+    const side = operators.reduce((size, { dim }) => size * dim, 1);
+    const parts = combinations(operators.map(({ entries }) => [...entries])).map((entries) => {
+      const [row, col] = (['from', 'to'] as const).map((end) =>
+        entries.reduce((state, entry, k) => state * operators[k].dim + entry[end], 0),
+      );
+      const weight = local[first][holding === 'probabilities' ? row : row * side + col];
+      return entries.reduce((sofar, { value }) => times(sofar, value), weight);
+    });
+    return times(coefficient, parts.reduce(plus, ZERO));
+  };
+  return (sums) => sums.map((sum) => sum.map(meanOf).reduce(plus, ZERO));
 }
 
 export const distance = (a: LocalStates, b: LocalStates): number =>

@@ -3,7 +3,7 @@ import { Random } from '../../../linalg/random';
 import type { Mpo } from '../../../networks/mpo/mpo';
 import { brief, type Diagnostic, fault, hasFault, limit } from '../../convergence/diagnostics';
 import { aside, ESTIMATING } from '../../estimates/aside';
-import { steadyBars } from '../../estimates/steady';
+import { responsesOn, steadyBars } from '../../estimates/steady';
 import type { Bars, Outcome, Report, Solving, Tables } from '../../solver';
 import type { SteadySettings } from './declarations';
 import { type Equation, paceOf, unabridged, WEAK } from './equation';
@@ -89,15 +89,19 @@ function sweepFaults(found: Relaxation, equation: Equation, settings: SteadySett
 /** These shares of the residual over the slowest rate, and times the lag, show in the local probabilities. */
 const VISIBLE = { process: { imbalance: 0.1, lag: 0.5 }, densityMatrix: { imbalance: 0.5, lag: 1 } };
 
-/** How far the local probabilities may be off. Once sweeps have settled, their changes are mostly noise. */
+/**
+ * How far the local probabilities may be off. Once sweeps have settled, their changes are mostly noise. If chi then
+ * limits the state, its residual is that of the truncation, and lies in fast modes.
+ */
 function localError(found: Relaxation, equation: Equation): number {
   const { left, isSettled, drift, imbalance, lag, residual } = found;
-  const visible = VISIBLE[equation.holding === 'probabilities' ? 'process' : 'densityMatrix'];
+  const isProcess = equation.holding === 'probabilities';
+  const visible = VISIBLE[isProcess ? 'process' : 'densityMatrix'];
   return Math.max(
-    isSettled ? Math.min(left, shareOf(found, equation) * equation.sites.length ** 2) : left,
+    !isSettled ? left : isProcess && !drift ? 0 : Math.min(left, shareOf(found, equation) * equation.sites.length ** 2),
     DRIFT_REACH * (drift?.doubt ?? 0),
     visible.imbalance * imbalance,
-    visible.lag * lag * residual,
+    isSettled && drift && paceOf(equation) === equation.scale ? 0 : visible.lag * lag * residual,
   );
 }
 
@@ -192,7 +196,8 @@ export function* steadyState(
       const message = `some modes relax too slowly for the sweeps: two starts end ${brief(frozen)} apart; exact may do better`;
       report((frozen > DOUBTFUL_DRIFT ? fault : limit)('not-converged', message, frozen));
     }
-    return steadyBars(tables.values, measures, equation, Math.max(localError(found, equation), FROZEN_REACH * frozen));
+    const share = Math.max(localError(found, equation), FROZEN_REACH * frozen);
+    return steadyBars(tables.values, measures, equation, share, frozen > 0 ? {} : responsesOn(found, equation));
   }
   return {
     diagnostics,

@@ -23,7 +23,7 @@ const KEYS = {
     TIME_KEYS.dt,
     `${TIME_KEYS.dt.help} A long run takes ${SAFE_STEPS} longer steps, or fewer if it breaks down.`,
   ),
-  chi: key(TMRG_CHI, TMRG_CHI.help, '32'),
+  chi: key(TMRG_CHI, `${TMRG_CHI.help} By default 32, or whichever of 24, 16 and 48 lasts longer.`),
   cutoff: key(real({ min: 0, below: 1 }), 'The largest weight that may be dropped at one cut.', String(NOISE_WEIGHT)),
   density_matrix: key(
     word(
@@ -41,8 +41,10 @@ const KEYS = {
   lookahead: key(integer({ min: 1 }), 'Keeps this many future slices exact, and renormalises only the past.'),
 };
 
-export type DecaySettings = Settings<typeof KEYS>;
-export type ProcessProblem = Problem<DecayProblem, DecaySettings>;
+export type ProcessProblem = Problem<DecayProblem, Settings<typeof KEYS>>;
+
+/** Those of one attempt. */
+export type DecaySettings = ProcessProblem['settings'] & { readonly chi: number };
 
 /** A sublattice step takes one unit of time. */
 export function stretchesFor({ process, settings }: Problem<DecayProblem, TimeSettings>): Stretch[] {

@@ -55,37 +55,52 @@ function checksFor(settings: DecaySettings): DecaySettings[] {
 function doubt(
   trusted: number,
   lost: number | undefined,
-  { density_matrix: choice, chi, lookahead }: DecaySettings,
+  { density_matrix: choice, chi }: ProcessProblem['settings'],
 ): Diagnostic {
   const advice =
     choice !== 'symmetric'
       ? `the ${choice} density matrix ${choice === 'asymmetric' ? 'keeps one state' : 'keeps the wrong states'}; use symmetric`
-      : `a longer dt reaches further; so may ${chi > STURDY_CHI + 8 ? 'a smaller chi, which keeps less rounding error' : lookahead ? 'another lookahead, or none' : 'a larger chi, or a lookahead'}`;
+      : `a longer dt reaches further${chi === undefined ? '' : '; or leave out chi, and the run takes the one that lasts longest'}`;
   const end = lost === undefined ? '' : `, and from time ${lost} on there are none`;
   return fault('breakdown', `the values after time ${trusted} are doubtful${end}: ${advice}`);
 }
 
 export interface Decayed extends Outcome {
   readonly stretches: readonly Stretch[];
+  readonly chi: number;
 }
 
 /** The default step is doubled at most so often. */
 const MOST_DOUBLINGS = 2;
 
-/** Rounding error grows with the number of steps, so a run that has no `dt` and breaks down begins again with fewer. */
+/** Too few states end a run by truncation, and too many by the rounding error that the weakest carry. */
+const CHIS = [32, 24, 16, 48];
+
+/**
+ * A run that breaks down begins again with another `chi`, if the file gives none. Rounding error grows with the number
+ * of steps, so if it gives no `dt` either, the run then takes fewer.
+ */
 export function* stochasticTmrg(given: ProcessProblem): Solving<Decayed> {
-  const isFree = given.settings.dt === undefined && given.process.update === 'continuous' && given.settings.time! > 0;
+  const { dt, time, chi, density_matrix } = given.settings;
+  const isFree = dt === undefined && given.process.update === 'continuous' && time! > 0;
+  const chis = chi === undefined && density_matrix === 'symmetric' ? CHIS : [chi ?? CHIS[0]];
   for (let [problem, doublings] = [given, 0]; ; doublings++) {
     const fewer = isFree && doublings < MOST_DOUBLINGS ? withFewerSteps(problem) : undefined;
-    const outcome = yield* decayed(problem, fewer !== undefined);
-    if (outcome) return outcome;
-    problem = fewer!;
+    const reaches: number[] = [];
+    for (const own of fewer || chis.length > 1 ? chis : []) {
+      const outcome = yield* decayed(problem, own, true);
+      if (typeof outcome !== 'number') return outcome;
+      reaches.push(outcome);
+    }
+    const longest = chis[Math.max(0, reaches.indexOf(Math.max(...reaches)))];
+    if (!fewer) return (yield* decayed(problem, longest, false)) as Decayed;
+    problem = fewer;
   }
 }
 
-/** Undefined as soon as a value is doubtful, if it `mayGiveUp`. */
-function* decayed(problem: ProcessProblem, mayGiveUp: boolean): Solving<Decayed | undefined> {
-  const { process, settings } = problem;
+/** If it `mayGiveUp`, it ends as soon as a value is doubtful, with the last time that it trusts. */
+function* decayed(problem: ProcessProblem, states: number, mayGiveUp: boolean): Solving<Decayed | number> {
+  const [{ process }, settings] = [problem, { ...problem.settings, chi: states }];
   const { sites } = process;
   yield {
     type: 'network',
@@ -132,7 +147,7 @@ function* decayed(problem: ProcessProblem, mayGiveUp: boolean): Solving<Decayed 
     };
     isTrusted &&= lost === undefined && checks.some(agrees);
     if (isTrusted) trusted = to;
-    else if (mayGiveUp) return undefined;
+    else if (mayGiveUp) return trusted;
     const values = valuesFrom(
       problem,
       lost === undefined ? means : (sums): ReturnType<Means> => sums.map(() => ({ re: NaN, im: NaN })),
@@ -178,8 +193,9 @@ function* decayed(problem: ProcessProblem, mayGiveUp: boolean): Solving<Decayed 
   const { axes, values } = history.tables();
   return {
     stretches,
+    chi: states,
     isFixed: true,
-    diagnostics: isTrusted ? [] : [doubt(trusted, lost, settings)],
+    diagnostics: isTrusted ? [] : [doubt(trusted, lost, problem.settings)],
     axes,
     values: { ...values, trusted_until: single(trusted) },
     estimate: () =>
