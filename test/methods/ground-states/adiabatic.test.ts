@@ -72,6 +72,17 @@ describe('adiabatic', () => {
     assert.deepEqual([result.status, codes(result)], ['converged', []]);
   });
 
+  it('with polish: end has the exact levels at the end of the path, and errors that cover those on the way', () => {
+    const text = `${chain(12)}${ISING}sector: {parity: 0}\n`;
+    const found = solve(
+      `${text}method: {kind: adiabatic, vary: g, from: 2, to: 1, points: 3, states: 3, potential: {chi: 6}, polish: end}`,
+    );
+    const exact = solve(`${text}method: {kind: exact, states: 3}\nscan: {g: [2, 1.5, 1]}`).values.energies;
+    assertClose(last(found.values.energies), last(exact), 1e-9);
+    assertClose(found.values.energies, exact, 3 * Math.max(...(found.errors.energies as number[][]).flat()));
+    assert.deepEqual([found.status, codes(found)], ['converged', ['not-eigenstate']]);
+  });
+
   it('warns when transport alone falls short', () => {
     const method =
       'method: {kind: adiabatic, vary: g, from: 2, to: 1, points: 2, polish: false, potential: {commutators: 1}}';

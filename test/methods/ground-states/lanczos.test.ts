@@ -37,6 +37,18 @@ describe('Lanczos on MPS', () => {
     assert.ok(codes(plain).includes('unconverged'));
   });
 
+  it('with one start makes the first cycle of plain Lanczos, and then restarts to the exact levels', () => {
+    const text = `${chain(8)}model: heisenberg\nsector: {Sz: 0}\nstate: random\nmethod: {states: 2, kind: `;
+    const [plain, first, all, exact] = [
+      'lanczos, krylov: 10, restart: none',
+      'lanczos, krylov: 10, starts: 1, max_restarts: 0',
+      'lanczos, krylov: 10, starts: 1',
+      'exact',
+    ].map((rest) => solve(`${rest === 'exact' ? text.replace('state: random\n', '') : text}${rest}}`).values.energies);
+    assertClose(first, plain, 1e-10);
+    assertClose(all, exact, 1e-7);
+  });
+
   it('is unconverged when the restarts run out', () =>
     assert.equal(
       solve(`${chain(10)}model: heisenberg\nmethod: {kind: lanczos, krylov: 4, max_restarts: 2}`).status,

@@ -8,7 +8,7 @@ import { largestBond, type Mps, schmidtSpectra } from '../../../networks/mps/mps
 import { reinterpreted } from '../../../networks/mps/reinterpret';
 import type { Sum } from '../../../networks/mps/sum';
 import { bondView } from '../../bond-view';
-import { type Diagnostic, fault, within } from '../../convergence/diagnostics';
+import { type Diagnostic, fault, remark, within } from '../../convergence/diagnostics';
 import { barsFor } from '../../estimates/bars';
 import { measuredLevels } from '../../estimates/eigenstates';
 import type { SolverEvent } from '../../events';
@@ -43,8 +43,11 @@ type AdiabaticProblem = Problem<PathProblem, AdiabaticSettings>;
 /** Part of the work at one point. It may yield nothing, to let the run go on. */
 type Work<T> = Generator<SolverEvent | TablesEvent | LoopEvent | void, T, void>;
 
-/** Transport need drop no less than this when DMRG follows it. */
+/** Transport, and loose sweeps, need drop no less than this when DMRG follows them. */
 const PRELIMINARY_CUTOFF = 1e-8;
+
+/** Loose sweeps end at this change of the energy, as a share of its bound. It is the paper's. */
+const LOOSE_TOLERANCE = 1e-6;
 
 /** No step is shorter than this share of the first, however large the potential. */
 const SHORTEST_STEP = 0.02;
@@ -67,6 +70,13 @@ function peakOf(points: readonly number[], norms: readonly number[]): number {
   if (top === 0 || top === norms.length - 1) return points[top];
   const [[a, b], [p, q]] = [points, norms].map((all) => [all[top - 1] - all[top], all[top + 1] - all[top]]);
   return points[top] + (a * a * q - b * b * p) / (2 * (a * q - b * p));
+}
+
+function loosened(search: Search): Search {
+  const { settings, scales } = search;
+  const tolerance = Math.max(settings.tolerance ?? 0, (LOOSE_TOLERANCE * scales.bound) / scales.typical);
+  const cutoff = Math.max(settings.cutoff, PRELIMINARY_CUTOFF);
+  return { ...search, preliminary: true, settings: { ...settings, tolerance, cutoff } };
 }
 
 /** Follows one path, and tells the work of its parts as steps along it. */
@@ -136,11 +146,12 @@ class Journey {
     const { path, settings } = this.problem;
     const { system, measures } = path.at(value);
     const { chi, cutoff, tolerance, max_sweeps, states } = settings;
-    const search = searchFor(
+    const tight = searchFor(
       system,
       dmrgSettings({ chi: chi ? [chi] : undefined, cutoff, tolerance, max_sweeps, states }),
       this.random,
     );
+    const search = settings.polish === 'end' && value !== path.to ? loosened(tight) : tight;
     const label = `${path.name} ${Number(value.toPrecision(6))}`;
     const point = { hamiltonian: search.hamiltonian, slope: path.slope(value), coupling: search.scales.typical };
     const earlier = this.generator;
@@ -210,15 +221,17 @@ class Journey {
   private *carry(search: Search, earlier: Mpo | undefined, value: number): Work<Carried[]> {
     const { chi = DEFAULT_CHI_LIMIT, cutoff, polish } = this.problem.settings;
     const ends = [earlier, this.generator?.mpo].filter((mpo) => mpo !== undefined);
-    const limit = { chi, cutoff: polish ? Math.max(cutoff, PRELIMINARY_CUTOFF) : cutoff };
+    const limit = { chi, cutoff: polish === 'false' ? cutoff : Math.max(cutoff, PRELIMINARY_CUTOFF) };
     // A generator that vanishes at one end leaves the other its half of the step.
     const step = ((value - this.points.at(-1)!) * ends.length) / 2;
     const moved: { state: Mps; discardedWeight: number }[] = [];
     for (const level of this.levels)
       moved.push(step === 0 ? level : yield* transported(level.state, [ends[0], ends.at(-1)!], step, limit));
-    if (!polish) return moved.map(({ state, discardedWeight }) => unpolished(search, state, discardedWeight));
+    if (polish === 'false')
+      return moved.map(({ state, discardedWeight }) => unpolished(search, state, discardedWeight));
     const starts = moved.map(({ state }) => state);
-    const levels = yield* completed(search, yield* polished(search, starts));
+    const refined = yield* polished(search, starts);
+    const levels = search.preliminary ? refined : yield* completed(search, refined);
     if (value === this.problem.path.to) yield* this.checkForMissed(search, levels);
     return levels.map((level) => carriedOf(level, search));
   }
@@ -247,6 +260,9 @@ class Journey {
   }
 }
 
+const LOOSE =
+  'before the end of the path the levels are only carried and loosely polished, and may not be the lowest; for those, set polish: true';
+
 /** Carries the lowest levels along a path with the adiabatic gauge potential. */
 export function* adiabatic(problem: AdiabaticProblem, context: Context): Solving<Outcome> {
   const { system } = problem;
@@ -258,8 +274,8 @@ export function* adiabatic(problem: AdiabaticProblem, context: Context): Solving
   yield { type: 'measuring' };
   const { diagnostics, levels } = journey;
   return {
-    diagnostics,
-    isFixed: !problem.settings.polish,
+    diagnostics: problem.settings.polish === 'end' ? [...diagnostics, remark('not-eigenstate', LOOSE)] : diagnostics,
+    isFixed: problem.settings.polish === 'false',
     ...journey.tables(),
     estimate: () => journey.errors(),
     state: () => levels[0].state,

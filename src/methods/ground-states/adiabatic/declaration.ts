@@ -1,5 +1,5 @@
 import { refuse } from '../../../language/diagnostic';
-import { boolean, type Field, integer, key, readKeys, real, type Settings } from '../../../language/fields';
+import { type Field, integer, key, readKeys, real, type Settings, word } from '../../../language/fields';
 import type { MethodDeclaration } from '../../../language/method';
 import { PATH, PATH_KEYS, type PathProblem } from '../../../language/path';
 import { LEVEL_VALUES, ON_LEVELS, STATES_KEY, tooManyStates, withheldFor } from '../common';
@@ -31,7 +31,18 @@ const KEYS = {
     'Without `points`: the first step. Later ones go as 1 / `gauge_norm`. By default a tenth of the path.',
   ),
   potential: key(potential, 'How the gauge potential is found.', '{chi: 20}'),
-  polish: key(boolean, 'Whether DMRG follows each step.', 'true'),
+  polish: key(
+    word(
+      {
+        true: 'To `tolerance` at every point.',
+        end: 'Loosely on the way, and to `tolerance` only at `to`.',
+        false: 'Never: transport alone.',
+      },
+      'polish setting',
+    ),
+    'How DMRG follows each step.',
+    'true',
+  ),
   states: STATES_KEY,
   chi: key(integer({ min: 1 }), `The most states at a bond of a level. By default ${DEFAULT_CHI_LIMIT}.`),
   cutoff: CUTOFF_KEY,

@@ -37,7 +37,7 @@ export const carriedOf = (level: Level, search: Search): Carried => ({
   energy: level.energy,
   variance: level.variance(),
   discardedWeight: level.schedule.last.largestDiscarded,
-  diagnostics: verdictOn(level, search),
+  diagnostics: search.preliminary ? [] : verdictOn(level, search),
   neighbours: level.neighbours,
 });
 

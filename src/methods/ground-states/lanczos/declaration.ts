@@ -22,6 +22,10 @@ const KEYS = {
     'What a new cycle starts from.',
     'multi',
   ),
+  starts: key(
+    integer({ min: 1 }),
+    'With `multi`: the vectors that the first cycle begins with, `state` and random ones. By default `states` + 1.',
+  ),
   krylov: key(
     integer({ min: 2, max: 2000 }),
     'The vectors in a cycle. By default 6 for each level and 6 more; 12 for `single`, and at least 60 for `none`.',

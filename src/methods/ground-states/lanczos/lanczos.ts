@@ -62,10 +62,10 @@ const SCHEMES: Record<LanczosSettings['restart'], Scheme> = {
    * One Krylov space holds only one member of a degenerate level, and keeps the symmetries of its start. So random
    * vectors join the start, and one level more than is wanted is carried, which also hastens the highest.
    */
-  *multi({ cycles, start, space, loop }, { states, max_restarts }) {
+  *multi({ cycles, start, space, loop }, { states, starts = Infinity, max_restarts }) {
     const carried = Math.min(states + 1, space.dimension(states + 1));
     if (cycles.count === 0) {
-      const block = [start, ...Array.from({ length: carried - 1 }, () => cycles.randomVector())];
+      const block = [start, ...Array.from({ length: Math.min(starts, carried) - 1 }, () => cycles.randomVector())];
       yield* cycles.run([], block, carried, 0);
     }
     const settled = (): boolean[] => cycles.levels.slice(0, states).map(({ isSettled }) => isSettled);
