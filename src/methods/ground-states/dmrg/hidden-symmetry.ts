@@ -4,7 +4,8 @@ import { modulus } from '../../../linalg/complex';
 import { Random } from '../../../linalg/random';
 import { isScalar, SZ, TOTAL_SPIN } from '../../../model/multiplets';
 import { widestSpan } from '../../../model/operator-sum';
-import { runningRange, unfixedQuantities } from '../../../model/sector';
+import { unfixedQuantities } from '../../../model/sector';
+import { chargeOf } from '../../../model/sites';
 import { Space } from '../../../model/space';
 import { alongX, turnTo } from '../../../model/spin-flip';
 import type { QuantumSystem } from '../../../model/system';
@@ -17,6 +18,7 @@ import { overlap } from '../../../networks/mps/overlap';
 import { reinterpreted } from '../../../networks/mps/reinterpret';
 import { once } from '../../../tensor/cache';
 import { contract } from '../../../tensor/contract';
+import { type Charge, NEUTRAL } from '../../../tensor/symmetry';
 import { savedLoops } from '../../loop';
 import type { Solving } from '../../solver';
 import { flipsOf } from '../moves/flips';
@@ -85,6 +87,22 @@ function* stands(search: Search, space: Space, levels: readonly Level[], plain: 
 const wantedOf = (search: Search, levels: readonly Level[]): Level[] =>
   levels.filter(({ energy }) => energy < levels[search.settings.states - 1].energy + marginOf(search));
 
+/** Twice the highest Sz of a space that does not fix it. */
+function highestSpin({ at, symmetry, total }: Space): number {
+  let highest = new Map([[NEUTRAL, 0]]);
+  for (const { site, charges } of at) {
+    const next = new Map<Charge, number>();
+    for (const [left, spin] of highest) {
+      charges.forEach((charge, state) => {
+        const right = symmetry.fuse(left, charge);
+        next.set(right, Math.max(next.get(right) ?? -Infinity, spin + chargeOf(site, SZ, state)));
+      });
+    }
+    highest = next;
+  }
+  return highest.get(total)!;
+}
+
 /** Sz = S, -S, S - 1 and so on, so that the first few span them all. */
 const memberOrder = (spin: number): number[] =>
   Array.from({ length: spin + 1 }, (_, k) => (k % 2 === 0 ? spin - k : k - 1 - spin));
@@ -92,7 +110,7 @@ const memberOrder = (spin: number): number[] =>
 function* byTotalSpin(system: QuantumSystem, plainSearch: Search): Solving<Solved | undefined> {
   const { sites, sector, hamiltonian } = system;
   const { settings, random } = plainSearch;
-  const [sz, most] = [szOf(sector), runningRange(SZ, sites).greatest.at(-1)!];
+  const sz = szOf(sector);
   const scalars = sector.filter(({ quantity }) => quantity !== SZ);
   const isRestFixed =
     scalars.every(({ quantity }) => isScalar(quantity, sites)) &&
@@ -104,7 +122,7 @@ function* byTotalSpin(system: QuantumSystem, plainSearch: Search): Solving<Solve
   if (!isRestFixed || least > mostSpin || (settings.chi && settings.states > 1)) return undefined;
   const space = spaceWith(sz ?? least);
   const glance = yield* glanceAt(plainSearch, space);
-  const spin = totalSpin(glance.state);
+  const [spin, most] = [totalSpin(glance.state), highestSpin(new Space(sites, scalars))];
   // Sweeps are slow to part close levels of two spins, such as those of the Haldane chain.
   const isMixed = glance.schedule.last.capped && spin > least / 2 + MIXED;
   // Even a random product state has ⟨S²⟩ of the order of the number of sites, but a magnet has its square.
@@ -130,12 +148,12 @@ function* byTotalSpin(system: QuantumSystem, plainSearch: Search): Solving<Solve
   const spinOf = ({ state }: Level): number => state.space.spinOf(state.space.total);
   const membersOf = (level: Level): Level[] =>
     (sz === undefined ? memberOrder(spinOf(level)) : [sz]).map((member) => asMember(level, member));
-  const spins = { least, membersOf };
+  const spins = { least, most, membersOf };
   const levels = wantedOf(
     search,
     yield* new SectorSearch(search, new Space(sites, scalars), [TOTAL_SPIN], spins).levels(),
   );
-  if (settings.chi && spinOf(levels[0]) > mostSpin) return undefined;
+  if (spinOf(levels[0]) > mostSpin) return undefined;
   const multiplets = levels.filter(({ state }, k) => state.tensors !== levels[k - 1]?.state.tensors);
   if (!(yield* stands(plainSearch, space, multiplets, (state) => uncoupled(state, sz ?? least)))) return undefined;
   return { search, levels: withNeighbours(search, levels, settings.states), plain: uncoupled };

@@ -40,6 +40,7 @@ interface Candidate {
 interface Spins {
   /** Doubled. */
   readonly least: number;
+  readonly most: number;
   /** The levels that a multiplet counts as. */
   membersOf(multiplet: Level): Level[];
 }
@@ -179,7 +180,7 @@ export class SectorSearch {
     const { space, quantities } = this;
     const { sites } = space;
     const fixed = space.sector.map(({ total }) => total);
-    if (this.spins) return [[...fixed, this.spins.least]];
+    if (this.spins) return [this.spins.least, this.spins.most].map((spin) => [...fixed, spin]);
     const all = sums(
       sites.map((site) => this.chargesOf(site)),
       quantities,
