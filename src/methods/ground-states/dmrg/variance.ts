@@ -8,8 +8,8 @@ import { uncoupled } from '../../../networks/mps/coupled';
 /** Up to this sum of D² χ³ over the bonds, the square of an MPO of dimension D takes about a tenth of a second. */
 const CHEAP_SQUARE = 2e10;
 
-/** On one site. The square has an entry for each two of them, however narrow the state is. */
-const MOST_SQUARED_ENTRIES = 500;
+/** The square has an entry for each two of a site's, however narrow the state is. */
+const MOST_SQUARED_ENTRIES = { onSite: 250_000, inAll: 2_000_000 };
 
 /**
  * With couplings past a site, the whole variance was 1.0 to 1.4 times the two-site one from χ = 256 on, on cylinders,
@@ -25,7 +25,8 @@ interface Hamiltonian {
 /** Only <H²> shows a narrow state that far couplings would leave, and for a narrow state it is cheap. */
 export const takesSquare = ({ hamiltonian, mpo }: Hamiltonian, state: Mps): boolean =>
   widestSpan(hamiltonian) > 2 &&
-  mpo.entries.every(({ length }) => length <= MOST_SQUARED_ENTRIES) &&
+  mpo.entries.every(({ length }) => length ** 2 <= MOST_SQUARED_ENTRIES.onSite) &&
+  mpo.entries.reduce((sum, { length }) => sum + length ** 2, 0) <= MOST_SQUARED_ENTRIES.inAll &&
   bondStates(state).reduce((sum, chi, cut) => sum + mpo.dims[cut + 1] ** 2 * chi ** 3, 0) < CHEAP_SQUARE;
 
 /** <H²> - <H>², or its estimate from the two-site variance. */
