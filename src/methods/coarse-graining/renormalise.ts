@@ -38,6 +38,14 @@ function sidesOf({ model, beta }: ClassicalProblem, tolerance: number): number[]
   return size.map((side, axis) => (boundary[axis] === 'infinite' ? length : side));
 }
 
+/** Var(M) / N lies between 0 and N m² for the largest m. Truncation can take it far outside in a frustrated sample. */
+function isImpossible({ model, beta }: ClassicalProblem, logZ: Findings['logZ']): boolean {
+  if (model.kind !== 'spins' || !variesField(model)) return false;
+  const { boundary, count } = model.lattice;
+  const most = boundary.includes('infinite') ? Infinity : count * Math.max(...model.order.map(Math.abs)) ** 2;
+  return 2 * beta ** 2 * logZ[2] < NEGATIVE || 2 * logZ[2] > (1 - NEGATIVE) * most;
+}
+
 function doubts(
   { model, beta }: ClassicalProblem,
   { logZ, marginals }: Findings,
@@ -45,7 +53,7 @@ function doubts(
 ): Diagnostic[] {
   const diagnostics: Diagnostic[] = [];
   const lowest = marginals?.bond.reduce((least, table) => Math.min(least, ...table), 0) ?? 0;
-  const heat = 2 * beta ** 2 * logZ[2];
+  const heat = variesField(model) ? 0 : 2 * beta ** 2 * logZ[2];
   const names = [
     'log Z',
     ...(variesField(model) ? ['the magnetization', 'the susceptibility'] : ['the energy', 'the specific heat']),
@@ -119,6 +127,11 @@ export function* renormalise(
     terms[0] > 0 ? { ...tables, diagnostics: doubts(problem, findings, levels) } : negativeSum(tables.values, logZ[0]);
   const digits = Math.max(afterProduct(last.scale, logOf(terms)[0]), ...levels.map(({ scale }) => scale.lostDigits));
   diagnostics.push(...cancellation(digits));
+  if (terms[0] > 0 && isImpossible(problem, logZ)) {
+    const message = 'the susceptibility came out beyond its exact bounds, so none is given; raise chi';
+    diagnostics.push(fault('unphysical', message));
+    tables.values.susceptibility = single(NaN);
+  }
   const discarded = largestDiscarded(levels);
   return {
     estimate: () =>
