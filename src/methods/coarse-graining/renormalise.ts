@@ -127,11 +127,11 @@ export function* renormalise(
     terms[0] > 0 ? { ...tables, diagnostics: doubts(problem, findings, levels) } : negativeSum(tables.values, logZ[0]);
   const digits = Math.max(afterProduct(last.scale, logOf(terms)[0]), ...levels.map(({ scale }) => scale.lostDigits));
   diagnostics.push(...cancellation(digits));
-  if (terms[0] > 0 && isImpossible(problem, logZ)) {
-    const message = 'the susceptibility came out beyond its exact bounds, so none is given; raise chi';
-    diagnostics.push(fault('unphysical', message));
-    tables.values.susceptibility = single(NaN);
-  }
+  const isSpoilt = terms[0] > 0 && isImpossible(problem, logZ);
+  if (isSpoilt)
+    diagnostics.push(
+      fault('unphysical', 'the susceptibility came out beyond its exact bounds, so none is given; raise chi'),
+    );
   const discarded = largestDiscarded(levels);
   return {
     estimate: () =>
@@ -143,6 +143,7 @@ export function* renormalise(
     diagnostics: [...diagnostics, ...heavyTruncation(levels)],
     values: {
       ...values,
+      ...(isSpoilt && { susceptibility: single(NaN) }),
       sign: single(Math.sign(terms[0])),
       discarded_weight: single(discarded),
       ...ownValues?.(levels),
