@@ -60,10 +60,14 @@ function main(): void {
     const ratio = first.whole / own.whole;
     const cells = [
       `\`${workload}\``,
-      ...[own.whole, own.seconds, ratio, first.seconds / own.seconds].map((number) => number.toFixed(number < 3 ? 2 : 1)),
+      ...[own.whole, own.seconds, ratio, first.seconds / own.seconds].map((number) =>
+        number.toFixed(number < 3 ? 2 : 1),
+      ),
       second?.verdict.passed ? (second.whole / own.whole).toFixed(1) : offBy(second),
       ...[own, first].map(offBy),
-      ...[own, first].map(({ megabytes, scratch }) => megabytes.toFixed(0) + (scratch ? ` + ${scratch.toFixed(0)}` : '')),
+      ...[own, first].map(
+        ({ megabytes, scratch }) => megabytes.toFixed(0) + (scratch ? ` + ${scratch.toFixed(0)}` : ''),
+      ),
     ];
     console.log(`| ${cells.join(' | ')} |`);
     return { workload, ratio, ofSolvers: first.seconds / own.seconds };

@@ -5,7 +5,9 @@ const LADDER = 'lattice: {kind: ladder, size: 5}\nmodel: {kind: hubbard, U: 6}\n
 
 /** The run with `dmrg`, after its values have been set against those of `exact`. */
 function besideExact(text: string, keys: string, names: string[], within: number) {
-  const [own, exact] = ['dmrg', 'exact'].map((kind) => solve(`${text}\nerrors: false\nmethod: {kind: ${kind}, ${keys}}`));
+  const [own, exact] = ['dmrg', 'exact'].map((kind) =>
+    solve(`${text}\nerrors: false\nmethod: {kind: ${kind}, ${keys}}`),
+  );
   assert.equal(own.status, 'converged');
   for (const name of names) assertClose(own.values[name], exact.values[name], within, name);
   return own;
@@ -22,7 +24,9 @@ describe('the total spin, unasked', () => {
   it('gives every member a level where Sz is open, and errors that span them', () => {
     const text = `${LADDER}sector: {N: 9}\nmeasure: {z: Sz(4)}\n`;
     const { symmetry, values, errors } = solve(`${text}method: {kind: dmrg, states: 3}`);
-    const exact = solve(`${text.replace('N: 9', 'N: 9, Sz: 0.5')}errors: false\nmethod: {kind: exact, states: 2}`).values;
+    const exact = solve(
+      `${text.replace('N: 9', 'N: 9, Sz: 0.5')}errors: false\nmethod: {kind: exact, states: 2}`,
+    ).values;
     const [first, second] = exact.energies as number[];
     assert.equal(symmetry, 'U(1) x SU(2)');
     assertClose(values.energies, [first, first, second], 1e-6);
@@ -63,7 +67,10 @@ measure: {x: Sx(3), zz: Sz(0)*Sz(5), m: Sz(2)}`;
 
   it('is not used where a field breaks it', () => {
     const model = 'model: {site: spin-1/2, hamiltonian: [{bonds: -Z(i)*Z(j)}, {sites: -0.2*X(i) - 1e-4*Z(i)}]}';
-    assert.equal(besideExact(`lattice: {kind: chain, size: 10}\n${model}`, 'states: 2', ['energies'], 1e-9).symmetry, 'none');
+    assert.equal(
+      besideExact(`lattice: {kind: chain, size: 10}\n${model}`, 'states: 2', ['energies'], 1e-9).symmetry,
+      'none',
+    );
   });
 });
 

@@ -64,8 +64,10 @@ function estimatedNeighbour(search: Search, level: Level, rival: Rival): Neighbo
   const bias = Math.abs(rival.energy - rival.estimate);
   const doubt = Math.min(bias, marginOf(search)) + doubtBetween(search, level, level);
   const fall = level.energy - rival.estimate;
-  if (fall <= doubt) return neighbourOf(search.mpo, level, { ...rival, energy: rival.estimate }, doubt);
-  return { state: rival.state, angle: Math.PI / 2, drop: fall + doubt, isLower: rival.energy < level.energy - doubt };
+  // However rough the level is, a state that lies a whole coupling lower is not close to it.
+  const clear = Math.min(doubt, search.scales.typical);
+  if (fall <= clear) return neighbourOf(search.mpo, level, { ...rival, energy: rival.estimate }, doubt);
+  return { state: rival.state, angle: Math.PI / 2, drop: fall + doubt, isLower: rival.energy < level.energy - clear };
 }
 
 /** The levels as they stand, each with what an untested `rival` casts of doubt on it. */

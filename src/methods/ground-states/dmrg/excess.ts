@@ -39,7 +39,10 @@ export function excessOf(
   const hasGrown = last.capped && (history.at(-2)?.chi ?? 0) < last.chi;
   const left = hasGrown
     ? seen
-    : Math.min((remaining > Math.abs(fall) && !schedule.hasFallenLittle ? SLOW_TAIL : 1) * remaining, (seen * typical) / soft);
+    : Math.min(
+        (remaining > Math.abs(fall) && !schedule.hasFallenLittle ? SLOW_TAIL : 1) * remaining,
+        (seen * typical) / soft,
+      );
   const inSoftModes = Math.max(left - seen, Math.min(left, STIRRED * typical), POLISHED * typical);
   const unsettled = amplitudeOf(inSoftModes, soft / SOFTEST);
   if (soft > STIFF * typical) return { whole: seen + left, unsettled };

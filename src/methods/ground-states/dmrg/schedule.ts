@@ -194,12 +194,19 @@ export class Schedule {
   get hasFallenLittle(): boolean {
     const { accuracy = 0, tolerance } = this.settings;
     const isQuick = this.steady === 1 && this.krylovSteps === KRYLOV_STEPS.first && this.tightening === 1;
-    return isQuick && tolerance === undefined && this.leastChi === undefined && this.remaining <= UNCONFIRMED_SHARE * accuracy;
+    return (
+      isQuick &&
+      tolerance === undefined &&
+      this.leastChi === undefined &&
+      this.remaining <= UNCONFIRMED_SHARE * accuracy
+    );
   }
 
   get isSettled(): boolean {
     const listsEnded = this.history.length >= Math.max(this.chis?.length ?? 0, this.settings.noise?.length ?? 0);
-    return listsEnded && this.steady > 0 && !this.wantsGrowth && (this.remaining <= this.threshold || this.hasFallenLittle);
+    return (
+      listsEnded && this.steady > 0 && !this.wantsGrowth && (this.remaining <= this.threshold || this.hasFallenLittle)
+    );
   }
 
   /** For the way there and the way back. What noise has opened up on the one, the other puts to use. */
