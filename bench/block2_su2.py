@@ -1,7 +1,7 @@
 """Run one workload in block2 with the best symmetry it has (SU(2)), on one thread; print seconds, energy and memory as JSON.
 
 Usage: python block2_su2.py WORKLOAD [MULTIPLETS,...] [STEPS [THRESHOLD]]        Needs: pip install block2
-Each workload reaches the `expect` of workloads/su2-NAME.tn. The time covers the MPO and the sweeps.
+Each workload reaches the `expect` of workloads/su2-WORKLOAD.tn. The time covers the MPO and the sweeps.
 """
 
 import json
@@ -105,6 +105,5 @@ if __name__ == "__main__":
     # block2 writes each environment to a file, which should not cost it the speed of a disk.
     with tempfile.TemporaryDirectory(dir="/dev/shm" if os.path.isdir("/dev/shm") else None) as scratch:
         seconds, value = ground_state(scratch, build, multiplets, steps, threshold, noises)
-        files = sum(path.stat().st_size for path in Path(scratch).rglob("*") if path.is_file()) / 2**20
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    print(json.dumps({"seconds": seconds, "value": value, "megabytes": peak, "scratch": files}))
+    print(json.dumps({"seconds": seconds, "value": value, "megabytes": peak}))

@@ -28,8 +28,6 @@ export interface Timing {
   readonly seconds: number;
   readonly whole: number;
   readonly megabytes: number;
-  /** The megabytes of the files that block2 keeps in memory beside those. */
-  readonly scratch?: number;
   readonly verdict: Check;
 }
 

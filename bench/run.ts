@@ -65,9 +65,7 @@ function main(): void {
       ),
       second?.verdict.passed ? (second.whole / own.whole).toFixed(1) : offBy(second),
       ...[own, first].map(offBy),
-      ...[own, first].map(
-        ({ megabytes, scratch }) => megabytes.toFixed(0) + (scratch ? ` + ${scratch.toFixed(0)}` : ''),
-      ),
+      ...[own, first].map(({ megabytes }) => megabytes.toFixed(0)),
     ];
     console.log(`| ${cells.join(' | ')} |`);
     return { workload, ratio, ofSolvers: first.seconds / own.seconds };

@@ -1,4 +1,4 @@
-// Runs the built command on a tiny file, and keeps the bytecode of all that it called, for src/cli/launch.ts.
+// Runs the built command on tiny files, and keeps the bytecode of all that it called, for src/cli/launch.ts.
 import { mkdtempSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
@@ -7,7 +7,9 @@ import v8 from 'node:v8';
 
 const folder = mkdtempSync(join(tmpdir(), 'tn-build-'));
 const file = join(folder, 'tiny.tn');
-writeFileSync(file, 'lattice: {kind: chain, size: 4}\nmodel: heisenberg\nsector: {Sz: 0}\nmethod: dmrg\n');
+const chain = 'lattice: {kind: chain, size: 8}\nmodel: heisenberg\nmethod: dmrg\n';
+writeFileSync(join(folder, 'singlet.tn'), `${chain}sector: {S: 0}\n`);
+writeFileSync(file, `${chain}sector: {Sz: 0}\nmeasure: {same: {overlap: singlet.tn}}\n`);
 process.argv.splice(2, Infinity, 'run', file, '--backend', 'wasm');
 // V8 takes bytecode only under the settings that it was kept with, and the command starts with none changed.
 v8.setFlagsFromString = () => {};

@@ -107,7 +107,7 @@ describe('a molecule', () => {
     const dump = ['&FCI NORB=10,NELEC=8,MS2=0 &END', ...lines, '0 0 0 0 0', ''].join('\n');
     const { status, values, errors } = solved(dump, 'method: {kind: dmrg, accuracy: 1e-7}');
     const missed = Number(values.energy) - Number(solved(dump, 'method: exact\nerrors: false').values.energy);
-    assert.deepEqual([status, Number(values.chi) > 160], ['converged', true]);
+    assert.deepEqual([status, Number(values.chi) > 180], ['converged', true]);
     assert.ok(missed > -1e-10 && missed < Number(errors.energy), `${missed} is missed, and ${errors.energy} stated`);
   });
 

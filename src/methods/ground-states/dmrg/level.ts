@@ -224,23 +224,28 @@ export function* converge(
     }
     const isCutShort = search.preliminary || !!search.isEnough?.(schedule);
     const levels = sweeper.targets.map(({ state, energy }, k): Level => {
-      const options = { isSquared: search.isSquared, inFloat32: schedule.resolvesVariance };
-      // While the environments are at hand, it costs a quarter less.
-      const isWanted = k === 0 && !isCutShort && search.isSquared === undefined;
-      let variance = isWanted
-        ? varianceOf(search, state, energy, { ...options, right: sweeper.environments() })
-        : undefined;
+      // The environments save a quarter of its cost. They are kept for it only if it is the next thing to be asked for.
+      const isNext =
+        k === 0 && !isCutShort && search.isSquared === undefined && (!schedule.isSpent || settings.states === 1);
+      let right = isNext ? sweeper.environments() : undefined;
+      let variance: number | undefined;
+      const find = (): number => {
+        const options = { isSquared: search.isSquared, inFloat32: schedule.resolvesVariance, right };
+        right = undefined;
+        return varianceOf(search, state, energy, options);
+      };
       return {
         state,
         energy,
         schedule,
         stage: progress.stages[k],
         overlap: weightOn(lower, state),
-        variance: () => (variance ??= varianceOf(search, state, energy, options)),
+        variance: () => (variance ??= find()),
       };
     });
     sweeper.rest();
     if (isCutShort || schedule.isSpent) return levels;
+    levels[0].variance();
     if (
       at.noiseRestarts < MOST_NOISE_RESTARTS &&
       levels.some((level) => isStuck(level, scales)) &&

@@ -270,7 +270,7 @@ export class Schedule {
     const isHelping =
       this.sinceRestart < NOISY_SWEEPS || (this.noise > 100 * this.cutoff && fall > this.noise * this.scales.typical);
     this.noise = isHelping ? this.noise / 10 : 0;
-    const leavesFirst = this.history.length === 1 && this.leastChi === undefined;
+    const leavesFirst = this.history.length <= (this.settings.accuracy ? 2 : 1) && this.leastChi === undefined;
     const isRipe = leavesFirst || this.sinceGrowth >= PATIENCE || fall < 100 * this.truncationError;
     if (this.wantsGrowth && (isRipe || this.settings.sweeps !== undefined)) this.grow();
   }
