@@ -103,14 +103,15 @@ def test_a_missing_node_names_the_cure() -> None:
 
 def test_an_interrupt_saves_the_work_after_a_progress_bar() -> None:
     Path("long.tn").write_text(
-        "lattice: {kind: chain, size: 30}\nmodel: heisenberg\nmethod: {kind: dmrg, chi: 12, sweeps: 80}\nerrors: false"
+        "lattice: {kind: chain, size: 30}\nmodel: heisenberg\nmethod: {kind: dmrg, chi: 12, sweeps: 500}\nerrors: false"
     )
     # A job in the background starts with interrupts ignored.
     script = "import signal, tnlab; signal.signal(2, signal.default_int_handler); tnlab._progress.DELAY = 0; "
     with subprocess.Popen([sys.executable, "-c", script + "tnlab.run('long.tn')"], stderr=subprocess.PIPE) as child:
         assert child.stderr is not None
         shown = b""
-        while not re.search(rb"%\|.*sweep ([3-9]|\d\d) ", shown) and (more := os.read(child.stderr.fileno(), 4096)):
+        # A stop may lose the last quarter of a second, so this waits for a whole one.
+        while not re.search(rb"%\|.*:0[1-9] +sweep", shown) and (more := os.read(child.stderr.fileno(), 4096)):
             shown += more
         child.send_signal(signal.SIGINT)
         assert b"KeyboardInterrupt" in child.stderr.read()

@@ -71,7 +71,7 @@ describe('a Lindblad equation', () => {
   it("reaches Prosen's current in a driven Heisenberg chain from a poor start, by sweeps on L where those on L†L creep", () => {
     const { values, errors } = solve(`lattice: {kind: chain, size: 12}
 model: {site: spin-1/2, hamiltonian: [bonds: X(i)*X(j) + Y(i)*Y(j) + Z(i)*Z(j)], jumps: [Sm(0), Sp(11)]}
-method: {kind: steady-dmrg, chi: [4, 8, 16, 16, 24, 24, 24, 40, 40], sweeps: 9}
+method: {kind: steady-dmrg, chi: [4, 8, 16, 16, 24, 24, 24, 40], sweeps: 11}
 measure: {current: {bonds: 2*(Y(i)*X(j) - X(i)*Y(j))}}`);
     assertClose(values.current, 0.41174157, Math.min(3e-3, 3 * (errors.current as number[])[0]));
   });
