@@ -171,9 +171,14 @@ export function* comparePhases(search: CellSearch, start: VidalMps | Quantity, c
     trials.push(yield* tried(longer, perturbed, false, chi));
   }
 
-  const [leader] = contenders(trials);
   const fits = (trial: Trial): boolean =>
     !isFixed || repeatsAfter(trial.chain, trial.search.system.hamiltonian, length);
+  let [leader] = contenders(trials);
+  if (!fits(leader) && chi < cap) {
+    // Narrow bonds can break a translation that wider ones restore, as by a staggered moment in the Haldane phase.
+    const wider = yield* tried(leader.search, leader.chain, true, Math.min(TRIAL_CHI.growth * chi, cap));
+    if (fits(wider)) trials.push((leader = wider));
+  }
   const barred = fits(leader) ? undefined : leader;
   const mixture = yield* lowestMixture(own.search, lengthOf(leader) > length ? chi : undefined);
   const separates = mixture && trials.every(({ energy }) => mixture.energy < energy - SAME_ENERGY * coupling);
