@@ -31,16 +31,15 @@ export const copyOf = (data: Float64Array): Float64Array =>
 /** What `work` makes outlives the arena in use. It must copy what it keeps of its inputs. */
 export const lasting = <T>(work: () => T): T => using(undefined, work);
 
-export class Arena {
-  private readonly pool = new Pool();
+const arena = new Pool();
 
-  /** The matrices and tensors that `work` makes are overwritten by the next use, unless they are `lasting`. */
-  use<T>(work: () => T): T {
-    try {
-      return using(this.pool, work);
-    } finally {
-      if (IS_CHECKED) this.pool.fill(NaN);
-      this.pool.reset(0);
-    }
+/** The matrices and tensors that `work` makes are overwritten once it has ended, unless they are `lasting`. */
+export function inArena<T>(work: () => T): T {
+  const mark = arena.mark();
+  try {
+    return using(arena, work);
+  } finally {
+    if (IS_CHECKED) arena.fill(NaN, mark);
+    arena.reset(mark);
   }
 }

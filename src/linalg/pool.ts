@@ -21,9 +21,9 @@ export class Pool {
     return this.used <= this.buffer.length ? this.buffer.subarray(start, start + length) : new Float64Array(length);
   }
 
-  /** Overwrites all that has been taken. */
-  fill(value: number): void {
-    this.buffer.fill(value, 0, this.used);
+  /** Overwrites all that has been taken since `mark`. */
+  fill(value: number, mark: number): void {
+    this.buffer.fill(value, mark, this.used);
   }
 
   /** Frees all that was taken since `mark`. An empty pool grows to hold what was asked of it. */

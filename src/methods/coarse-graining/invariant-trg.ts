@@ -3,7 +3,7 @@
 //      │     │     │     │
 //   ═══R═════R──/──R═════R──/──      R is two tensors joined from top to bottom. Every other doubled bond is cut to
 //      │     │     │     │           chi; the rest stay whole, since the next step sums over them.
-import { Arena, lasting } from '../../linalg/arena';
+import { inArena, lasting } from '../../linalg/arena';
 import { backward, forward, type Grid } from '../../networks/classical/grid';
 import { type DoubledBond, fusedAt, JOINED_ENTRIES, Merger, type Pair } from '../../networks/classical/merge';
 import { contract } from '../../tensor/contract';
@@ -57,8 +57,6 @@ function truncated(pair: readonly Traced[], chi: number, losses: Losses): Traced
   ].map((side, n) => product([side, pair[n]]));
 }
 
-const arena = new Arena();
-
 function* step(grid: Grid, axis: number, chi: number, losses: Losses): Working<Grid> {
   const isCut = ({ axis, place }: DoubledBond): boolean => place[axis] % 2 === 1;
   const [merger, legs] = [new Merger(grid, axis), [forward(1 - axis), backward(1 - axis)]];
@@ -70,7 +68,7 @@ function* step(grid: Grid, axis: number, chi: number, losses: Losses): Working<G
     return yield* merged(grid, axis, { cap: (bond) => (isCut(bond) ? chi : Infinity), spared: chi }, losses);
   const tensors: Traced[] = [];
   for (const { behind, ahead } of bonds.filter(isCut)) {
-    [tensors[behind], tensors[ahead]] = arena.use(() => {
+    [tensors[behind], tensors[ahead]] = inArena(() => {
       const joined = [behind, ahead].map((n, side) => pairs[n].joined(legs[side]));
       return truncated(joined, chi, losses).map((tensor, side) => {
         const { terms } = fusedAt(tensor.as({ new: legs[side] }), legs[1 - side]);

@@ -1,5 +1,5 @@
 // The sweep of every method that keeps environments. A method says how a tensor is updated, and what a bond keeps.
-import { Arena, lasting } from '../../linalg/arena';
+import { inArena, lasting } from '../../linalg/arena';
 import {
   bondWindow,
   oneSiteWindow,
@@ -76,7 +76,6 @@ export class Sweep {
   /** For several targets that share their bases: the site of the centre, and that tensor of each after the first. */
   others: Tensor[] = [];
   private centre = 0;
-  private readonly arena = new Arena();
 
   /** It changes the list of tensors in place. */
   constructor(
@@ -86,7 +85,7 @@ export class Sweep {
 
   /** Expands, updates and truncates, and leaves the centre on the site ahead. */
   step(sites: Sites, heading: Side, { expand, update, truncate, updateBond }: Updater): BondUpdate {
-    return this.arena.use(() => {
+    return inArena(() => {
       const pair = expand && this.pairAt(sites, heading);
       const basis = pair && expand(pair).as({ bond: 'wide' });
       const step = basis ? this.oneSiteStep(sites, heading, pair, basis) : this.twoSiteStep(sites, heading);
@@ -108,7 +107,7 @@ export class Sweep {
 
   /** Updates the centre where it is. */
   oneSite(site: number, update: (window: Window) => Tensor): void {
-    this.arena.use(() => {
+    inArena(() => {
       const centre = arrange(this.tensors[site], ['site', 'left']);
       const updated = update(oneSiteWindow(this.environments[0], site, 'left', centre));
       this.tensors[site] = lasting(() => updated.copy());
@@ -117,7 +116,7 @@ export class Sweep {
 
   /** Moves the centre across a cut, and updates the matrix on that bond on the way. */
   acrossBond(sites: Sites, heading: Side, update: (window: Window) => Tensor): void {
-    this.arena.use(() => {
+    inArena(() => {
       const [{ tensors, environments }, behind] = [this, opposite(heading)];
       const { isometry, rest } = qr(tensors[sites[behind]], ['site', behind]);
       tensors[sites[behind]] = lasting(() => isometry.as({ bond: heading }).copy());
@@ -129,7 +128,7 @@ export class Sweep {
 
   /** Work that changes nothing, in the arena. */
   inspect<T>(sites: Sites, heading: Side, look: (pair: Pair) => T): T {
-    return this.arena.use(() => look(this.pairAt(sites, heading)));
+    return inArena(() => look(this.pairAt(sites, heading)));
   }
 
   private pairAt(sites: Sites, heading: Side): Pair {

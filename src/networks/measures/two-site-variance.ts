@@ -1,6 +1,6 @@
 // The part of (H - E)|state> that changes one site or two neighbours (Hubig, Haegeman and Schollwöck, "Error estimates
 // for extrapolations with matrix-product states").
-import { Arena, lasting } from '../../linalg/arena';
+import { inArena, lasting } from '../../linalg/arena';
 import { complex } from '../../linalg/complex';
 import { contract, inner, projectedOut } from '../../tensor/contract';
 import { qr } from '../../tensor/split';
@@ -22,10 +22,10 @@ export interface VarianceOptions {
  */
 export function twoSiteVariance(mpo: Mpo, state: Mps, { right, inFloat32 }: VarianceOptions = {}): number {
   const { tensors } = promoted(state, mpo.complex);
-  const [environments, arena] = [right ?? new Environments(mpo, state.space).absorbAll(tensors), new Arena()];
+  const environments = right ?? new Environments(mpo, state.space).absorbAll(tensors);
   let [centre, sum] = [tensors[0], 0];
   for (let cut = 0; cut < tensors.length - 1; cut++) {
-    arena.use(() => {
+    inArena(() => {
       const next = tensors[cut + 1];
       const window = twoSiteWindow(environments, { left: cut, right: cut + 1 }, 'left', twoSiteTensor(centre, next));
       const [image, { isometry, rest }] = [hamiltonianTimes(window, inFloat32), qr(centre, ['site', 'left'])];

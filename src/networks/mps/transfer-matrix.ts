@@ -1,5 +1,5 @@
 // The transfer matrix of the cell of an infinite MPS. It acts on matrices with the legs `ket` and `bra`.
-import { Arena } from '../../linalg/arena';
+import { inArena } from '../../linalg/arena';
 import {
   type Dominant,
   dominantEigenpair,
@@ -38,8 +38,6 @@ const MOST_POWER = 2000;
 /** A search for the slowest rate that has failed is repeated with a power in this range. */
 const RETRY_POWER = { least: 4, most: 16 };
 
-const TRANSFER_ARENA = new Arena();
-
 /** The sites of a cell, as one meets them who comes from that side. */
 export const inOrderFrom = (side: Side, length: number): number[] =>
   Array.from({ length }, (_, k) => (side === 'left' ? k : length - 1 - k));
@@ -71,7 +69,7 @@ export function transferFrom(side: Side, cell: readonly Tensor[], bras = cell): 
   const steps = inOrderFrom(side, cell.length).map((site) => transferAcross(side, cell[site], bras[site]));
   return (start) => {
     const carried = (): Tensor => steps.reduce((matrix, step) => step(matrix), start);
-    return TRANSFER_ARENA.use(() => copyOf(carried()));
+    return inArena(() => copyOf(carried()));
   };
 }
 

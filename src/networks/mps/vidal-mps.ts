@@ -1,4 +1,4 @@
-import { Arena, lasting } from '../../linalg/arena';
+import { inArena, lasting } from '../../linalg/arena';
 import type { Complex } from '../../linalg/complex';
 import { inFirstCell, oddCount, type OperatorSum } from '../../model/operator-sum';
 import { repeating } from '../../model/sites';
@@ -20,9 +20,6 @@ export const ROUNDING_ONLY: Truncation = { chi: Infinity, cutoff: DENSITY_RESOLU
 
 /** Told of each truncation. The cut is between that site and the next. */
 export type LossLog = (cut: number, discardedWeight: number) => void;
-
-/** Shared by all chains, whose own fields are stored in checkpoints. */
-const GATE_ARENA = new Arena();
 
 const lengthOf = (spectrum: Spectrum): number =>
   Math.sqrt(sortedValues(spectrum).reduce((sum, value) => sum + value * value, 0));
@@ -87,7 +84,7 @@ export class VidalMps {
 
   /** A gate on the sites from `first` on has the rows out0, out1, ... and the columns in0, in1, ... */
   applyGate(first: number, gate: Tensor, limit: Truncation, log: LossLog): void {
-    GATE_ARENA.use(() => this.passThrough(first, gate, limit, log));
+    inArena(() => this.passThrough(first, gate, limit, log));
   }
 
   private passThrough(first: number, gate: Tensor, limit: Truncation, log: LossLog): void {

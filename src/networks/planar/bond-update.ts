@@ -2,7 +2,7 @@
 //
 //     frame ─ a ─ core ─ bond ─ core ─ b ─ frame       Only the small cores change.
 //                  p             q
-import { Arena, lasting } from '../../linalg/arena';
+import { inArena, lasting } from '../../linalg/arena';
 import { kernels } from '../../linalg/backend';
 import { complex } from '../../linalg/complex';
 import { norm } from '../../linalg/operator';
@@ -140,12 +140,11 @@ export interface Metric {
 
 const UNPRIMED = { "a'": 'a', "b'": 'b' };
 
-const arena = new Arena();
 const keptAll = (tensors: readonly Tensor[]): Tensor[] => lasting(() => tensors.map((tensor) => tensor.copy()));
 
 /** As in Lubasch, Cirac and Bañuls, Phys. Rev. B 90, 064425, it is made positive, and then gauged. */
 export function metricOf(kets: readonly Tensor[], surround: Surround): Metric {
-  return arena.use(() => {
+  return inArena(() => {
     const { frames } = reduced(kets);
     const { frame, roots } = rootOf(withUnitTrace(filledWithKets(surround, frames), ['a', 'b']), ['a', 'b']);
     const root = scaledAlong(frame, 'root', roots);
@@ -182,7 +181,7 @@ export function fullUpdate(
   { hamiltonian, gate }: BondStep,
   metric: Metric,
 ): Updated & { slack: number } {
-  return arena.use(() => {
+  return inArena(() => {
     const [{ frames, cores: old }, { root, forth, back }] = [reducedLike(kets, metric.frames), metric];
     const pair = contract(contract(forth[0], old[0]), contract(forth[1], old[1])).as(UNPRIMED);
     const chi = dimOf(old[0], 'bond');

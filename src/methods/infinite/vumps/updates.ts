@@ -1,5 +1,5 @@
 // The two steps of VUMPS, in environments that have been solved: one keeps the bonds, and one chooses them anew.
-import { Arena, lasting } from '../../../linalg/arena';
+import { inArena, lasting } from '../../../linalg/arena';
 import { withWorkspace } from '../../../linalg/backend';
 import { Lanczos } from '../../../linalg/lanczos';
 import { repeating } from '../../../model/sites';
@@ -33,8 +33,6 @@ import { diagonalOf, type Truncation } from '../../../tensor/truncate';
 
 /** What becomes of the tensor of a window, which it may use up. `site` is the first that it has. */
 export type LocalUpdate = (window: Window, site: number) => Tensor;
-
-const ARENA = new Arena();
 
 /** A local search ends when its residual has fallen by `reduction`, or is below `residual`, or after so many `steps`. */
 export interface Effort {
@@ -78,7 +76,7 @@ export const lowestState =
 const sitesBeside = (bond: number, length: number): Sites => bySide((side) => siteBeside(side, bond, length));
 
 function updated(update: LocalUpdate, site: number, window: () => Window): Tensor {
-  return ARENA.use(() => {
+  return inArena(() => {
     const tensor = update(window(), site);
     return lasting(() => tensor.copy());
   });
