@@ -1,4 +1,4 @@
-// Settings of V8 that leave the cores to the solver. They are for processes of our own, and are read at each use.
+// Settings of V8 that leave the cores and the memory to the solver. They are for processes of our own, and are read at each use.
 import { setFlagsFromString } from 'node:v8';
 
 /** Once our threads fill the cores, the garbage collector's own only get in their way. */
@@ -15,4 +15,12 @@ export function optimiseBriefly(): void {
   setFlagsFromString(
     '--max-inlined-bytecode-size=100 --max-inlined-bytecode-size-cumulative=100 --no-turbo-inline-array-builtins',
   );
+}
+
+/**
+ * By default garbage may come to three times the live heap, which for a molecule's MPO is hundreds of megabytes. And V8
+ * at times takes the objects of a sweep's step for lasting ones, and from then on makes them where they are dear to free.
+ */
+export function collectEarly(): void {
+  setFlagsFromString('--heap-growing-percent=100 --no-allocation-site-pretenuring');
 }
