@@ -25,7 +25,7 @@ const LEAST_STRIP = 32;
 
 /** The rows that pieces lead to, or the columns that they take: the start and end of each run of them, in order. */
 function runsOf(pieces: readonly Piece[], side: 'to' | 'from', onlyStored = false): number[] {
-  const edges: number[] = [];
+  let edges: number[] = [];
   for (let i = 0; i < pieces.length; i++) {
     const piece = pieces[i];
     if (onlyStored && !piece.stored) continue;
@@ -34,7 +34,8 @@ function runsOf(pieces: readonly Piece[], side: 'to' | 'from', onlyStored = fals
     // The ranges of two pieces are equal or apart.
     let at = 0;
     while (at < edges.length && edges[at + 1] < start) at += 2;
-    if (at === edges.length) edges.push(start, end);
+    if (edges.length === 0) edges = [start, end];
+    else if (at === edges.length) edges.push(start, end);
     else if (end < edges[at]) edges.splice(at, 0, start, end);
     else if (start < edges[at]) edges[at] = start;
     else if (end <= edges[at + 1]) continue;

@@ -1,7 +1,8 @@
 import { doubles } from '../linalg/arena';
+import { kernels } from '../linalg/backend';
 import { type Complex, isZero, ONE, plus, ZERO } from '../linalg/complex';
 import { widthOf } from '../linalg/matrix';
-import { type Fusion, Layout } from './layout';
+import { type Block, type Fusion, Layout } from './layout';
 import { type Charge, NEUTRAL } from './symmetry';
 import { Tensor } from './tensor';
 
@@ -41,6 +42,8 @@ interface Element {
   readonly weights: Weights | undefined;
   /** Undefined for the identity. */
   readonly stored: Tensor | undefined;
+  /** Those of `stored`, by the sector that they act on. */
+  readonly blocks: readonly (Block | undefined)[] | undefined;
   /** It is real, and holds the transpose. */
   readonly isFlipped: boolean;
 }
@@ -86,6 +89,14 @@ export function chargeOfSum({ space: { symmetry, legs }, elements, isIdentity }:
   return isFlipped ? symmetry.rest(small, large) : symmetry.fuse(small, large);
 }
 
+/** The first `push` to an empty list takes room for 17, and most of these lists stay at one or two. */
+export function appended<T>(list: T[] | undefined, item: T): T[] {
+  if (!list) return [item];
+  if (list.length === 1) return [list[0], item];
+  list.push(item);
+  return list;
+}
+
 const NO_PIECES: readonly Piece[] = [];
 
 /** How a sum acts on one fused sector. A molecule has too many of these to keep, so each is made when it is needed. */
@@ -103,13 +114,14 @@ export function piecesOf({ space, elements, isIdentity }: KroneckerSum, sector: 
     const element = elements[k];
     const col = complements[first + element.fromSector];
     if (col < 0) continue;
-    const { stored, isFlipped, factor, weights } = element;
-    const block = stored && (isFlipped ? stored.layout.byRow : stored.layout.byCol)[col];
+    const { stored, blocks, isFlipped, factor, weights } = element;
+    const block = blocks?.[col];
+    if (blocks && !block) continue;
     const weight = weights ? weights[col] : 1;
-    if ((stored && !block) || weight === 0) continue;
+    if (weight === 0) continue;
     const row = !block ? col : isFlipped ? block.col : block.row;
     const target = element.toSector * dims.length + row;
-    (pieces ??= []).push({
+    pieces = appended(pieces, {
       target: sectors[target],
       to: offsets[target] + element.toState * dims[row],
       from: offsets[element.fromSector * dims.length + col] + element.fromState * dims[col],
@@ -183,19 +195,24 @@ function plainTotal(alike: readonly Multiple[]): Multiple {
   if (large === 'identity')
     return { factor: alike.reduce((sum, { factor }) => plus(sum, factor), ZERO), large, weights };
   const sum = zeroLike(storedOf(large)!, false);
-  for (const one of alike) sum.add(one.factor, storedOf(one.large)!);
+  for (let k = 0; k < alike.length; k++) {
+    const { factor, large: own } = alike[k];
+    if (factor.im !== 0) sum.add(factor, storedOf(own)!);
+    else kernels().axpy(factor.re, storedOf(own)!.data, sum.data);
+  }
   return { factor: ONE, large: large instanceof Transposed ? new Transposed(sum) : sum, weights };
 }
 
 /** With one matrix at most, so that an entry costs one product. */
 function total(multiples: readonly Multiple[]): readonly Multiple[] {
   if (multiples.length === 1) return multiples;
-  const groups: Multiple[][] = [];
-  for (const one of multiples) {
+  const groups: Multiple[][] = [[multiples[0]]];
+  for (let i = 1; i < multiples.length; i++) {
+    const one = multiples[i];
     const kind = kindOf(one.large);
     let k = 0;
     while (k < groups.length && (groups[k][0].weights !== one.weights || kindOf(groups[k][0].large) !== kind)) k++;
-    (groups[k] ??= []).push(one);
+    groups[k] = appended(groups[k], one);
   }
   const parts = groups.map(plainTotal);
   const model = parts.find(({ large }) => large !== 'identity')?.large;
@@ -212,7 +229,7 @@ function total(multiples: readonly Multiple[]): readonly Multiple[] {
 export interface Entry {
   readonly to: number;
   readonly from: number;
-  readonly multiples: Multiple[];
+  multiples: Multiple[];
 }
 
 function isOne({ to, from, multiples }: Entry): boolean {
@@ -233,6 +250,8 @@ export function sumOfEntries(space: Fusion, entries: readonly Entry[]): Kronecke
     const fromSector = leg.sectorOf(from);
     for (const { factor, large, weights } of total(multiples)) {
       if (isZero(factor)) continue;
+      const stored = storedOf(large);
+      const isFlipped = large instanceof Transposed;
       elements.push({
         toSector,
         toState: to - leg.starts[toSector],
@@ -240,8 +259,9 @@ export function sumOfEntries(space: Fusion, entries: readonly Entry[]): Kronecke
         fromState: from - leg.starts[fromSector],
         factor,
         weights,
-        stored: storedOf(large),
-        isFlipped: large instanceof Transposed,
+        stored,
+        blocks: isFlipped ? stored!.layout.byRow : stored?.layout.byCol,
+        isFlipped,
       });
     }
   }

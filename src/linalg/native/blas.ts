@@ -115,7 +115,10 @@ export function blasKernels(library: Library, team: SharedBlas): Blas {
     execute: (program, buffers, complex) => bind(program, buffers, complex)(),
     workspace,
     dot: (x, y) => team.onVectors('dot', 0, x, y) ?? (dot(x.length, x, 1, y, 1) as number),
-    axpy: (factor, x, y) => void (team.onVectors('axpy', factor, x, y) ?? axpy(x.length, factor, x, 1, y, 1)),
+    axpy(factor, x, y): void {
+      if (x.length <= SHORT.row) for (let i = 0; i < x.length; i++) y[i] += factor * x[i];
+      else if (team.onVectors('axpy', factor, x, y) === undefined) axpy(x.length, factor, x, 1, y, 1);
+    },
     scale: (factor, x) => void (team.onVectors('scale', factor, x, x) ?? scal(x.length, factor, x, 1)),
   };
 }

@@ -4,6 +4,7 @@ import type { Space } from '../../model/space';
 import { arrange } from '../../tensor/arrange';
 import {
   adjointOf,
+  appended,
   type LargeFactor,
   type BondMatrix,
   type KroneckerSum,
@@ -62,7 +63,7 @@ export class BlockBuilder {
     const { order } = repeating(this.space.at, site);
     const spins = fusion.legs[1].charges.map((charge) => (side === 'left' ? 1 : -1) * this.space.spinOf(charge));
     const weights = new Map<Recoupling, Weights>();
-    const adjoints: ({ factor: Complex; large: LargeFactor } | undefined)[] = [];
+    const adjoints: ({ factor: Complex; large: LargeFactor } | false | undefined)[] = [];
     const block = Array<KroneckerSum | undefined>(this.mpo.dims[side === 'left' ? site + 1 : site]).fill(undefined);
     for (let k = 0; k < inner.length;) {
       const [channel, entries] = [inner[k], [] as Entry[]];
@@ -70,17 +71,19 @@ export class BlockBuilder {
       for (const wanted = isWanted(channel); k < inner.length && inner[k] === channel; k++) {
         if (!wanted) continue;
         const own = environment[outer[k]];
-        const adjoint = own ? undefined : (adjoints[outer[k]] ??= this.adjointIn(environment, side, site, outer[k]));
-        if (!own && !adjoint) continue;
+        const adjoint = !own && (adjoints[outer[k]] ??= this.adjointIn(environment, side, site, outer[k]) ?? false);
+        const large = adjoint ? adjoint.large : own;
+        if (!large) continue;
         const recoupling = recouplings[k];
         if (recoupling && !weights.has(recoupling)) weights.set(recoupling, spins.map(recoupling[side]));
-        if (last?.to !== order[to[k]] || last.from !== order[from[k]])
-          entries.push((last = { to: order[to[k]], from: order[from[k]], multiples: [] }));
-        last.multiples.push({
+        const multiple = {
           factor: adjoint ? times(adjoint.factor, values[k]) : values[k],
-          large: own ?? adjoint!.large,
+          large,
           weights: recoupling && weights.get(recoupling),
-        });
+        };
+        if (last?.to === order[to[k]] && last.from === order[from[k]])
+          last.multiples = appended(last.multiples, multiple);
+        else entries.push((last = { to: order[to[k]], from: order[from[k]], multiples: [multiple] }));
       }
       if (entries.length > 0) block[channel] = sumOfEntries(fusion, entries);
     }

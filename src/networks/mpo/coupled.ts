@@ -7,6 +7,7 @@ import { coupledTerms, type Element, type Ranks, ReducedSite } from '../../model
 import { LocalOperator } from '../../model/local-operator';
 import { inFirstCell, type OperatorSum, widestSpan } from '../../model/operator-sum';
 import type { Site } from '../../model/sites';
+import { once } from '../../tensor/cache';
 import type { SparseEntry } from '../../tensor/kronecker';
 import { projections, recoupling } from '../../tensor/su2';
 import { buildCellMpo, buildMpo } from './builder';
@@ -94,13 +95,14 @@ export function buildCoupledMpo(sum: OperatorSum, sites: readonly Site[], isCell
     const coupled: MpoEntry[] = [];
     for (const { left, right, element, all } of elements) {
       const key = [element.to.labels[0], element.from.labels[0], ...all].join();
-      for (const { before, after, to, from, recoupling: factor } of known.get(key) ??
-        known.set(key, movesOf(element, all)).get(key)!) {
-        const channels = { left: lefts[left] + (all[0] + before) / 2, right: rights[right] + (all[2] + after) / 2 };
-        const entry = { to, from, value: element.value };
-        const name = `${channels.left} ${channels.right}`;
-        if (factor) coupled.push({ ...channels, operator: new LocalOperator(site.dim, [entry]), recoupling: factor });
-        else if (!plain.get(name)?.entries.push(entry)) plain.set(name, { ...channels, entries: [entry] });
+      const operators: LocalOperator[] = [];
+      for (const move of once(known, key, () => movesOf(element, all))) {
+        const entry = { to: move.to, from: move.from, value: element.value };
+        const [a, b] = [lefts[left] + (all[0] + move.before) / 2, rights[right] + (all[2] + move.after) / 2];
+        if (move.recoupling) {
+          const operator = (operators[move.to * site.dim + move.from] ??= new LocalOperator(site.dim, [entry]));
+          coupled.push({ left: a, right: b, operator, recoupling: move.recoupling });
+        } else once(plain, `${a} ${b}`, () => ({ left: a, right: b, entries: [] })).entries.push(entry);
       }
     }
     return [

@@ -59,7 +59,7 @@ export function canonical(space: Space, chain: readonly Tensor[], limit?: Trunca
 
 /** With its bonds cut down. This costs little however wide they were. */
 export function narrowed(state: Mps, limit: Truncation): Mps {
-  if (largestBond(state) <= limit.chi) return state;
+  if ((limit.membersOf ? mostStates(state) : largestBond(state)) <= limit.chi) return state;
   let centre = state.tensors[0];
   const isometries = state.tensors.slice(1).map((next) => {
     const { isometry, rest } = split(centre, ['site', 'left'], limit);
