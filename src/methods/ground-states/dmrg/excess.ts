@@ -45,7 +45,8 @@ export function excessOf(
       );
   const inSoftModes = Math.max(left - seen, Math.min(left, STIRRED * typical), POLISHED * typical);
   const unsettled = amplitudeOf(inSoftModes, soft / SOFTEST);
-  if (soft > STIFF * typical) return { whole: seen + left, unsettled };
+  // A measured line down to no variance takes in what the sweeps have left, too.
+  if (soft > STIFF * typical) return { whole: lostAt ? Math.max(seen, left) : seen + left, unsettled };
   // Truncation shifts the soft modes, and no local search is long enough to bring them back.
   const whole = SLOW_TAIL * (seen + left);
   return { whole, unsettled: unsettled + (SLOW_TAIL * whole) / soft };

@@ -117,7 +117,7 @@ function* sweepOnce(
   const { space } = sweeper.state;
   let dims = bondStates(sweeper.state);
   const bonds: BondView[] = [];
-  let [steps, largestDiscarded, capped] = [0, 0, false];
+  let [steps, largestDiscarded, capped, halfway] = [0, 0, false, Infinity];
   const sweep = sweeper.sweep(there, plan);
   let next = sweep.next();
   for (; !next.done; next = sweep.next()) {
@@ -128,6 +128,7 @@ function* sweepOnce(
       largestDiscarded = Math.max(largestDiscarded, discardedWeight);
       capped ||= next.value.capped;
     }
+    if (cut === dims.length - 1 && stages.length === 1) halfway = energy;
     const fraction = overall(schedule.fraction(++steps / (2 * dims.length - 1)));
     yield {
       type: 'step',
@@ -143,7 +144,7 @@ function* sweepOnce(
   const discarded = bonds.map((bond) => bond.discardedWeight);
   const totalDiscarded = discarded.reduce((a, b) => a + b);
   const energies = stages.length > 1 ? sweeper.targets.map(({ energy }) => energy) : [next.value];
-  schedule.record({
+  const summary = {
     energy: energies.reduce((a, b) => a + b) / energies.length,
     chi,
     smallestChi: dims.reduce((a, b) => Math.min(a, b)),
@@ -151,7 +152,8 @@ function* sweepOnce(
     largestDiscarded,
     totalDiscarded,
     capped,
-  });
+  };
+  schedule.record(summary, halfway);
   for (const [k, energy] of preliminary ? [] : energies.entries()) {
     yield {
       type: 'sweep',
@@ -225,8 +227,8 @@ export function* converge(
     const isCutShort = search.preliminary || !!search.isEnough?.(schedule);
     const levels = sweeper.targets.map(({ state, energy }, k): Level => {
       // The environments save a quarter of its cost. They are kept for it only if it is the next thing to be asked for.
-      const isNext =
-        k === 0 && !isCutShort && search.isSquared === undefined && (!schedule.isSpent || settings.states === 1);
+      const isWanted = search.isSquared === undefined || !!search.guide;
+      const isNext = k === 0 && !isCutShort && isWanted && (!schedule.isSpent || settings.states === 1);
       let right = isNext ? sweeper.environments() : undefined;
       let variance: number | undefined;
       const find = (): number => {

@@ -1,5 +1,6 @@
 // An accuracy under a guide. What a molecule's state lacks lies far above its couplings, so the variance over those would
 // ask for several times the bonds that are needed. A narrower state shows how high it lies.
+import { narrowed } from '../../../networks/mps/mps';
 import { AIM } from '../../convergence/accuracy';
 import { aside, ESTIMATING } from '../../estimates/aside';
 import type { Solving } from '../../solver';
@@ -20,6 +21,13 @@ function calibrated(fine: Level, coarse: Level, { scales: { typical } }: Search)
     : fine;
 }
 
+/** Cut down beforehand, which spares the environments of the wide state. */
+function halved(level: Level): Level {
+  const [{ state, schedule }, { hasSpin, membersOf }] = [level, level.state.space];
+  const chi = Math.ceil(HALVED.share * schedule.last.chi);
+  return { ...level, state: narrowed(state, { chi, cutoff: 0, membersOf: hasSpin ? membersOf : undefined }) };
+}
+
 /** The levels with bonds as wide as the accuracy needs, and the same at half of those if they were cut. */
 export function* refined(
   search: Search,
@@ -27,7 +35,7 @@ export function* refined(
 ): Solving<{ levels: readonly Level[]; coarser?: Level[] }> {
   for (let levels = found; ;) {
     if (missOf(levels, search) <= 1 / AIM || !levels.some(({ schedule }) => schedule.last.capped)) return { levels };
-    const coarser = yield* aside(coarsened(search, levels, HALVED), ESTIMATING, true);
+    const coarser = yield* aside(coarsened(search, levels.map(halved), { ...HALVED, sweeps: 1 }), ESTIMATING, true);
     levels = levels.map((level, k) => calibrated(level, coarser[k], search));
     const miss = missOf(levels, search);
     const isShort = (level: Level): boolean =>

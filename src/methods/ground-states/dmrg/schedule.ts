@@ -35,9 +35,10 @@ const PATIENCE = 3;
 
 /**
  * For an accuracy under a guide, whose sweeps are dear. Its error is many times what the discarded weights cost, and
- * falls about as 1 / χ. Its noise keeps finding states, so it may stay on until the energy rests.
+ * falls about as 1 / χ. Its noise keeps finding states, so it may stay on until the energy rests, though no stronger
+ * than the weight that is dropped. What is left to fall is then less than the last way back has gained.
  */
-const GUIDED = { errorPerWeight: 25, leastGrowth: 1.25, settledShare: 0.1 };
+const GUIDED = { errorPerWeight: 25, leastGrowth: 1.25, settledShare: 0.2 };
 
 /** Of an accuracy, for what may be left after a single fall, were it to shrink by only a tenth with each sweep. */
 const UNCONFIRMED_SHARE = 0.4;
@@ -236,7 +237,7 @@ export class Schedule {
         this.scales.typical > STIFF.ratio * this.scales.kinetic ? STIFF.width * this.scales.kinetic : undefined,
       cutoff,
       noise,
-      perturbation: noise > 0 && this.sinceRestart < 2 && isEarly ? PERTURBATION : 0,
+      perturbation: noise > 0 && this.sinceRestart < (this.isGuided ? 1 : 2) && isEarly ? PERTURBATION : 0,
       krylovSteps: this.krylovSteps,
       residual: (discarded) =>
         (RESIDUAL_PER_AMPLITUDE * this.scales.typical * Math.sqrt(Math.max(discarded, Math.min(cutoff, 1e-14)))) /
@@ -244,13 +245,14 @@ export class Schedule {
     };
   }
 
-  record(summary: SweepSummary): void {
+  /** `halfway` is the energy where the sweep turned. */
+  record(summary: SweepSummary, halfway = Infinity): void {
     const { noise, perturbation } = this.plan();
     const earlierFall = this.history.length > 0 ? this.fall : Infinity;
     this.history.push(summary);
     this.sinceRestart++;
     this.sinceGrowth++;
-    const isNoisy = noise > 0 && !this.settings.noise && this.guidedMiss === undefined;
+    const isNoisy = noise > 0 && !this.settings.noise && !this.isGuided;
     this.steady = perturbation > 0 || isNoisy ? 0 : this.steady + 1;
 
     const hasStalled =
@@ -263,6 +265,8 @@ export class Schedule {
 
     const { fall } = this;
     this.remaining = leftToFall(fall, this.steady > 1 ? earlierFall : undefined);
+    if (this.isGuided && this.sinceGrowth > 1)
+      this.remaining = Math.min(this.remaining, Math.abs(halfway - summary.energy));
     const isSlow =
       earlierFall < Infinity && fall > 0.2 * earlierFall && fall > Math.max(this.threshold, this.truncationError);
     if (isSlow) this.krylovSteps = Math.min(2 * this.krylovSteps, KRYLOV_STEPS.most);
@@ -270,6 +274,7 @@ export class Schedule {
     const isHelping =
       this.sinceRestart < NOISY_SWEEPS || (this.noise > 100 * this.cutoff && fall > this.noise * this.scales.typical);
     this.noise = isHelping ? this.noise / 10 : 0;
+    if (this.isGuided && summary.capped) this.noise = Math.min(this.noise, summary.largestDiscarded);
     const leavesFirst = this.history.length <= (this.settings.accuracy ? 2 : 1) && this.leastChi === undefined;
     const isRipe = leavesFirst || this.sinceGrowth >= PATIENCE || fall < 100 * this.truncationError;
     if (this.wantsGrowth && (isRipe || this.settings.sweeps !== undefined)) this.grow();
@@ -326,11 +331,13 @@ export class Schedule {
     return this.chis !== undefined && (this.chis.length > 1 || this.settings.sweeps !== undefined);
   }
 
+  private get isGuided(): boolean {
+    return this.leastChi !== undefined && this.settings.accuracy !== undefined;
+  }
+
   /** Under a guide, how many times the accuracy the discarded weights suggest that the error is. */
   private get guidedMiss(): number | undefined {
-    const { accuracy } = this.settings;
-    if (this.leastChi === undefined || accuracy === undefined) return undefined;
-    return (GUIDED.errorPerWeight * this.truncationError) / accuracy;
+    return this.isGuided ? (GUIDED.errorPerWeight * this.truncationError) / this.settings.accuracy! : undefined;
   }
 
   private get hasRoom(): boolean {

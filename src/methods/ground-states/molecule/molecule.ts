@@ -29,7 +29,7 @@ import { densityMeasure, withNaturalOccupations } from './values';
 const RANDOM_AMPLITUDE = 0.3;
 
 /** Room at a bond for the pair excitations into each orbital. Multiplets have room for more states at the same cost. */
-const LEAST_CHI = { perOrbital: 9, most: 256, withSpin: 2 };
+const LEAST_CHI = { perOrbital: 10, most: 256, withSpin: 2 };
 
 /** To put a wider state back in the file's order would take longer than to find it. */
 const WIDEST_STORED = 256;
