@@ -18,9 +18,9 @@ export function optimiseBriefly(): void {
 }
 
 /**
- * By default garbage may come to three times the live heap, which for a molecule's MPO is hundreds of megabytes. And V8
- * at times takes the objects of a sweep's step for lasting ones, and from then on makes them where they are dear to free.
+ * V8 at times takes the objects of a step for lasting ones, and from then on makes them where they are dear to free. That
+ * cost a molecule a quarter more time, and half a gigabyte.
  */
-export function collectEarly(): void {
-  setFlagsFromString('--heap-growing-percent=100 --no-allocation-site-pretenuring');
+export function collectYoung(): void {
+  setFlagsFromString('--no-allocation-site-pretenuring');
 }
