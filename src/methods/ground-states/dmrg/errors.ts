@@ -35,7 +35,8 @@ const MOST_REACH = 3;
 function alongVariance(fine: Level, coarse: Level): number {
   if (fine.schedule.last.largestDiscarded < NOTABLE_WEIGHT) return 0;
   const [near, far] = [fine.variance(), coarse.variance()];
-  return far > 1.1 * near ? (coarse.energy - fine.energy) * Math.min(near / (far - near), MOST_REACH) : 0;
+  const reach = far > near ? Math.min(near / (far - near), MOST_REACH) : MOST_REACH;
+  return reach * (coarse.energy - fine.energy);
 }
 
 /** The entries of a list do not all gain alike from a larger `chi`. The slowest gain this many times less. */
