@@ -12,6 +12,7 @@ const filesIn = (folder: string) =>
 
 /** Too long to run twice. Each has a shorter file of its method beside it. */
 const NATIVE_ONLY = [
+  'honest/extrapolation-torus.tn',
   'hotrg-superq/ising-iterative.tn',
   'hotrg-superq/ising-xie.tn',
   'molecules/singlet-oxygen.tn',
