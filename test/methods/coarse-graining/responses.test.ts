@@ -32,6 +32,17 @@ describe('the topologically invariant TRG', () => {
     assert.ok((cut.discarded_weight as number) > 1e-9);
   });
 
+  it('gives no susceptibility outside 0 to βN, where too few states take a cold glass', () => {
+    const { values, status, warnings } = run(
+      torus(8),
+      'model: {kind: ising, J: 1 - 2*bernoulli(0.5)}\nbeta: 3\nerrors: false\nscan: {samples: 20}',
+      'method: {kind: trg, scheme: invariant, chi: 2, derivatives: false, susceptibility: true}',
+    );
+    const given = (values.susceptibility as number[]).filter(Number.isFinite);
+    assert.ok(given.length > 0 && given.length < 20 && given.every((chi) => chi >= 0 && chi <= 3 * 64));
+    assert.deepEqual([status, warnings.some(({ code }) => code === 'unphysical')], ['unconverged', true]);
+  });
+
   it("nears Onsager's solution on the infinite plane", () => {
     const { values, reference } = run(
       'lattice: {kind: square, boundary: infinite}\nmodel: ising\nbeta: 0.5\nerrors: false',
