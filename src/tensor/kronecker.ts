@@ -1,5 +1,4 @@
 import { doubles } from '../linalg/arena';
-import { kernels } from '../linalg/backend';
 import { type Complex, isZero, ONE, plus, ZERO } from '../linalg/complex';
 import { widthOf } from '../linalg/matrix';
 import { type Block, type Fusion, Layout } from './layout';
@@ -195,11 +194,7 @@ function plainTotal(alike: readonly Multiple[]): Multiple {
   if (large === 'identity')
     return { factor: alike.reduce((sum, { factor }) => plus(sum, factor), ZERO), large, weights };
   const sum = zeroLike(storedOf(large)!, false);
-  for (let k = 0; k < alike.length; k++) {
-    const { factor, large: own } = alike[k];
-    if (factor.im !== 0) sum.add(factor, storedOf(own)!);
-    else kernels().axpy(factor.re, storedOf(own)!.data, sum.data);
-  }
+  for (const one of alike) sum.add(one.factor, storedOf(one.large)!);
   return { factor: ONE, large: large instanceof Transposed ? new Transposed(sum) : sum, weights };
 }
 
