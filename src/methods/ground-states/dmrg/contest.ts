@@ -138,8 +138,9 @@ export function* contested(search: Search, given: readonly Level[], wanted: numb
     const found = rival;
     const lower = levels.filter(({ energy }) => !isBelow(search, found, energy));
     const stage = [name, `rival ${number}`].filter((part) => part !== '').join(', ');
+    const ceiling = top.energy + margin;
     const level = yield* findLevel(
-      { ...onward(search), isEnough: ({ floor }) => floor > top.energy + margin },
+      { ...onward(search), ceiling, isEnough: ({ floor }) => floor > ceiling },
       () => state,
       lower,
       {

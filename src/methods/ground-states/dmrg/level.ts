@@ -14,7 +14,7 @@ import { recalled, resumable, whole } from '../../loop';
 import type { Solving } from '../../solver';
 import type { DmrgSettings } from './declaration';
 import { excessOf, NOTABLE_WEIGHT } from './excess';
-import { FIRST_CHI, Schedule } from './schedule';
+import { FIRST_CHI, Schedule, type ScheduleOptions } from './schedule';
 import { Sweeper } from './sweeper';
 import { varianceOf } from './variance';
 
@@ -27,7 +27,7 @@ export interface Guide {
 }
 
 /** What all the searches for the levels of one Hamiltonian share. Energies here leave out its offset. */
-export interface Search {
+export interface Search extends Omit<ScheduleOptions, 'leastChi'> {
   readonly hamiltonian: OperatorSum;
   readonly mpo: Mpo;
   readonly scales: EnergyScales;
@@ -40,8 +40,6 @@ export interface Search {
   /** Whether variances come from the squared MPO, if they must be of the same kind as those of another search. */
   readonly isSquared?: boolean;
   readonly guide?: Guide;
-  /** Whether it keeps the total spin though the file does not ask for that, and so has the usual limits on `chi`. */
-  readonly isUnasked?: boolean;
   /** Whether the sweeps so far tell all that is wanted, as that a state lies too high to matter. */
   isEnough?(schedule: Schedule): boolean;
 }
@@ -213,7 +211,7 @@ export function* converge(
   const name = `${search.preliminary ? 'rough sweeps' : 'sweeps'} ${progress.stages.join()}`;
   const [first, planned] = yield* warmed(name, search, start, progress, lower, penalty);
   const sweeper = new Sweeper(mpo, first, search.random, options);
-  const schedule = new Schedule(planned, scales, first, search.guide?.leastChi, search.isUnasked);
+  const schedule = new Schedule(planned, scales, first, { ...search, leastChi: search.guide?.leastChi });
   const at = { noiseRestarts: 0, isResting: false };
   const parts = { state: sweeper.kept, schedule: schedule.kept, place: whole(at) };
   const loop = yield* resumable('dmrg', name, parts, { given: [start.space], random: search.random });

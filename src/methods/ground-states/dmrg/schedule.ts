@@ -81,6 +81,15 @@ export function leftToFall(fall: number, earlierFall = 0): number {
   return fall > 0 ? fall * Math.max(1, ratio / (1 - ratio)) : -fall;
 }
 
+export interface ScheduleOptions {
+  /** That of a guide. */
+  readonly leastChi?: number;
+  /** Whether it keeps the total spin though the file does not ask for that, and so has the usual limits on `chi`. */
+  readonly isUnasked?: boolean;
+  /** Of a state that ends above this energy, no more need be known. */
+  readonly ceiling?: number;
+}
+
 /** Chooses `chi`, noise and effort for each sweep from how the last ones went, and says when to stop. */
 export class Schedule {
   readonly history: SweepSummary[] = [];
@@ -88,6 +97,8 @@ export class Schedule {
   remaining = Infinity;
 
   private readonly limit: number;
+  private readonly leastChi: number | undefined;
+  private readonly ceiling: number;
   /** How many states cost about as much as one does without SU(2). */
   private readonly members: number;
   /** `chi` as it is given. */
@@ -111,9 +122,9 @@ export class Schedule {
     private readonly settings: DmrgSettings,
     private readonly scales: EnergyScales,
     start: Mps,
-    private readonly leastChi?: number,
-    isUnasked = false,
+    { leastChi, isUnasked, ceiling = Infinity }: ScheduleOptions = {},
   ) {
+    [this.leastChi, this.ceiling] = [leastChi, ceiling];
     const { chi, sweeps } = settings;
     const { space } = start;
     const usual = space.hasSpin ? USUAL_MEMBERS : 1;
@@ -276,7 +287,9 @@ export class Schedule {
     this.noise = isHelping ? this.noise / 10 : 0;
     if (this.isGuided && summary.capped) this.noise = Math.min(this.noise, summary.largestDiscarded);
     const leavesFirst = this.history.length <= (this.settings.accuracy ? 2 : 1) && this.leastChi === undefined;
-    const isRipe = leavesFirst || this.sinceGrowth >= PATIENCE || fall < 100 * this.truncationError;
+    // Where truncation cannot bring it below the ceiling, only slow modes can, and narrow bonds settle those sooner.
+    const isWideEnough = summary.energy - this.margin > this.ceiling;
+    const isRipe = leavesFirst || this.sinceGrowth >= PATIENCE || (!isWideEnough && fall < 100 * this.truncationError);
     if (this.wantsGrowth && (isRipe || this.settings.sweeps !== undefined)) this.grow();
   }
 
