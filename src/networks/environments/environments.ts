@@ -18,6 +18,8 @@ export interface EnvironmentOptions {
   readonly kets?: readonly Pick<Mps, 'tensors'>[];
   /** Whether the caller changes the MPO's entries as it goes. */
   readonly isChanging?: boolean;
+  /** Whether each waits in float32 once the next has been built from it. So no rounding piles up along the chain. */
+  readonly isRounded?: boolean;
 }
 
 /**
@@ -25,6 +27,7 @@ export interface EnvironmentOptions {
  * go to disk. On an infinite chain, the site after the last of the cell is the first.
  */
 export class Environments {
+  isRounded: boolean;
   private readonly builder: BlockBuilder;
   private readonly store = new EnvironmentStore();
   private readonly kets: NonNullable<EnvironmentOptions['kets']>;
@@ -33,7 +36,7 @@ export class Environments {
   constructor(
     mpo: Mpo,
     private readonly space: Space,
-    { ends, kets = [], isChanging }: EnvironmentOptions = {},
+    { ends, kets = [], isChanging, isRounded = false }: EnvironmentOptions = {},
   ) {
     // Adjoint channels are found from the two ends of a fixed MPO.
     this.builder = new BlockBuilder(
@@ -41,7 +44,7 @@ export class Environments {
       space,
       ends || isChanging || space.infinite ? undefined : adjointChannelsOf(mpo),
     );
-    this.kets = kets;
+    [this.kets, this.isRounded] = [kets, isRounded];
     for (const [side, site] of Object.entries(ends ?? { left: 0, right: space.sites.length - 1 }) as [Side, number][]) {
       this.store.set(side, site, emptyEnvironment(side));
       this.overlaps[side][site] = kets.map((ket) => emptyOverlap(ket, side));
@@ -77,6 +80,7 @@ export class Environments {
       const environment = block
         ? this.builder.absorb(block, side, site, isometry)
         : this.builder.extend(this.get(side, site), side, site, isometry);
+      if (this.isRounded) this.store.round(side, site);
       this.store.set(side, next, environment);
       this.overlaps[side][next] = this.kets.map((ket, k) =>
         extendOverlap(this.overlaps[side][site][k], side, tensor, ket.tensors[site]),
@@ -88,6 +92,12 @@ export class Environments {
   absorbAll(tensors: readonly Tensor[]): this {
     for (let site = tensors.length - 1; site > 0; site--) this.absorb('right', site, tensors[site]);
     return this;
+  }
+
+  /** Makes a whole right side as if it had been `isRounded` from the start. */
+  roundRight(): void {
+    for (let site = 1; site < this.space.sites.length && !this.isRounded; site++) this.store.round('right', site);
+    this.isRounded = true;
   }
 
   /** The mean of a Hermitian MPO, given the tensor of the first site and the right side. */

@@ -1,7 +1,7 @@
 // The levels that sweeps have found are set against their rivals, until none is lower or too close to call.
 import { modulus } from '../../../linalg/complex';
 import { expectation } from '../../../networks/environments/environment';
-import { bondDims, type Mps } from '../../../networks/mps/mps';
+import { bondDims, largestBond, type Mps, narrowed } from '../../../networks/mps/mps';
 import { overlap } from '../../../networks/mps/overlap';
 import type { Solving } from '../../solver';
 import { asymmetryOf } from '../moves/asymmetry';
@@ -94,11 +94,20 @@ export function* judged(search: Search, levels: readonly Level[]): Solving<Level
 /** Truncation alone leaves equivalent bonds unequal by less than this times the amplitude that it drops, or this share. */
 const UNEQUAL = { perAmplitude: 3, least: 1e-4 };
 
+/** Wide states are first looked at with this share of their bonds, which will do if that finds this share of what is allowed. */
+const FIRST_LOOK = { share: 1 / 4, clear: 0.5 };
+
 function lackPartner({ hamiltonian, guide }: Search, levels: readonly Level[]): boolean {
   const dropped = Math.sqrt(Math.max(...levels.map(({ schedule }) => schedule.last.largestDiscarded)));
   const [states, { space }] = [levels.map(({ state }) => state), levels[0].state];
   if (guide || space.dimension(states.length + 1) <= states.length) return false;
-  return asymmetryOf(hamiltonian, states) > Math.max(UNEQUAL.perAmplitude * dropped, UNEQUAL.least);
+  const allowed = Math.max(UNEQUAL.perAmplitude * dropped, UNEQUAL.least);
+  if (!levels.every(isCheap)) {
+    const limit = { chi: FIRST_LOOK.share * largestBond(states[0]), cutoff: 0 };
+    const narrow = states.map((state) => narrowed(state, limit));
+    if (asymmetryOf(hamiltonian, narrow) < FIRST_LOOK.clear * allowed) return false;
+  }
+  return asymmetryOf(hamiltonian, states) > allowed;
 }
 
 /** The next level. It may show itself only at bonds nearly as wide as those of the others. */

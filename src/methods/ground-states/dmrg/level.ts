@@ -227,7 +227,7 @@ export function* converge(
       // The environments save a quarter of its cost. They are kept for it only if it is the next thing to be asked for.
       const isWanted = search.isSquared === undefined || !!search.guide;
       const isNext = k === 0 && !isCutShort && isWanted && (!schedule.isSpent || settings.states === 1);
-      let right = isNext ? sweeper.environments() : undefined;
+      let right = isNext ? sweeper.environments(schedule.mayRound) : undefined;
       let variance: number | undefined;
       const find = (): number => {
         const options = { isSquared: search.isSquared, inFloat32: schedule.resolvesVariance, right };

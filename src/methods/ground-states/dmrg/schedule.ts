@@ -197,9 +197,12 @@ export class Schedule {
 
   /** Whether products in single precision leave the variance right to 1%. */
   get resolvesVariance(): boolean {
-    const { scales } = this;
-    const perCut = (this.truncationError * scales.typical) / this.last.discarded.length;
-    return suitsSinglePrecision(scales) && perCut > 100 * (SINGLE_ROUNDING * scales.bound) ** 2;
+    return this.varianceOverRounding > 100;
+  }
+
+  /** Whether environments may wait in single precision. That errs far less than a product, so wider bonds may follow. */
+  get mayRound(): boolean {
+    return this.history.length > 0 && this.varianceOverRounding > 1;
   }
 
   /** Whether one sweep at the final `chi` is enough for an accuracy, since no slow mode has shown on the way there. */
@@ -244,6 +247,7 @@ export class Schedule {
       chi: this.chiAt(number),
       isGrowing: wasHeldBack && this.chiAt(number) >= 2 * last.chi,
       float32Error: suitsSinglePrecision(this.scales) ? SINGLE_ROUNDING * this.scales.bound : undefined,
+      mayRound: this.mayRound,
       preconditioner:
         this.scales.typical > STIFF.ratio * this.scales.kinetic ? STIFF.width * this.scales.kinetic : undefined,
       cutoff,
@@ -327,6 +331,13 @@ export class Schedule {
     let ahead = 0;
     for (let sweep = number; sweep < Math.min(end, number + 1000); sweep++) ahead += expected(sweep);
     return (done + part * expected(number)) / (done + ahead);
+  }
+
+  /** The variance that truncation leaves at a cut, over that from a product in single precision. */
+  private get varianceOverRounding(): number {
+    const { scales } = this;
+    const perCut = (this.truncationError * scales.typical) / this.last.discarded.length;
+    return suitsSinglePrecision(scales) ? perCut / (SINGLE_ROUNDING * scales.bound) ** 2 : 0;
   }
 
   /** `tolerance` as an energy. */

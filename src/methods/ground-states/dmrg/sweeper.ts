@@ -12,6 +12,9 @@ export interface Update extends BondUpdate {
   readonly energy: number;
 }
 
+/** Below this sum of an MPO's dimension times a site's doubles, the environments are not worth rounding. */
+const LEAST_ROUNDED = 2 ** 22;
+
 /** The finite-system algorithm, for the lowest states above those in `lower`. All but `sweep` is for between sweeps. */
 export class Sweeper {
   private readonly space: Space;
@@ -56,7 +59,7 @@ export class Sweeper {
 
   /** There and back. Returns the expectation value of the Hamiltonian in the truncated state. */
   *sweep(there: SweepPlan, back = there): Generator<Update, number, void> {
-    const [{ engine, updater }, environments] = [this, this.environments()];
+    const [{ engine, updater }, environments] = [this, this.environments(!!there.mayRound)];
     updater.startSweep();
     for (const [sites, heading] of thereAndBack(engine.tensors.length)) {
       // The sweep turns with its centre ahead, on a bond of one site's states.
@@ -74,11 +77,17 @@ export class Sweeper {
     this.engine = Object.assign(new Sweep(tensors, []), { others });
   }
 
-  /** Of the right side. Whoever uses them up must call `rest`. */
-  environments(): Environments {
+  /** Of the right side. Whoever uses them up must call `rest`. They are as they would be if built anew, as on resuming. */
+  environments(mayRound?: boolean): Environments {
     const { engine, mpo, space, options } = this;
+    const size = engine.tensors.reduce((sum, { data }, i) => sum + mpo.dims[i] * data.length, 0);
+    const isRounded = mayRound && size > LEAST_ROUNDED;
+    if (isRounded === false && engine.environments[0]?.isRounded) engine.environments = [];
+    if (isRounded) engine.environments[0]?.roundRight();
     if (engine.environments.length === 0)
-      engine.environments = [new Environments(mpo, space, { kets: options.lower }).absorbAll(engine.tensors)];
+      engine.environments = [
+        new Environments(mpo, space, { kets: options.lower, isRounded }).absorbAll(engine.tensors),
+      ];
     return engine.environments[0];
   }
 }

@@ -19,6 +19,8 @@ export interface SweepPlan extends NoisyTruncation {
   readonly isGrowing?: boolean;
   /** The error of a product in float32, if that resolves the couplings. */
   readonly float32Error?: number;
+  /** Whether the environments may wait in float32. */
+  readonly mayRound?: boolean;
   /** Asks for a diagonal preconditioner, which tells energies apart from this difference on. */
   readonly preconditioner?: number;
   /** The length of a random vector added to the start of each local search, which breaks symmetries of the state. */
