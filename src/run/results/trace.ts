@@ -8,9 +8,16 @@ export const EMPTY_TRACE: Trace = { sweeps: [], bonds: [] };
 
 const withoutSpectra = (sweep: SweepEvent): SweepEvent => ({ ...sweep, bonds: [] });
 
-/** Five digits are more than a plot can show. */
+/** Powers of ten are exact up to 1e22, and a quotient of exact numbers prints as briefly as `toPrecision`, which is slow. */
+const POWERS = Array.from({ length: 23 }, (_, k) => Number(`1e${k}`));
+
+/** To five digits, which are more than a plot can show. */
+function round(x: number): number {
+  const power = POWERS[4 - Math.floor(Math.log10(x))];
+  return power ? Math.round(x * power) / power : Number(x.toPrecision(5));
+}
+
 function compact(bonds: readonly BondView[]): BondView[] {
-  const round = (x: number): number => Number(x.toPrecision(5));
   return bonds.map((bond) => ({
     ...bond,
     spectrum: bond.spectrum.map(({ charge, values }) => ({ charge, values: values.map(round) })),
