@@ -5,7 +5,7 @@ import { modesOf } from './modes';
 import { resultOf } from './run';
 
 /** An interaction that changes no digit, but keeps the built-in free-fermion reference away. */
-const FAINT = 1e-14;
+export const FAINT = 1e-14;
 
 interface Fermions {
   readonly potentials: readonly number[];
@@ -18,11 +18,14 @@ interface Fermions {
   readonly boundary?: string;
 }
 
-function fermions({ potentials, hops, particles, method, states = 1, boundary = 'open' }: Fermions): HardCase {
-  const { length } = potentials;
+export function orbitalsOf(potentials: Fermions['potentials'], hops: Fermions['hops']): ReturnType<typeof modesOf> {
   const hopping = (i: number, j: number): number =>
     sumOf(hops.filter(([a, b]) => (a === i && b === j) || (a === j && b === i)).map(([, , t]) => -t));
-  const modes = modesOf(length, (i, j) => (i === j ? potentials[i] : hopping(i, j)));
+  return modesOf(potentials.length, (i, j) => (i === j ? potentials[i] : hopping(i, j)));
+}
+
+function fermions({ potentials, hops, particles, method, states = 1, boundary = 'open' }: Fermions): HardCase {
+  const [{ length }, modes] = [potentials, orbitalsOf(potentials, hops)];
   const levels = modes.map(({ energy }) => energy);
   const filled = particles ?? levels.filter((level) => level < 0).length;
   const green = (i: number, j: number): number => sumOf(modes.slice(0, filled).map(({ wave }) => wave[i] * wave[j]));
@@ -68,10 +71,21 @@ measure:
   return { text, truth, precision: 1e-12 };
 }
 
-const chainOf = (length: number, amplitude: (i: number) => number = () => 1): Fermions['hops'] =>
+export const chainOf = (length: number, amplitude: (i: number) => number = () => 1): Fermions['hops'] =>
   listOf(length - 1, (i) => [i, i + 1, amplitude(i)]);
 
-const disorder = (random: Random, length: number, width: number): number[] =>
+export const cylinderOf = (length: number, around: number): Fermions['hops'] =>
+  listOf(length, (i): [number, number, number][] => [
+    [i, i - (i % around) + ((i + 1) % around), 1],
+    [i, i + around, 1],
+  ])
+    .flat()
+    .filter(([, j]) => j < length);
+
+export const accurate = (random: Random, tightest: number): string =>
+  `{kind: dmrg, accuracy: ${scaleBetween(random, tightest, 1e-2)}}`;
+
+export const disorder = (random: Random, length: number, width: number): number[] =>
   listOf(length, () => between(random, -width, width));
 
 /** A chain with random couplings to two neighbours and random fields, along one axis, by dynamic programming. */
@@ -109,7 +123,7 @@ measure:
 }
 
 /** The transverse Ising chain with random couplings, whose modes are the singular values of a bidiagonal matrix. */
-function randomIsing(random: Random): HardCase {
+function randomIsing(random: Random, method = 'dmrg'): HardCase {
   const length = oneOf(random, [20, 30, 50]);
   const strength = between(random, 0.4, 1.3);
   const [bonds, fields] = [1, strength].map((size) => listOf(length, () => between(random, 0.4 * size, 1.4 * size)));
@@ -127,7 +141,7 @@ model:
     - bonds: -K[i]*Z(i)*Z(j)
     - sites: -g[i]*X(i)
     - ${FAINT}*X(0)*X(1)
-method: dmrg
+method: ${method}
 measure:
   x: {sites: X(i)}
   z: Z(${length / 2})
@@ -140,13 +154,13 @@ measure:
 }
 
 /** Against the product's own diagonalisation, at a size that gets no reference. */
-function diagonalised(system: string, method: string, states: number): HardCase {
+export function diagonalised(system: string, method: string, states: number): HardCase {
   const { values } = resultOf({ text: `${system}method: {kind: exact, states: ${states}}\nerrors: false\n` });
   const { energy, energies = null, sz, zz } = values;
   return { text: `${system}method: ${method}\n`, truth: { energy, energies, sz, zz }, precision: 1e-9 };
 }
 
-const SPINS = 'measure:\n  sz: {sites: Sz(i)}\n  zz: {distance: Sz(0)*Sz(r), upto: 7}\n';
+export const SPINS = 'measure:\n  sz: {sites: Sz(i)}\n  zz: {distance: Sz(0)*Sz(r), upto: 7}\n';
 
 export const GROUND_STATES: Kinds = {
   localised(random) {
@@ -185,13 +199,9 @@ export const GROUND_STATES: Kinds = {
 
   cylinder(random) {
     const [around, length] = [oneOf(random, [3, 4]), oneOf(random, [24, 36])];
-    const hops = listOf(length, (i): [number, number, number][] => [
-      [i, i - (i % around) + ((i + 1) % around), 1],
-      [i, i + around, 1],
-    ]);
     return fermions({
       potentials: disorder(random, length, scaleBetween(random, 0.5, 6)),
-      hops: hops.flat().filter(([, j]) => j < length),
+      hops: cylinderOf(length, around),
       particles: Math.round(length * between(random, 0.3, 0.5)),
       method: `{kind: dmrg, chi: ${oneOf(random, [24, 48])}, extrapolate: true}`,
     });
@@ -238,6 +248,17 @@ ${SPINS}`;
       hops,
       method: `{kind: ring-dmrg, chi: ${oneOf(random, [4, 6])}}`,
       boundary: 'periodic',
+    });
+  },
+
+  accuracy(random) {
+    if (random.uniform() < 0.25) return randomIsing(random, accurate(random, 1e-9));
+    const [length, isChain] = [oneOf(random, [24, 36, 60]), random.uniform() < 0.6];
+    return fermions({
+      potentials: disorder(random, length, scaleBetween(random, 0.3, 8)),
+      hops: isChain ? chainOf(length) : cylinderOf(length, 3),
+      particles: Math.round(length * between(random, 0.2, 0.5)),
+      method: accurate(random, isChain ? 1e-9 : 1e-6),
     });
   },
 

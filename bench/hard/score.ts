@@ -8,9 +8,11 @@ import { GROUND_STATES } from './ground-states';
 import { INFINITE } from './infinite';
 import { STEADY } from './steady';
 import { THERMAL } from './thermal';
+import { TOTAL_SPIN } from './total-spin';
 
 export const FAMILIES: Readonly<Record<string, Kinds>> = {
   'ground states': GROUND_STATES,
+  'total spin': TOTAL_SPIN,
   infinite: INFINITE,
   dynamics: DYNAMICS,
   thermal: THERMAL,

@@ -8,12 +8,14 @@ import type { OperatorSum } from '../../../model/operator-sum';
 import type { EnergyScales } from '../../../model/system';
 import { expectation } from '../../../networks/environments/environment';
 import type { Mpo } from '../../../networks/mpo/mpo';
+import { coupledPart, uncoupled } from '../../../networks/mps/coupled';
 import { canonical, isComplex, type Mps, narrowed, randomState } from '../../../networks/mps/mps';
 import { overlap } from '../../../networks/mps/overlap';
+import type { Charge } from '../../../tensor/symmetry';
 import type { Solving } from '../../solver';
 import { type Flip, flipsOf } from './flips';
 import { lowestProduct } from './product';
-import { type Landscape, spliced } from './splice';
+import { carriedCharges, type Landscape, type Sources, spliced } from './splice';
 
 /** Enough to tell wells apart and to place particles. */
 const NARROW = { chi: 10, cutoff: 1e-9 };
@@ -48,25 +50,30 @@ export interface Hamiltonian {
   readonly hamiltonian: OperatorSum;
   readonly mpo: Mpo;
   readonly scales: EnergyScales;
+  /** Of a model that couples all sites to each other, so that nothing need be carried far. */
+  readonly guide?: object;
 }
 
 /** What narrow bonds cost differs between two states by up to this share. */
 const BIAS_SHARE = 0.6;
 
 /** Whether it lies below that energy beyond doubt. */
-export const isBelow = (hamiltonian: Hamiltonian, { energy, estimate }: Rival, level: number): boolean =>
-  estimate + BIAS_SHARE * Math.abs(energy - estimate) < level - marginOf(hamiltonian);
+export const isBelow = (
+  hamiltonian: Pick<Hamiltonian, 'scales'>,
+  { energy, estimate }: Rival,
+  level: number,
+): boolean => estimate + BIAS_SHARE * Math.abs(energy - estimate) < level - marginOf(hamiltonian);
 
 const weightOn = (a: Mps, b: Mps): number => modulus(overlap(a, b)) ** 2;
 
 /** Pass after pass, while the energy falls. */
-function* descended(landscape: Landscape, flips: readonly Flip[], start: Found): Solving<Found> {
+function* descended(landscape: Landscape, { flips, charges }: Moves, start: Found): Solving<Found> {
   let best = start;
   for (let pass = 0, fall = Infinity; pass < MOST_PASSES && fall > marginOf(landscape); pass++) {
     const narrow = narrowed(best.state, NARROW);
     const { energies, sumOf } = yield* spliced(
       landscape,
-      { state: narrow, images: flips.map((flip) => flip(narrow)) },
+      { state: narrow, images: flips.map((flip) => flip(narrow)), charges },
       1,
     );
     fall = best.energy - energies[0];
@@ -76,22 +83,57 @@ function* descended(landscape: Landscape, flips: readonly Flip[], start: Found):
 }
 
 /**
+ * Two blocks of coupled spins must agree on the spin at their bond, so no electron or triplet can pass between them. The
+ * moves are therefore made on the highest member of each multiplet, and what may lie lower there is coupled again.
+ */
+function* rivalAmongMembers(given: Landscape, known: readonly Found[]): Solving<Mps | undefined> {
+  const { space } = known[0].state;
+  const spin = space.spinOf(space.total);
+  if (spin === 0 && space.sector.length === 1) return undefined;
+  const members = known.map(({ state, energy }) => ({ state: narrowed(uncoupled(state, spin), NARROW), energy }));
+  const plain = { ...given, mpo: given.mpo.uncoupled!() };
+  // In a singlet, Sz and -Sz fare alike.
+  const { space: own } = members[0].state;
+  const szOf = (charge: Charge): number => own.symmetry.components(charge)[space.spinPlace];
+  const charges = carriedCharges(own).filter((charge) => (spin === 0 ? szOf(charge) > 0 : szOf(charge) !== 0));
+  const rival = yield* splicedRival(plain, members, { flips: [], starts: [], charges });
+  if (!rival || rival.estimate > known.at(-1)!.energy + marginOf(given)) return undefined;
+  const part = coupledPart(narrowed(rival.state, NARROW), space);
+  return part && narrowed(part.state, NARROW);
+}
+
+/**
  * The `known` states are of one space, and the lowest comes first. The pieces come from it, from its flips, from the
  * best product state and from a random one. Undefined if the space has no other state.
  */
 export function* rivalOf(given: Hamiltonian, known: readonly Found[]): Solving<Rival | undefined> {
   const { hamiltonian, mpo, scales } = given;
-  const narrow = known.map(({ state }) => narrowed(state, NARROW));
-  const [{ space }] = narrow;
+  const narrow = known.map(({ state, energy }) => ({ state: narrowed(state, NARROW), energy }));
+  const { space } = narrow[0].state;
   if (space.dimension(known.length + 1) <= known.length) return undefined;
   const landscape = { mpo, scales, random: new Random('moves', known.length, known[0].energy.toPrecision(4)) };
-  const flips = space.hasSpin ? [] : flipsOf(space, hamiltonian);
-  const images = flips
+  const drawn = (): Mps => randomState(space, RANDOM_CHI, landscape.random, mpo.complex);
+  const moved = space.hasSpin && !given.guide ? yield* rivalAmongMembers(landscape, narrow) : undefined;
+  const likeliest = space.hasSpin ? (moved ?? drawn()) : lowestProduct(mpo, space, scales.typical);
+  return yield* splicedRival(landscape, narrow, {
+    flips: space.hasSpin ? [] : flipsOf(space, hamiltonian),
+    starts: [likeliest, drawn()],
+    charges: carriedCharges(space),
+  });
+}
+
+interface Moves extends Pick<Sources, 'starts' | 'charges'> {
+  readonly flips: readonly Flip[];
+}
+
+/** For `known` states that are narrow, with the energies that they had before. */
+function* splicedRival(landscape: Landscape, known: readonly Found[], moves: Moves): Solving<Rival | undefined> {
+  const narrow = known.map(({ state }) => state);
+  const [{ space }] = narrow;
+  const images = moves.flips
     .map((flip) => ({ flip, state: flip(narrow[0]) }))
     .filter(({ state }) => weightOn(state, narrow[0]) < 0.5);
-  const drawn = (): Mps => randomState(space, RANDOM_CHI, landscape.random, mpo.complex);
-  const starts = [space.hasSpin ? drawn() : lowestProduct(mpo, space, scales.typical), drawn()];
-  const sources = { state: narrow[0], images: images.map(({ state }) => state), starts };
+  const sources = { ...moves, state: narrow[0], images: images.map(({ state }) => state) };
   const { energies, sumOf } = yield* spliced(landscape, sources, known.length + 1);
 
   // Among the spliced states, the lowest sum once the known ones are lifted.
@@ -120,7 +162,7 @@ export function* rivalOf(given: Hamiltonian, known: readonly Found[]): Solving<R
 
   const shares = overlaps.map(([own]) => modulus(own) ** 2);
   const isMet = shares.reduce((a, b) => a + b) > 0.5;
-  const bias = (isMet ? meanBy(shares) : expectation(mpo, narrow[0])) - known[0].energy;
+  const bias = (isMet ? meanBy(shares) : expectation(landscape.mpo, narrow[0])) - known[0].energy;
   const energy = meanBy(weights.map((weight) => modulus(weight) ** 2));
   const tensors = sumOf(weights);
   const { flip } = images.find(({ state }) => weightOn(state, { space, tensors }) > 0.5) ?? {};
@@ -134,7 +176,7 @@ export function* rivalOf(given: Hamiltonian, known: readonly Found[]): Solving<R
       return (tidied ??= canonical(space, tensors, TIDY));
     },
   };
-  if (!isBelow(given, rival, known[0].energy)) return rival;
-  const lowest = yield* descended(landscape, flips, rival);
+  if (!isBelow(landscape, rival, known[0].energy)) return rival;
+  const lowest = yield* descended(landscape, moves, rival);
   return { state: lowest.state, energy: lowest.energy, estimate: lowest.energy - bias };
 }

@@ -35,7 +35,7 @@ const RELAXING_STEPS = 5;
 const MOST_CARRIED = 8;
 
 /** The shortest changes of charge that one site can make, without the multiples of any. */
-function carriedCharges(space: Space): Charge[] {
+export function carriedCharges(space: Space): Charge[] {
   const { at, symmetry } = space;
   const single = [...new Set(at)].flatMap(({ charges }) =>
     charges.flatMap((a) => charges.map((b) => symmetry.rest(a, b))),
@@ -117,12 +117,14 @@ export interface Sources {
   readonly images: readonly Mps[];
   /** Other starts, which only relax. */
   readonly starts?: readonly Mps[];
+  /** What its left part may have beyond its share. */
+  readonly charges: readonly Charge[];
 }
 
 /** The `count` lowest states that one pass can splice. The sources are of one space, and narrow. */
 export function* spliced(
   landscape: Landscape,
-  { state, images, starts = [] }: Sources,
+  { state, images, starts = [], charges }: Sources,
   count: number,
 ): Solving<Spliced> {
   const { mpo } = landscape;
@@ -146,7 +148,7 @@ export function* spliced(
       count: source === 0 ? count : 1,
       centres: [first],
     })),
-    ...carriedCharges(space).map((charge) => ({ source: 0, charge, count: Math.max(1, count - 1), centres: [] })),
+    ...charges.map((charge) => ({ source: 0, charge, count: Math.max(1, count - 1), centres: [] })),
   ];
   const chi = KEPT.least + KEPT.each * futures.reduce((sum, future) => sum + future.count, 0);
   const isometries: Tensor[] = [];

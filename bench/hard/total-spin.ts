@@ -1,0 +1,87 @@
+// Ground states with SU(2), in which a spin or an electron may be trapped in the wrong place.
+import type { Random } from '../../src/linalg/random';
+import { between, type Kinds, listOf, oneOf, scaleBetween, sumOf } from './case';
+import { accurate, chainOf, cylinderOf, diagonalised, disorder, FAINT, orbitalsOf, SPINS } from './ground-states';
+
+const anyDmrg = (random: Random, tightest = 1e-9): string =>
+  random.uniform() < 0.4 ? 'dmrg' : accurate(random, tightest);
+
+const inPotentials = (potentials: readonly number[], site: string, lines: readonly string[]): string =>
+  `params: {w: [${potentials.join(', ')}]}
+lattice: {kind: chain, size: ${potentials.length}}
+model:
+  site: ${site}
+  hamiltonian:
+${['sites: w[i]*n(i)', ...lines].map((line) => `    - ${line}\n`).join('')}`;
+
+const hopping = (i: number | string, j: number | string): string =>
+  `-(cdag_up(${i})*c_up(${j}) + cdag_dn(${i})*c_dn(${j})) + hc`;
+
+export const TOTAL_SPIN: Kinds = {
+  /** The lowest level of spin S has N/2 + S orbitals filled with one spin, and N/2 - S with the other. */
+  'free-electrons'(random) {
+    const [length, isChain] = [oneOf(random, [18, 24, 30]), random.uniform() < 0.75];
+    const down = Math.round(length * between(random, 0.15, isChain ? 0.5 : 0.3));
+    const up = down + oneOf(random, [0, 0, 0, 1, 2, 4]);
+    const potentials = disorder(random, length, scaleBetween(random, 1, 12));
+    const hops = isChain ? chainOf(length) : cylinderOf(length, 3);
+    const orbitals = orbitalsOf(potentials, hops);
+    const filled = [...orbitals.slice(0, up), ...orbitals.slice(0, down)];
+    const text = `${inPotentials(potentials, 'electron', [...hops.map(([i, j]) => hopping(i, j)), `${FAINT}*n(0)*n(1)`])}
+sector: {N: ${up + down}, ${oneOf(random, ['S', 'S', 'Sz'])}: ${(up - down) / 2}}
+method: ${isChain ? anyDmrg(random) : accurate(random, 1e-4)}
+measure:
+  density: {sites: n(i)}
+`;
+    const density = listOf(length, (i) => sumOf(filled.map(({ wave }) => wave[i] ** 2)));
+    return { text, truth: { energy: sumOf(filled.map(({ energy }) => energy)), density }, precision: 1e-12 };
+  },
+
+  /** Local moments, whose lowest level may have a higher spin than is asked for. */
+  'trapped-electrons'(random) {
+    const [length, states] = [oneOf(random, [10, 14]), oneOf(random, [1, 1, 2])];
+    const particles = oneOf(random, length > 10 ? [3, 4] : [5, 6, 7, 8]);
+    const system = `${inPotentials(disorder(random, length, scaleBetween(random, 4, 20)), 'electron', [
+      `bonds: ${hopping('i', 'j')}`,
+      `sites: ${between(random, 1, 12)}*n_up(i)*n_dn(i)`,
+      `bonds: ${oneOf(random, [FAINT, between(random, -3, 0)])}*S(i)*S(j)`,
+    ])}
+sector: {N: ${particles}, S: ${(particles % 2) / 2 + oneOf(random, [0, 0, 1])}}
+`;
+    const method = `{kind: dmrg, states: ${states}${oneOf(random, ['', `, accuracy: ${scaleBetween(random, 1e-7, 1e-3)}`])}}`;
+    return diagonalised(system, method, states);
+  },
+
+  /** Each unit of spin is a triplet, which belongs on one of the weakest dimers. */
+  'trapped-triplets'(random) {
+    const weak = scaleBetween(random, 0.003, 0.3);
+    const bonds = listOf(17, (i) => (i % 2 === 0 ? between(random, 1, 3) : weak));
+    const system = `params: {K: [${bonds.join(', ')}]}
+lattice: {kind: chain, size: 18}
+model:
+  site: spin-1/2
+  hamiltonian:
+    - bonds: K[i]*S(i)*S(j)
+sector: {S: ${oneOf(random, [1, 2, 3])}}
+${SPINS}`;
+    return diagonalised(system, anyDmrg(random), 1);
+  },
+
+  /** Couplings of all sizes and either sign leave weakly bound spins, and a lowest level of any total spin. */
+  'random-singlets'(random) {
+    const [length, ferro] = [oneOf(random, [16, 18]), oneOf(random, [0, 0.3])];
+    const [near, far] = [1, oneOf(random, [0, 0.5])].map((size) =>
+      listOf(length, () => size * (random.uniform() < ferro ? -1 : 1) * scaleBetween(random, 0.05, 1)),
+    );
+    const seconds = listOf(length - 2, (i) => `    - ${far[i]}*S(${i})*S(${i + 2})\n`).join('');
+    const system = `params: {K: [${near.join(', ')}]}
+lattice: {kind: chain, size: ${length}, boundary: periodic}
+model:
+  site: spin-1/2
+  hamiltonian:
+    - bonds: K[i]*S(i)*S(j)
+${seconds}sector: {${oneOf(random, ['S: 0', 'S: 1', 'Sz: 0'])}}
+${SPINS}`;
+    return diagonalised(system, anyDmrg(random), 1);
+  },
+};
