@@ -54,6 +54,9 @@ const DROPPED = { byCutoff: 0.3, byCap: 0.02 };
 const spansSites = ({ operators, probe }: Measure): boolean =>
   probe?.kind === 'products' || operators.some((sum) => widestSpan(sum) > 2);
 
+/** In a multiplet of coupled spins even the Sz of one site is a correlation, with the total spin. */
+const isPolarised = ({ state: { space } }: Level): boolean => space.spinOf(space.total) > 0;
+
 function lostCorrelation({ schedule }: Level): number {
   const [weight, { cutoff }] = [schedule.last.largestDiscarded, schedule];
   return Math.max(DROPPED.byCutoff * Math.sqrt(Math.min(weight, cutoff)), DROPPED.byCap * Math.sqrt(weight));
@@ -137,10 +140,12 @@ export function* dmrgBars(searched: Searched): Solving<Bars> {
   const lacking = energies[0] / Math.max(levels[0].gap ?? 0, SOFT * typical);
   const apart = coarser || isWhole ? compared(own, coarse, reachFor) : entanglementBars(own, lacking);
   const floors = barsFor(own, (name) => {
-    const measure = spanning(name);
-    if (measure) return unitOf(name, measures) * lostCorrelation(levels[measure.level]);
+    const measure = measures.find((one) => one.name === name);
+    const isFirstOrder = measure && (spansSites(measure) || isPolarised(levels[measure.level]));
+    const lost = isFirstOrder ? unitOf(name, measures) * lostCorrelation(levels[measure.level]) : 0;
+    if (spanning(name)) return lost;
     // Sites that lie close on a lattice may lie far apart in the list, so a profile shares its errors.
-    return name !== 'schmidt' && Object.hasOwn(apart, name) ? SHARED * largestIn(apart[name]) : undefined;
+    return name !== 'schmidt' && Object.hasOwn(apart, name) ? Math.max(lost, SHARED * largestIn(apart[name])) : lost || undefined;
   });
   const inSoftModes = (name: string): number => {
     const k = spanning(name)?.level;
