@@ -54,8 +54,12 @@ const DROPPED = { byCutoff: 0.3, byCap: 0.02 };
 const spansSites = ({ operators, probe }: Measure): boolean =>
   probe?.kind === 'products' || operators.some((sum) => widestSpan(sum) > 2);
 
-/** In a multiplet of coupled spins even the Sz of one site is a correlation, with the total spin. */
-const isPolarised = ({ state: { space } }: Level): boolean => space.spinOf(space.total) > 0;
+/**
+ * Whether even a local mean is off by the amplitude that is dropped. In a multiplet, the Sz of a site is a correlation with
+ * the total spin. And the few sweeps for an `accuracy` leave as much in the soft modes as their local searches do.
+ */
+const isFirstOrder = ({ settings }: Search, { state: { space } }: Level): boolean =>
+  settings.accuracy !== undefined || space.spinOf(space.total) > 0;
 
 function lostCorrelation({ schedule }: Level): number {
   const [weight, { cutoff }] = [schedule.last.largestDiscarded, schedule];
@@ -141,8 +145,8 @@ export function* dmrgBars(searched: Searched): Solving<Bars> {
   const apart = coarser || isWhole ? compared(own, coarse, reachFor) : entanglementBars(own, lacking);
   const floors = barsFor(own, (name) => {
     const measure = measures.find((one) => one.name === name);
-    const isFirstOrder = measure && (spansSites(measure) || isPolarised(levels[measure.level]));
-    const lost = isFirstOrder ? unitOf(name, measures) * lostCorrelation(levels[measure.level]) : 0;
+    const isAmplitude = measure && (spansSites(measure) || isFirstOrder(search, levels[measure.level]));
+    const lost = isAmplitude ? unitOf(name, measures) * lostCorrelation(levels[measure.level]) : 0;
     if (spanning(name)) return lost;
     // Sites that lie close on a lattice may lie far apart in the list, so a profile shares its errors.
     return name !== 'schmidt' && Object.hasOwn(apart, name) ? Math.max(lost, SHARED * largestIn(apart[name])) : lost || undefined;
