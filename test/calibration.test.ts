@@ -4,7 +4,8 @@ import { drawn, scoresOf } from '../bench/hard/score';
 
 /** The quickest kinds of each family in `bench/errors.ts`. */
 const SLICE = {
-  'ground states': ['localised', 'low-chi', 'glass', 'edge-states'],
+  'ground states': ['localised', 'low-chi', 'glass', 'edge-states', 'accuracy'],
+  'total spin': ['free-electrons'],
   infinite: ['band-insulator', 'two-phases'],
   dynamics: ['pulse', 'coagulation'],
   thermal: ['finite-chain', 'cold-ising'],

@@ -3,8 +3,8 @@ import type { Random } from '../../src/linalg/random';
 import { between, type Kinds, listOf, oneOf, scaleBetween, sumOf } from './case';
 import { accurate, chainOf, cylinderOf, diagonalised, disorder, FAINT, orbitalsOf, SPINS } from './ground-states';
 
-const anyDmrg = (random: Random, tightest = 1e-9): string =>
-  random.uniform() < 0.4 ? 'dmrg' : accurate(random, tightest);
+const anyDmrg = (random: Random, states = 1): string =>
+  `{kind: dmrg, states: ${states}${random.uniform() < 0.4 ? '' : `, accuracy: ${scaleBetween(random, 1e-9, 1e-2)}`}}`;
 
 const inPotentials = (potentials: readonly number[], site: string, lines: readonly string[]): string =>
   `params: {w: [${potentials.join(', ')}]}
@@ -39,17 +39,16 @@ measure:
 
   /** Local moments, whose lowest level may have a higher spin than is asked for. */
   'trapped-electrons'(random) {
-    const [length, states] = [oneOf(random, [10, 14]), oneOf(random, [1, 1, 2])];
-    const particles = oneOf(random, length > 10 ? [3, 4] : [5, 6, 7, 8]);
+    const [length, states] = [oneOf(random, [9, 14]), oneOf(random, [1, 1, 2])];
+    const particles = oneOf(random, length > 9 ? [3, 4] : [5, 6, 7, 8]);
     const system = `${inPotentials(disorder(random, length, scaleBetween(random, 4, 20)), 'electron', [
       `bonds: ${hopping('i', 'j')}`,
       `sites: ${between(random, 1, 12)}*n_up(i)*n_dn(i)`,
-      `bonds: ${oneOf(random, [FAINT, between(random, -3, 0)])}*S(i)*S(j)`,
+      `bonds: ${oneOf(random, [FAINT, between(random, -8, 0)])}*S(i)*S(j)`,
     ])}
 sector: {N: ${particles}, S: ${(particles % 2) / 2 + oneOf(random, [0, 0, 1])}}
 `;
-    const method = `{kind: dmrg, states: ${states}${oneOf(random, ['', `, accuracy: ${scaleBetween(random, 1e-7, 1e-3)}`])}}`;
-    return diagonalised(system, method, states);
+    return diagonalised(system, anyDmrg(random, states), states);
   },
 
   /** Each unit of spin is a triplet, which belongs on one of the weakest dimers. */
@@ -62,9 +61,10 @@ model:
   site: spin-1/2
   hamiltonian:
     - bonds: K[i]*S(i)*S(j)
-sector: {S: ${oneOf(random, [1, 2, 3])}}
+sector: {S: ${oneOf(random, [0, 1, 2, 3])}}
 ${SPINS}`;
-    return diagonalised(system, anyDmrg(random), 1);
+    const states = oneOf(random, [1, 2, 3]);
+    return diagonalised(system, anyDmrg(random, states), states);
   },
 
   /** Couplings of all sizes and either sign leave weakly bound spins, and a lowest level of any total spin. */

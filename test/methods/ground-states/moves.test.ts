@@ -68,6 +68,44 @@ describe('localised particles find their lowest wells', () => {
   });
 });
 
+describe('under SU(2)', () => {
+  for (const seed of [1, 2, 3, 4]) {
+    it(`unpaired electrons find their lowest wells in sample ${seed}`, () => {
+      const random = new Random('electrons', seed);
+      const wells = Array.from({ length: 30 }, () => Math.round(2400 * random.uniform() - 1200) / 100);
+      const levels = modesOf(30, (i, j) => (i === j ? wells[i] : -Number(Math.abs(i - j) === 1))).map(
+        ({ energy }) => energy,
+      );
+      const { values } = solve(`params: {w: [${wells}]}
+lattice: {kind: chain, size: 30}
+model:
+  site: electron
+  hamiltonian:
+    - bonds: -cdag_up(i)*c_up(j) - cdag_dn(i)*c_dn(j) + hc
+    - sites: w[i]*n(i)
+    - 1e-13*n(0)*n(1)
+sector: {N: 13, S: 1.5}
+method: dmrg`);
+      assertClose(values.energy, sum(levels.slice(0, 8)) + sum(levels.slice(0, 5)), 1e-7);
+    });
+
+    it(`triplets find the weakest dimers in sample ${seed}`, () => {
+      const random = new Random('dimers', seed);
+      const dimers = Array.from({ length: 14 }, () => Math.round(100 + 200 * random.uniform()) / 100);
+      const { values } = solve(`params: {K: [${dimers.join(', 1e-4, ')}]}
+lattice: {kind: chain, size: 28}
+model:
+  site: spin-1/2
+  hamiltonian:
+    - bonds: K[i]*S(i)*S(j)
+sector: {S: 2}
+method: dmrg`);
+      const [weakest, next] = [...dimers].sort((a, b) => a - b);
+      assertClose(values.energy, -0.75 * sum(dimers) + weakest + next, 1e-4);
+    });
+  }
+});
+
 describe('levels too close for the variance to tell apart', () => {
   const ising = (method: string, size: number) =>
     solve(

@@ -49,7 +49,7 @@ const SHARED = 0.15;
 const SOFT = 0.01;
 
 /** A far correlation may rest on a state whose amplitude was dropped: this share of one at the cutoff, or at the cap. */
-const DROPPED = { byCutoff: 0.3, byCap: 0.02 };
+const DROPPED = { byCutoff: 0.5, byCap: 0.02 };
 
 const spansSites = ({ operators, probe }: Measure): boolean =>
   probe?.kind === 'products' || operators.some((sum) => widestSpan(sum) > 2);
@@ -149,7 +149,9 @@ export function* dmrgBars(searched: Searched): Solving<Bars> {
     const lost = isAmplitude ? unitOf(name, measures) * lostCorrelation(levels[measure.level]) : 0;
     if (spanning(name)) return lost;
     // Sites that lie close on a lattice may lie far apart in the list, so a profile shares its errors.
-    return name !== 'schmidt' && Object.hasOwn(apart, name) ? Math.max(lost, SHARED * largestIn(apart[name])) : lost || undefined;
+    return name !== 'schmidt' && Object.hasOwn(apart, name)
+      ? Math.max(lost, SHARED * largestIn(apart[name]))
+      : lost || undefined;
   });
   const inSoftModes = (name: string): number => {
     const k = spanning(name)?.level;
