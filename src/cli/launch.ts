@@ -6,7 +6,7 @@ import { constants } from 'node:os';
 import { join } from 'node:path';
 import { Script } from 'node:vm';
 import { withoutGuards } from '../linalg/address-space';
-import { collectYoung, optimiseBriefly } from '../linalg/busy-cores';
+import { tuneForSweeps } from '../linalg/busy-cores';
 
 const [filename, bytecode] = ['cli.js', 'cli.bytecode'].map((name) => join(__dirname, name));
 
@@ -30,8 +30,7 @@ function restart(variables: NodeJS.ProcessEnv): void {
 const variables = withoutGuards();
 if (variables) restart(variables);
 else {
-  optimiseBriefly();
-  collectYoung();
+  tuneForSweeps();
   const start = script.runInThisContext() as (load: NodeJS.Require, file: string, folder: string) => void;
   start(createRequire(filename), filename, __dirname);
 }

@@ -6,21 +6,14 @@ export function collectInPlace(): void {
   setFlagsFromString('--no-parallel-scavenge --no-concurrent-array-buffer-sweeping');
 }
 
-/**
- * By default the optimiser inlines so much that it works for seconds on a sweep's bookkeeping, which runs slowly
- * meanwhile. Its inlined `map` also makes arrays of another kind than the plain one, which undoes what it has compiled.
- * This must come before any work: V8 aborts the process if the limit falls while the optimiser is at a function.
- */
-export function optimiseBriefly(): void {
+/** This must come before any work: V8 aborts the process if a limit falls while the optimiser is at a function. */
+export function tuneForSweeps(): void {
+  // By default the optimiser inlines so much that it works for seconds on a sweep's bookkeeping, which runs slowly
+  // meanwhile. Its inlined `map` also makes arrays of another kind than the plain one, which undoes what it has compiled.
   setFlagsFromString(
     '--max-inlined-bytecode-size=100 --max-inlined-bytecode-size-cumulative=100 --no-turbo-inline-array-builtins',
   );
-}
-
-/**
- * V8 at times takes the objects of a step for lasting ones, and from then on makes them where they are dear to free. That
- * cost a molecule a quarter more time, and half a gigabyte.
- */
-export function collectYoung(): void {
+  // V8 at times takes the objects of a step for lasting ones, and from then on makes them where they are dear to free.
+  // That cost a molecule a quarter more time, and half a gigabyte.
   setFlagsFromString('--no-allocation-site-pretenuring');
 }

@@ -388,7 +388,7 @@ function planBlock(planner: Planner, input: Block, out: Block, left: readonly Pi
  * The sum over pairs of (a sum on the rows) x (a sum on the columns), acting on the data of tensors shaped like
  * `model`. Each pair must conserve the charge. It is valid until the workspace is released.
  */
-export function twoSidedOperator(pairs: readonly SumPair[], model: Tensor, given: Workspace): LinearOperator {
+export function kroneckerOperator(pairs: readonly SumPair[], model: Tensor, given: Workspace): LinearOperator {
   const { layout, complex: isComplex } = model;
   const { length } = model.data;
   const planner = new Planner(given);

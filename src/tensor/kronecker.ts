@@ -283,7 +283,7 @@ function diagonalIn(sum: KroneckerSum, sector: number, width: number): number[] 
 }
 
 /** About the diagonal of the sum of the pairs' products, for each double of `model`. */
-export function twoSidedDiagonal(pairs: readonly SumPair[], { layout, complex, data }: Tensor): Float64Array {
+export function kroneckerDiagonal(pairs: readonly SumPair[], { layout, complex, data }: Tensor): Float64Array {
   const [width, diagonal] = [widthOf(complex), doubles(data.length)];
   for (const [onRows, onCols] of pairs.filter(([sum]) => chargeOfSum(sum) === NEUTRAL)) {
     for (const { row, col, offset } of layout.blocks) {

@@ -3,7 +3,7 @@ import { withWorkspace } from '../../linalg/backend';
 import type { Workspace } from '../../linalg/kernels';
 import type { LinearOperator } from '../../linalg/operator';
 import type { SumPair } from '../../tensor/kronecker';
-import { twoSidedOperator } from '../../tensor/kronecker-products';
+import { kroneckerOperator } from '../../tensor/kronecker-products';
 import type { Tensor } from '../../tensor/tensor';
 import type { EnlargedBlock } from './environment';
 import type { Environments } from './environments';
@@ -43,7 +43,7 @@ export const termsOf = ({ rows, cols }: Omit<Window, 'tensor'>): SumPair[] =>
 
 /** It is valid until the workspace is released. */
 export const effectiveHamiltonian = (window: Window, workspace: Workspace): LinearOperator =>
-  twoSidedOperator(termsOf(window), window.tensor, workspace);
+  kroneckerOperator(termsOf(window), window.tensor, workspace);
 
 /** H times the window's tensor. */
 export function hamiltonianTimes(window: Window, inFloat32 = false): Tensor {

@@ -1,7 +1,7 @@
 // The process that solves a file for a front, or some of its points for a run. Its first message says which.
 import { on } from 'node:events';
 import { InputError } from '../../language/diagnostic';
-import { collectYoung, optimiseBriefly } from '../../linalg/busy-cores';
+import { tuneForSweeps } from '../../linalg/busy-cores';
 import { drive } from './drive';
 import { memoryDiagnostics } from '../machine/memory-need';
 import { failureMessage, pace } from './pace';
@@ -12,8 +12,7 @@ import { experimentFor, shareOf } from './share';
 import { STOP_SIGNALS } from './signals';
 import { fromWire, toWire } from './wire';
 
-optimiseBriefly();
-collectYoung();
+tuneForSweeps();
 
 const stop = new AbortController();
 const { signal } = stop;

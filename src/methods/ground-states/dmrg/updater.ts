@@ -5,7 +5,7 @@ import { Lanczos } from '../../../linalg/lanczos';
 import { norm, withPenalty } from '../../../linalg/operator';
 import type { Random } from '../../../linalg/random';
 import { effectiveHamiltonian, termsOf, type Window } from '../../../networks/environments/effective-hamiltonian';
-import { twoSidedDiagonal } from '../../../tensor/kronecker';
+import { kroneckerDiagonal } from '../../../tensor/kronecker';
 import type { Tensor } from '../../../tensor/tensor';
 import { expandedBasis } from '../../sweep/controlled-expansion';
 import type { Pair, Step, Truncated, Updater } from '../../sweep/sweep';
@@ -144,7 +144,7 @@ export class DmrgUpdater {
     const precondition =
       plan.preconditioner === undefined
         ? undefined
-        : diagonalPreconditioner(twoSidedDiagonal(termsOf(window), window.tensor), plan.preconditioner);
+        : diagonalPreconditioner(kroneckerDiagonal(termsOf(window), window.tensor), plan.preconditioner);
     const pairs = withWorkspace((workspace) => {
       const operator = withPenalty(
         effectiveHamiltonian(window, workspace),
