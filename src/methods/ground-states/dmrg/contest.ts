@@ -31,7 +31,7 @@ const CLEAR = 1e-3;
 const isCheap = ({ state }: Level): boolean => bondDims(state.tensors).reduce((sum, dim) => sum + dim ** 3, 0) < CHEAP;
 
 /** Whether it is known to lie above all the levels that are wanted. */
-const liesAside = ({ isEnough }: Search, { schedule }: Level): boolean => !!isEnough?.(schedule);
+const liesAside = ({ isEnough }: Search, { schedule, state }: Level): boolean => !!isEnough?.(schedule, state);
 
 /** Whether the rival is lower than the level, or else too close to call. */
 function standing(search: Search, rival: Rival, level: Level): 'lower' | 'close' | 'higher' {
@@ -122,6 +122,28 @@ function partnerOf(search: Search, levels: readonly Level[], stage: string): Sol
 const weightOn = (a: Found, b: Found): number => modulus(overlap(a.state, b.state)) ** 2;
 
 /**
+ * A long, entangled state loses so much at narrow bonds that it may pass for its own rival. One that sweeps have brought
+ * to this weight on a level, and no lower, is that level.
+ */
+const RETURNED = 0.9;
+
+/** What sweeps make of a rival of the `known` levels. They end early if it is seen to lie above `ceiling`, or to be one of them. */
+export function* sweptRival(
+  search: Search,
+  rival: Rival,
+  known: readonly Found[],
+  { ceiling, stage }: { ceiling: number; stage: string },
+): Solving<{ level: Level; lifted: Found[]; isBeaten: boolean }> {
+  const lifted = known.filter(({ energy }) => !isBelow(search, rival, energy));
+  const isEnough = ({ floor, last: { energy } }: Schedule, state: Mps): boolean =>
+    floor > ceiling ||
+    known.some((one) => !lifted.includes(one) && energy > one.energy && weightOn(one, { state, energy }) > RETURNED);
+  const progress = { stage, overall: () => Number(!search.preliminary) };
+  const level = yield* findLevel({ ...onward(search), ceiling, isEnough }, () => rival.state, lifted, progress);
+  return { level, lifted, isBeaten: isEnough(level.schedule, level.state) };
+}
+
+/**
  * The `wanted` lowest levels of a sector, followed by those that are close to them, from levels that may have missed
  * some. There are fewer if one of them has turned out to be none.
  */
@@ -143,23 +165,11 @@ export function* contested(search: Search, given: readonly Level[], wanted: numb
     const image = place === 'close' && levels.length === 1 && !isCheap(top) && imageAsNeighbour(search, top, rival);
     if (image) return [{ ...top, neighbours: [image] }];
 
-    const { state } = rival;
-    const found = rival;
-    const lower = levels.filter(({ energy }) => !isBelow(search, found, energy));
     const stage = [name, `rival ${number}`].filter((part) => part !== '').join(', ');
-    const ceiling = top.energy + margin;
-    const level = yield* findLevel(
-      { ...onward(search), ceiling, isEnough: ({ floor }) => floor > ceiling },
-      () => state,
-      lower,
-      {
-        stage,
-        overall: () => Number(!search.preliminary),
-      },
-    );
+    const { level, lifted } = yield* sweptRival(search, rival, levels, { ceiling: top.energy + margin, stage });
     rival = undefined;
     const [same, others] = [true, false].map((isSame) =>
-      levels.filter((one) => (!lower.includes(one) && weightOn(one, level) > SAME) === isSame),
+      levels.filter((one) => (!lifted.includes(one) && weightOn(one, level) > SAME) === isSame),
     );
     // Narrow bonds have favoured a state that wide ones lead away from.
     if (same.some(({ energy }) => energy < level.energy + margin)) {

@@ -23,7 +23,7 @@ import { savedLoops } from '../../loop';
 import type { Solving } from '../../solver';
 import { flipsOf } from '../moves/flips';
 import { isBelow, marginOf, rivalOf } from '../moves/rival';
-import { MOST_TESTED, withNeighbours } from './contest';
+import { MOST_TESTED, sweptRival, withNeighbours } from './contest';
 import { dmrgSettings } from './declaration';
 import { findLevel, type Level, randomStart, type Search } from './level';
 import { searchFor } from './search';
@@ -40,7 +40,7 @@ const SLOWER = 1.6;
 /** A glance whose S is this far above the least has much of a higher spin in it. */
 const MIXED = 0.1;
 
-/** Bonds that are ample for the test of the moves. */
+/** Bonds that are ample for the test of the moves, and for knowing a level again in a rival. */
 const NARROW = { chi: 24, cutoff: 1e-10 };
 
 /** Levels, with the search that has found them. */
@@ -79,8 +79,11 @@ function* stands(search: Search, space: Space, levels: readonly Level[], plain: 
   }));
   const [rival, { energy }] = [yield* rivalOf(search, known), levels.at(-1)!];
   if (!rival) return true;
+  const ceiling = energy + marginOf(search);
+  if (isBelow(search, rival, energy))
+    return (yield* sweptRival(search, rival, known, { ceiling, stage: 'rival without the symmetry' })).isBeaten;
   const isSharp = Math.abs(rival.energy - rival.estimate) < marginOf(search);
-  return !isBelow(search, rival, energy) && !(isSharp && rival.estimate < energy + marginOf(search));
+  return !(isSharp && rival.estimate < ceiling);
 }
 
 /** With those that are too close to tell from the last. */

@@ -41,7 +41,7 @@ export interface Search extends Omit<ScheduleOptions, 'leastChi'> {
   readonly isSquared?: boolean;
   readonly guide?: Guide;
   /** Whether the sweeps so far tell all that is wanted, as that a state lies too high to matter. */
-  isEnough?(schedule: Schedule): boolean;
+  isEnough?(schedule: Schedule, state: Mps): boolean;
 }
 
 /** Enough states at each bond of a random start to hold every nearby charge, and both sides of a broken symmetry. */
@@ -215,14 +215,14 @@ export function* converge(
   const at = { noiseRestarts: 0, isResting: false };
   const parts = { state: sweeper.kept, schedule: schedule.kept, place: whole(at) };
   const loop = yield* resumable('dmrg', name, parts, { given: [start.space], random: search.random });
+  const isEnough = (): boolean => !!search.isEnough?.(schedule, sweeper.state);
   for (; ; at.isResting = false) {
     while (!at.isResting) {
       yield* sweepOnce(sweeper, schedule, search, progress);
-      at.isResting =
-        schedule.isSpent || (settings.sweeps === undefined && schedule.isSettled) || !!search.isEnough?.(schedule);
+      at.isResting = schedule.isSpent || (settings.sweeps === undefined && schedule.isSettled) || isEnough();
       yield at.isResting ? loop.close : loop.mark;
     }
-    const isCutShort = search.preliminary || !!search.isEnough?.(schedule);
+    const isCutShort = search.preliminary || isEnough();
     const levels = sweeper.targets.map(({ state, energy }, k): Level => {
       // The environments save a quarter of its cost. They are kept for it only if it is the next thing to be asked for.
       const isWanted = search.isSquared === undefined || !!search.guide;
@@ -272,7 +272,7 @@ export const missOf = (levels: readonly Level[], { settings: { accuracy }, scale
 export function* findLevel(
   search: Search,
   start: () => Mps,
-  lower: readonly Level[],
+  lower: readonly Pick<Level, 'state' | 'energy'>[],
   { stage, overall }: { stage: string; overall: Progress['overall'] },
 ): Solving<Level> {
   const { largest, bound } = search.scales;

@@ -1,3 +1,4 @@
+import type { Space } from '../../../model/space';
 import type { EnergyScales } from '../../../model/system';
 import { mostStates, type Mps } from '../../../networks/mps/mps';
 import { AIM, DEFAULTS, LEAST_CUTOFF, SETTLED_SHARE } from '../../convergence/accuracy';
@@ -29,6 +30,10 @@ export interface SweepSummary {
 
 /** Sweeps this small are nearly free, and settle the coarse shape of the state. */
 export const FIRST_CHI = 24;
+
+/** The states of a multiplet at the middle bond, whose spin is about half the total. */
+export const typicalMembers = (space: Space): number =>
+  space.hasSpin ? Math.max(USUAL_MEMBERS, Math.floor(space.spinOf(space.total) / 2) + 1) : 1;
 
 /** Sweeps at one `chi` before it doubles, if the energy has not settled to the truncation error by then. */
 const PATIENCE = 3;
@@ -133,7 +138,7 @@ export class Schedule {
     this.limit = chi?.at(-1) ?? this.members * DEFAULT_CHI_LIMIT;
     this.chis = chi;
     const startChi = mostStates(start);
-    this.chi = Math.min(this.limit, Math.max(leastChi ?? usual * FIRST_CHI, startChi));
+    this.chi = Math.min(this.limit, Math.max(leastChi ?? typicalMembers(space) * FIRST_CHI, startChi));
     const narrowest = space.sites.reduce((least, { dim }) => Math.min(least, dim), Infinity);
     this.isGrowingUnaided = sweeps !== undefined && startChi === 1 && narrowest ** (2 * sweeps) >= 2 * this.limit;
   }

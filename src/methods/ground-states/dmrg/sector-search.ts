@@ -10,10 +10,9 @@ import type { Mps } from '../../../networks/mps/mps';
 import type { Solving } from '../../solver';
 import { marginOf } from '../moves/rival';
 import { contested } from './contest';
-import { USUAL_MEMBERS } from './declaration';
 import { Ladder, levelsOf } from './ladder';
 import { findLevel, type Level, randomStart, type Search } from './level';
-import type { Schedule } from './schedule';
+import { type Schedule, typicalMembers } from './schedule';
 
 /** A preliminary search ranks sectors at a small part of the cost of solving one. */
 const PRELIMINARY = { chi: 24, tolerance: 1e-5, cutoff: 1e-9, max_sweeps: 12 };
@@ -47,6 +46,24 @@ interface Spins {
 
 const energyFloor = ({ last: { energy }, fall, truncationError }: Schedule): number =>
   energy - SAFETY * (Math.abs(fall) + truncationError) - 1e-12 * Math.abs(energy);
+
+function preliminaryIn(space: Space, search: Search): Search {
+  const { settings, guide } = search;
+  return {
+    ...search,
+    preliminary: true,
+    settings: {
+      ...settings,
+      ...PRELIMINARY,
+      accuracy: undefined,
+      enough: 0,
+      chi: [Math.min(typicalMembers(space) * PRELIMINARY.chi, settings.chi?.at(-1) ?? Infinity)],
+      ...(guide && { max_sweeps: GUIDED_SWEEPS }),
+      noise: undefined,
+      update: 'two-site',
+    },
+  };
+}
 
 const floorOf = ({ ladder, floor }: Candidate, allowance: number): number => ladder.floor ?? floor - allowance;
 
@@ -86,7 +103,6 @@ function sums(
 export class SectorSearch {
   private readonly quantities: Quantity[];
   private readonly candidates = new Map<string, Candidate | undefined>();
-  private readonly preliminarySearch: Search;
   /** The shortest changes of the totals that one or two sites can make. */
   private readonly moves: number[][];
 
@@ -96,22 +112,6 @@ export class SectorSearch {
     private readonly free: readonly Quantity[],
     private readonly spins?: Spins,
   ) {
-    const { settings } = search;
-    const chi = [Math.min((spins ? USUAL_MEMBERS : 1) * PRELIMINARY.chi, settings.chi?.at(-1) ?? Infinity)];
-    this.preliminarySearch = {
-      ...search,
-      preliminary: true,
-      settings: {
-        ...settings,
-        ...PRELIMINARY,
-        accuracy: undefined,
-        enough: 0,
-        chi,
-        ...(search.guide && { max_sweeps: GUIDED_SWEEPS }),
-        noise: undefined,
-        update: 'two-site',
-      },
-    };
     this.quantities = [...space.sector.map(({ quantity }) => quantity), ...free];
     const single = [...new Set(space.sites)].flatMap((site) => {
       const charges = this.chargesOf(site);
@@ -240,12 +240,13 @@ export class SectorSearch {
     const energies = [...this.candidates.values()].flatMap((one) => one?.preliminaryEnergy ?? []).sort((a, b) => a - b);
     const toBeat = energies[this.search.settings.states - 1] ?? Infinity;
     const isEnough = (schedule: Schedule): boolean => schedule.history.length > 2 && energyFloor(schedule) > toBeat;
-    const level = yield* findLevel({ ...this.preliminarySearch, isEnough }, () => start, [], {
+    const search = preliminaryIn(start.space, this.search);
+    const level = yield* findLevel({ ...search, isEnough }, () => start, [], {
       stage,
       overall: () => 0,
     });
     // The moves are left to the winner if a model has chosen the start, or if they are weak, as among coupled spins.
     if (this.search.guide || this.spins) return level;
-    return (yield* contested(this.preliminarySearch, [level], 1, stage))[0];
+    return (yield* contested(search, [level], 1, stage))[0];
   }
 }
