@@ -14,8 +14,22 @@ model:
   hamiltonian:
 ${['sites: w[i]*n(i)', ...lines].map((line) => `    - ${line}\n`).join('')}`;
 
-const hopping = (i: number | string, j: number | string): string =>
-  `-(cdag_up(${i})*c_up(${j}) + cdag_dn(${i})*c_dn(${j})) + hc`;
+const hopping = (i: number | string, j: number | string, amplitude = 1): string =>
+  `${-amplitude}*(cdag_up(${i})*c_up(${j}) + cdag_dn(${i})*c_dn(${j})) + hc`;
+
+/** Electrons on a triangular strip with hoppings of either sign, a large U, and an exchange that may align them. */
+function frustrated(random: Random, length: number, level: number): string {
+  const pairs = [1, 2].flatMap((r) => listOf(length - r, (i) => [i, i + r]));
+  return inPotentials(
+    listOf(length, () => level + between(random, -0.5, 0.5)),
+    'electron',
+    [
+      ...pairs.map(([i, j]) => hopping(i, j, oneOf(random, [-1, 1, 1]) * between(random, 0.5, 1))),
+      `sites: ${scaleBetween(random, 2, 60)}*n_up(i)*n_dn(i)`,
+      `bonds: ${-scaleBetween(random, 0.01, 2)}*S(i)*S(j)`,
+    ],
+  );
+}
 
 export const TOTAL_SPIN: Kinds = {
   /** The lowest level of spin S has N/2 + S orbitals filled with one spin, and N/2 - S with the other. */
@@ -50,6 +64,15 @@ sector: {N: ${particles}, S: ${(particles % 2) / 2 + oneOf(random, [0, 0, 1])}}
 `;
     return diagonalised(system, anyDmrg(random, states), states);
   },
+
+  /** No spin is asked for, and the lowest level may have any. */
+  'any-spin'(random) {
+    const [particles, states] = [oneOf(random, [5, 6, 7, 8]), oneOf(random, [1, 1, 2, 3])];
+    const system = `${frustrated(random, 10, 0)}sector: {N: ${particles}, Sz: ${(particles % 2) / 2}}\n`;
+    return diagonalised(system, anyDmrg(random, states), states);
+  },
+
+  'any-charge': (random) => diagonalised(frustrated(random, 8, between(random, -3, 1.5)), anyDmrg(random), 1),
 
   /** Each unit of spin is a triplet, which belongs on one of the weakest dimers. */
   'trapped-triplets'(random) {

@@ -30,15 +30,22 @@ const CLEAR = 1e-3;
 
 const isCheap = ({ state }: Level): boolean => bondDims(state.tensors).reduce((sum, dim) => sum + dim ** 3, 0) < CHEAP;
 
+/** The energy up to which another state is too close to the level to be passed over. */
+export const ceilingOver = (search: Search, level: Level): number =>
+  level.energy + (isCheap(level) ? 1 : DEAR_SHARE) * marginOf(search);
+
+/** In a sector that holds no wanted level, only what may come below those matters. */
+const ceilingIn = (search: Search, level: Level): number =>
+  Math.min(ceilingOver(search, level), search.ceiling ?? Infinity);
+
 /** Whether it is known to lie above all the levels that are wanted. */
 const liesAside = ({ isEnough }: Search, { schedule, state }: Level): boolean => !!isEnough?.(schedule, state);
 
 /** Whether the rival is lower than the level, or else too close to call. */
 function standing(search: Search, rival: Rival, level: Level): 'lower' | 'close' | 'higher' {
-  const margin = marginOf(search);
   if (isBelow(search, rival, level.energy)) return 'lower';
   if (search.preliminary || liesAside(search, level)) return 'higher';
-  return rival.estimate < level.energy + (isCheap(level) ? 1 : DEAR_SHARE) * margin ? 'close' : 'higher';
+  return rival.estimate < ceilingIn(search, level) ? 'close' : 'higher';
 }
 
 /**
@@ -48,7 +55,7 @@ function standing(search: Search, rival: Rival, level: Level): 'lower' | 'close'
 function mayBeTwin(search: Search, rival: Rival, level: Level): boolean {
   if (search.preliminary || liesAside(search, level)) return false;
   const least = rival.estimate - Math.abs(rival.energy - rival.estimate);
-  return standing(search, rival, level) === 'higher' && least < level.energy + marginOf(search);
+  return standing(search, rival, level) === 'higher' && least < ceilingIn(search, level);
 }
 
 /** The level's own mirror image, which needs no sweeps. Undefined if that is the lower of the two. */
@@ -70,12 +77,12 @@ function estimatedNeighbour(search: Search, level: Level, rival: Rival): Neighbo
   return { state: rival.state, angle: Math.PI / 2, drop: fall + doubt, isLower: rival.energy < level.energy - clear };
 }
 
-/** The levels as they stand, each with what an untested `rival` casts of doubt on it. */
-function doubted(search: Search, levels: readonly Level[], rival: Rival | undefined): Level[] {
-  const highest = Math.max(levels.at(-1)!.energy, rival?.estimate ?? -Infinity);
+/** The levels as they stand, each with what an untested `rival` casts of doubt on it. Sweeps may have met one just `above`. */
+function doubted(search: Search, levels: readonly Level[], rival: Rival | undefined, above?: number): Level[] {
+  const highest = Math.max(levels.at(-1)!.energy, above ?? rival?.estimate ?? -Infinity);
   return levels.map((level, k) => {
-    const gap =
-      highest > level.energy + 2 * marginOf(search) || k < levels.length - 1 ? highest - level.energy : undefined;
+    const isResolved = above !== undefined || k < levels.length - 1 || highest > level.energy + 2 * marginOf(search);
+    const gap = isResolved ? highest - level.energy : undefined;
     if (!rival || standing(search, rival, level) === 'higher') return { ...level, gap, neighbours: [] };
     const image = k === 0 ? imageAsNeighbour(search, level, rival) : undefined;
     return { ...level, gap, neighbours: [image ?? estimatedNeighbour(search, level, rival)] };
@@ -156,6 +163,7 @@ export function* contested(search: Search, given: readonly Level[], wanted: numb
       .slice(0, wanted + MOST.close);
   let levels = inOrder(given);
   let rival: Rival | undefined;
+  let above: number | undefined;
   for (let number = 1; levels.length >= wanted; number++) {
     const top = levels[wanted - 1];
     rival = yield* rivalOf(search, levels);
@@ -166,7 +174,8 @@ export function* contested(search: Search, given: readonly Level[], wanted: numb
     if (image) return [{ ...top, neighbours: [image] }];
 
     const stage = [name, `rival ${number}`].filter((part) => part !== '').join(', ');
-    const { level, lifted } = yield* sweptRival(search, rival, levels, { ceiling: top.energy + margin, stage });
+    const ceiling = ceilingIn(search, top);
+    const { level, lifted, isBeaten } = yield* sweptRival(search, rival, levels, { ceiling, stage });
     rival = undefined;
     const [same, others] = [true, false].map((isSame) =>
       levels.filter((one) => (!lifted.includes(one) && weightOn(one, level) > SAME) === isSame),
@@ -174,6 +183,10 @@ export function* contested(search: Search, given: readonly Level[], wanted: numb
     // Narrow bonds have favoured a state that wide ones lead away from.
     if (same.some(({ energy }) => energy < level.energy + margin)) {
       if (same.length === 1 && level.energy < same[0].energy) levels = inOrder([...others, level]);
+      break;
+    }
+    if (isBeaten) {
+      if (level.energy > top.energy && areClose(search, level, top)) above = level.energy;
       break;
     }
     levels = inOrder([...others, level]);
@@ -192,7 +205,7 @@ export function* contested(search: Search, given: readonly Level[], wanted: numb
     levels = inOrder([...levels, partner]);
   }
   if (levels.every(isCheap)) levels = yield* resolved(search, levels, wanted);
-  return doubted(search, levels, rival);
+  return doubted(search, levels, rival, above);
 }
 
 /** The first `wanted` of the levels, which are in order, each with those of the others that it is close to. */

@@ -9,7 +9,7 @@ import { expectationValues } from '../../../networks/measures/measure';
 import type { Mps } from '../../../networks/mps/mps';
 import type { Solving } from '../../solver';
 import { marginOf } from '../moves/rival';
-import { contested } from './contest';
+import { ceilingOver, contested } from './contest';
 import { Ladder, levelsOf } from './ladder';
 import { findLevel, type Level, randomStart, type Search } from './level';
 import { type Schedule, typicalMembers } from './schedule';
@@ -137,8 +137,9 @@ export class SectorSearch {
         .sort((a, b) => a.energy - b.energy);
       const highest = found[states - 1] as Level | undefined;
       const reach = highest ? highest.energy - highest.schedule.threshold : Infinity;
-      const beyond = (highest?.energy ?? Infinity) + marginOf(this.search);
-      const search = { ...this.search, isEnough: ({ floor }: Schedule): boolean => floor > beyond };
+      const ceiling = highest ? ceilingOver(this.search, highest) : Infinity;
+      const isEnough = ({ floor }: Schedule): boolean => floor > ceiling;
+      const search = { ...this.search, ceiling, isEnough };
       // The likeliest go first, since the sweeps of the others end once they are seen to lie higher.
       const rank = (one: Candidate): number =>
         found.length === 0
@@ -150,17 +151,22 @@ export class SectorSearch {
         .at(0);
       if (!best) {
         if (!(yield* this.tested(search, candidates, found.slice(0, states)))) return found;
-      } else if (best.isExpanded) yield* best.ladder.climb(search, found.length);
-      else {
-        best.isExpanded = true;
-        for (const move of this.moves) yield* this.consider(sums([[[...best.totals]], [move]], this.quantities)![0]);
+        continue;
       }
+      // A sector that is only in doubt leads on to its neighbours if sweeps leave it so.
+      const climbs = best.isExpanded || best.preliminaryEnergy > reach;
+      if (climbs) yield* best.ladder.climb(search, found.length);
+      if (best.isExpanded || (climbs && isEnough(best.ladder.levels[0].schedule))) continue;
+      best.isExpanded = true;
+      for (const move of this.moves) yield* this.consider(sums([[[...best.totals]], [move]], this.quantities)![0]);
     }
   }
 
   /** Tests one more sector: its part in the `lowest` levels, or else its first level. False if all have been tested. */
   private *tested(search: Search, candidates: readonly Candidate[], lowest: readonly Level[]): Solving<boolean> {
     for (const { ladder } of candidates) {
+      // The moves without SU(2), which follow, reach every spin at once.
+      if (this.spins && ladder.levels.every(({ schedule, state }) => search.isEnough!(schedule, state))) continue;
       const wanted = Math.min(
         ladder.levels.filter(({ state }) => lowest.some((level) => level.state.tensors === state.tensors)).length || 1,
         ladder.levels.length,

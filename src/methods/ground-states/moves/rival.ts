@@ -52,6 +52,8 @@ export interface Hamiltonian {
   readonly scales: EnergyScales;
   /** Of a model that couples all sites to each other, so that nothing need be carried far. */
   readonly guide?: object;
+  /** Whether the moves are to be made again without SU(2). */
+  readonly isUnasked?: boolean;
 }
 
 /** What narrow bonds cost differs between two states by up to this share. */
@@ -113,7 +115,8 @@ export function* rivalOf(given: Hamiltonian, known: readonly Found[]): Solving<R
   if (space.dimension(known.length + 1) <= known.length) return undefined;
   const landscape = { mpo, scales, random: new Random('moves', known.length, known[0].energy.toPrecision(4)) };
   const drawn = (): Mps => randomState(space, RANDOM_CHI, landscape.random, mpo.complex);
-  const moved = space.hasSpin && !given.guide ? yield* rivalAmongMembers(landscape, narrow) : undefined;
+  const moved =
+    space.hasSpin && !given.guide && !given.isUnasked ? yield* rivalAmongMembers(landscape, narrow) : undefined;
   const likeliest = space.hasSpin ? (moved ?? drawn()) : lowestProduct(mpo, space, scales.typical);
   return yield* splicedRival(landscape, narrow, {
     flips: space.hasSpin ? [] : flipsOf(space, hamiltonian),
