@@ -40,6 +40,21 @@ describe('the total spin, unasked', () => {
     assertClose(values.energy, solve(`${text}method: {kind: dmrg, chi: 80}\nerrors: false`).values.energy, 2e-6);
   });
 
+  it('finds a quintet just below the singlet, though every triplet lies far higher', () => {
+    const ring = 'lattice: {kind: chain, size: 12, boundary: periodic}\nmodel: {kind: heisenberg, spin: 1}';
+    const { energy } = solve(`${ring}\nsector: {Sz: 0}\nerrors: false\nmethod: exact`).values;
+    const bonds = Array.from({ length: 12 }, (_, k) => `S(${2 + k})*S(${2 + ((k + 1) % 12)})`);
+    for (const gain of [0.05, 1e-3]) {
+      // Beside that ring is a pair, with S·S = -2, -1 and 1 at spin 0, 1 and 2.
+      const { values, status } = solve(`lattice: {kind: chain, size: 14}
+model: {site: spin-1, hamiltonian: ["-S(0)*S(1) + (${gain}/3 - 1)*(S(0)*S(1))^2", "${bonds.join(' + ')}"]}
+sector: {Sz: 0}
+method: dmrg`);
+      assertClose(values.energy, (energy as number) - 2 + gain / 3, 1e-6);
+      assert.deepEqual([status, values.total_spin], ['converged', 2]);
+    }
+  });
+
   it('parts the singlet of the Haldane chain from its triplet, so that no edge is magnetised', () => {
     const { values, errors } = solve(`lattice: {kind: chain, size: 56}
 model: {kind: heisenberg, spin: 1}

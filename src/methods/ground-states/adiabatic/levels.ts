@@ -69,7 +69,7 @@ export function* polished(search: Search, states: readonly Mps[]): Solving<Level
 
 /** The lowest levels, from the polished ones. No transport brings a level that crosses in from above, but a move may. */
 export function* completed(search: Search, levels: readonly Level[]): Solving<Level[]> {
-  const lowest = yield* levelsOf(search, levels[0].state.space, undefined, levels);
+  const lowest = yield* levelsOf(search, levels[0].state.space, { known: levels });
   return withNeighbours(search, lowest, levels.length);
 }
 

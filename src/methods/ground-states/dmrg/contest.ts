@@ -52,11 +52,14 @@ function standing(search: Search, rival: Rival, level: Level): 'lower' | 'close'
  * The estimate of a degenerate partner, as of the opposite momentum on a ring, lies too high by up to what narrow bonds
  * cost. Such a rival is swept until it is seen to lie higher.
  */
-function mayBeTwin(search: Search, rival: Rival, level: Level): boolean {
-  if (search.preliminary || liesAside(search, level)) return false;
-  const least = rival.estimate - Math.abs(rival.energy - rival.estimate);
-  return standing(search, rival, level) === 'higher' && least < ceilingIn(search, level);
-}
+export const mayReach = ({ energy, estimate }: Rival, ceiling: number): boolean =>
+  estimate - Math.abs(energy - estimate) < ceiling;
+
+const mayBeTwin = (search: Search, rival: Rival, level: Level): boolean =>
+  !search.preliminary &&
+  !liesAside(search, level) &&
+  standing(search, rival, level) === 'higher' &&
+  mayReach(rival, ceilingIn(search, level));
 
 /** The level's own mirror image, which needs no sweeps. Undefined if that is the lower of the two. */
 function imageAsNeighbour(search: Search, level: Level, { flip }: Rival): Neighbour | undefined {

@@ -22,10 +22,12 @@ import { type Charge, NEUTRAL } from '../../../tensor/symmetry';
 import { savedLoops } from '../../loop';
 import type { Solving } from '../../solver';
 import { flipsOf } from '../moves/flips';
-import { isBelow, marginOf, rivalOf } from '../moves/rival';
-import { MOST_TESTED, sweptRival, withNeighbours } from './contest';
+import { marginOf, rivalOf } from '../moves/rival';
+import { ceilingOver, mayReach, MOST_TESTED, sweptRival, withNeighbours } from './contest';
 import { dmrgSettings } from './declaration';
+import { levelsOf } from './ladder';
 import { findLevel, type Level, randomStart, type Search } from './level';
+import type { Schedule } from './schedule';
 import { searchFor } from './search';
 import { SectorSearch } from './sector-search';
 
@@ -71,19 +73,31 @@ function isWide({ schedule: { last, cutoff } }: Level): boolean {
 }
 
 /** Whether the moves in the plain `space` find no level that the symmetric search has missed. */
-function* stands(search: Search, space: Space, levels: readonly Level[], plain: Solved['plain']): Solving<boolean> {
+function* stands(
+  search: Search,
+  space: Space,
+  { levels, plain }: Omit<Solved, 'search'>,
+  ceiling: number,
+): Solving<boolean> {
   if (levels.length > MOST_TESTED) return true;
   const known = levels.map(({ state, energy }) => ({
     state: reinterpreted(plain(narrowed(state, NARROW)), space),
     energy,
   }));
-  const [rival, { energy }] = [yield* rivalOf(search, known), levels.at(-1)!];
-  if (!rival) return true;
-  const ceiling = energy + marginOf(search);
-  if (isBelow(search, rival, energy))
-    return (yield* sweptRival(search, rival, known, { ceiling, stage: 'rival without the symmetry' })).isBeaten;
-  const isSharp = Math.abs(rival.energy - rival.estimate) < marginOf(search);
-  return !(isSharp && rival.estimate < ceiling);
+  const rival = yield* rivalOf(search, known);
+  if (!rival || !mayReach(rival, ceiling)) return true;
+  return (yield* sweptRival(search, rival, known, { ceiling, stage: 'rival without the symmetry' })).isBeaten;
+}
+
+/**
+ * Whether all levels with that Sz lie above the ceiling. Each higher spin has a member there, so this finds one that
+ * the search of the spins cannot, because those between lie higher.
+ */
+function* liesAbove(search: Search, space: Space, ceiling: number): Solving<boolean> {
+  const isEnough = ({ floor, last }: Schedule): boolean => floor > ceiling || last.energy < ceiling;
+  const settings = { ...search.settings, states: 1 };
+  const [lowest] = yield* levelsOf({ ...search, settings, ceiling, isEnough }, space, { name: 'higher spins' });
+  return lowest.energy > ceiling;
 }
 
 /** With those that are too close to tell from the last. */
@@ -152,13 +166,16 @@ function* byTotalSpin(system: QuantumSystem, plainSearch: Search): Solving<Solve
   const membersOf = (level: Level): Level[] =>
     (sz === undefined ? memberOrder(spinOf(level)) : [sz]).map((member) => asMember(level, member));
   const spins = { least, most, membersOf };
-  const levels = wantedOf(
-    search,
-    yield* new SectorSearch(search, new Space(sites, scalars), [TOTAL_SPIN], spins).levels(),
-  );
+  const sectors = new SectorSearch(search, new Space(sites, scalars), [TOTAL_SPIN], spins);
+  const levels = wantedOf(search, yield* sectors.levels());
   if (spinOf(levels[0]) > mostSpin) return undefined;
+  const ceiling = ceilingOver(search, levels[settings.states - 1]);
+  let untried = least;
+  while (sectors.hasTried(untried)) untried += 2;
+  if (untried < most && !(yield* liesAbove(plainSearch, spaceWith(untried), ceiling))) return undefined;
   const multiplets = levels.filter(({ state }, k) => state.tensors !== levels[k - 1]?.state.tensors);
-  if (!(yield* stands(plainSearch, space, multiplets, (state) => uncoupled(state, sz ?? least)))) return undefined;
+  const plain = (state: Mps): Mps => uncoupled(state, sz ?? least);
+  if (!(yield* stands(plainSearch, space, { levels: multiplets, plain }, ceiling))) return undefined;
   return { search, levels: withNeighbours(search, levels, settings.states), plain: uncoupled };
 }
 
@@ -179,7 +196,8 @@ function* bySpinFlip(system: QuantumSystem, turned: QuantumSystem, plainSearch: 
   const search = { ...searchFor(turned, settings, random), scales };
   const parity = unfixedQuantities(turned.hamiltonian, sites, []);
   const levels = wantedOf(search, yield* new SectorSearch(search, space, parity).levels());
-  if (!(yield* stands(plainSearch, space, levels, plain))) return undefined;
+  const ceiling = ceilingOver(search, levels[settings.states - 1]);
+  if (!(yield* stands(plainSearch, space, { levels, plain }, ceiling))) return undefined;
   return { search, levels: withNeighbours(search, levels, settings.states), plain };
 }
 

@@ -74,10 +74,21 @@ export class Ladder {
   }
 }
 
-/** The lowest levels of one sector in order, and after them any that are close to them. Some may be `known`. */
-export function* levelsOf(search: Search, space: Space, start?: Mps, known: readonly Level[] = []): Solving<Level[]> {
+interface Begun {
+  readonly name?: string;
+  readonly start?: Mps;
+  /** Levels that have been found already. */
+  readonly known?: readonly Level[];
+}
+
+/** The lowest levels of one sector in order, and after them any that are close to them. */
+export function* levelsOf(
+  search: Search,
+  space: Space,
+  { name = '', start, known = [] }: Begun = {},
+): Solving<Level[]> {
   const { states, sweeps } = search.settings;
-  const ladder = new Ladder(space, '', start);
+  const ladder = new Ladder(space, name, start);
   ladder.levels = [...known];
   const climbTo = function* (wanted: number): Solving<void> {
     while (ladder.levels.length < wanted) yield* ladder.climb(search, ladder.levels.length);

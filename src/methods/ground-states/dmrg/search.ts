@@ -35,6 +35,6 @@ export function* lowestLevels(system: QuantumSystem, search: Search, given: Mps 
   );
   const levels = yield* free.length > 0
     ? new SectorSearch(search, space, free).levels(start)
-    : levelsOf(search, space, start);
+    : levelsOf(search, space, { start });
   return search.preliminary ? levels.slice(0, states) : withNeighbours(search, levels, states);
 }

@@ -128,7 +128,7 @@ export class SectorSearch {
     const { states } = this.search.settings;
     for (const totals of yield* this.firstTotals(start)) yield* this.consider(totals);
     if (![...this.candidates.values()].some((candidate) => candidate))
-      return yield* levelsOf(this.search, this.space, start);
+      return yield* levelsOf(this.search, this.space, { start });
     for (;;) {
       const candidates = [...this.candidates.values()].filter((candidate) => candidate !== undefined);
       const allowance = this.search.guide ? allowanceAfter(candidates) : 0;
@@ -145,8 +145,11 @@ export class SectorSearch {
         found.length === 0
           ? one.preliminaryEnergy
           : floorOf(one, allowance) + Math.sign(one.ladder.levels.length) * marginOf(this.search);
+      // A close level of another spin must be known, or the moves without SU(2) would take it for one that was missed.
+      const isOpen = (one: Candidate): boolean =>
+        floorOf(one, allowance) < (this.spins && one.ladder.levels.length === 0 ? ceiling : reach);
       const best = candidates
-        .filter((one) => floorOf(one, allowance) < reach)
+        .filter(isOpen)
         .sort((a, b) => rank(a) - rank(b))
         .at(0);
       if (!best) {
@@ -160,6 +163,11 @@ export class SectorSearch {
       best.isExpanded = true;
       for (const move of this.moves) yield* this.consider(sums([[[...best.totals]], [move]], this.quantities)![0]);
     }
+  }
+
+  /** Whether the sector with these totals of the free quantities has been looked at. */
+  hasTried(...totals: number[]): boolean {
+    return this.candidates.has([...this.space.sector.map(({ total }) => total), ...totals].join());
   }
 
   /** Tests one more sector: its part in the `lowest` levels, or else its first level. False if all have been tested. */
