@@ -1,18 +1,15 @@
-import { complex } from '../../../linalg/complex';
-import { combinations } from '../../../model/lattice';
-import { LocalOperator } from '../../../model/local-operator';
-import { onSite } from '../../../model/operator-sum';
-import { describeSector, reduced, type Sector, totalIn } from '../../../model/sector';
-import { chargeOf, type Quantity, type Site } from '../../../model/sites';
+import { describeSector, type Sector } from '../../../model/sector';
+import type { Quantity } from '../../../model/sites';
 import { Space } from '../../../model/space';
-import { expectationValues } from '../../../networks/measures/measure';
-import type { Mps } from '../../../networks/mps/mps';
+import { type Mps, narrowed } from '../../../networks/mps/mps';
+import { reinterpreted } from '../../../networks/mps/reinterpret';
 import type { Solving } from '../../solver';
-import { marginOf } from '../moves/rival';
-import { ceilingOver, contested } from './contest';
+import { marginOf, NARROW, rivalOf } from '../moves/rival';
+import { ceilingOver, contested, MOST_TESTED } from './contest';
 import { Ladder, levelsOf } from './ladder';
 import { findLevel, type Level, randomStart, type Search } from './level';
 import { type Schedule, typicalMembers } from './schedule';
+import { Totals } from './totals';
 
 /** A preliminary search ranks sectors at a small part of the cost of solving one. */
 const PRELIMINARY = { chi: 24, tolerance: 1e-5, cutoff: 1e-9, max_sweeps: 12 };
@@ -22,9 +19,6 @@ const GUIDED_SWEEPS = 2;
 
 /** A sector is passed over if its preliminary energy is too high by this many times its estimated error. */
 const SAFETY = 20;
-
-/** Up to this many sectors are all tried. */
-const FEW_SECTORS = 24;
 
 interface Candidate {
   readonly totals: readonly number[];
@@ -78,50 +72,22 @@ const allowanceAfter = (candidates: readonly Candidate[]): number =>
     ...candidates.map(({ ladder, preliminaryEnergy }) => preliminaryEnergy - (ladder.levels[0]?.energy ?? Infinity)),
   );
 
-/** The distinct sums of one vector from each list, or undefined once there are more than `most`. */
-function sums(
-  lists: readonly (readonly number[][])[],
-  quantities: readonly Quantity[],
-  most = Infinity,
-): number[][] | undefined {
-  let reached = [quantities.map(() => 0)];
-  for (const list of lists) {
-    const all = reached.flatMap((a) =>
-      list.map((b) => quantities.map((quantity, k) => reduced(quantity, a[k] + b[k]))),
-    );
-    reached = [...new Map(all.map((totals) => [totals.join(), totals])).values()];
-    if (reached.length > most) return undefined;
-  }
-  return reached;
-}
-
 /**
  * The lowest levels over all values of the `free` quantities, which the Hamiltonian conserves but the file leaves
  * open. One MPS that ignores them tends to stay at the totals that it first settles on, converged in every visible
  * way, so sectors are compared instead: from a first guess and the extremes, downhill through neighbouring ones.
  */
 export class SectorSearch {
-  private readonly quantities: Quantity[];
+  private readonly totals: Totals;
   private readonly candidates = new Map<string, Candidate | undefined>();
-  /** The shortest changes of the totals that one or two sites can make. */
-  private readonly moves: number[][];
 
   constructor(
     private readonly search: Search,
     private readonly space: Space,
-    private readonly free: readonly Quantity[],
+    free: readonly Quantity[],
     private readonly spins?: Spins,
   ) {
-    this.quantities = [...space.sector.map(({ quantity }) => quantity), ...free];
-    const single = [...new Set(space.sites)].flatMap((site) => {
-      const charges = this.chargesOf(site);
-      return charges.flatMap((a) => charges.map((b) => a.map((value, k) => value - b[k])));
-    });
-    const distinct = sums([single], this.quantities)!;
-    this.moves = sums([distinct, distinct], this.quantities)!
-      .filter((move) => move.some((value) => value !== 0) && space.sector.every((_, k) => move[k] === 0))
-      .sort((a, b) => Math.hypot(...a) - Math.hypot(...b))
-      .slice(0, (spins ? 2 : 4) * free.length);
+    this.totals = new Totals(space, free, (spins ? 2 : 4) * free.length);
   }
 
   *levels(start?: Mps): Solving<Level[]> {
@@ -153,21 +119,22 @@ export class SectorSearch {
         .sort((a, b) => rank(a) - rank(b))
         .at(0);
       if (!best) {
-        if (!(yield* this.tested(search, candidates, found.slice(0, states)))) return found;
-        continue;
+        if (yield* this.tested(search, candidates, found.slice(0, states))) continue;
+        if (yield* this.leapt(found.filter(({ energy }) => energy < ceiling))) continue;
+        return found;
       }
       // A sector that is only in doubt leads on to its neighbours if sweeps leave it so.
       const climbs = best.isExpanded || best.preliminaryEnergy > reach;
       if (climbs) yield* best.ladder.climb(search, found.length);
       if (best.isExpanded || (climbs && isEnough(best.ladder.levels[0].schedule))) continue;
       best.isExpanded = true;
-      for (const move of this.moves) yield* this.consider(sums([[[...best.totals]], [move]], this.quantities)![0]);
+      for (const next of this.totals.neighboursOf(best.totals)) yield* this.consider(next);
     }
   }
 
   /** Whether the sector with these totals of the free quantities has been looked at. */
   hasTried(...totals: number[]): boolean {
-    return this.candidates.has([...this.space.sector.map(({ total }) => total), ...totals].join());
+    return this.candidates.has([...this.totals.fixed, ...totals].join());
   }
 
   /** Tests one more sector: its part in the `lowest` levels, or else its first level. False if all have been tested. */
@@ -184,49 +151,26 @@ export class SectorSearch {
     return false;
   }
 
-  private chargesOf(site: Site): number[][] {
-    return Array.from({ length: site.dim }, (_, state) =>
-      this.quantities.map((quantity) => chargeOf(site, quantity, state)),
-    );
+  /**
+   * A cluster that fills or turns over as a whole changes the totals by many units at once, past sectors that lie higher.
+   * The moves can do that where the totals are left open. False if they lead to no new sector.
+   */
+  private *leapt(lowest: readonly Level[]): Solving<boolean> {
+    const { search, space, totals, candidates } = this;
+    if (this.spins || search.guide || totals.few || lowest.length > MOST_TESTED) return false;
+    const known = lowest.map(({ state, energy }) => ({ state: reinterpreted(narrowed(state, NARROW), space), energy }));
+    const [rival, { size }] = [yield* rivalOf(search, known), candidates];
+    for (const near of rival ? totals.around(rival.state) : []) yield* this.consider(near);
+    return candidates.size > size;
   }
 
   private *firstTotals(start: Mps | undefined): Solving<number[][]> {
-    const { space, quantities } = this;
-    const { sites } = space;
-    const fixed = space.sector.map(({ total }) => total);
-    if (this.spins) return [this.spins.least, this.spins.most].map((spin) => [...fixed, spin]);
-    const all = sums(
-      sites.map((site) => this.chargesOf(site)),
-      quantities,
-      FEW_SECTORS,
-    );
+    const { search, space, totals, spins } = this;
+    if (spins) return [spins.least, spins.most].map((spin) => [...totals.fixed, spin]);
+    const all = totals.few ?? (search.guide && totals.cyclic);
     if (all) return all;
-
-    const combined = (choices: readonly (readonly number[])[]): number[][] =>
-      combinations(choices).map((totals) => [...fixed, ...totals]);
-    if (this.search.guide && this.free.every(({ modulus }) => modulus > 0))
-      return combined(this.free.map(({ modulus }) => [...Array(modulus).keys()]));
-
-    const guess = yield* this.preliminaryLevel(start ?? randomStart(this.search, space), 'first guess');
-    const totalOperator = (quantity: Quantity): ReturnType<typeof onSite> =>
-      sites.flatMap((site, i) =>
-        onSite(
-          i,
-          LocalOperator.diagonal(Array.from({ length: site.dim }, (_, s) => complex(chargeOf(site, quantity, s)))),
-        ),
-      );
-    const means = expectationValues(guess.state, this.free.map(totalOperator)).map(({ re }) => re);
-    const around = means.map((mean, k) =>
-      this.free[k].modulus > 0
-        ? [...Array(this.free[k].modulus).keys()]
-        : [Math.floor(mean + 1e-6), Math.floor(mean + 1e-6) + 1],
-    );
-    const widest = sites.reduce((most, { dim }) => Math.max(most, dim), 0);
-    const uniform = [0, 1, 2, widest - 1].map((state) => {
-      const states = sites.map(({ dim }) => (dim > 4 && state < widest - 1 ? 0 : Math.min(state, dim - 1)));
-      return quantities.map((quantity) => totalIn(quantity, states, sites));
-    });
-    return [...combined(around), ...uniform];
+    const guess = yield* this.preliminaryLevel(start ?? randomStart(search, space), 'first guess');
+    return [...totals.around(guess.state), ...totals.uniform];
   }
 
   private *consider(totals: readonly number[]): Solving<void> {
@@ -234,7 +178,7 @@ export class SectorSearch {
     if (this.candidates.has(key) || this.space.sector.some(({ total }, k) => totals[k] !== total)) return;
     this.candidates.set(key, undefined);
     if (this.spins && totals.at(-1)! < this.spins.least) return;
-    const sector: Sector = this.quantities.map((quantity, k) => ({ quantity, total: totals[k] }));
+    const sector: Sector = this.totals.quantities.map((quantity, k) => ({ quantity, total: totals[k] }));
     const space = new Space(this.space.sites, sector, false, undefined, this.space.member);
     if (!space.corridor(4)) return;
     const name = describeSector(sector.slice(this.space.sector.length));

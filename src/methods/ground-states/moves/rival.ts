@@ -18,7 +18,7 @@ import { lowestProduct } from './product';
 import { carriedCharges, type Landscape, type Sources, spliced } from './splice';
 
 /** Enough to tell wells apart and to place particles. */
-const NARROW = { chi: 10, cutoff: 1e-9 };
+export const NARROW = { chi: 10, cutoff: 1e-9 };
 
 const TIDY = { chi: Infinity, cutoff: NARROW.cutoff };
 
