@@ -68,6 +68,34 @@ describe('localised particles find their lowest wells', () => {
   });
 });
 
+describe('a rigid cluster in the middle of an XX chain follows its faint field', () => {
+  // Along z the sectors of Sz are searched. With the axes turned by 45° the chain has no charge, and the same levels.
+  for (const [axes, along, across] of [
+    ['z', (i) => `Sz(${i})`, (i, j) => `Sx(${i})*Sx(${j})`],
+    [
+      'a slanted axis',
+      (i) => `(Sz(${i}) + Sx(${i}))/sqrt(2)`,
+      (i, j) => `(Sx(${i}) - Sz(${i}))*(Sx(${j}) - Sz(${j}))/2`,
+    ],
+  ] as const)
+    for (const field of [0.002, -0.002])
+      it(`of ${field} along ${axes}`, () => {
+        const [cluster, chain] = [[10, 11, 12, 13], Array.from({ length: 20 }, (_, k) => (k < 10 ? k : k + 4))];
+        const terms = [
+          ...chain.slice(1).map((j, k) => `${across(chain[k], j)} + Sy(${chain[k]})*Sy(${j})`),
+          ...chain.map((i) => `-0.4*${along(i)}`),
+          ...cluster.slice(1).map((i) => `-4*Sz(${i - 1})*Sz(${i})`),
+          ...cluster.map((i) => `${-field}*Sz(${i})`),
+        ];
+        const { values } = solve(`lattice: {kind: chain, size: 24}
+model: {site: spin-1/2, hamiltonian: ["${terms.join('", "')}"]}
+method: dmrg
+measure: {z: Sz(11)}`);
+        const free = -sum(chain.map((_, k) => Math.abs(Math.cos((Math.PI * (k + 1)) / 21) - 0.4) / 2));
+        assertClose([values.energy, values.z], [free - 3 - 2 * Math.abs(field), Math.sign(field) / 2], 1e-7);
+      });
+});
+
 describe('under SU(2)', () => {
   for (const seed of [1, 2, 3, 4]) {
     it(`unpaired electrons find their lowest wells in sample ${seed}`, () => {

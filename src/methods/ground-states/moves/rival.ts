@@ -13,6 +13,7 @@ import { canonical, isComplex, type Mps, narrowed, randomState } from '../../../
 import { overlap } from '../../../networks/mps/overlap';
 import type { Charge } from '../../../tensor/symmetry';
 import type { Solving } from '../../solver';
+import { withDomainTurned } from './domain';
 import { type Flip, flipsOf } from './flips';
 import { lowestProduct } from './product';
 import { carriedCharges, type Landscape, type Sources, spliced } from './splice';
@@ -136,7 +137,14 @@ function* splicedRival(landscape: Landscape, known: readonly Found[], moves: Mov
   const images = moves.flips
     .map((flip) => ({ flip, state: flip(narrow[0]) }))
     .filter(({ state }) => weightOn(state, narrow[0]) < 0.5);
-  const sources = { ...moves, state: narrow[0], images: images.map(({ state }) => state) };
+  const turned = images.map(({ state }) => state);
+  const domain = space.sector.length === 0 ? withDomainTurned(landscape.mpo, narrow[0], turned) : undefined;
+  const sources = {
+    ...moves,
+    state: narrow[0],
+    images: turned,
+    starts: [...moves.starts!, ...(domain ? [domain] : [])],
+  };
   const { energies, sumOf } = yield* spliced(landscape, sources, known.length + 1);
 
   // Among the spliced states, the lowest sum once the known ones are lifted.
