@@ -80,6 +80,9 @@ const STIFF = { ratio: 4, width: 1 / 8 };
 /** Where weights at the cut are nearly equal, rounding keeps the energy swinging by up to this share of the truncation error. */
 const JITTER = 1e-4;
 
+/** An energy is in doubt by this many times its estimated error. */
+const DOUBTED = 10;
+
 /** How far an energy will yet fall: falls that shrink by a constant ratio add up to a geometric series. */
 export function leftToFall(fall: number, earlierFall = 0): number {
   const ratio = earlierFall > 0 ? Math.min(fall / earlierFall, 0.99) : 0.9;
@@ -189,7 +192,7 @@ export class Schedule {
 
   /** How far below the energy another must lie to be the lower beyond doubt. */
   get margin(): number {
-    return 10 * (this.threshold + this.truncationError);
+    return DOUBTED * (this.threshold + this.truncationError);
   }
 
   /** An energy that no more sweeps or states are expected to go below. */
@@ -197,7 +200,8 @@ export class Schedule {
     const [earlier, before] = [this.history.at(-3), this.history.at(-2)];
     if (!before) return -Infinity;
     const left = leftToFall(this.fall, earlier && earlier.energy - before.energy);
-    return this.last.energy - SLOW_TAIL * left - this.margin;
+    // What truncation costs cannot be regained at the cap.
+    return this.last.energy - SLOW_TAIL * left - (this.isAtLimit ? DOUBTED * this.threshold : this.margin);
   }
 
   /** Whether products in single precision leave the variance right to 1%. */
