@@ -26,6 +26,8 @@ const RESIDUAL_PER_AMPLITUDE = 0.3;
  */
 const SWING = { sweeps: 12, sites: 240, weights: 30, netShare: 0.1, decay: 0.8 };
 
+const CRITICAL = { sweeps: 30, power: 3 };
+
 /** Chooses `chi` and noise for each sweep of the infinite-system algorithm, and says when to stop. */
 export class GrowthSchedule extends CellSchedule {
   private chi: number;
@@ -82,7 +84,9 @@ export class GrowthSchedule extends CellSchedule {
   get fraction(): number {
     const { length } = this.history;
     if (this.settings.sweeps !== undefined) return length / this.settings.sweeps;
-    return ((this.plan().chi / this.limit) ** 2 * (this.atThisChi + 1)) / (this.atThisChi + 10);
+    const usual = ((this.plan().chi / this.limit) ** 2 * (this.atThisChi + 1)) / (this.atThisChi + 10);
+    // A chain that takes this long is critical, and its changes fall as a power of its length.
+    return this.steady > CRITICAL.sweeps ? Math.min(usual, this.unrest ** (-1 / CRITICAL.power)) : usual;
   }
 
   plan(): SweepPlan {
