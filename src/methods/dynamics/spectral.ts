@@ -7,7 +7,7 @@ import { type Correlation, energyScales, type QuantumSystem, type Transform } fr
 import type { Table, Tables, Value } from '../solver';
 
 /** Frequencies reach this many times the couplings on one site, unless the measurements are too far apart for that. */
-const HIGHEST_FREQUENCY = 4;
+export const HIGHEST_FREQUENCY = 4;
 
 /** Points in 2π/T, which is the width that a window of length T gives a sharp line. */
 const POINTS_IN_LINE = 8;

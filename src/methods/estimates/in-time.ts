@@ -3,7 +3,7 @@ import { weightName } from '../../language/sections/spectrum';
 import type { Correlation, QuantumSystem } from '../../model/system';
 import type { Stretch } from '../dynamics/clock';
 import type { TimeSettings } from '../dynamics/keys';
-import { isTransformed, pointsInLine, spectralFunction, type Transformed } from '../dynamics/spectral';
+import { HIGHEST_FREQUENCY, isTransformed, pointsInLine, spectralFunction, type Transformed } from '../dynamics/spectral';
 import type { Table, Tables, Value } from '../solver';
 import { type Bars, barsFor, distance, largestIn, smoothed, times, type Values } from './bars';
 
@@ -16,13 +16,14 @@ export const COARSENING = 3;
  */
 const BOLD = { most: 8, steps: 5, phase: 1.25 };
 
-/** A spectrum must not be sampled less often. */
+/** A spectrum must not be sampled less often than it is, or than its highest frequency needs. */
 export function boldInTime(stretches: readonly Stretch[], coupling: number, { correlations = [] }: InTime): number {
   if (stretches.length === 0) return COARSENING;
   const [{ steps, dt }] = stretches;
   const most = Math.min(BOLD.most, (steps * stretches.length) / BOLD.steps, BOLD.phase / (dt * coupling));
   const by = Math.max(COARSENING, Math.floor(most));
-  return correlations.some(isTransformed) ? Math.max(COARSENING, Math.min(by, steps)) : by;
+  const sampled = Math.max(steps, Math.floor(Math.PI / (HIGHEST_FREQUENCY * coupling * dt)));
+  return correlations.some(isTransformed) ? Math.max(COARSENING, Math.min(by, sampled)) : by;
 }
 
 /** A difference of this share of a value's largest entry no longer grows as a power of the step, unless it is as slight as noise. */
