@@ -90,6 +90,21 @@ ${SPINS}`;
     return diagonalised(system, anyDmrg(random, states), states);
   },
 
+  /** Enough spins for SU(2) to be used unasked. Weak bonds leave triplets close above the singlet. */
+  'weak-bonds'(random) {
+    const [weakest, ferro] = [scaleBetween(random, 0.01, 0.7), oneOf(random, [0, 0, 0.15])];
+    const bonds = listOf(20, () => (random.uniform() < ferro ? -1 : 1) * scaleBetween(random, weakest, 1));
+    const system = `params: {K: [${bonds.join(', ')}]}
+lattice: {kind: chain, size: 20, boundary: ${oneOf(random, ['open', 'periodic'])}}
+model:
+  site: spin-1/2
+  hamiltonian:
+    - bonds: K[i]*S(i)*S(j)
+sector: {Sz: 0}
+${SPINS}`;
+    return diagonalised(system, anyDmrg(random, 2), 2);
+  },
+
   /** Couplings of all sizes and either sign leave weakly bound spins, and a lowest level of any total spin. */
   'random-singlets'(random) {
     const [length, ferro] = [oneOf(random, [16, 18]), oneOf(random, [0, 0.3])];

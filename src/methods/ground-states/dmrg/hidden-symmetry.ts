@@ -53,12 +53,17 @@ export interface Solved {
   plain(state: Mps): Mps;
 }
 
-/** Whether the lattice and the cap leave room for wide bonds. A chain of spins 1/2 seldom needs them. */
-function mayBeWide({ sites, hamiltonian }: QuantumSystem, { settings }: Search): boolean {
+/** Whether the lattice and the cap leave room for wide bonds. */
+function mayBeWide({ sites }: QuantumSystem, { settings }: Search): boolean {
   const half = sites.slice(0, sites.length >> 1).reduce((states, { dim }) => states * dim, 1);
-  const isThin = widestSpan(hamiltonian) <= 2 && sites.every(({ dim }) => dim <= 2);
-  return !isThin && half >= 4 * WIDE && (settings.chi?.at(-1) ?? Infinity) >= WIDE;
+  return half >= 4 * WIDE && (settings.chi?.at(-1) ?? Infinity) >= WIDE;
 }
+
+/** A chain of spins 1/2 needs no wide bonds up to this length. */
+const THIN_SITES = 128;
+
+const isThin = ({ sites, hamiltonian }: QuantumSystem): boolean =>
+  sites.length <= THIN_SITES && widestSpan(hamiltonian) <= 2 && sites.every(({ dim }) => dim <= 2);
 
 /** It draws its own random numbers, and so leaves no trace. */
 function glanceAt(search: Search, space: Space): Solving<Level> {
@@ -137,13 +142,17 @@ function* byTotalSpin(system: QuantumSystem, plainSearch: Search): Solving<Solve
   // A bond holds all the members of a multiplet, so a cap on them would cost a spin S the accuracy of a smaller one.
   const mostSpin = settings.chi ? 0 : 2;
   if (!isRestFixed || least > mostSpin || (settings.chi && settings.states > 1)) return undefined;
+  // Without SU(2), the sectors of Sz would be searched, or each excited level would have to avoid those of other spins.
+  const savesSearch = sz === undefined || settings.states > 1;
+  if (!savesSearch && isThin(system)) return undefined;
   const space = spaceWith(sz ?? least);
   const glance = yield* glanceAt(plainSearch, space);
   const [spin, most] = [totalSpin(glance.state), highestSpin(new Space(sites, scalars))];
   // Sweeps are slow to part close levels of two spins, such as those of the Haldane chain.
-  const isMixed = glance.schedule.last.capped && spin > least / 2 + MIXED;
+  const isMixed = spin > least / 2 + MIXED;
+  const pays = isWide(glance) || (glance.schedule.last.capped && (isMixed || savesSearch));
   // Even a random product state has ⟨S²⟩ of the order of the number of sites, but a magnet has its square.
-  if (!(isWide(glance) || isMixed) || spin ** 2 > most / 2) return undefined;
+  if (!pays || spin ** 2 > most / 2) return undefined;
 
   const search = { ...searchFor({ ...system, spin: least }, settings, random), isUnasked: true };
   const spaces = new Map<Space, Map<number, Space>>();
@@ -185,7 +194,8 @@ function* bySpinFlip(system: QuantumSystem, turned: QuantumSystem, plainSearch: 
   const glance = yield* glanceAt(plainSearch, space);
   const [flip] = flipsOf(space, hamiltonian);
   const isDoublet = modulus(overlap(flip(glance.state), glance.state)) < 0.5;
-  if (!(isDoublet ? settings.states > 1 : mayBeWide(system, plainSearch) && isWide(glance))) return undefined;
+  if (!(isDoublet ? settings.states > 1 : mayBeWide(system, plainSearch) && !isThin(system) && isWide(glance)))
+    return undefined;
 
   const plain = (state: Mps): Mps => ({
     space,
@@ -211,6 +221,6 @@ export function* byHiddenSymmetry(system: QuantumSystem, search: Search): Solvin
   const saved = yield* savedLoops();
   if (saved.length > 0 && !saved.some((name) => name.includes(GLANCE.stage))) return undefined;
   if (keepsSpin(system)) return isLarge ? yield* byTotalSpin(system, search) : undefined;
-  const turned = alongX(system);
+  const turned = isThin(system) && states === 1 ? undefined : alongX(system);
   return turned && (yield* bySpinFlip(system, turned, search));
 }
