@@ -69,20 +69,21 @@ describe('localised particles find their lowest wells', () => {
 });
 
 describe('a rigid cluster in the middle of an XX chain follows its faint field', () => {
-  // Along z the sectors of Sz are searched. With the axes turned by 45° the chain has no charge, and the same levels.
+  // Along z the sectors of Sz are searched. Along other axes the chain has no charge, and the same levels.
   for (const [axes, along, across] of [
-    ['z', (i) => `Sz(${i})`, (i, j) => `Sx(${i})*Sx(${j})`],
+    ['z', (i) => `Sz(${i})`, (i, j) => `Sx(${i})*Sx(${j}) + Sy(${i})*Sy(${j})`],
+    ['y', (i) => `Sy(${i})`, (i, j) => `Sx(${i})*Sx(${j}) + Sz(${i})*Sz(${j})`],
     [
       'a slanted axis',
       (i) => `(Sz(${i}) + Sx(${i}))/sqrt(2)`,
-      (i, j) => `(Sx(${i}) - Sz(${i}))*(Sx(${j}) - Sz(${j}))/2`,
+      (i, j) => `(Sx(${i}) - Sz(${i}))*(Sx(${j}) - Sz(${j}))/2 + Sy(${i})*Sy(${j})`,
     ],
   ] as const)
     for (const field of [0.002, -0.002])
       it(`of ${field} along ${axes}`, () => {
         const [cluster, chain] = [[10, 11, 12, 13], Array.from({ length: 20 }, (_, k) => (k < 10 ? k : k + 4))];
         const terms = [
-          ...chain.slice(1).map((j, k) => `${across(chain[k], j)} + Sy(${chain[k]})*Sy(${j})`),
+          ...chain.slice(1).map((j, k) => across(chain[k], j)),
           ...chain.map((i) => `-0.4*${along(i)}`),
           ...cluster.slice(1).map((i) => `-4*Sz(${i - 1})*Sz(${i})`),
           ...cluster.map((i) => `${-field}*Sz(${i})`),
@@ -94,6 +95,33 @@ measure: {z: Sz(11)}`);
         const free = -sum(chain.map((_, k) => Math.abs(Math.cos((Math.PI * (k + 1)) / 21) - 0.4) / 2));
         assertClose([values.energy, values.z], [free - 3 - 2 * Math.abs(field), Math.sign(field) / 2], 1e-7);
       });
+});
+
+describe('under a fixed Sz, a rigid cluster turns over and the chain takes up its spin', () => {
+  for (const [size, at, width, sz] of [
+    [20, 10, 4, 2],
+    [30, 15, 3, 2.5],
+    [24, 0, 6, 4],
+  ])
+    it(`for ${width} sites at ${at}`, () => {
+      const cluster = Array.from({ length: width }, (_, k) => at + k);
+      const chain = Array.from({ length: size }, (_, k) => (k < at ? k : k + width));
+      const modes = chain.map((_, k) => -Math.cos((Math.PI * (k + 1)) / (size + 1)));
+      const [up, down] = [-1, 1].map((sign) => sum(modes.slice(0, (size + sign * width) / 2 + sz)));
+      for (const lead of [0.005, -0.005]) {
+        const field = (up - down + lead) / width;
+        const terms = [
+          ...chain.slice(1).map((j, k) => `Sx(${chain[k]})*Sx(${j}) + Sy(${chain[k]})*Sy(${j})`),
+          ...cluster.slice(1).map((i) => `-2*Sz(${i - 1})*Sz(${i})`),
+          ...cluster.map((i) => `${-field}*Sz(${i})`),
+        ];
+        const { values } = solve(`lattice: {kind: chain, size: ${size + width}}
+model: {site: spin-1/2, hamiltonian: ["${terms.join('", "')}"]}
+sector: {Sz: ${sz}}
+method: dmrg`);
+        assertClose(values.energy, (up + down - Math.abs(lead)) / 2 - (width - 1) / 2, 1e-7);
+      }
+    });
 });
 
 describe('under SU(2)', () => {

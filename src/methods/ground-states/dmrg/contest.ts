@@ -1,20 +1,19 @@
 // The levels that sweeps have found are set against their rivals, until none is lower or too close to call.
-import { modulus } from '../../../linalg/complex';
 import { expectation } from '../../../networks/environments/environment';
 import { bondDims, largestBond, type Mps, narrowed } from '../../../networks/mps/mps';
-import { overlap } from '../../../networks/mps/overlap';
 import type { Solving } from '../../solver';
 import { asymmetryOf } from '../moves/asymmetry';
-import { type Found, isBelow, marginOf, type Rival, rivalOf } from '../moves/rival';
+import { isBelow, marginOf, type Rival, rivalOf, weightOn } from '../moves/rival';
 import { areClose, doubtBetween, neighbourOf, onward, resolved } from './close-levels';
 import { findLevel, type Level, type Neighbour, randomStart, type Search } from './level';
 import type { Schedule } from './schedule';
+import { inOtherValley, sweptRival } from './swept-rivals';
 
 /** The test costs as the square of the number of levels, so it takes only so many. */
 export const MOST_TESTED = 12;
 
-/** Levels beyond the wanted ones that are solved because they are close, and rivals of any kind. */
-const MOST = { close: 3, rivals: 24 };
+/** Levels beyond the wanted ones that are solved because they are close, rivals of any kind, and clusters that are turned. */
+const MOST = { close: 3, rivals: 24, turns: 8 };
 
 /** Up to this sum of the cubes of its bonds, a level takes a second or two, and a doubt is settled by solving. */
 const CHEAP = 1.5e8;
@@ -129,36 +128,19 @@ function partnerOf(search: Search, levels: readonly Level[], stage: string): Sol
   return findLevel({ ...onward(search), isEnough }, start, levels, { stage, overall: () => 1 });
 }
 
-const weightOn = (a: Found, b: Found): number => modulus(overlap(a.state, b.state)) ** 2;
-
-/**
- * A long, entangled state loses so much at narrow bonds that it may pass for its own rival. One that sweeps have brought
- * to this weight on a level, and no lower, is that level.
- */
-const RETURNED = 0.9;
-
-/** What sweeps make of a rival of the `known` levels. They end early if it is seen to lie above `ceiling`, or to be one of them. */
-export function* sweptRival(
-  search: Search,
-  rival: Rival,
-  known: readonly Found[],
-  { ceiling, stage }: { ceiling: number; stage: string },
-): Solving<{ level: Level; lifted: Found[]; isBeaten: boolean }> {
-  const lifted = known.filter(({ energy }) => !isBelow(search, rival, energy));
-  const isEnough = ({ floor, last: { energy } }: Schedule, state: Mps): boolean =>
-    floor > ceiling ||
-    known.some((one) => !lifted.includes(one) && energy > one.energy && weightOn(one, { state, energy }) > RETURNED);
-  const progress = { stage, overall: () => Number(!search.preliminary) };
-  const level = yield* findLevel({ ...onward(search), ceiling, isEnough }, () => rival.state, lifted, progress);
-  return { level, lifted, isBeaten: isEnough(level.schedule, level.state) };
-}
-
 /**
  * The `wanted` lowest levels of a sector, followed by those that are close to them, from levels that may have missed
  * some. There are fewer if one of them has turned out to be none.
  */
-export function* contested(search: Search, given: readonly Level[], wanted: number, name: string): Solving<Level[]> {
+export function* contested(
+  search: Search,
+  given: readonly Level[],
+  wanted: number,
+  name: string,
+  turns = 0,
+): Solving<Level[]> {
   const margin = marginOf(search);
+  const stageOf = (own: string): string => [name, own].filter((part) => part !== '').join(', ');
   const inOrder = (all: readonly Level[]): Level[] =>
     all
       .toSorted((a, b) => a.energy - b.energy)
@@ -167,21 +149,23 @@ export function* contested(search: Search, given: readonly Level[], wanted: numb
   let levels = inOrder(given);
   let rival: Rival | undefined;
   let above: number | undefined;
+  let charged: Rival['charged'];
   for (let number = 1; levels.length >= wanted; number++) {
     const top = levels[wanted - 1];
     rival = yield* rivalOf(search, levels);
+    charged = rival?.charged ?? charged;
     const place = rival && (mayBeTwin(search, rival, top) ? 'close' : standing(search, rival, top));
     if (!rival || place === 'higher' || number > MOST.rivals) break;
     if (place === 'close' && levels.length === wanted + MOST.close) break;
     const image = place === 'close' && levels.length === 1 && !isCheap(top) && imageAsNeighbour(search, top, rival);
     if (image) return [{ ...top, neighbours: [image] }];
 
-    const stage = [name, `rival ${number}`].filter((part) => part !== '').join(', ');
+    const stage = stageOf(`rival ${number}`);
     const ceiling = ceilingIn(search, top);
-    const { level, lifted, isBeaten } = yield* sweptRival(search, rival, levels, { ceiling, stage });
+    const { level, lifted, isBeaten } = yield* sweptRival(search, rival, { known: levels, ceiling, stage });
     rival = undefined;
     const [same, others] = [true, false].map((isSame) =>
-      levels.filter((one) => (!lifted.includes(one) && weightOn(one, level) > SAME) === isSame),
+      levels.filter((one) => (!lifted.includes(one) && weightOn(one.state, level.state) > SAME) === isSame),
     );
     // Narrow bonds have favoured a state that wide ones lead away from.
     if (same.some(({ energy }) => energy < level.energy + margin)) {
@@ -198,13 +182,14 @@ export function* contested(search: Search, given: readonly Level[], wanted: numb
     if (level.energy > top.energy && isClear()) break;
   }
   if (search.preliminary || levels.length < wanted || liesAside(search, levels[0])) return levels;
+  const ceiling = ceilingIn(search, levels[wanted - 1]);
+  const turned = yield* inOtherValley(search, charged, { known: levels, ceiling, stage: stageOf('turned cluster') });
+  const widened = turned && inOrder([...levels, turned]);
+  if (widened?.includes(turned!) && turns < MOST.turns)
+    return yield* contested(search, widened, wanted, stageOf('turned'), turns + 1);
   for (let count = 0; count < levels.length && levels.length < wanted + MOST.close && lackPartner(search, levels);) {
     count = levels.length;
-    const partner = yield* partnerOf(
-      search,
-      levels,
-      [name, `partner ${count}`].filter((part) => part !== '').join(', '),
-    );
+    const partner = yield* partnerOf(search, levels, stageOf(`partner ${count}`));
     levels = inOrder([...levels, partner]);
   }
   if (levels.every(isCheap)) levels = yield* resolved(search, levels, wanted);

@@ -23,13 +23,14 @@ import { savedLoops } from '../../loop';
 import type { Solving } from '../../solver';
 import { flipsOf } from '../moves/flips';
 import { marginOf, rivalOf } from '../moves/rival';
-import { ceilingOver, mayReach, MOST_TESTED, sweptRival, withNeighbours } from './contest';
+import { ceilingOver, mayReach, MOST_TESTED, withNeighbours } from './contest';
 import { dmrgSettings } from './declaration';
 import { levelsOf } from './ladder';
 import { findLevel, type Level, randomStart, type Search } from './level';
 import type { Schedule } from './schedule';
 import { searchFor } from './search';
 import { SectorSearch } from './sector-search';
+import { sweptRival } from './swept-rivals';
 
 const GLANCE = { stage: 'glance', chi: 24, sweeps: 2 };
 
@@ -91,7 +92,7 @@ function* stands(
   }));
   const rival = yield* rivalOf(search, known);
   if (!rival || !mayReach(rival, ceiling)) return true;
-  return (yield* sweptRival(search, rival, known, { ceiling, stage: 'rival without the symmetry' })).isBeaten;
+  return (yield* sweptRival(search, rival, { known, ceiling, stage: 'rival without the symmetry' })).isBeaten;
 }
 
 /**

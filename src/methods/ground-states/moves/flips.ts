@@ -61,10 +61,15 @@ const alternating: Flip = ({ space, tensors }) => ({
   ),
 });
 
-/** Half turns about x and z, which for particles swap them with holes or change their sign; and the step of a clock. */
-export function flipsOf(space: Space, hamiltonian: OperatorSum): Flip[] {
+/** A half turn about x, which swaps particles with holes. Undefined if it leaves the sector. */
+export function reversalOf(space: Space): Flip | undefined {
   const mirrors = mirrorsOfReversal(space);
-  const reversal = mirrors ? [permuting((state, dim) => dim - 1 - state, mirrors)] : [];
+  return mirrors && permuting((state, dim) => dim - 1 - state, mirrors);
+}
+
+/** Half turns about x and z, and the step of a clock. */
+export function flipsOf(space: Space, hamiltonian: OperatorSum): Flip[] {
+  const reversal = [reversalOf(space) ?? []].flat();
   if (space.sector.length > 0) return reversal;
   const feelsSigns = hamiltonian.some(
     ({ factors }) =>
@@ -75,6 +80,6 @@ export function flipsOf(space: Space, hamiltonian: OperatorSum): Flip[] {
   return [
     ...reversal,
     ...(feelsSigns ? [alternating] : []),
-    ...(isClock ? [permuting((state, dim) => (state + 1) % dim, mirrors!)] : []),
+    ...(isClock ? [permuting((state, dim) => (state + 1) % dim, mirrorsOfReversal(space)!)] : []),
   ];
 }

@@ -13,10 +13,10 @@ import { canonical, isComplex, type Mps, narrowed, randomState } from '../../../
 import { overlap } from '../../../networks/mps/overlap';
 import type { Charge } from '../../../tensor/symmetry';
 import type { Solving } from '../../solver';
-import { withDomainTurned } from './domain';
+import { lowestDomain } from './domain';
 import { type Flip, flipsOf } from './flips';
 import { lowestProduct } from './product';
-import { carriedCharges, type Landscape, type Sources, spliced } from './splice';
+import { carriedCharges, type Landscape, type Sources, type Spliced, spliced } from './splice';
 
 /** Enough to tell wells apart and to place particles. */
 export const NARROW = { chi: 10, cutoff: 1e-9 };
@@ -45,6 +45,8 @@ export interface Rival extends Found {
   readonly estimate: number;
   /** What turns the lowest known state into this one, if a flip does. */
   readonly flip?: Flip;
+  /** What the pass that found it has seen of the sectors around. */
+  readonly charged?: Spliced['charged'];
 }
 
 export interface Hamiltonian {
@@ -67,7 +69,7 @@ export const isBelow = (
   level: number,
 ): boolean => estimate + BIAS_SHARE * Math.abs(energy - estimate) < level - marginOf(hamiltonian);
 
-const weightOn = (a: Mps, b: Mps): number => modulus(overlap(a, b)) ** 2;
+export const weightOn = (a: Mps, b: Mps): number => modulus(overlap(a, b)) ** 2;
 
 /** Pass after pass, while the energy falls. */
 function* descended(landscape: Landscape, { flips, charges }: Moves, start: Found): Solving<Found> {
@@ -138,14 +140,10 @@ function* splicedRival(landscape: Landscape, known: readonly Found[], moves: Mov
     .map((flip) => ({ flip, state: flip(narrow[0]) }))
     .filter(({ state }) => weightOn(state, narrow[0]) < 0.5);
   const turned = images.map(({ state }) => state);
-  const domain = space.sector.length === 0 ? withDomainTurned(landscape.mpo, narrow[0], turned) : undefined;
-  const sources = {
-    ...moves,
-    state: narrow[0],
-    images: turned,
-    starts: [...moves.starts!, ...(domain ? [domain] : [])],
-  };
-  const { energies, sumOf } = yield* spliced(landscape, sources, known.length + 1);
+  const domain = space.sector.length === 0 && turned.length > 0 && lowestDomain(landscape.mpo, narrow[0], turned);
+  const parts = domain && domain.end - domain.start < space.sites.length ? [domain.state] : [];
+  const sources = { ...moves, state: narrow[0], images: turned, starts: [...moves.starts!, ...parts] };
+  const { energies, sumOf, charged } = yield* spliced(landscape, sources, known.length + 1);
 
   // Among the spliced states, the lowest sum once the known ones are lifted.
   const states = energies.map((_, k) => ({
@@ -182,6 +180,7 @@ function* splicedRival(landscape: Landscape, known: readonly Found[], moves: Mov
     energy,
     estimate: energy - bias,
     flip,
+    charged,
     // Most rivals lie too high to be asked for their state.
     get state(): Mps {
       return (tidied ??= canonical(space, tensors, TIDY));

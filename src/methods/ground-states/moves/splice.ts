@@ -67,6 +67,8 @@ export interface Spliced {
   readonly energies: readonly number[];
   /** The sum of those states with these weights, in tensors that are isometries from the left. */
   sumOf(weights: readonly Complex[]): Tensor[];
+  /** Of the lowest state with each of the carried charges added to the sector. */
+  readonly charged: ReadonlyMap<Charge, number>;
 }
 
 export interface Landscape {
@@ -81,13 +83,14 @@ function lowestFrom(
   window: Window,
   { count, isSettled, confine }: { count: number; isSettled: boolean; confine: (tensor: Tensor) => Tensor },
   { scales, random }: Landscape,
-): Tensor[] {
+): { states: Tensor[]; energy?: number } {
   const model = window.tensor;
   const { length } = model.data;
   const capacity = Math.max(SEARCH.leastSteps, Math.min(SEARCH.mostSteps, Math.round(SEARCH.work / length))) + count;
   const size =
     confine(model.withData(new Float64Array(length).fill(1))).data.reduce((a, b) => a + b) / widthOf(model.complex);
   const found: Float64Array[] = [];
+  let energy: number | undefined;
   withWorkspace((workspace) => {
     const hamiltonian = effectiveHamiltonian(window, workspace);
     for (let k = 0; k < Math.min(count, size); k++) {
@@ -105,10 +108,11 @@ function lowestFrom(
         lanczos.residual > SEARCH.residual * scales.kinetic &&
         lanczos.steps < (explores ? capacity : RELAXING_STEPS)
       );
+      energy ??= lanczos.value;
       found.push(lanczos.vector());
     }
   });
-  return found.map((data) => model.withData(data));
+  return { states: found.map((data) => model.withData(data)), energy };
 }
 
 export interface Sources {
@@ -167,15 +171,24 @@ export function* spliced(
       return { rows: block, cols: builder.enlarge(rights[source][site + 1], 'right', site + 1, cols) };
     });
     const confine = (tensor: Tensor): Tensor => confined(tensor, space, site);
-    const states = futures.map(({ source, charge, count: wanted, centres }) => {
+    const found = futures.map(({ source, charge, count: wanted, centres }) => {
       const model = modelOf(source, charge);
       const guesses = centres.map((centre) => twoSiteTensor(centre, sources[source][site + 1]));
       const isSettled = source === 0 ? charge === NEUTRAL : source > images.length;
       return model.layout.size > 0
         ? lowestFrom(guesses, { ...blocks[source], tensor: model }, { count: wanted, isSettled, confine }, landscape)
-        : [];
+        : { states: [] };
     });
-    if (site === last - 1) return closed(isometries, states.slice(0, sources.length).flat(), blocks[0], count);
+    const states = found.map((own) => own.states);
+    if (site === last - 1) {
+      const charged = found
+        .slice(sources.length)
+        .flatMap(({ energy }, k) => (energy === undefined ? [] : [[charges[k], energy] as const]));
+      return {
+        ...closed(isometries, states.slice(0, sources.length).flat(), blocks[0], count),
+        charged: new Map(charged),
+      };
+    }
     const [density, ...others] = states.flat().map((own) => mixedDensity(own, [block[START]!]));
     for (const other of others) density.add(ONE, other);
     const { isometry } = leadingStates(density, { chi, cutoff: KEPT.cutoff });
@@ -194,7 +207,7 @@ function closed(
   states: readonly Tensor[],
   blocks: Omit<Window, 'tensor'>,
   count: number,
-): Spliced {
+): Omit<Spliced, 'charged'> {
   const [model] = states;
   const lowest = withWorkspace((workspace) =>
     lowestEigenpairs(
