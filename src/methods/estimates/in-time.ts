@@ -3,7 +3,13 @@ import { weightName } from '../../language/sections/spectrum';
 import type { Correlation, QuantumSystem } from '../../model/system';
 import type { Stretch } from '../dynamics/clock';
 import type { TimeSettings } from '../dynamics/keys';
-import { HIGHEST_FREQUENCY, isTransformed, pointsInLine, spectralFunction, type Transformed } from '../dynamics/spectral';
+import {
+  HIGHEST_FREQUENCY,
+  isTransformed,
+  pointsInLine,
+  spectralFunction,
+  type Transformed,
+} from '../dynamics/spectral';
 import type { Table, Tables, Value } from '../solver';
 import { type Bars, barsFor, distance, largestIn, smoothed, times, type Values } from './bars';
 

@@ -3,14 +3,16 @@
 import { complex } from '../../../linalg/complex';
 import { leastSquares } from '../../../linalg/least-squares';
 import { LocalOperator } from '../../../model/local-operator';
-import { onSite } from '../../../model/operator-sum';
 import { chargeOf } from '../../../model/sites';
 import { Space } from '../../../model/space';
-import { expectationValues } from '../../../networks/measures/measure';
 import { DONE, type Mpo, START } from '../../../networks/mpo/mpo';
 import { coupledPart, uncoupled } from '../../../networks/mps/coupled';
 import { type Mps, narrowed } from '../../../networks/mps/mps';
 import { reinterpreted } from '../../../networks/mps/reinterpret';
+import { contract } from '../../../tensor/contract';
+import { gram } from '../../../tensor/entries';
+import { qr } from '../../../tensor/split';
+import { Tensor } from '../../../tensor/tensor';
 import { lowestDomain } from './domain';
 import { reversalOf } from './flips';
 import { lowestProduct } from './product';
@@ -38,16 +40,26 @@ function chemicalPotentials({ symmetry, sector }: Space, charged: Spliced['charg
   return leastSquares(residuals, [points[0].energy, ...sector.map(() => 0)])?.best.slice(1);
 }
 
-const diagonalOn = ({ sites }: Space, site: number, valueOf: (state: number) => number): LocalOperator =>
-  LocalOperator.diagonal(Array.from({ length: sites[site].dim }, (_, state) => complex(valueOf(state))));
-
-const withPotential = (mpo: Mpo, space: Space, potential: (site: number, state: number) => number): Mpo => ({
+const withPotential = (mpo: Mpo, { sites }: Space, potential: (site: number, state: number) => number): Mpo => ({
   ...mpo,
-  entries: mpo.entries.map((own, site) => [
-    ...own,
-    { left: START, right: DONE, operator: diagonalOn(space, site, (state) => potential(site, state)) },
-  ]),
+  entries: mpo.entries.map((own, site) => {
+    const values = Array.from({ length: sites[site].dim }, (_, state) => complex(potential(site, state)));
+    return [...own, { left: START, right: DONE, operator: LocalOperator.diagonal(values) }];
+  }),
 });
+
+/** For each site, the state that it is frozen in, or -1. Among coupled spins only one without spin counts. */
+function frozenStates({ space, tensors }: Mps): number[] {
+  let carry = Tensor.identity('bond', 'left', tensors[0].leg('left'));
+  return tensors.map((tensor, site) => {
+    const centre = contract(carry, tensor).as({ bond: 'left' });
+    carry = qr(centre, ['site', 'left']).rest.as({ right: 'left' });
+    const [density, { order, charges }] = [gram(centre, ['site']), space.at[site]];
+    return order.findIndex(
+      (place, state) => space.spinOf(charges[state]) === 0 && density.get({ site: place, "site'": place }).re > FROZEN,
+    );
+  });
+}
 
 /** A start in the sector of `state` with a cluster turned over, if that raises H - μQ by less than `most`. */
 export function otherValley(
@@ -57,8 +69,9 @@ export function otherValley(
   most: number,
 ): Mps | undefined {
   const mu = chemicalPotentials(state.space, charged);
-  if (!mu) return undefined;
-  const [member, mpo] = [narrowed(uncoupled(narrowed(state, NARROW)), NARROW), given.mpo.uncoupled?.() ?? given.mpo];
+  const narrow = mu && narrowed(state, NARROW);
+  if (!narrow || frozenStates(narrow).every((own) => own < 0)) return undefined;
+  const [member, mpo] = [narrowed(uncoupled(narrow), NARROW), given.mpo.uncoupled?.() ?? given.mpo];
   const { space } = member;
   const open = reinterpreted(member, new Space(space.sites, []));
   const grand = withPotential(mpo, space, (site, own) =>
@@ -67,21 +80,9 @@ export function otherValley(
   const domain = lowestDomain(grand, open, [reversalOf(open.space)!(open)]);
   if (domain.cost > most - marginOf(given)) return undefined;
 
-  const likeliest = space.sites.slice(domain.start, domain.end).map(({ dim }, k) => {
-    const site = domain.start + k;
-    const projectors = Array.from({ length: dim }, (_, own) =>
-      onSite(
-        site,
-        diagonalOn(space, site, (other) => Number(other === own)),
-      ),
-    );
-    const shares = expectationValues(domain.state, projectors).map(({ re }) => re);
-    return shares.findIndex((share) => share > FROZEN);
-  });
-  if (likeliest.every((own) => own < 0)) return undefined;
-  const pinned = withPotential(mpo, space, (site, own) =>
-    own === likeliest[site - domain.start] ? -given.scales.bound : 0,
-  );
+  const frozen = frozenStates(domain.state).map((own, site) => (site >= domain.start && site < domain.end ? own : -1));
+  if (frozen.every((own) => own < 0)) return undefined;
+  const pinned = withPotential(mpo, space, (site, own) => (own === frozen[site] ? -given.scales.bound : 0));
   const start = lowestProduct(pinned, space, given.scales.typical);
   return state.space.hasSpin ? coupledPart(start, state.space)?.state : start;
 }
