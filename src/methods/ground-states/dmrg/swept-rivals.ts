@@ -37,7 +37,7 @@ function* swept(
   const isEnough = ({ floor, last }: Schedule, state: Mps): boolean =>
     floor > ceiling ||
     known.some((one) => !lifted.includes(one) && last.energy > one.energy && weightOn(one.state, state) > RETURNED);
-  const progress = { stage, overall: () => Number(!search.preliminary) };
+  const progress = { stage, overall: (): number => Number(!search.preliminary) };
   const level = yield* findLevel({ ...onward(search), ceiling, isEnough }, () => start, lifted, progress);
   return { level, lifted, isBeaten: isEnough(level.schedule, level.state) };
 }
