@@ -1,7 +1,7 @@
 import type { SparseEntry } from '../tensor/kronecker';
 import { Leg } from '../tensor/leg';
 import { type Charge, NEUTRAL, Symmetry } from '../tensor/symmetry';
-import type { Spectrum } from '../tensor/truncate';
+import type { Spectrum, Truncation } from '../tensor/truncate';
 import type { LocalOperator } from './local-operator';
 import { multipletsOf, TOTAL_SPIN } from './multiplets';
 import { describeSector, runningRange, type Sector } from './sector';
@@ -64,6 +64,11 @@ export class Space {
 
   /** How many states one of this charge stands for: 2j + 1. */
   readonly membersOf = (charge: Charge): number => Math.abs(this.spinOf(charge)) + 1;
+
+  /** What a truncation needs in order to count every member of a multiplet. */
+  get counting(): Pick<Truncation, 'membersOf'> {
+    return this.hasSpin ? { membersOf: this.membersOf } : {};
+  }
 
   /** With every member of a multiplet. */
   statesOn({ charges, dims }: Leg): number {

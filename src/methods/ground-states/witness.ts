@@ -14,7 +14,7 @@ import { added, type Bars, compared, physical, type Values, widest } from '../es
 import { energyBars, measuredLevels } from '../estimates/eigenstates';
 import type { Others } from '../probes';
 import type { Report, Solving } from '../solver';
-import { MOST_TESTED } from './dmrg/contest';
+import { MOST_TESTED } from './dmrg/standing';
 import { dmrgSettings } from './dmrg/declaration';
 import { LEAST_GAP } from './dmrg/excess';
 import type { Level, Search } from './dmrg/level';

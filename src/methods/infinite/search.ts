@@ -8,7 +8,7 @@ import { buildCellMpo } from '../../networks/mpo/builder';
 import { withSeries } from '../../networks/mpo/series';
 import { fromVidal, SIDES } from '../../networks/mps/uniform-mps';
 import type { VidalMps } from '../../networks/mps/vidal-mps';
-import { sortedValues, type Truncation } from '../../tensor/truncate';
+import { sortedValues } from '../../tensor/truncate';
 import { bondView } from '../bond-view';
 import { brief, type Diagnostic, fault, limit, truncation } from '../convergence/diagnostics';
 import { largestDim } from '../dynamics/timeline';
@@ -111,12 +111,9 @@ export const excessOf = ({ schedule }: Grown, { coupling }: CellSearch): number 
 export const offsetPerSite = (system: QuantumSystem): number => energyScales(system).offset / system.sites.length;
 
 /** On coupled spins, if the state was found as a singlet. */
-export function workingForm(
-  { system, mpo }: CellSearch,
-  given: VidalMps,
-): { start: VidalMps; mpo: Mpo } & Pick<Truncation, 'membersOf'> {
+export function workingForm({ system, mpo }: CellSearch, given: VidalMps): { start: VidalMps; mpo: Mpo } {
   const start = coupledForm(given);
-  return start ? { start, mpo: coupledCellMpo(system), membersOf: start.space.membersOf } : { start: given, mpo };
+  return start ? { start, mpo: coupledCellMpo(system) } : { start: given, mpo };
 }
 
 function endlessBlocks(search: CellSearch, start: VidalMps): UniformEnvironments {
@@ -128,7 +125,7 @@ function endlessBlocks(search: CellSearch, start: VidalMps): UniformEnvironments
 
 /** A search that `resumes` starts from a state that is nearly right. */
 export function* grow(search: CellSearch, given: VidalMps, resumes: boolean, stage = ''): Solving<Grown> {
-  const [{ system, settings }, { start, mpo, membersOf }] = [search, workingForm(search, given)];
+  const [{ system, settings }, { start, mpo }] = [search, workingForm(search, given)];
   const { length } = system.sites;
   const blocks = search.isNearlyRight
     ? endlessBlocks({ ...search, mpo }, start)
@@ -149,7 +146,7 @@ export function* grow(search: CellSearch, given: VidalMps, resumes: boolean, sta
   while (!schedule.isOver) {
     let { bonds, estimate } = at;
     const number = schedule.history.length + 1;
-    const [sweep, { fraction }] = [sweeper.sweep({ ...schedule.plan(), membersOf }), schedule];
+    const [sweep, { fraction }] = [sweeper.sweep(schedule.plan()), schedule];
     let [capped, discardedWeight, next] = [false, 0, sweep.next()];
     for (; !next.done; next = sweep.next()) {
       const { cut, heading, spectrum } = next.value;

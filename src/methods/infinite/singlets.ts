@@ -34,8 +34,8 @@ export function writtenOut(chain: VidalMps): VidalMps {
 /** A canonical chain with its bonds cut down. A singlet stays one. */
 export function narrowedCell(given: VidalMps, limit: Truncation): VidalMps {
   const chain = coupledForm(given) ?? given;
-  const membersOf = chain.space.hasSpin ? chain.space.membersOf : undefined;
-  return writtenOut(new VidalMps(chain.space, chain.tensors, { ...limit, membersOf }, schmidtMatrix(chain, 0)));
+  const { space, tensors } = chain;
+  return writtenOut(new VidalMps(space, tensors, { ...limit, ...space.counting }, schmidtMatrix(chain, 0)));
 }
 
 /** Whether a system that fixes only Sz = 0 could be solved on coupled spins. */

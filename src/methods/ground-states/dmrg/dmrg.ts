@@ -20,7 +20,6 @@ import { single } from '../../values';
 import { bestOrder } from '../reorder/reorder';
 import { entanglementValues, measuredOn, spinValues, valuesOf } from '../values';
 import { settingsFor } from './accuracy';
-import { judged } from './contest';
 import { closeLevels } from '../verdict';
 import type { DmrgKeys } from './declaration';
 import { dmrgBars } from './errors';
@@ -30,6 +29,7 @@ import { byHiddenSymmetry } from './hidden-symmetry';
 import type { Guide } from './level';
 import { refined } from './refine';
 import { lowestLevels, searchFor } from './search';
+import { judged } from './standing';
 import { beaten, verdictOn } from './verdict';
 
 /** The density-matrix renormalisation group. */

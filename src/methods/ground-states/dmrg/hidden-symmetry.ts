@@ -23,13 +23,14 @@ import { savedLoops } from '../../loop';
 import type { Solving } from '../../solver';
 import { flipsOf } from '../moves/flips';
 import { marginOf, rivalOf } from '../moves/rival';
-import { ceilingOver, mayReach, MOST_TESTED, withNeighbours } from './contest';
+import { withNeighbours } from './contest';
 import { dmrgSettings } from './declaration';
 import { levelsOf } from './ladder';
 import { findLevel, type Level, randomStart, type Search } from './level';
 import type { Schedule } from './schedule';
 import { searchFor } from './search';
 import { SectorSearch } from './sector-search';
+import { ceilingOver, mayReach, MOST_TESTED } from './standing';
 import { sweptRival } from './swept-rivals';
 
 const GLANCE = { stage: 'glance', chi: 24, sweeps: 2 };

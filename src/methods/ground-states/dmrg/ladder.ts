@@ -1,9 +1,10 @@
 import type { Space } from '../../../model/space';
 import type { Mps } from '../../../networks/mps/mps';
 import type { Solving } from '../../solver';
-import { contested, MOST_TESTED } from './contest';
+import { contested } from './contest';
 import { grownState } from './grow';
 import { converge, findLevel, type Level, randomStart, type Search } from './level';
+import { MOST_TESTED } from './standing';
 
 /** A level that turns out to be none is sought again, but not for ever. */
 const MOST_TESTS = 4;

@@ -23,9 +23,9 @@ function calibrated(fine: Level, coarse: Level, { scales: { typical } }: Search)
 
 /** Cut down beforehand, which spares the environments of the wide state. */
 function halved(level: Level): Level {
-  const [{ state, schedule }, { hasSpin, membersOf }] = [level, level.state.space];
+  const { state, schedule } = level;
   const chi = Math.ceil(HALVED.share * schedule.last.chi);
-  return { ...level, state: narrowed(state, { chi, cutoff: 0, membersOf: hasSpin ? membersOf : undefined }) };
+  return { ...level, state: narrowed(state, { chi, cutoff: 0, ...state.space.counting }) };
 }
 
 /** The levels with bonds as wide as the accuracy needs, and the same at half of those if they were cut. */

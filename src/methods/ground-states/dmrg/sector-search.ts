@@ -5,10 +5,11 @@ import { type Mps, narrowed } from '../../../networks/mps/mps';
 import { reinterpreted } from '../../../networks/mps/reinterpret';
 import type { Solving } from '../../solver';
 import { marginOf, NARROW, rivalOf } from '../moves/rival';
-import { ceilingOver, contested, MOST_TESTED } from './contest';
+import { contested } from './contest';
 import { Ladder, levelsOf } from './ladder';
 import { findLevel, type Level, randomStart, type Search } from './level';
 import { type Schedule, typicalMembers } from './schedule';
+import { ceilingOver, MOST_TESTED } from './standing';
 import { Totals } from './totals';
 
 /** A preliminary search ranks sectors at a small part of the cost of solving one. */

@@ -94,7 +94,7 @@ export class DmrgUpdater {
       truncate: (states, { windows }): Truncated => {
         const kept = truncated(states, windows[0].rows, {
           ...plan,
-          membersOf: space?.hasSpin ? space.membersOf : undefined,
+          ...space?.counting,
         });
         this.lastDiscarded = kept.discardedWeight;
         return kept;

@@ -41,7 +41,7 @@ const smallestIn = (spectra: readonly Spectrum[]): number =>
 
 /** Each sweep solves the environments, finds the lowest AC and C in them, and makes AL and AR from those. */
 export function* iterate(search: CellSearch, given: VidalMps, _resumes: boolean, stage = ''): Solving<Grown> {
-  const [{ system, settings, coupling }, { start, mpo, membersOf }] = [search, workingForm(search, given)];
+  const [{ system, settings, coupling }, { start, mpo }] = [search, workingForm(search, given)];
   const [{ space }, { length }, operator] = [start, system.sites, cellOperator({ ...search, mpo })];
   const statesOn = (legs: readonly Leg[]): number => Math.max(...legs.map((leg) => space.statesOn(leg)));
   const offset = offsetPerSite(system);
@@ -71,7 +71,7 @@ export function* iterate(search: CellSearch, given: VidalMps, _resumes: boolean,
   /** Whether the bonds have changed. */
   function choose(chi: number, residual: number): boolean {
     const cutoff = Math.max(settings.cutoff, DENSITY_RESOLUTION);
-    const { from, choices } = choicesFor({ chi, cutoff, membersOf }, residual);
+    const { from, choices } = choicesFor({ chi, cutoff, ...start.space.counting }, residual);
     at.discarded = choices.map((_, cut) => choices[(cut + 1) % length].discardedWeight);
     at.capped = choices.some(({ capped }) => capped);
     const state = withBonds(space, from, choices) ?? held.state;
