@@ -78,9 +78,12 @@ describe('figures in the editor', function () {
     await eventually(async () => assert.equal(await input.inputValue(), 'm2'));
     await input.press('Enter');
     await plot('figure m2', 'm2 against L').waitFor({ state: 'attached' });
-    await page.keyboard.press('Control+s');
     const saved = /\n {2}m2: \{x: L, y: m2, by: g, ylog: true, hide: \[g = 0\.7\], xrange: \[5\.\d+, 8\.?\d*\]\}\n/;
-    await eventually(() => assert.match(readFileSync(join(editor().folder, 'binder.tn'), 'utf8'), saved));
+    // The keys are lost while the focus is on its way to the file.
+    await eventually(async () => {
+      await page.keyboard.press('Control+s');
+      assert.match(readFileSync(join(editor().folder, 'binder.tn'), 'utf8'), saved);
+    });
     await press(id, 'Fill the panel');
   });
 

@@ -198,7 +198,8 @@ measure: {n: n(0)}`);
     const { values } = solve(
       `${chain(1)}model: {kind: transverse-ising, g: 2}\nstate: {ground: {}}\nmethod: {kind: tebd, gates: mpo, order: 4, time: 0.2, every: 0.2}`,
     );
-    assertClose(values.energy_per_site, isingEnergy(2), 1e-8);
+    // The MPO of each of the ten steps drops a weight of 1e-15, which is an amplitude of 3e-8.
+    assertClose(values.energy_per_site, isingEnergy(2), 1e-7);
   });
 
   it('cools a random state in an odd cell', () => {
