@@ -9,7 +9,7 @@ import { LEVEL_VALUES, STATES_KEY, tooManyStates, withheldFor } from '../common'
 
 /** Near an exact state, the error of one-site sweeps on a ring falls only as a power of their number. */
 export const RING_TOLERANCE = { quick: 1e-9, slow: 1e-6 };
-export const RING_MAX_SWEEPS = 200;
+export const RING_MAX_SWEEPS = 400;
 
 /** The Schmidt values of a ring cost chi⁶ at each cut. */
 export const LARGEST_CHI_WITH_SPECTRA = 16;
