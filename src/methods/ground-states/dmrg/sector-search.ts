@@ -52,7 +52,7 @@ function preliminaryIn(space: Space, search: Search): Search {
       ...PRELIMINARY,
       accuracy: undefined,
       enough: 0,
-      chi: [Math.min(typicalMembers(space) * PRELIMINARY.chi, settings.chi?.at(-1) ?? Infinity)],
+      chi: [Math.min((guide ? 1 : typicalMembers(space)) * PRELIMINARY.chi, settings.chi?.at(-1) ?? Infinity)],
       ...(guide && { max_sweeps: GUIDED_SWEEPS }),
       noise: undefined,
       update: 'two-site',
