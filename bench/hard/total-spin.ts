@@ -6,11 +6,11 @@ import { accurate, chainOf, cylinderOf, diagonalised, disorder, FAINT, orbitalsO
 const anyDmrg = (random: Random, states = 1): string =>
   `{kind: dmrg, states: ${states}${random.uniform() < 0.4 ? '' : `, accuracy: ${scaleBetween(random, 1e-9, 1e-2)}`}}`;
 
-const inPotentials = (potentials: readonly number[], site: string, lines: readonly string[]): string =>
+const inPotentials = (potentials: readonly number[], lines: readonly string[]): string =>
   `params: {w: [${potentials.join(', ')}]}
 lattice: {kind: chain, size: ${potentials.length}}
 model:
-  site: ${site}
+  site: electron
   hamiltonian:
 ${['sites: w[i]*n(i)', ...lines].map((line) => `    - ${line}\n`).join('')}`;
 
@@ -22,7 +22,6 @@ function frustrated(random: Random, length: number, level: number): string {
   const pairs = [1, 2].flatMap((r) => listOf(length - r, (i) => [i, i + r]));
   return inPotentials(
     listOf(length, () => level + between(random, -0.5, 0.5)),
-    'electron',
     [
       ...pairs.map(([i, j]) => hopping(i, j, oneOf(random, [-1, 1, 1]) * between(random, 0.5, 1))),
       `sites: ${scaleBetween(random, 2, 60)}*n_up(i)*n_dn(i)`,
@@ -41,7 +40,7 @@ export const TOTAL_SPIN: Kinds = {
     const hops = isChain ? chainOf(length) : cylinderOf(length, 3);
     const orbitals = orbitalsOf(potentials, hops);
     const filled = [...orbitals.slice(0, up), ...orbitals.slice(0, down)];
-    const text = `${inPotentials(potentials, 'electron', [...hops.map(([i, j]) => hopping(i, j)), `${FAINT}*n(0)*n(1)`])}
+    const text = `${inPotentials(potentials, [...hops.map(([i, j]) => hopping(i, j)), `${FAINT}*n(0)*n(1)`])}
 sector: {N: ${up + down}, ${oneOf(random, ['S', 'S', 'Sz'])}: ${(up - down) / 2}}
 method: ${isChain ? anyDmrg(random) : accurate(random, 1e-4)}
 measure:
@@ -55,7 +54,7 @@ measure:
   'trapped-electrons'(random) {
     const [length, states] = [oneOf(random, [9, 14]), oneOf(random, [1, 1, 2])];
     const particles = oneOf(random, length > 9 ? [3, 4] : [5, 6, 7, 8]);
-    const system = `${inPotentials(disorder(random, length, scaleBetween(random, 4, 20)), 'electron', [
+    const system = `${inPotentials(disorder(random, length, scaleBetween(random, 4, 20)), [
       `bonds: ${hopping('i', 'j')}`,
       `sites: ${between(random, 1, 12)}*n_up(i)*n_dn(i)`,
       `bonds: ${oneOf(random, [FAINT, between(random, -8, 0)])}*S(i)*S(j)`,

@@ -54,11 +54,12 @@ const bytesOf = (held: Held | undefined): number =>
 
 /** Each array of an environment, with its place in `rounded`. */
 function placesIn(rounded: Float64Array, environment: Environment): [Float64Array, Float32Array][] {
-  let end = 0;
-  return arraysOf(environment).map((data) => [
-    data,
-    new Float32Array(rounded.buffer, 4 * ((end += data.length) - data.length), data.length),
-  ]);
+  let start = 0;
+  return arraysOf(environment).map((data) => {
+    const place = new Float32Array(rounded.buffer, start, data.length);
+    start += place.byteLength;
+    return [data, place];
+  });
 }
 
 const keyOf = (side: Side, site: number): number => 2 * site + Number(side === 'right');
@@ -76,7 +77,10 @@ export class EnvironmentStore {
   get(side: Side, site: number): Environment {
     const key = keyOf(side, site);
     let held = this.held.get(key);
-    if (!held) this.overflow!.read(key, dataOf((held = lasting(this.spilled.get(key)!))));
+    if (!held) {
+      held = lasting(this.spilled.get(key)!);
+      this.overflow!.read(key, dataOf(held));
+    }
     this.hold(key, held);
     if (!held.rounded) return held.environment;
     const environment = zerosLike(held.environment);

@@ -1,4 +1,4 @@
-import { type Complex, ONE, ZERO } from '../../linalg/complex';
+import { type Complex, modulus, ONE, ZERO } from '../../linalg/complex';
 import { contract } from '../../tensor/contract';
 import { Tensor } from '../../tensor/tensor';
 import { type Mpo, mpoTensors } from '../mpo/mpo';
@@ -28,6 +28,9 @@ export function overlap(bra: Mps, ket: Mps): Complex {
     .reduce((sofar, tensor, i) => extendOverlap(sofar, 'left', tensor, ket.tensors[i]), emptyOverlap(bra, 'left'))
     .get({ bra: 0, ket: 0 });
 }
+
+/** |<a|b>|² */
+export const weightOn = (a: Mps, b: Mps): number => modulus(overlap(a, b)) ** 2;
 
 /** Of a chain of any tensors, however long. */
 export function logNormOf({ tensors }: Pick<Mps, 'tensors'>): number {

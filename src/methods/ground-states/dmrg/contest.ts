@@ -1,8 +1,9 @@
 // The levels that sweeps have found are set against their rivals, until none is lower or too close to call.
+import { weightOn } from '../../../networks/mps/overlap';
 import type { Solving } from '../../solver';
-import { marginOf, type Rival, rivalOf, weightOn } from '../moves/rival';
+import { marginOf, type Rival, rivalOf } from '../moves/rival';
 import { areClose, doubtBetween, neighbourOf, resolved } from './close-levels';
-import type { Level, Search } from './level';
+import { type Level, type Search, stageName } from './level';
 import { lackPartner, partnerOf } from './partner';
 import { ceilingIn, doubted, imageAsNeighbour, isCheap, liesAside, mayBeTwin, standing } from './standing';
 import { inOtherValley, sweptRival } from './swept-rivals';
@@ -28,7 +29,6 @@ export function* contested(
   turns = 0,
 ): Solving<Level[]> {
   const margin = marginOf(search);
-  const stageOf = (own: string): string => [name, own].filter((part) => part !== '').join(', ');
   const inOrder = (all: readonly Level[]): Level[] =>
     all
       .toSorted((a, b) => a.energy - b.energy)
@@ -48,7 +48,7 @@ export function* contested(
     const image = place === 'close' && levels.length === 1 && !isCheap(top) && imageAsNeighbour(search, top, rival);
     if (image) return [{ ...top, neighbours: [image] }];
 
-    const stage = stageOf(`rival ${number}`);
+    const stage = stageName(name, `rival ${number}`);
     const ceiling = ceilingIn(search, top);
     const { level, lifted, isBeaten } = yield* sweptRival(search, rival, { known: levels, ceiling, stage });
     rival = undefined;
@@ -71,14 +71,18 @@ export function* contested(
   }
   if (levels.length < wanted) return levels;
   const ceiling = ceilingIn(search, levels[wanted - 1]);
-  const turned = yield* inOtherValley(search, charged, { known: levels, ceiling, stage: stageOf('turned cluster') });
+  const turned = yield* inOtherValley(search, charged, {
+    known: levels,
+    ceiling,
+    stage: stageName(name, 'turned cluster'),
+  });
   const widened = turned && inOrder([...levels, turned]);
   if (widened?.includes(turned!) && turns < MOST.turns)
-    return yield* contested(search, widened, wanted, stageOf('turned'), turns + 1);
+    return yield* contested(search, widened, wanted, stageName(name, 'turned'), turns + 1);
   if (search.preliminary || liesAside(search, levels[0])) return levels;
   for (let count = 0; count < levels.length && levels.length < wanted + MOST.close && lackPartner(search, levels);) {
     count = levels.length;
-    const partner = yield* partnerOf(search, levels, stageOf(`partner ${count}`));
+    const partner = yield* partnerOf(search, levels, stageName(name, `partner ${count}`));
     levels = inOrder([...levels, partner]);
   }
   if (levels.every(isCheap)) levels = yield* resolved(search, levels, wanted);

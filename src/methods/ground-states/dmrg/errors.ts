@@ -145,9 +145,9 @@ export function* dmrgBars(searched: Searched): Solving<Bars> {
   const apart = coarser || isWhole ? compared(own, coarse, reachFor) : entanglementBars(own, lacking);
   const floors = barsFor(own, (name) => {
     const measure = measures.find((one) => one.name === name);
-    const isAmplitude = measure && (spansSites(measure) || isFirstOrder(search, levels[measure.level]));
-    const lost = isAmplitude ? unitOf(name, measures) * lostCorrelation(levels[measure.level]) : 0;
-    if (spanning(name)) return lost;
+    const lostIn = ({ level }: Measure): number => unitOf(name, measures) * lostCorrelation(levels[level]);
+    if (measure && spansSites(measure)) return lostIn(measure);
+    const lost = measure && isFirstOrder(search, levels[measure.level]) ? lostIn(measure) : 0;
     // Sites that lie close on a lattice may lie far apart in the list, so a profile shares its errors.
     return name !== 'schmidt' && Object.hasOwn(apart, name)
       ? Math.max(lost, SHARED * largestIn(apart[name]))

@@ -3,7 +3,7 @@ import type { Mps } from '../../../networks/mps/mps';
 import type { Solving } from '../../solver';
 import { contested } from './contest';
 import { grownState } from './grow';
-import { converge, findLevel, type Level, randomStart, type Search } from './level';
+import { converge, findLevel, type Level, randomStart, type Search, stageName } from './level';
 import { MOST_TESTED } from './standing';
 
 /** A level that turns out to be none is sought again, but not for ever. */
@@ -50,8 +50,7 @@ export class Ladder {
     const { states, targets, warmup } = search.settings;
     const { space, levels } = this;
     this.dropped = -Infinity;
-    const stageOf = (level: number): string =>
-      [this.name, states > 1 ? `level ${level}` : ''].filter((part) => part !== '').join(', ');
+    const stageOf = (level: number): string => stageName(this.name, states > 1 ? `level ${level}` : '');
     const first = levels.length > 0 ? undefined : warmup === 'grow' ? yield* grownState(search, space) : this.start;
     const start = (): Mps => first ?? randomStart(search, space);
     const overall = (fraction: number): number => (done + fraction) / Math.max(states, done + 1);

@@ -1,4 +1,3 @@
-import { modulus } from '../../../linalg/complex';
 import { Random } from '../../../linalg/random';
 import type { OperatorSum } from '../../../model/operator-sum';
 import type { Space } from '../../../model/space';
@@ -6,7 +5,7 @@ import type { EnergyScales } from '../../../model/system';
 import { expectation } from '../../../networks/environments/environment';
 import type { Mpo } from '../../../networks/mpo/mpo';
 import { bondStates, mostStates, type Mps, randomState } from '../../../networks/mps/mps';
-import { overlap } from '../../../networks/mps/overlap';
+import { weightOn } from '../../../networks/mps/overlap';
 import { bondView } from '../../bond-view';
 import { AIM } from '../../convergence/accuracy';
 import type { BondView } from '../../events';
@@ -96,6 +95,9 @@ export const explainedVariance = (
 /** Whether truncation cannot explain the variance. Two-site steps see only part of the error, the variance all of it. */
 export const isStuck = ({ schedule, energy, variance }: Level, scales: EnergyScales): boolean =>
   variance() > explainedVariance(energy, schedule.last.totalDiscarded, schedule.threshold, scales);
+
+/** Such as "Sz = 1, level 0", of the parts that are not empty. */
+export const stageName = (...parts: string[]): string => parts.filter((part) => part !== '').join(', ');
 
 export interface Progress {
   /** Names the search for each target. */
@@ -190,13 +192,13 @@ function* warmed(
   };
   const trial = { ...search, settings: narrow, preliminary: true, random: new Random(name, 'trial') };
   const [usual] = yield* converge(trial, start, { ...progress, overall: () => progress.overall(0) }, lower, penalty);
-  const lifted = (one: Mps): number => expectation(mpo, one) + penalty * weightOn(lower, one);
+  const lifted = (one: Mps): number => expectation(mpo, one) + penalty * weightOnAll(lower, one);
   if (lifted(usual.state) <= lifted(state)) return [start, settings];
   return [state, { ...settings, chi: settings.chi?.filter((chi) => chi >= mostStates(state)) }];
 }
 
-const weightOn = (states: readonly Mps[], state: Mps): number =>
-  states.reduce((sum, other) => sum + modulus(overlap(other, state)) ** 2, 0);
+const weightOnAll = (states: readonly Mps[], state: Mps): number =>
+  states.reduce((sum, other) => sum + weightOn(other, state), 0);
 
 /** The lowest states above `lower`, one for each of the stages. Several share their blocks. */
 export function* converge(
@@ -239,7 +241,7 @@ export function* converge(
         energy,
         schedule,
         stage: progress.stages[k],
-        overlap: weightOn(lower, state),
+        overlap: weightOnAll(lower, state),
         variance: () => (variance ??= find()),
       };
     });

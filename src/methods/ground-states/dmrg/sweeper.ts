@@ -53,7 +53,7 @@ export class Sweeper {
     const { tensors, others } = this.engine;
     return [tensors[0], ...others].map((centre) => ({
       state: { space: this.space, tensors: tensors.with(0, centre) },
-      energy: this.environments().expectation(centre),
+      energy: (this.engine.environments[0] ?? this.environments(false)).expectation(centre),
     }));
   }
 
@@ -78,11 +78,11 @@ export class Sweeper {
   }
 
   /** Of the right side. Whoever uses them up must call `rest`. They are as they would be if built anew, as on resuming. */
-  environments(mayRound?: boolean): Environments {
+  environments(mayRound: boolean): Environments {
     const { engine, mpo, space, options } = this;
     const size = engine.tensors.reduce((sum, { data }, i) => sum + mpo.dims[i] * data.length, 0);
     const isRounded = mayRound && size > LEAST_ROUNDED;
-    if (isRounded === false && engine.environments[0]?.isRounded) engine.environments = [];
+    if (!isRounded && engine.environments[0]?.isRounded) engine.environments = [];
     if (isRounded) engine.environments[0]?.roundRight();
     if (engine.environments.length === 0)
       engine.environments = [

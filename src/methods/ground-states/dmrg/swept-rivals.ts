@@ -1,7 +1,8 @@
 // Sweeps from a state that the moves propose, which end as soon as it is seen to be no threat.
 import type { Mps } from '../../../networks/mps/mps';
+import { weightOn } from '../../../networks/mps/overlap';
 import type { Solving } from '../../solver';
-import { type Found, isBelow, type Rival, weightOn } from '../moves/rival';
+import { type Found, isBelow, type Rival } from '../moves/rival';
 import { otherValley } from '../moves/valley';
 import { onward } from './close-levels';
 import { findLevel, type Level, type Search } from './level';

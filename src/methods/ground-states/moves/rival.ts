@@ -10,7 +10,7 @@ import { expectation } from '../../../networks/environments/environment';
 import type { Mpo } from '../../../networks/mpo/mpo';
 import { coupledPart, uncoupled } from '../../../networks/mps/coupled';
 import { canonical, isComplex, type Mps, narrowed, randomState } from '../../../networks/mps/mps';
-import { overlap } from '../../../networks/mps/overlap';
+import { overlap, weightOn } from '../../../networks/mps/overlap';
 import type { Charge } from '../../../tensor/symmetry';
 import type { Solving } from '../../solver';
 import { lowestDomain } from './domain';
@@ -69,8 +69,6 @@ export const isBelow = (
   level: number,
 ): boolean => estimate + BIAS_SHARE * Math.abs(energy - estimate) < level - marginOf(hamiltonian);
 
-export const weightOn = (a: Mps, b: Mps): number => modulus(overlap(a, b)) ** 2;
-
 /** Pass after pass, while the energy falls. */
 function* descended(landscape: Landscape, { flips, charges }: Moves, start: Found): Solving<Found> {
   let best = start;
@@ -128,7 +126,7 @@ export function* rivalOf(given: Hamiltonian, known: readonly Found[]): Solving<R
   });
 }
 
-interface Moves extends Pick<Sources, 'starts' | 'charges'> {
+interface Moves extends Required<Pick<Sources, 'starts' | 'charges'>> {
   readonly flips: readonly Flip[];
 }
 
@@ -142,7 +140,7 @@ function* splicedRival(landscape: Landscape, known: readonly Found[], moves: Mov
   const turned = images.map(({ state }) => state);
   const domain = space.sector.length === 0 && turned.length > 0 && lowestDomain(landscape.mpo, narrow[0], turned);
   const parts = domain && domain.end - domain.start < space.sites.length ? [domain.state] : [];
-  const sources = { ...moves, state: narrow[0], images: turned, starts: [...moves.starts!, ...parts] };
+  const sources = { ...moves, state: narrow[0], images: turned, starts: [...moves.starts, ...parts] };
   const { energies, sumOf, charged } = yield* spliced(landscape, sources, known.length + 1);
 
   // Among the spliced states, the lowest sum once the known ones are lifted.
