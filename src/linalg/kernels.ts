@@ -144,6 +144,8 @@ export interface Kernels {
   eigenrows(matrices: readonly Matrix[]): Eigenrows[];
   /** Of a Hermitian matrix, lowest first. */
   eigenvalues(a: Matrix): Float64Array;
+  /** For each a, the pivoted Cholesky factor c with c† c = a a†. It has a row for each pivot above rounding. */
+  gramFactors(matrices: readonly Matrix[]): Matrix[];
   /** Right eigenvectors of any square matrix, in no set order. Values and vectors are always complex. */
   eig(a: Matrix): Eigensystem;
   /** x with a * x = b, both real or both complex. Throws if `a` is singular. */

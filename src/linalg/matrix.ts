@@ -41,7 +41,7 @@ export function transposed(matrix: Matrix, conjugate = false): Matrix {
 
 /** Real numbers as complex ones. */
 export function interleaved(real: Float64Array): Float64Array {
-  const out = new Float64Array(2 * real.length);
+  const out = doubles(2 * real.length);
   for (let i = 0; i < real.length; i++) out[2 * i] = real[i];
   return out;
 }

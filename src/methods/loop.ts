@@ -132,3 +132,6 @@ export function* beganUncoupled(name: RegExp, alike = name): Generator<LoopEvent
   const saved = yield* savedLoops();
   return saved.some((own) => name.test(own)) && !saved.some((own) => alike.test(own) && COUPLED.test(own));
 }
+
+/** In the name of a loop whose steps the file has left open. */
+export const BY_DEFAULT = '; default steps';

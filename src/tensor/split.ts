@@ -1,6 +1,7 @@
 // Factorisations. Each makes a new leg: the factor that keeps the rows has its dual, and is neutral.
 import { kernels } from '../linalg/backend';
-import { type Matrix, widthOf } from '../linalg/matrix';
+import { type Matrix, transposed, widthOf } from '../linalg/matrix';
+import { norm } from '../linalg/operator';
 import { singularValues, svds } from '../linalg/svd';
 import { arrange } from './arrange';
 import { contract } from './contract';
@@ -103,6 +104,20 @@ export function qr(tensor: Tensor, rows: readonly string[], bond = 'bond'): Fact
   return { isometry: rowFactor(whole, bond, leg, qs), rest: colFactor(whole, bond, leg, rs) };
 }
 
+/** A neutral tensor = rest * isometry, with `rows` on the rest. Quicker than `qr` if it is nearly such an isometry already. */
+export function lq(tensor: Tensor, rows: readonly string[], bond = 'bond'): Factors {
+  const whole = arrange(tensor, rows);
+  const { blocks } = whole.layout;
+  if (blocks.some((block) => block.rows > block.cols)) return qr(whole, whole.colNames, bond);
+  const parts = kernels().lq(blocks.map((block) => whole.matrix(block)));
+  const [ls, qs] = [parts.map(({ l }) => l), parts.map(({ q }) => q)];
+  const leg = newLeg(
+    whole,
+    ls.map((l) => l.rows),
+  );
+  return { isometry: colFactor(whole, bond, leg, qs), rest: rowFactor(whole, bond, leg, ls) };
+}
+
 /** A truncated SVD, with the singular values in `rest`. */
 export function split(tensor: Tensor, rows: readonly string[], limit: Truncation, bond = 'bond'): Factors & Cut {
   const whole = arrange(tensor, rows);
@@ -128,11 +143,13 @@ export function spectrumOf(tensor: Tensor, rows: readonly string[]): Spectrum {
   );
 }
 
+type Leading = Cut & { isometry: Tensor };
+
 /**
  * The leading eigenvectors of a density matrix, as an isometry on its rows; the spectrum has the square roots of
  * the eigenvalues. About half the cost of `split`, but weights below 1e-16 of the largest are rounding error.
  */
-export function leadingStates(density: Tensor, limit: Truncation, bond = 'bond'): Cut & { isometry: Tensor } {
+export function leadingStates(density: Tensor, limit: Truncation, bond = 'bond'): Leading {
   const { blocks } = density.layout;
   const systems = kernels().eigenrows(blocks.map((block) => density.matrix(block)));
   const spectrum = spectrumFrom(
@@ -156,7 +173,7 @@ export const DENSITY_RESOLUTION = 1e-15;
 const TALL = { ratio: 2, size: 1024 };
 
 /** U ∝ T V, from the leading right singular vectors V. */
-function leadingRowsOfTall(tensor: Tensor, limit: Truncation): Cut & { isometry: Tensor } {
+function leadingRowsOfTall(tensor: Tensor, limit: Truncation): Leading {
   const { isometry: right, spectrum, ...loss } = leadingStates(gram(tensor, tensor.colNames), limit, 'kept');
   const { isometry } = qr(contract(tensor, right.conj()), tensor.rowNames);
   const values = isometry.layout.blocks.map(({ row, cols }) => {
@@ -166,12 +183,57 @@ function leadingRowsOfTall(tensor: Tensor, limit: Truncation): Cut & { isometry:
   return { isometry, spectrum: spectrumFrom(isometry, values), ...loss };
 }
 
+/** The fewest rows of a block that gains by `leadingRowsOfFactor`. */
+const LEAST_FACTORED = 32;
+
+/** The length of each row, or of the longest after it. */
+function rowBounds({ rows, data }: Matrix): Float64Array {
+  const [lengths, size] = [new Float64Array(rows), data.length / rows];
+  for (let row = rows - 1, longest = 0; row >= 0; row--) {
+    let square = 0;
+    for (let at = row * size, end = at + size; at < end; at++) square += data[at] * data[at];
+    lengths[row] = longest = Math.max(longest, Math.sqrt(square));
+  }
+  return lengths;
+}
+
+/**
+ * Pivoted Cholesky gives T T† = C†C, and the last rows of C weigh too little to matter. Without them C C† is a much smaller
+ * matrix, from whose eigenvectors V follows U ∝ C†V. The loss exceeds the least possible by a part of their weight.
+ */
+function leadingRowsOfFactor(tensor: Tensor, { slack = 0, ...limit }: Truncation): Leading {
+  const { rows, blocks } = tensor.layout;
+  const factors = kernels().gramFactors(blocks.map((block) => tensor.matrix(block)));
+  const bounds = spectrumFrom(tensor, factors.map(rowBounds));
+  const expected = Math.max(limit.cutoff, select(bounds, limit).discardedWeight);
+  const { counts } = select(bounds, { chi: Infinity, cutoff: slack * expected });
+  const pivots = Fusion.of(tensor.symmetry, [newLeg(tensor, counts)]);
+  const c = new Tensor(['pivot'], tensor.rowNames, Layout.of(pivots, rows.dual, NEUTRAL), tensor.complex);
+  let [at, tail] = [0, 0];
+  factors.forEach(({ cols, complex, data }, i) => {
+    const end = counts[i] * cols * widthOf(complex);
+    c.data.set(data.subarray(0, end), at);
+    [at, tail] = [at + end, tail + norm(data.subarray(end)) ** 2];
+  });
+  const lost = tail / (tail + c.norm() ** 2);
+
+  const cutoff = Math.max(limit.cutoff - lost, limit.cutoff / 2);
+  const { isometry: v, spectrum, ...loss } = leadingStates(gram(c, ['pivot']), { ...limit, cutoff });
+  const scaled = contract(v.conj(), c);
+  const us = kernels().lq(scaled.layout.blocks.map((block) => scaled.matrix(block)));
+  const isometry = rowFactorOf(tensor, 'bond', v.leg('bond').dual);
+  isometry.layout.blocks.forEach((block, i) => isometry.matrix(block).data.set(transposed(us[i].q, true).data));
+  const discardedWeight = lost + (1 - lost) * loss.discardedWeight;
+  return { isometry, spectrum, discardedWeight, capped: discardedWeight > limit.cutoff };
+}
+
 /** The leading left singular vectors of a tensor as it is arranged, by the cheapest way that resolves the cutoff. */
-export function leadingRows(tensor: Tensor, limit: Truncation): Cut & { isometry: Tensor } {
+export function leadingRows(tensor: Tensor, limit: Truncation): Leading {
   if (limit.cutoff < DENSITY_RESOLUTION) return split(tensor, tensor.rowNames, limit);
   const { blocks, size } = tensor.layout;
   const isTall = blocks.reduce((sum, { rows }) => sum + rows * rows, 0) >= TALL.ratio * size;
-  return isTall && size > TALL.size
-    ? leadingRowsOfTall(tensor, limit)
+  if (isTall && size > TALL.size) return leadingRowsOfTall(tensor, limit);
+  return limit.slack && blocks.some(({ rows }) => rows >= LEAST_FACTORED)
+    ? leadingRowsOfFactor(tensor, limit)
     : leadingStates(gram(tensor, tensor.rowNames), limit);
 }

@@ -9,6 +9,8 @@ export interface Truncation {
   readonly degeneracy?: number;
   /** How many of `chi` a value of this charge takes up, if not one. */
   readonly membersOf?: (charge: Charge) => number;
+  /** This share of the discarded weight may be chosen roughly, where that is quicker. */
+  readonly slack?: number;
 }
 
 export const KEEP_ALL: Truncation = { chi: Infinity, cutoff: 0 };

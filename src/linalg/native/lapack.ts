@@ -12,7 +12,7 @@ import {
   type Svd,
 } from '../kernels';
 import { interleaved, type Matrix, requireFinite, transposed, widthOf, zeros } from '../matrix';
-import { lqByCholesky } from './cholesky';
+import { lqByCholesky, gramFactors } from './cholesky';
 import type { SharedBlas } from './shared-blas';
 import { type Argument, Fortran, Work } from './fortran';
 import type { Library } from './library';
@@ -29,6 +29,7 @@ type Lapack = Pick<
   | 'eigh'
   | 'eigenrows'
   | 'eigenvalues'
+  | 'gramFactors'
   | 'eig'
   | 'solve'
 >;
@@ -197,6 +198,10 @@ export function lapackKernels(library: Library, team: SharedBlas, dot: Kernels['
     eigh: (a) => asColumns(diagonalise([a], 'V')[0]),
     eigenrows: (matrices) => diagonalise(matrices, 'V'),
     eigenvalues: (a) => diagonalise([a], 'N')[0].values,
+    gramFactors(matrices) {
+      matrices.forEach(check);
+      return gramFactors(fortran, matrices, library.wordsInInteger);
+    },
     eig,
     solve,
   };

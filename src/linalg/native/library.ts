@@ -43,6 +43,11 @@ export class Library {
     return this.optional('openblas_get_parallel', 'int', [])?.() !== 0 && !/serial/i.test(backend.toString());
   }
 
+  /** Of 32 bits. */
+  get wordsInInteger(): number {
+    return this.naming.integer === 'int' ? 1 : 2;
+  }
+
   /** The parameter type `index` is the library's own integer. */
   routine(name: string, result: string, parameters: string[]): Routine {
     const { prefix, suffix, integer } = this.naming;

@@ -9,7 +9,7 @@ import { wasmKernels } from '../wasm';
 const PRICE = { call: 2000, buffer: 1000, double: 2, program: 20000 };
 
 /** The most doubles in a matrix. */
-const SMALL = { qr: 400, svd: 600, eigh: 2400 };
+const SMALL = { qr: 400, svd: 600, eigh: 2400, cholesky: 2400 };
 
 function isFine({ length, work }: Program, copied: readonly Float64Array[], complex: boolean): boolean {
   let gain = PRICE.call * length - (complex ? 4 : 1) * work - PRICE.program;
@@ -52,6 +52,7 @@ export function withSmallInWasm<Native extends Kernels>(native: Native): Native 
     singularValues: (a) => forSize(a, SMALL.svd).singularValues(a),
     eigh: (a) => asColumns(eigenrows([a])[0]),
     eigenrows,
+    gramFactors: bySize(SMALL.cholesky, (a) => wasmKernels().gramFactors([a])[0], native.gramFactors),
   };
   return { ...native, ...own, library: native };
 }

@@ -25,6 +25,7 @@ export interface Exports {
     size: number,
   ): number;
   eigh(n: number, a: Address, values: Address, withVectors: number, size: number): number;
+  gramFactor(rows: number, cols: number, a: Address, c: Address, size: number): number;
   eig(n: number, a: Address, values: Address): number;
   solve(n: number, cols: number, a: Address, b: Address, size: number): number;
 }

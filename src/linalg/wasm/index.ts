@@ -132,6 +132,17 @@ class WasmKernels implements Kernels {
     return this.factorise(a, (input) => this.diagonalise(a, input, false));
   }
 
+  gramFactors(matrices: readonly Matrix[]): Matrix[] {
+    const { heap } = this;
+    return matrices.map((a) =>
+      this.factorise(a, (input) => {
+        const c = heap.allocate(a.rows ** 2 * widthOf(a.complex));
+        const rank = heap.enter().gramFactor(a.rows, a.cols, input, c, sizeOf(a.complex));
+        return this.matrixAt(c, rank, a.rows, a.complex);
+      }),
+    );
+  }
+
   eig(a: Matrix): Eigensystem {
     const { heap } = this;
     const n = sideOf(a);

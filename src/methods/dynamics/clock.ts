@@ -6,6 +6,9 @@ import type { TimeSettings } from './keys';
 /** The default step times the couplings on one site. A second-order method is then right to about 1e-4. */
 export const DEFAULT_PHASE = 0.125;
 
+/** A step may be longer than it should by this share, so that rounding adds none. */
+const SLACK = 1e-8;
+
 /** Equal steps. */
 export interface Stretch {
   readonly from: number;
@@ -22,6 +25,21 @@ export function roundedDown(x: number): number {
 
 export const defaultStep = (coupling: number): number => roundedDown(DEFAULT_PHASE / coupling);
 
+/** A long run with neither `dt` nor `every` measures at least this often. */
+export const MEASUREMENTS = 50;
+
+/** A spectrum reaches this many times the couplings on one site. */
+export const HIGHEST_FREQUENCY = 4;
+
+/** A round number of default steps, which still resolves the highest frequency. */
+export function defaultEvery(time: number, coupling: number): number {
+  const [dt, longest] = [
+    defaultStep(coupling),
+    Math.min(time / MEASUREMENTS, Math.PI / (HIGHEST_FREQUENCY * coupling)),
+  ];
+  return dt * roundedDown(Math.max(1, (longest / dt) * (1 + SLACK)));
+}
+
 /** A jump of a drive is placed to far better than this share of its time. */
 const INSET = 1e-11;
 
@@ -30,9 +48,6 @@ export function momentOf(from: number, dt: number, share: number): number {
   const inset = Math.min(Math.max(INSET * (from + dt), 1e-7 * dt), dt / 4);
   return from + Math.min(Math.max(share * dt, inset), dt - inset);
 }
-
-/** A step may be longer than it should by this share, so that rounding adds none. */
-const SLACK = 1e-8;
 
 const stepsIn = (length: number, step: number): number => Math.ceil((length / step) * (1 - SLACK));
 
@@ -48,6 +63,12 @@ export function stretchesOf(settings: TimeSettings, coupling: number): Stretch[]
   const timeAt = (k: number): number => Math.min(time, Number((k * every).toPrecision(14)));
   const count = stepsIn(time, every);
   return Array.from({ length: count }, (_, k) => stretchOf(timeAt(k), k === count - 1 ? time : timeAt(k + 1), dt));
+}
+
+/** The times of the measurements after 0, in a method that spares them. */
+export function timesOf(settings: TimeSettings, coupling: number): number[] {
+  const every = settings.every ?? settings.dt ?? defaultEvery(settings.time ?? 0, coupling);
+  return stretchesOf({ ...settings, every }, coupling).map(({ to }) => to);
 }
 
 /** The three-point rule of Gauss, as shares of a step and their weights. */

@@ -5,7 +5,15 @@ import { type Drive, energyScales, type QuantumSystem, rateTerms } from '../../m
 import type { Mps } from '../../networks/mps/mps';
 import { type Diagnostic, fault } from '../convergence/diagnostics';
 import type { Solving } from '../solver';
-import { DEFAULT_PHASE, defaultStep, roundedDown, type Stretch, stretchesOf } from './clock';
+import {
+  DEFAULT_PHASE,
+  defaultEvery,
+  defaultStep,
+  MEASUREMENTS,
+  roundedDown,
+  type Stretch,
+  stretchesOf,
+} from './clock';
 import { type TimeSettings, typicalJumps, typicalTerms } from './keys';
 import { landmarksOf, READING } from './landmarks';
 import { type Variation, Variations } from './variation';
@@ -13,8 +21,11 @@ import { type Variation, Variations } from './variation';
 /** A way to take a step. */
 export interface Scheme {
   readonly order: number;
-  /** Under a drive: the longest step times the couplings on one site, and the cost of a step beside other schemes. */
+  /** Under a drive: the longest step times the couplings on one site. */
   readonly phase: number;
+  /** The same without a drive, if it may take longer steps than the default one. */
+  readonly evenPhase?: number;
+  /** Of a step, beside other schemes. */
   readonly cost: number;
 }
 
@@ -26,6 +37,8 @@ export interface Course {
   readonly scheme: Scheme;
   /** Whether the steps follow a drive. They then come in equal pairs, each of which a second run can take as one. */
   readonly isChosen: boolean;
+  /** Whether they are equal, and the file has given no `dt`. */
+  readonly isDefault?: boolean;
   readonly diagnostics: readonly Diagnostic[];
 }
 
@@ -49,9 +62,6 @@ const NEGLIGIBLE_TURN = 1e-9;
 /** Shares of the run: landmarks this close are one, and a step is never shorter. */
 const SAME_TIME = 1e-11;
 const SHORTEST = 1e-9;
-
-/** A driven run with neither `dt` nor `every` measures at least this often, or at each default step. */
-const MEASUREMENTS = 50;
 
 /** The next pair is this share of the longest that the last one allows, and at most so many times as long. */
 const GROWTH = { safety: 0.9, most: 2, least: 0.1 };
@@ -147,12 +157,29 @@ export const inPairs = (course: Course): Course => ({
   isChosen: false,
 });
 
-/** Equal steps, by the last of the `schemes`, unless a drive is to choose them. */
+/** Long steps are at most this share of the run, so that a second run can take several as one. */
+const LONGEST_SHARE = 1 / 6;
+
+/** Equal steps, by the last of the `schemes`. Without `dt`, by another if its longer steps cost less. */
+export function equalSteps(settings: TimeSettings, coupling: number, schemes: readonly Scheme[]): Course {
+  const [{ time = 0, every = defaultEvery(time, coupling) }, usual] = [settings, schemes.at(-1)!];
+  if (settings.dt !== undefined) return evenCourse(stretchesOf(settings, coupling), usual);
+  const courses = schemes
+    .filter((scheme) => scheme === usual || scheme.evenPhase)
+    .map((scheme) => {
+      const dt = Math.max(defaultStep(coupling), Math.min((scheme.evenPhase ?? 0) / coupling, LONGEST_SHARE * time));
+      return evenCourse(stretchesOf({ time, dt, every }, coupling), scheme);
+    });
+  const costOf = ({ legs, scheme }: Course): number => legs.reduce((sum, [{ steps }]) => sum + steps * scheme.cost, 0);
+  return { ...courses.reduce((a, b) => (costOf(a) < costOf(b) ? a : b)), isDefault: true };
+}
+
+/** Equal steps, unless a drive is to choose them. A long step of high order would not keep a density matrix positive. */
 export function* courseOf(problem: TimedProblem, schemes: readonly Scheme[]): Solving<Course> {
   const { course, drive, settings } = problem;
   if (course) return course;
   if (drive.varying && settings.dt === undefined) return yield* followingCourse(problem, schemes);
-  return evenCourse(stretchesOf(settings, couplingOf(problem)), schemes.at(-1)!);
+  return equalSteps(settings, couplingOf(problem), drive.jumps ? schemes.slice(-1) : schemes);
 }
 
 /** When the first step begins that is too long to follow the drive, if any is. */

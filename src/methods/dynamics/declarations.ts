@@ -32,7 +32,10 @@ export const EVOLUTION_KEYS = { ...DRIVEN_TIME_KEYS, ...TRUNCATION_KEYS };
 export const TEBD_KEYS = {
   ...EVOLUTION_KEYS,
   ...TROTTER_KEYS,
-  order: key(ORDER, `${TROTTER_KEYS.order.help} By default 2; under a drive without \`dt\`, 4 where that is quicker.`),
+  order: key(
+    ORDER,
+    `${TROTTER_KEYS.order.help} By default 2; without \`dt\`, 4 in longer steps where that is quicker.`,
+  ),
 };
 
 export const IMAGINARY_KEYS = {

@@ -21,14 +21,17 @@ export const TIME_KEYS = {
   every: key(real({ above: 0 }), 'The time between measurements; by default `dt`.'),
 };
 
+/** For the methods whose measurements cost as much as their steps. */
+export const SPARING_EVERY = key(
+  TIME_KEYS.every,
+  'The time between measurements; by default `dt`. Without `dt`, a long run measures 50 to 125 times, or as often as its couplings need.',
+);
+
 /** For the methods that take a drive. */
 export const DRIVEN_TIME_KEYS = {
   ...TIME_KEYS,
   dt: key(TIME_KEYS.dt, `${TIME_KEYS.dt.help} Under a drive, each step is then chosen from an estimate of its error.`),
-  every: key(
-    TIME_KEYS.every,
-    'The time between measurements; by default `dt`. Under a drive without `dt`, a long run measures 50 to 125 times.',
-  ),
+  every: SPARING_EVERY,
 };
 
 export const TRUNCATION_KEYS = {
@@ -37,7 +40,7 @@ export const TRUNCATION_KEYS = {
 };
 
 export const ORDER = word(
-  { 1: 'Lie-Trotter.', 2: 'The symmetric splitting.', 4: "Suzuki's five symmetric steps." },
+  { 1: 'Lie-Trotter.', 2: 'The symmetric splitting.', 4: 'The six substeps of Blanes and Moan.' },
   'order',
 );
 

@@ -5,9 +5,7 @@ import { type Complex, complex, conjugate, exp, plus, scaled, times, ZERO } from
 import { predicted } from '../../linalg/prediction';
 import { type Correlation, energyScales, type QuantumSystem, type Transform } from '../../model/system';
 import type { Table, Tables, Value } from '../solver';
-
-/** Frequencies reach this many times the couplings on one site, unless the measurements are too far apart for that. */
-export const HIGHEST_FREQUENCY = 4;
+import { HIGHEST_FREQUENCY } from './clock';
 
 /** Points in 2π/T, which is the width that a window of length T gives a sharp line. */
 const POINTS_IN_LINE = 8;

@@ -1,4 +1,4 @@
-// A Hamiltonian as parts whose exponentials are easy, and the Trotter-Suzuki products of them.
+// A Hamiltonian as parts whose exponentials are easy, and the Trotter products of them.
 import { complex } from '../../linalg/complex';
 import { type OperatorSum, renumbered, scaledSum, type Term, widestSpan } from '../../model/operator-sum';
 import type { Space } from '../../model/space';
@@ -24,11 +24,24 @@ export interface Turn {
   readonly reversed: boolean;
 }
 
-const SUZUKI = 1 / (4 - Math.cbrt(4));
+/** The shares of a step for which the layers act in their order, and then in the reverse one. */
+export type Substep = readonly [there: number, back: number];
 
-/** The lengths of the symmetric steps that make up one step. */
-export const substepsOf = (order: TrotterSettings['order']): number[] =>
-  order === '4' ? [SUZUKI, SUZUKI, 1 - 4 * SUZUKI, SUZUKI, SUZUKI] : [1];
+/**
+ * Half of a symmetric step of fourth order (Blanes and Moan, "Practical symplectic partitioned Runge-Kutta and
+ * Runge-Kutta-Nyström methods"). It holds for any number of layers, and errs about a tenth as much as Suzuki's five.
+ */
+const BLANES_MOAN: readonly Substep[] = [
+  [0.0792036964311957, 0.1303114101821663],
+  [0.2228614958676077, -0.3667132690474257],
+  [0.3246481886897062, 0.1096884778767498],
+];
+
+export const SUBSTEPS: Record<TrotterSettings['order'], readonly Substep[]> = {
+  1: [[1, 0]],
+  2: [[1 / 2, 1 / 2]],
+  4: [...BLANES_MOAN, ...BLANES_MOAN.toReversed().map(([there, back]): Substep => [back, there])],
+};
 
 function groupedBy<T>(items: readonly T[], keyOf: (item: T) => string | number): T[][] {
   const groups = new Map<string | number, T[]>();
@@ -83,14 +96,15 @@ export function rangeLayers(hamiltonian: OperatorSum): Layer[] {
     .sort((a, b) => a.couplings[0].sites.length - b.couplings[0].sites.length);
 }
 
-/** A first-order step takes the layers in turn; a symmetric one goes there and back with half the length. */
-export function turnsOf(layers: readonly Layer[], order: TrotterSettings['order'], length: number): Turn[] {
-  const there = layers.map((_, layer) => ({ layer, share: order === '1' ? length : length / 2, reversed: false }));
-  if (order === '1') return there;
-  return merged(layers, [
-    ...there,
-    ...there.toReversed().map((turn) => ({ ...turn, reversed: !layers[turn.layer].commutes })),
-  ]);
+export function turnsOf(layers: readonly Layer[], [there, back]: Substep): Turn[] {
+  const turns = [
+    ...layers.map((_, layer) => ({ layer, share: there, reversed: false })),
+    ...layers.map(({ commutes }, layer) => ({ layer, share: back, reversed: !commutes })).reverse(),
+  ];
+  return merged(
+    layers,
+    turns.filter(({ share }) => share !== 0),
+  );
 }
 
 export function merged(layers: readonly Layer[], turns: readonly Turn[]): Turn[] {

@@ -44,11 +44,15 @@ export function trotterIntegrator(
   };
 }
 
-/** At this phase Suzuki's five steps are as accurate as second-order ones at the default step. */
-const FOURTH_ORDER: Scheme = { order: 4, phase: 1.5, cost: 5 };
+/** At these phases it is about as accurate as the second order at the default step, or a few times more. */
+const FOURTH_ORDER: Scheme = { order: 4, phase: 1.8, cost: 6 };
+const IN_LONG_STEPS: Scheme = { ...FOURTH_ORDER, evenPhase: 1.2 };
 
-export const trotterSchemes = ({ order }: Pick<TebdSettings, 'order'>): Scheme[] =>
-  order === '4' ? [FOURTH_ORDER] : order ? [{ ...SECOND_ORDER, order: Number(order) }] : [FOURTH_ORDER, SECOND_ORDER];
+/** With `gates: mpo`, a long step makes a wide operator. */
+export function trotterSchemes({ order, gates }: Pick<TebdSettings, 'order' | 'gates'>): Scheme[] {
+  if (order) return [order === '4' ? FOURTH_ORDER : { ...SECOND_ORDER, order: Number(order) }];
+  return [gates === 'mpo' ? FOURTH_ORDER : IN_LONG_STEPS, SECOND_ORDER];
+}
 
 export const splittingFor = ({ gates }: TebdSettings, { order }: Scheme): TrotterSettings => ({
   gates,

@@ -6,7 +6,7 @@ import { entropyOf, sortedValues, type Spectrum, type Truncation } from '../../t
 import { bondView } from '../bond-view';
 import { brief, type Diagnostic, limit as limiting } from '../convergence/diagnostics';
 import type { BondView } from '../events';
-import { fields, type Kept, resumable, whole } from '../loop';
+import { BY_DEFAULT, fields, type Kept, resumable, whole } from '../loop';
 import type { Outcome, Solving, Tables, Value } from '../solver';
 import { single, stackedAlong, tableOf } from '../values';
 import type { Stretch } from './clock';
@@ -141,11 +141,16 @@ export function* evolve(dynamics: Dynamics, course: Course, history: History): S
   const at = { trusted: 0, estimate: NaN, wasCapped: false, bonds: [] as BondView[], lost: [] as Lost[] };
   const parts = { state: dynamics.kept, losses: losses.kept, history: history.kept, place: whole(at) };
   const suits = isAtTimes(course.legs.map((leg) => leg.at(-1)!.to));
-  const loop = yield* resumable('real time', `real time${dynamics.basis ?? ''}`, parts, {
-    given: [space],
-    measures: true,
-    suits,
-  });
+  const loop = yield* resumable(
+    'real time',
+    `real time${dynamics.basis ?? ''}${course.isDefault ? BY_DEFAULT : ''}`,
+    parts,
+    {
+      given: [space],
+      measures: true,
+      suits,
+    },
+  );
   for (const leg of [[], ...course.legs].slice(history.times.length)) {
     const time = leg.at(-1)?.to ?? 0;
     let now = leg[0]?.from ?? 0;

@@ -10,7 +10,7 @@ import type { Truncation } from '../../tensor/truncate';
 import { cellCircuit, type Circuit, mpoCircuit, type Staircase, swapCircuit } from './circuit';
 import type { Stretch } from './clock';
 import type { TrotterSettings } from './keys';
-import { evenOddLayers, type Layer, merged, rangeLayers, substepsOf, type Turn, turnsOf } from './splitting';
+import { evenOddLayers, type Layer, merged, rangeLayers, SUBSTEPS, type Turn, turnsOf } from './splitting';
 
 /** More than the distinct turns of a fourth-order step, at a few lengths of step. */
 const CIRCUITS_KEPT = 64;
@@ -67,7 +67,7 @@ export class Trotter {
   private *fixedSteps({ steps, dt }: Stretch): Generator<Circuit[], void, void> {
     const { fixedLayers: layers } = this;
     const { order } = this.settings;
-    const whole = substepsOf(order).flatMap((length) => turnsOf(layers, order, length));
+    const whole = SUBSTEPS[order].flatMap((substep) => turnsOf(layers, substep));
     if (this.settings.gates === 'mpo' && this.space.infinite && whole.length > 0) {
       const rows = (): GateRow[] => merged(layers, whole).map((turn) => this.gatesOf(layers, turn, dt));
       for (let step = 0; step < steps; step++)
@@ -87,19 +87,20 @@ export class Trotter {
   }
 
   /**
-   * Each symmetric step takes the Hamiltonian at its own middle, which keeps the order of their product. Its first gates
-   * join the last of the step before, if they are on the same sites.
+   * Each substep takes the Hamiltonian at the time that its way there reaches, which keeps the order of their product. Its
+   * first gates join the last of the one before, if they are on the same sites.
    */
   private *drivenSteps({ from, to, steps, dt }: Stretch): Generator<Circuit[], void, void> {
     const { order } = this.settings;
     const rows: GateRow[] = [];
     for (let step = 0; step < steps; step++) {
       let elapsed = step;
-      for (const length of substepsOf(order)) {
-        const layers = this.layersAt(Math.min(to, from + ((elapsed += length) - length / 2) * dt));
+      for (const [there, back] of SUBSTEPS[order]) {
+        const layers = this.layersAt(Math.min(to, from + (elapsed + (back === 0 ? there / 2 : there)) * dt));
         const made = new Map<string, GateRow>();
-        for (const turn of turnsOf(layers, order, length)) {
-          const name = `${turn.layer} ${turn.reversed}`;
+        elapsed += there + back;
+        for (const turn of turnsOf(layers, [there, back])) {
+          const name = `${turn.layer} ${turn.reversed} ${turn.share}`;
           const row = made.get(name) ?? this.gatesOf(layers, turn, dt);
           made.set(name, row);
           rows.push(canJoin(rows.at(-1), row) ? joined(rows.pop()!, row) : row);

@@ -6,6 +6,7 @@ import { Random } from '../../linalg/random';
 import { hasFault, remark } from '../convergence/diagnostics';
 import { missedReference, statusOf, told } from '../convergence/verdict';
 import { METHODS } from '../declarations';
+import { withEarlierSteps } from '../earlier-steps';
 import type { Assessed, Context, Outcome, Report, Solver, Solving, Tables } from '../solver';
 import { aside, awaited, ESTIMATING } from './aside';
 import { added, type Bars, errorsOf, physical } from './bars';
@@ -117,7 +118,8 @@ export const assessed =
 
 /** The solver of one method, followed by what judges its values. That counts as measuring, not as solving. */
 const judged = (id: string, solvers: Readonly<Record<string, Solver>>): Solver<Assessed> =>
-  function* (problem: Problem, given: Context): Solving<Assessed> {
+  function* (asked: Problem, given: Context): Solving<Assessed> {
+    const problem = yield* withEarlierSteps(id, asked);
     const context = { ...given, origins: new Map() };
     const outcome = yield* solvers[id](problem as never, context);
     const diagnostics = [...outcome.diagnostics, ...spectralChecks(problem as never, outcome)];

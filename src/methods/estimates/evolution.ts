@@ -30,7 +30,10 @@ import {
   evenInTime,
   isSaturated,
   planOf,
+  type Reach,
   richardson,
+  trotterReach,
+  USUAL_REACH,
 } from './in-time';
 import type { Solved } from './rerun';
 
@@ -98,9 +101,9 @@ const blurredBy = ({ amplitude, weight }: Lost, blur: number): Lost => ({
 
 /** Where the error of a method follows a power of its step. */
 interface PowerLaw {
-  /** The most steps that a second run takes as one, and its longest step times the couplings on one site. */
+  /** The most steps that a second run takes as one. */
   readonly by?: number;
-  readonly longest?: number;
+  reachOf?(order: number): Reach;
   /** The power, where it is below the order of the scheme. */
   orderOf?(problem: Evolving): number;
 }
@@ -113,12 +116,16 @@ interface Second {
 }
 
 /** Longer steps, unless those would not follow the drive: two runs that both miss a pulse agree. */
-function* secondCourse({ problem, outcome, report }: Solved<Evolving>, law: PowerLaw): Solving<Second> {
+function* secondCourse(
+  { problem, outcome, report }: Solved<Evolving>,
+  by: number,
+  { longest }: Reach,
+): Solving<Second> {
   const { course } = outcome as Evolution;
   const { scheme, legs } = course;
   const all = [...Array(legs.length + 1).keys()];
   if (course.isChosen) return { course: inPairs(course), places: all, ratio: 2 };
-  const { settings, places, ratio } = planOf(legs.flat(), couplingOf(problem), law.by, law.longest);
+  const { settings, places, ratio } = planOf(legs.flat(), couplingOf(problem), by, longest);
   const stretches = stretchesOf(settings, 1);
   const isShort = places.at(-1)! < legs.length;
   if (isShort) stretches.push(stretchOf(settings.time!, problem.settings.time!, settings.dt!));
@@ -150,9 +157,11 @@ function* secondRun(
   standsAlone: boolean,
 ): Solving<Second & { second?: Evolution; factor: number }> {
   const { problem, outcome, values, again } = solved;
-  const [stretches, own] = [(outcome as Evolution).course.legs.flat(), problem.settings.cutoff];
-  const by = law.by ?? (problem.drive.varying ? COARSENING : boldInTime(stretches, couplingOf(problem), problem));
-  const plan = yield* aside(secondCourse(solved, { ...law, by }), ESTIMATING, false);
+  const [{ legs, scheme }, own] = [(outcome as Evolution).course, problem.settings.cutoff];
+  const reach = law.reachOf?.(scheme.order) ?? USUAL_REACH;
+  const by =
+    law.by ?? (problem.drive.varying ? COARSENING : boldInTime(legs.flat(), couplingOf(problem), problem, reach));
+  const plan = yield* aside(secondCourse(solved, by, reach), ESTIMATING, false);
   const factor = richardson(plan.ratio, Math.min(plan.course.scheme.order, law.orderOf?.(problem) ?? Infinity));
   const cutoff = standsAlone && by > COARSENING ? Math.max(own, Math.min(own / factor ** 2, LOOSEST_CUTOFF)) : own;
   const second = (yield* again({ cutoff }, { course: plan.course })) as Evolution | undefined;
@@ -248,7 +257,7 @@ export function exactEvolutionBars({ problem, outcome, values }: Solved<Evolving
 const sweepOrder = ({ drive, settings }: Evolving): number =>
   widestSpan(typicalTerms(drive, settings)) > 2 ? 1 : Infinity;
 
-export const trotterBars = evolutionBars({});
+export const trotterBars = evolutionBars({ reachOf: trotterReach });
 export const tdvpBars = evolutionBars({ orderOf: sweepOrder });
 
 /** Each state that a bond of a uniform state gains leaves an error of first order. */
@@ -257,6 +266,6 @@ export const uniformTdvpBars = evolutionBars({ orderOf: () => 1 });
 /** A basis that is made for four moments of a long step misses some of what lies between them. */
 export const rungeKuttaBars = evolutionBars({
   by: 2,
-  longest: 1,
+  reachOf: () => ({ longest: 1, bold: 1 }),
   orderOf: (problem) => Math.min(3, sweepOrder(problem)),
 });

@@ -1,32 +1,41 @@
 // The comparison of two runs in time, of which the second measures at only some times of the first.
 import { weightName } from '../../language/sections/spectrum';
 import type { Correlation, QuantumSystem } from '../../model/system';
-import type { Stretch } from '../dynamics/clock';
+import { HIGHEST_FREQUENCY, type Stretch } from '../dynamics/clock';
 import type { TimeSettings } from '../dynamics/keys';
-import {
-  HIGHEST_FREQUENCY,
-  isTransformed,
-  pointsInLine,
-  spectralFunction,
-  type Transformed,
-} from '../dynamics/spectral';
+import { isTransformed, pointsInLine, spectralFunction, type Transformed } from '../dynamics/spectral';
 import type { Table, Tables, Value } from '../solver';
 import { type Bars, barsFor, distance, largestIn, smoothed, times, type Values } from './bars';
 
 /** The second run takes about this many steps as one. Fewer would cost more, and more would leave the power law. */
 export const COARSENING = 3;
 
-/**
- * A long run may take up to `most` steps as one, which keeps its errors cheap, if that leaves so many steps, each of at
- * most this phase.
- */
-const BOLD = { most: 8, steps: 5, phase: 1.25 };
+/** A long run may take up to `most` steps as one, which keeps its errors cheap, if that leaves so many steps. */
+const BOLD = { most: 8, steps: 5 };
+
+/** Steps times the couplings on one site. */
+export interface Reach {
+  /** Beyond this, errors no longer grow as a power of the step. */
+  readonly longest: number;
+  /** Up to this, more than `COARSENING` steps may be taken as one. */
+  readonly bold: number;
+}
+
+export const USUAL_REACH: Reach = { longest: 2, bold: 1.25 };
+
+/** A step of fourth order has six substeps. */
+export const trotterReach = (order: number): Reach => (order === 4 ? { longest: 4, bold: 4 } : USUAL_REACH);
 
 /** A spectrum must not be sampled less often than it is, or than its highest frequency needs. */
-export function boldInTime(stretches: readonly Stretch[], coupling: number, { correlations = [] }: InTime): number {
+export function boldInTime(
+  stretches: readonly Stretch[],
+  coupling: number,
+  { correlations = [] }: InTime,
+  { bold }: Reach,
+): number {
   if (stretches.length === 0) return COARSENING;
   const [{ steps, dt }] = stretches;
-  const most = Math.min(BOLD.most, (steps * stretches.length) / BOLD.steps, BOLD.phase / (dt * coupling));
+  const most = Math.min(BOLD.most, (steps * stretches.length) / BOLD.steps, bold / (dt * coupling));
   const by = Math.max(COARSENING, Math.floor(most));
   const sampled = Math.max(steps, Math.floor(Math.PI / (HIGHEST_FREQUENCY * coupling * dt)));
   return correlations.some(isTransformed) ? Math.max(COARSENING, Math.min(by, sampled)) : by;
@@ -56,11 +65,8 @@ export interface Plan {
   readonly places: readonly number[];
 }
 
-/** Beyond this step times the couplings on one site, errors no longer grow as a power of the step. */
-const LONGEST_PHASE = 2;
-
 /** How many steps of `dt` a second run may take as one, up to `by`. Below 2, it has to take shorter ones. */
-export const coarsening = (dt: number, coupling: number, by = COARSENING, longest = LONGEST_PHASE): number =>
+export const coarsening = (dt: number, coupling: number, by = COARSENING, longest = USUAL_REACH.longest): number =>
   Math.min(by, Math.floor(longest / (dt * coupling)));
 
 /** Whether the second run halves the steps: a few cost little, and long ones cannot be made longer. */

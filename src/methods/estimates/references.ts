@@ -12,7 +12,7 @@ import { Space } from '../../model/space';
 import { energyScales, type Measure, type QuantumSystem } from '../../model/system';
 import { levelSpace } from '../../model/total-spin';
 import type { GroundProblem } from '../coarse-graining/ground-declaration';
-import { type Stretch, stretchesOf } from '../dynamics/clock';
+import { type Stretch, stretchesOf, timesOf } from '../dynamics/clock';
 import { conservedPart } from '../dynamics/conserved';
 import { followingCourse, SECOND_ORDER } from '../dynamics/course';
 import { vectorSpace } from '../dynamics/declarations';
@@ -142,7 +142,7 @@ export function* evolutionReferences(
     return (space.dimension(MOST.krylov) + 100) * work <= share * MOST.krylov;
   };
   const [space, even] = [vectorSpace(problem), stretchesOf(settings, largest)];
-  if (!isCheap(space, even, even.length)) return {};
+  if (!isCheap(space, even, drive.varying ? even.length : timesOf(settings, largest).length)) return {};
   if (drive.varying) {
     // A pulse needs more steps, and may break a charge.
     const { legs } = yield* aside(followingCourse(problem, [SECOND_ORDER]), 'exact reference', false);
@@ -172,7 +172,7 @@ export function* thermalReferences(referring: Referring<Problem<ThermalProblem, 
   const widest = Math.cbrt(MOST.dense);
   if (system.sites.length > MOST.sites || largestBlock(problem, widest) > widest) return freeReferences(referring);
   const entries = correlations.reduce((sum, { operators }) => sum + operators.length, 0);
-  const times = stretchesOf(settings, energyScales(system).largest).length;
+  const times = timesOf(settings, energyScales(system).largest).length;
   const work = blocksOf(problem)
     .map((space) => space.dimension())
     .reduce((sum, size) => sum + size ** 2 * (size + termsIn(observables) + entries * (size + times)), 0);

@@ -27,6 +27,7 @@ import {
   type Plan,
   planOf,
   richardson,
+  trotterReach,
 } from './in-time';
 import { discardedIn, type Solved } from './rerun';
 
@@ -64,14 +65,20 @@ export function* purificationBars(
   isBold = true,
 ): Solving<Bars> {
   const { problem, outcome, values, again } = solved;
-  const { system, settings, beta, correlations } = problem;
+  const { system, settings, beta } = problem;
   const { steps, dt } = stretchOf(0, beta / 2, coolingStep(problem));
   const coupling = energyScales(system).largest;
-  const most = settings.order === '4' ? Math.min(BOLD_COOLING.most, Math.floor(steps / BOLD_COOLING.steps)) : 0;
-  const own = otherSteps(steps, coarsening(dt, coupling, Math.max(COARSENING, most)));
-  const stretches = stretchesOf(settings, coupling);
-  const by = isBold ? boldInTime(stretches, coupling, problem) : COARSENING;
-  const plan = correlations.length > 0 ? planOf(stretches, coupling, by) : undefined;
+  const [{ inTime }, isFourth, reach] = [
+    outcome as Purified,
+    settings.order === '4',
+    trotterReach(Number(settings.order)),
+  ];
+  const most = isFourth ? Math.min(BOLD_COOLING.most, Math.floor(steps / BOLD_COOLING.steps)) : 0;
+  const asOne = coarsening(dt, coupling, Math.max(COARSENING, most), reach.longest);
+  const own = isFourth && Math.min(steps, asOne) > 1 ? Math.ceil(steps / asOne) : otherSteps(steps, asOne);
+  const stretches = inTime?.course.legs.flat() ?? [];
+  const by = isBold ? boldInTime(stretches, coupling, problem, reach) : COARSENING;
+  const plan = inTime && planOf(stretches, coupling, by, reach.longest);
   const cooling = (outcome as Purified).coarser ?? { dtau: (dt * steps) / own || undefined, ratio: steps / own };
   const coarse = { ...plan?.settings, dtau: cooling.dtau };
   const second = yield* again(coarse);
@@ -89,7 +96,6 @@ export function* purificationBars(
     factor,
     Math.max(factor, later),
   );
-  const { inTime } = outcome as Purified;
   const cooled = steps * Math.sqrt(discardedIn(outcome));
   const isCapped = discardedIn(outcome) > settings.cutoff || inTime?.wasCapped === true;
   const looser = looserThan(settings, isCapped, cooled + (inTime ? likelyAmplitude(inTime.lost.at(-1)!) : 0));

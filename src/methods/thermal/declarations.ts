@@ -7,6 +7,7 @@ import { roundedDown } from '../dynamics/clock';
 import {
   badTimes,
   ORDER,
+  SPARING_EVERY,
   TIME_KEYS,
   type TimeSettings,
   tooWideForGates,
@@ -29,18 +30,20 @@ export const THERMAL_TIME_KEYS = {
 const PURIFICATION_KEYS = {
   dtau: key(
     real({ above: 0 }),
-    'The step of imaginary time. By default a round number below 0.3 over the couplings on one site.',
+    'The step of imaginary time. By default a round number below 0.75 over the couplings on one site.',
   ),
   order: key(ORDER, 'The order of the Trotter splitting.', '4'),
   ...TRUNCATION_KEYS,
   cutoff: key(real({ min: 0, below: 1 }), TRUNCATION_KEYS.cutoff.help, '1e-14'),
   ...THERMAL_TIME_KEYS,
+  dt: key(TIME_KEYS.dt, `${TIME_KEYS.dt.help} At order 4 it is up to 0.75 over them.`),
+  every: SPARING_EVERY,
 };
 
 export type PurificationSettings = Settings<typeof PURIFICATION_KEYS>;
 
 /** The default step times the couplings on one site. At fourth order, energies are then right to about 1e-6. */
-const DEFAULT_STEP = 0.3;
+export const DEFAULT_STEP = 0.75;
 
 export const coolingStep = ({ system, settings }: Problem<ThermalProblem, PurificationSettings>): number =>
   settings.dtau ?? roundedDown(DEFAULT_STEP / energyScales(system).largest);
@@ -98,7 +101,7 @@ const THERMAL_EXACT: MethodDeclaration<typeof THERMAL_TIME_KEYS, ThermalProblem>
   help: 'A small system at a temperature, from all its levels.',
   papers: [],
   subject: THERMAL,
-  keys: THERMAL_TIME_KEYS,
+  keys: { ...THERMAL_TIME_KEYS, every: SPARING_EVERY },
   boundaries: ['open', 'periodic'],
   values: THERMAL_VALUES,
   applies: hasTemperature,

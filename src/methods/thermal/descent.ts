@@ -18,7 +18,7 @@ import { KEEP_ALL, type Truncation } from '../../tensor/truncate';
 import { type Stretch, stretchesOf } from '../dynamics/clock';
 import { asMultiplet, hasCoupledGates } from '../dynamics/multiplet';
 import { Trotter } from '../dynamics/trotter';
-import { coarsening } from '../estimates/in-time';
+import { COARSENING, coarsening, trotterReach } from '../estimates/in-time';
 import type { Context } from '../solver';
 import { coolingStep, type PurificationSettings } from './declarations';
 
@@ -27,7 +27,7 @@ export type PurificationProblem = Problem<ThermalProblem, PurificationSettings>;
 /** Outside a scan, the energy is told this often on the way down. */
 const REPORTS = 10;
 
-/** The steps from one state of the grid to the next. Each stop costs a layer of gates, and order 4 has ten in a step. */
+/** The steps from one state of the grid to the next. Each stop costs a layer of gates, and order 4 has twelve in a step. */
 export const STEPS_IN_BLOCK: Record<string, number> = { 1: 5, 2: 5, 4: 1 };
 
 /** A second run tells the error only if its steps are at least this much longer. */
@@ -94,7 +94,8 @@ export function coolingPlan(
 /** For the errors in a scan: a longer step that every point can share, and how much longer it makes this one's. */
 export function sharedCoarser(problem: PurificationProblem): { dtau: number; ratio: number } | undefined {
   const [dt, order] = [coolingStep(problem), Number(problem.settings.order)];
-  const dtau = dt * Math.max(1, coarsening(dt, energyScales(problem.system).largest));
+  const dtau =
+    dt * Math.max(1, coarsening(dt, energyScales(problem.system).largest, COARSENING, trotterReach(order).longest));
   const errorWith = (step: number): number =>
     coolingPlan(problem, step, true).stretches.reduce((sum, own) => sum + own.steps * own.dt ** (order + 1), 0);
   const ratio = (errorWith(dtau) / errorWith(dt)) ** (1 / order);

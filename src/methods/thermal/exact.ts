@@ -10,7 +10,7 @@ import { energyScales, withoutOffset } from '../../model/system';
 import { sparseOperator } from '../../networks/vectors/sparse-operator';
 import { SectorBasis } from '../../networks/vectors/state-vector';
 import { withinSector } from '../../networks/vectors/to-vector';
-import { stretchesOf } from '../dynamics/clock';
+import { timesOf } from '../dynamics/clock';
 import type { TimeSettings } from '../dynamics/keys';
 import { History } from '../dynamics/timeline';
 import type { Outcome, Solving } from '../solver';
@@ -75,7 +75,7 @@ export function* thermalExact(problem: Problem<ThermalProblem, TimeSettings>): S
     quantity: 'energy',
     diagram: { shape: 'vector', sites: system.sites.length },
   };
-  const times = [0, ...stretchesOf(settings, largest).map(({ to }) => to)];
+  const times = [0, ...timesOf(settings, largest)];
   const spaces = blocksOf(problem);
   const blocks: BlockSums[] = [];
   for (const [k, space] of spaces.entries()) {

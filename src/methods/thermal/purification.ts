@@ -11,19 +11,18 @@ import { twoSiteVariance } from '../../networks/measures/two-site-variance';
 import { fullVariance } from '../../networks/measures/variance';
 import { KEEP_ALL } from '../../tensor/truncate';
 import { truncation } from '../convergence/diagnostics';
-import { stretchesOf } from '../dynamics/clock';
 import { CoEvolvedStates } from '../dynamics/co-evolved';
-import { evenCourse } from '../dynamics/course';
+import { equalSteps } from '../dynamics/course';
 import { chainDiagram } from '../dynamics/finite';
 import { Losses } from '../dynamics/losses';
 import { trotterIntegrator, trotterSchemes } from '../dynamics/tebd';
 import { bondViews, evolve, type Evolved, History, type Snapshot } from '../dynamics/timeline';
 import { Trotter } from '../dynamics/trotter';
-import { beganUncoupled, keptChain, resumable, whole } from '../loop';
+import { beganUncoupled, BY_DEFAULT, keptChain, resumable, whole } from '../loop';
 import { sampling } from '../probes';
 import type { Context, Outcome, Solving } from '../solver';
 import { measuredIn, single } from '../values';
-import { coolingStep } from './declarations';
+import { coolingStep, DEFAULT_STEP } from './declarations';
 import {
   type Cooled,
   coolingPlan,
@@ -69,7 +68,7 @@ function* correlate(
     values: {},
     correlations: states.correlate(states.main.state()),
   });
-  const coupling = energyScales(system).largest;
+  const [coupling, [scheme]] = [energyScales(system).largest, trotterSchemes({ ...settings, gates: 'even-odd' })];
   return yield* evolve(
     {
       space,
@@ -81,7 +80,7 @@ function* correlate(
       kept: states.kept,
       basis: states.basis,
     },
-    evenCourse(stretchesOf(settings, coupling), trotterSchemes(settings)[0]),
+    equalSteps(settings, coupling, [settings.order === '4' ? { ...scheme, evenPhase: DEFAULT_STEP } : scheme]),
     new History(system, correlations),
   );
 }
@@ -110,7 +109,7 @@ export function* purification(problem: PurificationProblem, context: Context): S
   }
   const loop = yield* resumable(
     'purification',
-    isInScan ? 'cooling in a scan' : 'cooling',
+    (isInScan ? 'cooling in a scan' : 'cooling') + (settings.dtau === undefined ? BY_DEFAULT : ''),
     { state: keptChain(chain), losses: losses.kept, place: whole(at) },
     { given: [space] },
   );

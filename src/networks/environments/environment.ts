@@ -18,7 +18,7 @@ import { Fusion } from '../../tensor/layout';
 import { Leg } from '../../tensor/leg';
 import { NEUTRAL } from '../../tensor/symmetry';
 import type { Tensor } from '../../tensor/tensor';
-import type { AdjointChannels } from '../mpo/adjoint-channels';
+import { type AdjointChannels, adjointChannelsOf } from '../mpo/adjoint-channels';
 import { DONE, type Mpo, type Recoupling, START } from '../mpo/mpo';
 import { siteTable } from '../mpo/site-table';
 import { type Mps, promoted, type Side } from '../mps/mps';
@@ -188,5 +188,5 @@ export function closedValue(environment: Environment): number {
 
 /** Of a Hermitian MPO. */
 export function expectation(mpo: Mpo, state: Mps): number {
-  return new BlockBuilder(mpo, state.space).expectationIn(promoted(state, mpo.complex).tensors);
+  return new BlockBuilder(mpo, state.space, adjointChannelsOf(mpo)).expectationIn(promoted(state, mpo.complex).tensors);
 }

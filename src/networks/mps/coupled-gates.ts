@@ -1,6 +1,9 @@
 // An invariant gate on coupled spins. It keeps the spins at its outer bonds, and mixes the steps between them: a face
 // weight of an interaction-round-a-face model. Spins are doubled.
-import { widthOf } from '../../linalg/matrix';
+import { doubles } from '../../linalg/arena';
+import { kernels } from '../../linalg/backend';
+import { interleaved, widthOf } from '../../linalg/matrix';
+import { type Operand, operand, Program } from '../../linalg/program';
 import { combinations } from '../../model/lattice';
 import { multipletsOf } from '../../model/multiplets';
 import type { Space } from '../../model/space';
@@ -43,7 +46,7 @@ function componentsOf(space: Space, first: number, rows: Fusion, steps: readonly
 
 const couplings = new WeakMap<Fusion, Map<string, Component[][]>>();
 
-/** Between the paths of one fused sector, row by row, with a real and an imaginary part for each. */
+/** Between the paths of one fused sector, row by row, and complex if the gate is. */
 function faceOf(gate: Tensor, space: Space, first: number, sector: number, left: number): Float64Array {
   const { rows, byRow } = gate.layout;
   const known = once(couplings, rows, () => new Map());
@@ -54,7 +57,8 @@ function faceOf(gate: Tensor, space: Space, first: number, sector: number, left:
       statesOf(rows)[sector].map((steps) => componentsOf(space, first, rows, steps, left)),
     );
   const states = known.get(key)!;
-  const [face, width, { data }] = [new Float64Array(2 * states.length ** 2), widthOf(gate.complex), gate];
+  const [width, { data }] = [widthOf(gate.complex), gate];
+  const face = new Float64Array(width * states.length ** 2);
   let entry = 0;
   for (const bra of states) {
     for (const ket of states) {
@@ -66,7 +70,7 @@ function faceOf(gate: Tensor, space: Space, first: number, sector: number, left:
             face[entry + part] += bra[i][2] * ket[k][2] * data[width * (row + ket[k][1]) + part];
         }
       }
-      entry += 2;
+      entry += width;
     }
   }
   return face;
@@ -81,27 +85,32 @@ export function underCoupledGate(gate: Tensor, given: Tensor, space: Space, firs
   const { cols, byCol } = block.layout;
   const [rights, lefts] = cols.legs;
   const known = once(faces, gate, () => new Map());
-  const result = block.scaled(0);
-  const [source, target, width] = [block.data, result.data, widthOf(block.complex)];
+  const [result, program, used] = [
+    block.withData(doubles(block.data.length)),
+    new Program(),
+    new Map<Float64Array, number>(),
+  ];
+  let size = 0;
   cols.sectors.forEach((sector, combination) => {
     const own = byCol[sector];
     if (!own) return;
     const [right, left] = [Math.floor(combination / lefts.dims.length), combination % lefts.dims.length];
     const spin = space.spinOf(lefts.charges[left]);
-    const bySector = once(known, spin, () => []);
-    const face = (bySector[own.row] ??= faceOf(gate, space, first, own.row, spin));
-    const [start, stride] = [width * (own.offset + cols.offsets[combination]), width * own.cols];
-    const length = width * rights.dims[right] * lefts.dims[left];
-    for (let k = 0; k < own.rows ** 2; k++) {
-      const [re, im] = [face[2 * k], face[2 * k + 1]];
-      const [to, from] = [start + stride * Math.floor(k / own.rows), start + stride * (k % own.rows)];
-      if (im !== 0) {
-        for (let at = 0; at < length; at += 2) {
-          target[to + at] += re * source[from + at] - im * source[from + at + 1];
-          target[to + at + 1] += re * source[from + at + 1] + im * source[from + at];
-        }
-      } else if (re !== 0) for (let at = 0; at < length; at++) target[to + at] += re * source[from + at];
-    }
+    const face = (once(known, spin, () => [])[own.row] ??= faceOf(gate, space, first, own.row, spin));
+    const at = once(used, face, () => (size += own.rows ** 2) - own.rows ** 2);
+    const strip = (buffer: number): Operand => operand(buffer, own.offset + cols.offsets[combination], own.cols);
+    program.startTask();
+    program.multiply(
+      own.rows,
+      rights.dims[right] * lefts.dims[left],
+      own.rows,
+      operand(0, at, own.rows),
+      strip(1),
+      strip(2),
+    );
   });
+  const [width, all] = [widthOf(block.complex), doubles(size * widthOf(block.complex))];
+  for (const [face, at] of used) all.set(gate.complex === block.complex ? face : interleaved(face), at * width);
+  kernels().execute(program, [all, block.data, result.data], block.complex);
   return result.as(Object.fromEntries(names.map((name, k) => [name, `out${k}`])));
 }

@@ -5,9 +5,13 @@ import type { LocalOperator } from '../../model/local-operator';
 import type { OperatorSum } from '../../model/operator-sum';
 import type { Site } from '../../model/sites';
 import { Space } from '../../model/space';
+import { contractAcrossSectors } from '../../tensor/across-sectors';
+import { arrange } from '../../tensor/arrange';
+import { once } from '../../tensor/cache';
 import { contract } from '../../tensor/contract';
 import { Leg } from '../../tensor/leg';
 import { qr } from '../../tensor/split';
+import { NEUTRAL } from '../../tensor/symmetry';
 import { Tensor } from '../../tensor/tensor';
 import { type Mpo, mpoTensors } from '../mpo/mpo';
 import { canonical, type Mps } from './mps';
@@ -52,22 +56,34 @@ export type Holding = Layout | 'probabilities';
 export class LinearMeans {
   /** The logarithm of the modulus of that sum or trace. */
   readonly logTotal: number = 0;
+  private readonly plain: Space;
+  /** With the rows (site, left). */
   private readonly tensors: readonly Tensor[];
+  /** In the split layout, the tensor of each site's bra, without charges. Its bonds end in 2. */
+  private readonly bras: readonly Tensor[] = [];
   private readonly scales: number[] = [];
   /** The sums over all that lies before each site, and over it and all after. */
   private readonly before: Tensor[];
   private readonly after: Tensor[] = [];
-  private readonly pieces = new Map<LocalOperator, Tensor[][]>();
+  /** A sum so far with the next tensor, which all operators on that site share. */
+  private readonly halves = new WeakMap<Tensor, Tensor>();
 
   /** `sites` are the physical ones. */
   constructor(
-    state: Mps,
+    private readonly state: Mps,
     private readonly sites: readonly Site[],
     private readonly holding: Holding,
   ) {
-    this.tensors = reinterpreted(state, new Space(state.space.sites, [])).tensors;
-    const [edge, last] = [this.tensors[0].leg('left'), this.tensors[sites.length - 1].leg('right')];
     const isSplit = holding === 'split';
+    this.plain = new Space(state.space.sites, []);
+    this.tensors = state.tensors.slice(0, sites.length).map((tensor) => arrange(tensor, ['site', 'left']));
+    if (isSplit) {
+      const bras = reinterpreted(state, this.plain).tensors.slice(sites.length).reverse();
+      this.bras = bras.map((tensor) => tensor.as({ site: 'bra', right: 'left2', left: 'right2' }));
+    }
+    const [edge, last] = [1, this.tensors.at(-1)!.leg('right').dim].map((dim) =>
+      Leg.of(this.plain.symmetry, [NEUTRAL], [dim]),
+    );
     const unit = (name: string): Tensor => Tensor.zeros({}, { [name]: edge }).withData(Float64Array.of(1));
     this.before = [isSplit ? contract(unit('left'), unit('left2')) : unit('left')];
     sites.forEach(({ identity }, i) => {
@@ -79,7 +95,8 @@ export class LinearMeans {
     this.after[sites.length] = isSplit ? Tensor.identity('left', 'left2', last.dual) : unit('left');
     for (let i = sites.length - 1; i >= 0; i--) {
       const ahead = this.after[i + 1].as(isSplit ? { left: 'right', left2: 'right2' } : { left: 'right' });
-      this.after[i] = contract(ahead, ...this.piecesOf(i, sites[i].identity)).scaled(this.scales[i]);
+      const half = contractAcrossSectors(ahead, state.tensors[i], 'site', 'right');
+      this.after[i] = contract(half, ...this.closers(i, sites[i].identity)).scaled(this.scales[i]);
     }
     const { re, im } = contract(this.before[0], this.after[0]).get();
     this.logTotal += Math.log(Math.hypot(re, im));
@@ -111,24 +128,19 @@ export class LinearMeans {
   }
 
   private onward(carried: Tensor, site: number, operator: LocalOperator, scale: number): Tensor {
-    const next = contract(carried, ...this.piecesOf(site, operator)).scaled(scale);
+    const half = once(this.halves, carried, () => contractAcrossSectors(carried, this.tensors[site], 'site', 'left'));
+    const next = contract(half, ...this.closers(site, operator)).scaled(scale);
     return next.as(this.holding === 'split' ? { right: 'left', right2: 'left2' } : { right: 'left' });
   }
 
-  /** One site with an operator on it, summed over its states. In the split layout the bra's bonds end in 2. */
-  private piecesOf(site: number, operator: LocalOperator): Tensor[] {
-    const known = this.pieces.get(operator) ?? [];
-    this.pieces.set(operator, known);
-    if (known[site]) return known[site];
-    const { holding, tensors } = this;
-    const leg = tensors[site].leg('site');
+  /** What sums over the states of a site, with an operator on it. */
+  private closers(site: number, operator: LocalOperator): Tensor[] {
+    const [{ holding }, { leg }, { order }] = [this, this.plain.at[site], this.state.space.at[site]];
     const weights = Tensor.zeros({ site: leg }, holding === 'split' ? { bra: leg } : {}, operator.isComplex);
     for (const { to, from, value } of operator.entries) {
-      const states = { site: holding === 'interleaved' ? from * operator.dim + to : from, bra: to };
+      const states = { site: order[holding === 'interleaved' ? from * operator.dim + to : from], bra: to };
       weights.set(states, plus(weights.get(states), value));
     }
-    const ket = contract(tensors[site], weights);
-    const bra = (): Tensor => tensors.at(-1 - site)!.as({ site: 'bra', right: 'left2', left: 'right2' });
-    return (known[site] = holding === 'split' ? [ket, bra()] : [ket]);
+    return holding === 'split' ? [weights, this.bras[site]] : [weights];
   }
 }

@@ -6,17 +6,23 @@ import type { Space } from '../../model/space';
 import { arrange } from '../../tensor/arrange';
 import { contract } from '../../tensor/contract';
 import { gram } from '../../tensor/entries';
-import { diagonalOn, polar, weighted } from '../../tensor/operations';
-import { type Cut, DENSITY_RESOLUTION, leadingRows, leadingStates, qr } from '../../tensor/split';
+import { diagonalOn, polar, scaledAlong, weighted } from '../../tensor/operations';
+import { type Cut, DENSITY_RESOLUTION, leadingRows, leadingStates, lq } from '../../tensor/split';
 import { Tensor } from '../../tensor/tensor';
-import { sortedValues, type Spectrum, type Truncation, withDualCharges } from '../../tensor/truncate';
+import { diagonalOf, sortedValues, type Spectrum, type Truncation, withDualCharges } from '../../tensor/truncate';
 import { expectationValues } from '../measures/measure';
 import { underCoupledGate } from './coupled-gates';
-import { canonical, type Mps } from './mps';
+import type { Mps } from './mps';
 import { fixedPoint } from './transfer-matrix';
 
 /** Drops only what a density matrix cannot tell from zero. */
 export const ROUNDING_ONLY: Truncation = { chi: Infinity, cutoff: DENSITY_RESOLUTION };
+
+/** With this `slack`, a gate drops about 3% more weight than it must, which is worth less than one state. */
+const GATE_SLACK = 0.2;
+
+/** Stands for a Schmidt value of 0. */
+const TINY = 1e-60;
 
 /** Told of each truncation. The cut is between that site and the next. */
 export type LossLog = (cut: number, discardedWeight: number) => void;
@@ -27,9 +33,36 @@ const lengthOf = (spectrum: Spectrum): number =>
 const scaledSpectrum = (spectrum: Spectrum, factor: number): Spectrum =>
   spectrum.map(({ charge, values }) => ({ charge, values: values.map((value) => value * factor) }));
 
+/** In place: takes a matrix with the legs (left, bond) from the right end to the left, and leaves right isometries behind. */
+function sweepLeft(tensors: Tensor[], start: Tensor): { carry: Tensor; logNorm: number } {
+  let [carry, logNorm] = [start, 0];
+  for (let site = tensors.length - 1; site >= 0; site--) {
+    inArena(() => {
+      const whole = contract(tensors[site], carry.as({ left: 'right' })).as({ bond: 'right' });
+      const { isometry, rest } = lq(whole, ['left']);
+      logNorm += Math.log(rest.norm());
+      [tensors[site], carry] = lasting(() => [stored(isometry.as({ bond: 'left' })), rest.normalised()]);
+    });
+  }
+  return { carry, logNorm };
+}
+
+/** A copy, as the environments of the right side read it. */
+function stored(tensor: Tensor): Tensor {
+  const arranged = arrange(tensor, ['site', 'right']);
+  return arranged === tensor ? tensor.copy() : arranged;
+}
+
+/** In place, on a finite chain. Returns the logarithm of the norm that it had. */
+function rightCanonicalise(tensors: Tensor[]): number {
+  const { carry, logNorm } = sweepLeft(tensors, Tensor.identity('left', 'bond', tensors.at(-1)!.leg('right').dual));
+  tensors[0] = contract(carry, tensors[0].as({ left: 'bond' }));
+  return logNorm;
+}
+
 /**
  * A finite chain, or the cell of an infinite one, in Vidal's canonical form. It is held as right isometries B = ΓΛ
- * and the Schmidt values Λ, so that no step divides by one (Hastings, "Light-cone matrix product").
+ * and the Schmidt values Λ, so that no step amplifies rounding (Hastings, "Light-cone matrix product").
  *
  *     Λ[i] ── B[i] ── B[i+1] ──
  *              │        │
@@ -61,7 +94,9 @@ export class VidalMps {
 
   /** Of a finite chain. Truncations leave the tensors slightly short of isometries, which this mends. */
   get state(): Mps {
-    return canonical(this.space, this.tensors);
+    const tensors = [...this.tensors];
+    rightCanonicalise(tensors);
+    return { space: this.space, tensors };
   }
 
   /** The squared Schmidt values before the first site, as a matrix. */
@@ -87,28 +122,30 @@ export class VidalMps {
     inArena(() => this.passThrough(first, gate, limit, log));
   }
 
+  /** Nothing mixes the states of the leg `left`, so its Schmidt values can be put on and taken off without losing a digit. */
   private passThrough(first: number, gate: Tensor, limit: Truncation, log: LossLog): void {
     const { tensors } = this;
     const width = gate.rowNames.length;
-    let block = repeating(tensors, first).as({ site: 'in0' });
+    const weights = diagonalOf(repeating(this.schmidt, first)).map((value) => Math.max(value, TINY));
+    let block = scaledAlong(repeating(tensors, first), 'left', weights).as({ site: 'in0' });
     for (let k = 1; k < width; k++) {
       const next = repeating(tensors, first + k).as({ left: 'bond', site: `in${k}` });
       // With `left` last throughout, the copies below move whole rows.
       block = contract(next, block.as({ right: 'bond' }));
     }
     block = this.space.hasSpin ? underCoupledGate(gate, block, this.space, first) : contract(gate, block);
+    let length = 1;
     for (let k = width - 1; k > 0; k--) {
       const site = (first + k) % tensors.length;
       const whole = arrange(block, [`out${k}`, 'right'], [...gate.rowNames.slice(0, k), 'left']);
-      const kept = leadingRows(weighted(whole, repeating(this.schmidt, first)), limit);
-      const length = this.record(site, kept, log);
+      const kept = leadingRows(whole, { ...limit, slack: GATE_SLACK });
+      length = this.record(site, kept, log);
       tensors[site] = lasting(() => kept.isometry.copy()).as({ [`out${k}`]: 'site', bond: 'left' });
-      block = contract(kept.isometry.conj(), whole)
-        .as({ bond: 'right' })
-        .scaled(1 / length);
-      this.logNorm += Math.log(length);
+      block = contract(kept.isometry.conj(), whole).as({ bond: 'right' });
     }
-    tensors[first % tensors.length] = lasting(() => block.copy()).as({ out0: 'site' });
+    this.logNorm += Math.log(length);
+    const inverses = weights.map((value) => 1 / (value * length));
+    tensors[first % tensors.length] = lasting(() => scaledAlong(block, 'left', inverses)).as({ out0: 'site' });
   }
 
   /** Restores the form after the tensors have been changed in any way, and truncates each bond in it. */
@@ -116,15 +153,17 @@ export class VidalMps {
     const { tensors, space } = this;
     if (space.infinite) this.fixEdge(limit, log, weights);
     else {
-      const centre = this.sweepLeft(Tensor.identity('left', 'bond', tensors.at(-1)!.leg('right').dual));
-      tensors[0] = contract(centre, tensors[0].as({ left: 'bond' }));
+      this.logNorm += rightCanonicalise(tensors);
       this.schmidt[0] = [{ charge: tensors[0].leg('left').charges[0], values: Float64Array.of(1) }];
     }
     for (let site = 1; site < tensors.length; site++) {
-      const before = arrange(tensors[site - 1], ['right'], ['site', 'left']);
-      const kept = leadingRows(weighted(before, this.schmidt[site - 1]), limit);
-      this.record(site, kept, log);
-      this.rotate(site, kept.isometry);
+      inArena(() => {
+        const before = arrange(tensors[site - 1], ['right'], ['site', 'left']);
+        const kept = leadingRows(weighted(before, this.schmidt[site - 1]), limit);
+        this.record(site, kept, log);
+        tensors[site - 1] = before;
+        this.rotate(site, kept.isometry);
+      });
     }
   }
 
@@ -140,22 +179,9 @@ export class VidalMps {
   private rotate(site: number, isometry: Tensor): void {
     const { tensors } = this;
     const before = (site || tensors.length) - 1;
-    tensors[before] = contract(tensors[before], isometry.conj()).as({ bond: 'right' });
-    tensors[site] = contract(isometry.as({ right: 'left' }), tensors[site]).as({ bond: 'left' });
-  }
-
-  /** Takes a matrix with the legs (left, bond) from the right end to the left, and leaves right isometries behind. */
-  private sweepLeft(start: Tensor): Tensor {
-    const { tensors } = this;
-    let carry = start;
-    for (let site = tensors.length - 1; site >= 0; site--) {
-      const whole = contract(tensors[site], carry.as({ left: 'right' })).as({ bond: 'right' });
-      const { isometry, rest } = qr(whole, ['site', 'right']);
-      tensors[site] = isometry.as({ bond: 'left' });
-      this.logNorm += Math.log(rest.norm());
-      carry = rest.normalised();
-    }
-    return carry;
+    const [bra, ket] = [isometry.conj(), isometry.as({ right: 'left' })];
+    tensors[before] = lasting(() => contract(bra, tensors[before])).as({ bond: 'right' });
+    tensors[site] = lasting(() => contract(tensors[site], ket)).as({ bond: 'left' });
   }
 
   /**
@@ -168,7 +194,8 @@ export class VidalMps {
     const fromRight = fixedPoint('right', tensors, identity);
     const right = leadingStates(fromRight.found, ROUNDING_ONLY);
     const root = weighted(right.isometry, right.spectrum).as({ ket: 'left' });
-    const returned = this.sweepLeft(root);
+    const { carry: returned, logNorm } = sweepLeft(tensors, root);
+    this.logNorm += logNorm;
     const unitary = polar(contract(root.conj().as({ bond: 'edge' }), returned), ['edge']);
     tensors[0] = contract(unitary.as({ bond: 'left' }), tensors[0]).as({ edge: 'left' });
 

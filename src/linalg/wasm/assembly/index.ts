@@ -2,6 +2,7 @@
  * What the module exports; `../exports.ts` has the same list for the host. Matrices cross row by row without gaps.
  * These functions leave their scratch memory allocated, since the host resets it before each call.
  */
+export { gramFactor } from './cholesky';
 export { eig } from './eig';
 export { eigh } from './eigh';
 export { qr } from './qr';
