@@ -5,6 +5,7 @@ import type { Problem } from '../../language/method';
 import { COOLING_AXIS, coolingName } from '../../language/thermal-chain';
 import { energyScales } from '../../model/system';
 import { stretchesOf, stretchOf } from '../dynamics/clock';
+import { SUBSTEPS } from '../dynamics/splitting';
 import { type ChainProblem, coolingSteps, SLICES_IN_STEP } from '../thermal/tmrg/declaration';
 import type { ProcessProblem } from '../non-hermitian/stochastic-tmrg/declarations';
 import type { Decayed } from '../non-hermitian/stochastic-tmrg/tmrg';
@@ -59,6 +60,9 @@ const CHI_REACH = 0.7;
  */
 const BOLD_COOLING = { most: 8, steps: 3 };
 
+/** Two coolings may agree by chance, so steps of fourth order leave at least this times their phase⁴ in a value. */
+const LEAST_BY_STEPS = 4e-7;
+
 /** A second run has longer steps, and if truncation matters, a third has those and drops more. */
 export function* purificationBars(
   solved: Solved<Problem<ThermalProblem, PurificationSettings>>,
@@ -96,7 +100,8 @@ export function* purificationBars(
     factor,
     Math.max(factor, later),
   );
-  const cooled = steps * Math.sqrt(discardedIn(outcome));
+  // The substeps of one step drop different directions.
+  const cooled = steps * Math.sqrt(SUBSTEPS[settings.order].length * discardedIn(outcome));
   const isCapped = discardedIn(outcome) > settings.cutoff || inTime?.wasCapped === true;
   const looser = looserThan(settings, isCapped, cooled + (inTime ? likelyAmplitude(inTime.lost.at(-1)!) : 0));
   const third = looser && (yield* again({ ...coarse, ...looser }));
@@ -105,8 +110,9 @@ export function* purificationBars(
   // Cooling amplifies what was dropped, so here the energy too changes with the amplitude.
   const seen = (whole: number): number => (third ? Math.min(whole, NOTABLE_AMPLITUDE) : whole);
   const amplitude = seen(cooled);
+  const byChance = isFourth ? LEAST_BY_STEPS * (dt * coupling) ** 4 * Math.min(1, beta * coupling) : 0;
   const floor = barsFor(values, (name) =>
-    fromLoss(problem, name)({ amplitude, weight: VISIBLE_IN_ENERGY * amplitude }),
+    fromLoss(problem, name)({ amplitude, weight: VISIBLE_IN_ENERGY * amplitude + byChance }),
   );
   const unseen = inTime?.lost.map((lost) => ({
     ...lost,
