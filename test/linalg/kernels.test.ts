@@ -350,6 +350,26 @@ onEachBackend('LQ', (get) => {
   });
 });
 
+onEachBackend('the Cholesky factor of a Gram matrix', (get) => {
+  inBothFields('gives a a† back, with about as many rows as a has rank', (isComplex, random) => {
+    const decaying = listOf(70, (i) => 2 ** -i);
+    const matrices = [
+      withSingularValues(random, 70, 90, isComplex, decaying),
+      randomMatrix(random, 80, 7, isComplex),
+      randomMatrix(random, 5, 9, isComplex),
+      randomMatrix(random, 1, 1, isComplex),
+      ...Object.values(PATTERNS).map((pattern) => build(60, 66, isComplex, pattern)),
+    ];
+    const factors = get().gramFactors(matrices);
+    factors.forEach((c, k) => {
+      const { data } = product(matrices[k], adjoint(matrices[k]));
+      if (c.rows === 0) assert.equal(largest(data), 0);
+      else assertClose(product(adjoint(c), c).data, data, ROUNDING * largest(data), `matrix ${k}`);
+    });
+    assert.ok(factors[0].rows < 45 && factors[1].rows < 25);
+  });
+});
+
 function checkSvd(kernels: Kernels, a: Matrix, name: string, expected?: readonly number[]): void {
   const rank = Math.min(a.rows, a.cols);
   const alone = unchanged(a, () => kernels.singularValues(a));

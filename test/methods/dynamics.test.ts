@@ -169,6 +169,46 @@ measure: {sz: Sz(0)}`);
   });
 });
 
+describe('a run that gives no dt', () => {
+  // From the Néel state of the XX chain, each site's Sz is the sum of what free fermions bring to it.
+  const [size, site] = [12, 5];
+  const wave = (k: number, x: number) =>
+    Math.sqrt(2 / (size + 1)) * Math.sin((Math.PI * (k + 1) * (x + 1)) / (size + 1));
+  const part = (f: (phase: number) => number, x: number, t: number) =>
+    range(size).reduce(
+      (sum, k) => sum + wave(k, site) * wave(k, x) * f(t * Math.cos((Math.PI * (k + 1)) / (size + 1))),
+      0,
+    );
+  const exactAt = (t: number) =>
+    range(size).reduce(
+      (sum, x) => sum + (x % 2 ? -0.5 : 0.5) * (part(Math.cos, x, t) ** 2 + part(Math.sin, x, t) ** 2),
+      0,
+    );
+  const run = (method: string) =>
+    solve(`lattice: {kind: chain, size: ${size}}
+model: {kind: xxz, Jz: 0}
+state: neel
+method: {kind: ${method}}
+measure: {sz: Sz(${site})}`);
+
+  for (const [method, times, within] of [
+    ['tebd, time: 2', 41, 1e-4],
+    ['tebd, time: 10', 101, 1e-4],
+    ['tebd, time: 60', 241, 1e-3],
+    ['tebd, time: 10, every: 2.5', 5, 1e-5],
+    ['tdvp, time: 10', 101, 1e-5],
+    ['exact, time: 10', 101, 1e-9],
+  ] as const)
+    it(`measures ${times} times, and lies within its errors: ${method}`, () => {
+      const { axes, values, errors } = run(method);
+      assert.equal(axes.time.length, times);
+      assertClose(values.sz, axes.time.map(exactAt), within);
+      axes.time.forEach((t, k) =>
+        assertClose((values.sz as number[])[k], exactAt(t), 3 * (errors.sz as number[])[k] + 1e-12),
+      );
+    });
+});
+
 describe('a step that is long beside the couplings', () => {
   const quench = (method: string) =>
     solve(`lattice: {kind: chain, size: 8}

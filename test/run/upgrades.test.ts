@@ -124,6 +124,25 @@ describe('work that began on U(1) charges, where a new run takes SU(2) unasked',
     });
 });
 
+describe('work that began with shorter default steps', () => {
+  const { path } = useFolder();
+  const files = unzipSync(readFileSync(join(SAMPLES, 'before-long-steps.zip')));
+  const cases = {
+    tebd: ['sz', 'method={kind: exact, time: 10, every: 0.05}'],
+    purification: ['energy', 'method=exact'],
+  };
+
+  for (const [name, [value, exact]] of Object.entries(cases))
+    it(`goes on with those: ${name}`, async () => {
+      Object.entries(files).forEach(([own, bytes]) => replaceFile(path(own), [bytes]));
+      const { status, reused, values, errors } = await commandIn(path).resultOf(`resume ${name}.tn`);
+      assert.deepEqual([status, reused!.resumed], ['finished', 1]);
+      const error = Math.max(...([errors[value]].flat() as number[]));
+      assert.ok(error < 1e-3);
+      assertClose(values[value], solve(readFileSync(path(`${name}.tn`), 'utf8'), [exact]).values[value], 3 * error);
+    });
+});
+
 describe('the newest stored work', () => {
   const { path } = useFolder();
 

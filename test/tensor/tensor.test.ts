@@ -4,10 +4,10 @@ import { conjugate, plus, scaled, times, ZERO } from '../../src/linalg/complex';
 import { Random } from '../../src/linalg/random';
 import { combinations } from '../../src/model/lattice';
 import { arrange } from '../../src/tensor/arrange';
-import { contract, inner } from '../../src/tensor/contract';
+import { contract, inner, projectedOut } from '../../src/tensor/contract';
 import { Leg } from '../../src/tensor/leg';
 import { scaledAlong } from '../../src/tensor/operations';
-import { leadingStates, qr, spectrumOf, split } from '../../src/tensor/split';
+import { leadingRows, leadingStates, qr, spectrumOf, split } from '../../src/tensor/split';
 import { Symmetry } from '../../src/tensor/symmetry';
 import { Tensor } from '../../src/tensor/tensor';
 import { KEEP_ALL, select, sortedValues } from '../../src/tensor/truncate';
@@ -145,6 +145,44 @@ onEachBackend('tensors with any product of U(1) and Z_n', () => {
       }
     }),
   );
+});
+
+onEachBackend('a truncation with slack', () => {
+  for (const isComplex of [false, true])
+    for (const limit of [
+      { chi: 40, cutoff: 1e-14 },
+      { chi: 500, cutoff: 1e-12 },
+      { chi: 500, cutoff: 1e-4 },
+    ])
+      it(`drops little more than it must, and reports a bound on that: ${JSON.stringify({ ...limit, isComplex })}`, () => {
+        const symmetry = new Symmetry([0]);
+        const leg = Leg.of(
+          symmetry,
+          [0, 1, 2, 3].map((n) => symmetry.charge([n])),
+          [70, 55, 3, 4],
+        );
+        const [u, v] = [1, 2].map((seed) => {
+          const tensor = Tensor.zeros({ a: leg }, { b: leg.dual }, isComplex);
+          new Random(seed).fill(tensor.data);
+          return qr(tensor, ['a']).isometry;
+        });
+        // The last sector is empty.
+        const values = leg.dims.flatMap((dim, sector) =>
+          Array.from({ length: dim }, (_, k) => Number(sector < 3) * 0.7 ** (k + sector)),
+        );
+        const t = contract(scaledAlong(u, 'bond', values), v.conj().as({ a: 'b' })).normalised();
+
+        const { isometry, discardedWeight } = leadingRows(t, { ...limit, slack: 0.2 });
+        const kept = isometry.leg('bond').dim;
+        assertSame(
+          contract(isometry.conj(), isometry.as({ bond: 'other' })),
+          Tensor.identity('bond', 'other', isometry.leg('bond').dual),
+        );
+        const [lost, best] = [projectedOut(t.copy(), isometry).norm() ** 2, split(t, ['a'], limit)];
+        assert.ok(kept <= Math.min(limit.chi, best.isometry.leg('bond').dim + 1));
+        assert.ok(lost <= 1.1 * Math.max(best.discardedWeight, limit.cutoff));
+        assert.ok(discardedWeight > 0.99 * lost && discardedWeight < 1.6 * lost);
+      });
 });
 
 describe('tensors', () => {

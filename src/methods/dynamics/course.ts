@@ -31,6 +31,8 @@ export interface Scheme {
 
 export const SECOND_ORDER: Scheme = { order: 2, phase: DEFAULT_PHASE, cost: 1 };
 
+export const inShortSteps = (scheme: Scheme): Scheme => ({ ...scheme, evenPhase: undefined });
+
 export interface Course {
   /** The stretches from each measurement to the next. */
   readonly legs: readonly (readonly Stretch[])[];
@@ -174,12 +176,12 @@ export function equalSteps(settings: TimeSettings, coupling: number, schemes: re
   return { ...courses.reduce((a, b) => (costOf(a) < costOf(b) ? a : b)), isDefault: true };
 }
 
-/** Equal steps, unless a drive is to choose them. A long step of high order would not keep a density matrix positive. */
+/** Equal steps, unless a drive is to choose them. A long step need not keep a density matrix positive. */
 export function* courseOf(problem: TimedProblem, schemes: readonly Scheme[]): Solving<Course> {
   const { course, drive, settings } = problem;
   if (course) return course;
   if (drive.varying && settings.dt === undefined) return yield* followingCourse(problem, schemes);
-  return equalSteps(settings, couplingOf(problem), drive.jumps ? schemes.slice(-1) : schemes);
+  return equalSteps(settings, couplingOf(problem), drive.jumps ? schemes.map(inShortSteps) : schemes);
 }
 
 /** When the first step begins that is too long to follow the drive, if any is. */

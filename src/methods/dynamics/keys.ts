@@ -30,7 +30,10 @@ export const SPARING_EVERY = key(
 /** For the methods that take a drive. */
 export const DRIVEN_TIME_KEYS = {
   ...TIME_KEYS,
-  dt: key(TIME_KEYS.dt, `${TIME_KEYS.dt.help} Under a drive, each step is then chosen from an estimate of its error.`),
+  dt: key(
+    TIME_KEYS.dt,
+    `${TIME_KEYS.dt.help} Some methods take longer steps where \`every\` leaves room. Under a drive, each step is then chosen from an estimate of its error.`,
+  ),
   every: SPARING_EVERY,
 };
 

@@ -21,7 +21,7 @@ import { expandAllBonds } from '../sweep/expansion';
 import { Sweep } from '../sweep/sweep';
 import { momentOf, type Stretch } from './clock';
 import type { Integrator } from './co-evolved';
-import type { Scheme, TimedProblem } from './course';
+import { inShortSteps, type Scheme, type TimedProblem } from './course';
 import type { EvolutionSettings } from './keys';
 import { asMultiplet, type Working } from './multiplet';
 import { evolveMps } from './open';
@@ -139,10 +139,14 @@ class SweepIntegrator implements Integrator {
   }
 }
 
+/** A coupling past a site leaves an error of first order, which needs short steps. */
+const schemeFor = ({ drive }: SweepProblem, { scheme }: SweepMethod): Scheme =>
+  widestSpan(drive.fixed) > 2 ? inShortSteps(scheme) : scheme;
+
 export const solverOf =
   (method: SweepMethod) =>
   (problem: SweepProblem, context: Context): Solving<Outcome> =>
-    evolveMps(problem, context, [method.scheme], (drive, state, log, _, allowed) => {
+    evolveMps(problem, context, [schemeFor(problem, method)], (drive, state, log, _, allowed) => {
       const start = { state, limit: { chi: problem.settings.chi, cutoff: problem.settings.cutoff } };
       const coupled = asMultiplet(problem.system, drive, start, allowed);
       return new SweepIntegrator(method, drive, coupled ?? start, log, !!coupled && problem.system.spin === undefined);

@@ -80,8 +80,8 @@ export function* halfSweep(step: TimeStep, heading: Side, time: number): Generat
 }
 
 export const tdvp = solverOf({
-  // Its splitting errs far less than Trotter's.
-  scheme: { order: 2, phase: 0.5, cost: 1 },
+  // Its splitting errs far less than Trotter's, and less than the cutoff does in steps as short as those.
+  scheme: { order: 2, phase: 0.5, evenPhase: 0.25, cost: 1 },
   moments: [1 / 2],
   *step(step, dt) {
     yield* halfSweep(step, 'right', dt / 2);

@@ -9,7 +9,7 @@ import { KEEP_ALL } from '../../tensor/truncate';
 import { keptChain } from '../loop';
 import type { Context, Outcome, Solving } from '../solver';
 import type { Integrator } from './co-evolved';
-import { type Scheme, SECOND_ORDER, type TimedProblem } from './course';
+import { inShortSteps, type Scheme, SECOND_ORDER, type TimedProblem } from './course';
 import type { TebdSettings } from './declarations';
 import type { TrotterSettings } from './keys';
 import { type Allowed, asMultiplet, hasCoupledGates, type Working } from './multiplet';
@@ -45,13 +45,12 @@ export function trotterIntegrator(
 }
 
 /** At these phases it is about as accurate as the second order at the default step, or a few times more. */
-const FOURTH_ORDER: Scheme = { order: 4, phase: 1.8, cost: 6 };
-const IN_LONG_STEPS: Scheme = { ...FOURTH_ORDER, evenPhase: 1.2 };
+const FOURTH_ORDER: Scheme = { order: 4, phase: 1.8, evenPhase: 1.2, cost: 6 };
 
 /** With `gates: mpo`, a long step makes a wide operator. */
 export function trotterSchemes({ order, gates }: Pick<TebdSettings, 'order' | 'gates'>): Scheme[] {
-  if (order) return [order === '4' ? FOURTH_ORDER : { ...SECOND_ORDER, order: Number(order) }];
-  return [gates === 'mpo' ? FOURTH_ORDER : IN_LONG_STEPS, SECOND_ORDER];
+  if (order) return [order === '4' ? inShortSteps(FOURTH_ORDER) : { ...SECOND_ORDER, order: Number(order) }];
+  return [gates === 'mpo' ? inShortSteps(FOURTH_ORDER) : FOURTH_ORDER, SECOND_ORDER];
 }
 
 export const splittingFor = ({ gates }: TebdSettings, { order }: Scheme): TrotterSettings => ({

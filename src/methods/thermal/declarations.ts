@@ -30,7 +30,7 @@ export const THERMAL_TIME_KEYS = {
 const PURIFICATION_KEYS = {
   dtau: key(
     real({ above: 0 }),
-    'The step of imaginary time. By default a round number below 0.75 over the couplings on one site.',
+    'The step of imaginary time. By default a round number below 0.75 over the couplings on one site, or 0.3 at a lower order.',
   ),
   order: key(ORDER, 'The order of the Trotter splitting.', '4'),
   ...TRUNCATION_KEYS,
@@ -43,10 +43,11 @@ const PURIFICATION_KEYS = {
 export type PurificationSettings = Settings<typeof PURIFICATION_KEYS>;
 
 /** The default step times the couplings on one site. At fourth order, energies are then right to about 1e-6. */
-export const DEFAULT_STEP = 0.75;
+export const DEFAULT_STEP = { fourthOrder: 0.75, other: 0.3 };
 
 export const coolingStep = ({ system, settings }: Problem<ThermalProblem, PurificationSettings>): number =>
-  settings.dtau ?? roundedDown(DEFAULT_STEP / energyScales(system).largest);
+  settings.dtau ??
+  roundedDown(DEFAULT_STEP[settings.order === '4' ? 'fourthOrder' : 'other'] / energyScales(system).largest);
 
 const THERMAL_VALUES = {
   energy: 'The thermal mean of the Hamiltonian.',

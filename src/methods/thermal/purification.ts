@@ -80,7 +80,9 @@ function* correlate(
       kept: states.kept,
       basis: states.basis,
     },
-    equalSteps(settings, coupling, [settings.order === '4' ? { ...scheme, evenPhase: DEFAULT_STEP } : scheme]),
+    equalSteps(settings, coupling, [
+      settings.order === '4' ? { ...scheme, evenPhase: DEFAULT_STEP.fourthOrder } : scheme,
+    ]),
     new History(system, correlations),
   );
 }
