@@ -198,7 +198,7 @@ export function lapackKernels(library: Library, team: SharedBlas, dot: Kernels['
     eigh: (a) => asColumns(diagonalise([a], 'V')[0]),
     eigenrows: (matrices) => diagonalise(matrices, 'V'),
     eigenvalues: (a) => diagonalise([a], 'N')[0].values,
-    gramFactors(matrices) {
+    gramFactors(matrices): Matrix[] {
       matrices.forEach(check);
       return gramFactors(fortran, matrices, library.wordsInInteger);
     },
