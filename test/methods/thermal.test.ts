@@ -121,3 +121,19 @@ ${rest}`);
     assertClose(found, exact, 1e-6);
   });
 });
+
+describe('a purification whose bonds are too narrow', () => {
+  const cases = [
+    ['{kind: chain, size: 4}', '{kind: hubbard, U: 8}', 0.5, 12],
+    ['{kind: chain, size: 4}', '{kind: hubbard, U: 20}', 16, 32],
+    ['{kind: chain, size: 6, boundary: periodic}', 'heisenberg', 3, 12],
+  ] as const;
+
+  for (const [lattice, model, beta, chi] of cases)
+    it(`has errors that reach the exact values: ${model}`, () => {
+      const text = `lattice: ${lattice}\nmodel: ${model}\nbeta: ${beta}\nmethod: {kind: purification, chi: ${chi}}`;
+      const [{ values, errors }, exact] = [solve(text), solve(text, ['method=exact']).values];
+      for (const name of ['energy', 'log_z_per_site', 'specific_heat'])
+        assertClose(values[name], exact[name], 3 * (errors[name] as number));
+    });
+});

@@ -15,6 +15,7 @@ import * as evolution from './evolution';
 import * as open from './open';
 import { pepsBars } from './peps';
 import * as planar from './planar';
+import { purificationBars } from './purification';
 import * as references from './references';
 import type { Estimator, Solved } from './rerun';
 import { predictionBars, spectralChecks } from './spectra';
@@ -40,7 +41,7 @@ const ERROR_ESTIMATORS: Readonly<Record<string, { estimator?: Estimator; referee
   'lindblad-tebd': { estimator: open.openBars(evolution.trotterBars), referee: open.openReferences },
   'lindblad-tdvp': { estimator: open.openBars(evolution.tdvpBars), referee: open.openReferences },
   'lindblad-exact-in-time': { estimator: open.openBars(evolution.exactEvolutionBars) },
-  purification: { estimator: steps.purificationBars, referee: references.thermalReferences },
+  purification: { estimator: purificationBars, referee: references.thermalReferences },
   'thermal-exact': { estimator: contractions.roundingBars },
   'quantum-tmrg': { estimator: steps.quantumTmrgBars, referee: references.freeReferences },
   'stochastic-tmrg': { estimator: steps.decayBars },

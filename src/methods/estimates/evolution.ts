@@ -74,19 +74,25 @@ const NOTABLE_START = 1e-10;
 const truncationReach = (own: number, other: number): number => (other > 1.5 * own ? own / (other - own) : 2);
 
 /** Of a lost amplitude, about this share of an operator's norm shows in its mean; in an entropy, more. */
-const VISIBLE = { mean: 0.15, entropy: 0.4, drivenEnergy: 0.03 };
+const VISIBLE = { mean: 0.15, entropy: 0.4, energy: 0.03 };
+
+/** The size of what a value is the mean of. That of an energy is the couplings. */
+export const unitIn = ({ system, measures }: Pick<Evolving, 'system' | 'measures'>, name: string): number =>
+  isEnergy(name, measures)
+    ? (name === 'energy' ? system.sites.length : 1) * energyScales(system).typical
+    : unitOf(name, measures);
 
 /** The error that a loss leaves in a value. A conserved energy changes only by the lost weight. */
 export function fromLoss(
-  { system, measures, drive }: Pick<Evolving, 'system' | 'measures'> & Partial<Pick<Evolving, 'drive'>>,
+  problem: Pick<Evolving, 'system' | 'measures'> & Partial<Pick<Evolving, 'drive'>>,
   name: string,
 ): (lost: Lost) => number {
-  if (isEnergy(name, measures)) {
-    const unit = (name === 'energy' ? system.sites.length : 1) * energyScales(system).typical;
-    const visible = drive?.varying ? VISIBLE.drivenEnergy : 0;
+  const unit = unitIn(problem, name);
+  if (isEnergy(name, problem.measures)) {
+    const visible = problem.drive?.varying ? VISIBLE.energy : 0;
     return ({ weight, amplitude }) => unit * (Math.min(1, weight + visible * amplitude) + ROUNDING);
   }
-  const [unit, visible] = [unitOf(name, measures), name === 'entropy' ? VISIBLE.entropy : VISIBLE.mean];
+  const visible = name === 'entropy' ? VISIBLE.entropy : VISIBLE.mean;
   return ({ amplitude, weight }) => unit * (Math.min(1, visible * amplitude + weight / 2) + ROUNDING);
 }
 
@@ -237,9 +243,12 @@ const evolutionBars = (law: PowerLaw) =>
     // What a third run has shown needs no guess from the amplitudes. A product state may show all that it lacks.
     const lacking = start ? NOTABLE_START : own.flaw.weight;
     const blur = own.flaw.blur + (start || lacking <= NOTABLE_START ? 0 : Math.sqrt(lacking));
+    // Only an eigenstate's energy is of second order in what it lacks. The sites' parts add at random.
+    const inEnergy =
+      start || isStationary(problem) ? 0 : VISIBLE.energy * Math.sqrt(lacking / problem.system.sites.length);
     const unseen = own.lost.map((lost) => {
       const amplitude = Math.sqrt(lacking) + Math.min(likelyAmplitude(lost), looser ? NOTABLE_AMPLITUDE : 1);
-      return blurredBy({ amplitude, weight: lacking + lost.weight }, blur + (lost.strayed ?? 0));
+      return blurredBy({ amplitude, weight: lacking + inEnergy + lost.weight }, blur + (lost.strayed ?? 0));
     });
     const floor = evenInTime(problem, tables, (name) => unseen.map(fromLoss(problem, name)));
     return withDrift(added(bySteps, ...parts, floor), solved);

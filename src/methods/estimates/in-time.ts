@@ -70,7 +70,10 @@ export const coarsening = (dt: number, coupling: number, by = COARSENING, longes
   Math.min(by, Math.floor(longest / (dt * coupling)));
 
 /** Whether the second run halves the steps: a few cost little, and long ones cannot be made longer. */
-export const isHalved = (steps: number, by: number): boolean => by < 2 || steps < 2 * by;
+const isHalved = (steps: number, by: number): boolean => by < 2 || steps < 2 * by;
+
+export const otherSteps = (steps: number, by: number): number =>
+  isHalved(steps, by) ? 2 * steps : Math.round(steps / by);
 
 /** Equal steps up to about `most` times as long, as far as they fit, or else half as long. */
 export function planOf(stretches: readonly Stretch[], coupling: number, most?: number, longest?: number): Plan {
@@ -89,6 +92,12 @@ export function planOf(stretches: readonly Stretch[], coupling: number, most?: n
 }
 
 export const isInTime = ({ dims }: Value): boolean => dims[0] === 'time';
+
+/** Those that depend neither on time nor on frequency. */
+export const timeless = (values: Values): Values =>
+  Object.fromEntries(
+    Object.entries(values).filter(([, value]) => !isInTime(value) && !value.dims.includes('frequency')),
+  );
 
 /** The values that lie along an axis, at some of its places. */
 export function atPlaces(values: Values, places: readonly number[], axis = 'time'): Values {
