@@ -70,6 +70,9 @@ export function looserThan(
 /** A start state that lacks more weight than this is compared with one of half the `chi`. */
 const NOTABLE_START = 1e-10;
 
+/** What a start lacks lies in its soft modes, and shows this many times more than an amplitude that a step drops. */
+const SOFT_START = 4;
+
 /** The error of a truncated run over its distance from one that has lost more, given the amplitudes that they lost. */
 const truncationReach = (own: number, other: number): number => (other > 1.5 * own ? own / (other - own) : 2);
 
@@ -247,7 +250,8 @@ const evolutionBars = (law: PowerLaw) =>
     const inEnergy =
       start || isStationary(problem) ? 0 : VISIBLE.energy * Math.sqrt(lacking / problem.system.sites.length);
     const unseen = own.lost.map((lost) => {
-      const amplitude = Math.sqrt(lacking) + Math.min(likelyAmplitude(lost), looser ? NOTABLE_AMPLITUDE : 1);
+      const amplitude =
+        (start ? 1 : SOFT_START) * Math.sqrt(lacking) + Math.min(likelyAmplitude(lost), looser ? NOTABLE_AMPLITUDE : 1);
       return blurredBy({ amplitude, weight: lacking + inEnergy + lost.weight }, blur + (lost.strayed ?? 0));
     });
     const floor = evenInTime(problem, tables, (name) => unseen.map(fromLoss(problem, name)));

@@ -120,7 +120,10 @@ export function spectralDistance({ spectrum }: Transformed, own: Values, other: 
   const [line, weight] = [spectrum.name, weightName(spectrum.name)].map((name) =>
     times(distance(own[name], other[name]), factor),
   );
-  return { [spectrum.name]: acrossLine(line, pointsInLine(spectrum) >> 1), [weightName(spectrum.name)]: weight };
+  return {
+    [spectrum.name]: acrossLine(line, pointsInLine(spectrum) >> 1),
+    [weightName(spectrum.name)]: smoothed(weight, own[weightName(spectrum.name)].dims),
+  };
 }
 
 export interface InTime {

@@ -1,6 +1,7 @@
 // The errors of a thermal state by purification, and of its correlations in time.
 import type { ThermalProblem } from '../../language/evolving';
 import type { Problem } from '../../language/method';
+import { widestSpan } from '../../model/operator-sum';
 import { energyScales } from '../../model/system';
 import { stretchOf } from '../dynamics/clock';
 import { SUBSTEPS } from '../dynamics/splitting';
@@ -52,6 +53,8 @@ function leastByTruncation(name: string, w: number, betaJ: number): number {
   };
   return (Object.hasOwn(shares, name) ? shares[name] : 0.5) * Math.sqrt(w);
 }
+
+const MOST_PASSES = 3;
 
 /** Two coolings may agree by chance, so steps of fourth order leave at least this times their phase⁴ in a value. */
 const LEAST_BY_STEPS = 4e-7;
@@ -112,9 +115,11 @@ export function* purificationBars(
     amplitude: amplitude + seen(lost.amplitude),
   }));
   const laterFloor = unseen && evenInTime(problem, tables, (name) => unseen.map(fromLoss(problem, name)));
+  // Swaps truncate each bond several times in a layer.
+  const passes = Math.min(MOST_PASSES, Math.max(1, widestSpan(system.hamiltonian) - 1));
   const least = barsFor(
     timeless(values),
-    (name) => unitIn(problem, name) * leastByTruncation(name, discardedIn(outcome), beta * coupling),
+    (name) => passes * unitIn(problem, name) * leastByTruncation(name, discardedIn(outcome), beta * coupling),
   );
   return added(bySteps, { ...byChi, ...widest(least, byChi) }, { ...floor, ...laterFloor });
 }
