@@ -74,6 +74,10 @@ describe('three threads of the native back end', () => {
         assertOrthonormalColumns(adjoint(q), `matrix ${i}`);
         assertClose(product(l, q).data, matrices[i].data, ROUNDING, `matrix ${i}`);
       });
+      native.gramFactors(matrices).forEach((c, i) => {
+        const { data } = product(matrices[i], adjoint(matrices[i]));
+        assertClose(product(adjoint(c), c).data, data, ROUNDING, `matrix ${i}`);
+      });
     });
   }
 

@@ -46,13 +46,11 @@ interface Lead {
   written: readonly Task[];
 }
 
-const callOf = (name: string, entries: readonly number[], work: number): Task => ({
-  work,
-  calls: 1,
-  entries: entries.length,
-  kind: SHARED.indexOf(name),
-  write: (table, at) => table.set(entries, at),
-});
+function callOf(name: string, entries: readonly number[], work: number): Task {
+  const kind = SHARED.indexOf(name);
+  if (kind < 0) throw new Error(`threads cannot share ${name}`);
+  return { work, calls: 1, entries: entries.length, kind, write: (table, at) => table.set(entries, at) };
+}
 
 /**
  * The work of the native back end, as tasks for the team. Small blocks are shared among its threads, each with a BLAS on

@@ -15,7 +15,9 @@ export const stepsIn = (kind: NumberKind): number => -1 - NUMBER_KINDS.indexOf(k
 /** Any other kind is one of these. The entries are a routine's arguments, or a length, a factor, x and y. */
 export const SHARED: readonly string[] = [
   ...VECTOR_OPERATIONS,
-  ...'dsyevd zheevd dsyrk zherk dpotrf zpotrf dtrsm ztrsm dgeqrf zgeqrf dorgqr zungqr dgesdd zgesdd'.split(' '),
+  ...'dsyevd zheevd dsyrk zherk dpotrf zpotrf dpstrf zpstrf dtrsm ztrsm dgeqrf zgeqrf dorgqr zungqr dgesdd zgesdd'.split(
+    ' ',
+  ),
 ];
 
 /**

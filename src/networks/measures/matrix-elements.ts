@@ -35,8 +35,8 @@ function closersAt(sites: ReadonlySet<number>, bra: Mps, ket: Mps): Map<number, 
           site,
           lasting(() => arrange(half.as({ site: 'out' }), ['out'], ['left', 'right'])),
         );
-      const [own, other] = [half.as({ left: 'bra' }), ket.tensors[site]].map((one) => arrange(one, ['site', 'right']));
-      after = lasting(() => contract(own, other)).as({ left: 'right' });
+      const [own, other] = [half, ket.tensors[site]].map((one) => arrange(one, ['left'], ['site', 'right']));
+      after = lasting(() => contract(own.as({ left: 'bra' }), other)).as({ left: 'right' });
     });
   }
   return closers;
