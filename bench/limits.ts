@@ -1,4 +1,4 @@
-// How runs scale: npm run build && npx tsx bench/limits.ts [large] [threads] [large-threads] [serial] [scan] [long-scan] [sites] [spill] [start]
+// How runs scale: npm run build && npx tsx bench/limits.ts [large] [threads] [gates] [large-threads] [serial] [scan] [long-scan] [sites] [spill] [start]
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -31,6 +31,21 @@ const PARTS: Record<string, () => void | Promise<void>> = {
     await twoThreads('cylinder', 5);
     await twoThreads('hotrg', 5);
   },
+  gates: () =>
+    twoThreads(
+      'quench',
+      3,
+      '--set',
+      'method.chi=384',
+      '--set',
+      'method.cutoff=1e-15',
+      '--set',
+      'method.time=7',
+      '--set',
+      'method.every=7',
+      '--set',
+      'expect={}',
+    ),
   'large-threads': () => twoThreads('cylinder-1024', 1),
   serial(): void {
     console.log(`chi 1024 on two threads: ${(100 * serialShare('cylinder-1024')).toFixed(1)}% of the work is serial`);

@@ -1,8 +1,9 @@
 // Work that a solver may share among threads.
 import { asPart, type Progressing } from '../networks/progress';
+import type { Symmetry } from '../tensor/symmetry';
 
 /**
- * A pure function, listed in `jobs.ts`. Its input and output are lists and records of numbers, typed arrays and plain
+ * A pure function, listed in `jobs.ts`. Its input and output are lists and records of numbers, arrays of doubles, spectra and
  * tensors. Each call is wholly in one thread, so the numbers do not depend on how many there are.
  */
 export interface Job<Input, Output> {
@@ -19,8 +20,8 @@ export const lazily = <S, T>(sources: readonly S[], make: (source: S) => T): Inp
 });
 
 export interface Threads {
-  /** The outputs, in the order of the inputs. */
-  map<Input, Output>(job: Job<Input, Output>, inputs: Inputs<Input>): Progressing<Output[]>;
+  /** The outputs, in the order of the inputs. Tensors are plain, or have this `symmetry`. */
+  map<Input, Output>(job: Job<Input, Output>, inputs: Inputs<Input>, symmetry?: Symmetry): Progressing<Output[]>;
 }
 
 export const ONE_THREAD: Threads = {

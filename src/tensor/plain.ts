@@ -59,25 +59,3 @@ export function matrixOf(tensor: Tensor, rows: readonly string[], cols?: readonl
   const whole = arrange(tensor, rows, cols);
   return whole.matrix(whole.layout.blocks[0]);
 }
-
-interface Packed extends Pick<Matrix, 'complex' | 'data'> {
-  readonly plainLegs: readonly [Dims, Dims];
-}
-
-/** A copy of nested lists and records in which `swap` has replaced the objects that it knows. */
-function swapped(value: unknown, swap: (item: object) => unknown): unknown {
-  if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return value;
-  if (Array.isArray(value)) return value.map((item) => swapped(item, swap));
-  return swap(value) ?? Object.fromEntries(Object.entries(value).map(([key, item]) => [key, swapped(item, swap)]));
-}
-
-/** Lists and records of numbers and plain tensors, in a form that can pass to another thread. */
-export const packed = (value: unknown): unknown =>
-  swapped(value, (item): Packed | undefined => {
-    if (!(item instanceof Tensor)) return undefined;
-    const { rowNames, colNames, complex, data } = item;
-    return { plainLegs: [dimsIn(item, rowNames), dimsIn(item, colNames)], complex, data };
-  });
-
-export const unpacked = (value: unknown): unknown =>
-  swapped(value, (item) => ('plainLegs' in item ? plain(...(item as Packed).plainLegs, item as Packed) : undefined));

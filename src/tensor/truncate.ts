@@ -38,6 +38,10 @@ export function diagonalOf(spectrum: readonly { values: Float64Array }[]): Float
 export const sortedValues = (spectrum: readonly { values: Float64Array }[]): Float64Array =>
   diagonalOf(spectrum).sort().reverse();
 
+/** The norm of the state that has these singular values. */
+export const lengthOf = (spectrum: Spectrum): number =>
+  Math.sqrt(spectrum.reduce((sum, { values }) => values.reduce((part, value) => part + value * value, sum), 0));
+
 /** The same values, labelled from the other side of their bond. */
 export const withDualCharges = (spectrum: Spectrum, symmetry: Symmetry): Spectrum =>
   spectrum.map(({ charge, values }) => ({ charge: symmetry.dual(charge), values }));

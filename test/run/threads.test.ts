@@ -20,6 +20,13 @@ beta: 0.4
 method: {kind: block-bp, block: 2, derivatives: false}
 measure: {spin: {sites: s(i)}}`,
   peps: 'lattice: {kind: square, size: 4}\nmodel: heisenberg\nmethod: {kind: peps, block: 2, dt: 0.1, steps: 2}',
+  'tebd with swaps': `lattice: {kind: square, size: [6, 2]}
+model: {kind: xxz, Jz: 0.5}
+state: neel
+method: {kind: tebd, time: 2, every: 2}
+errors: false`,
+  'purification on coupled spins':
+    'lattice: {kind: chain, size: 10}\nmodel: heisenberg\nbeta: 4\nmethod: purification\nerrors: false',
 };
 
 async function resultOn(threads: number, text: string, script = SCRIPT) {

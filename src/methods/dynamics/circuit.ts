@@ -5,6 +5,8 @@ import { gatePieces, gateProduct, swapGate, underPieces } from '../../networks/m
 import type { LossLog, VidalMps } from '../../networks/mps/vidal-mps';
 import type { Tensor } from '../../tensor/tensor';
 import type { Truncation } from '../../tensor/truncate';
+import type { Threads } from '../threads';
+import { applied, type Placed, wavesOf } from './waves';
 
 /** A gate on sites that need not be neighbours. */
 export interface Gate {
@@ -34,23 +36,24 @@ function movesOf({ sites, tensor }: Gate): Move[] {
 }
 
 /** Gates with swaps. Swaps that undo each other are left out, and neighbours in time and place become one gate. */
-export function swapCircuit(gates: readonly Gate[], space: Space): Circuit {
+export function swapCircuit(gates: readonly Gate[], space: Space, threads: Threads): Circuit {
   const moves: Move[] = [];
   for (const move of gates.flatMap(movesOf)) {
     const last = moves.at(-1);
     if (last?.at === move.at && 'swap' in last && 'swap' in move) moves.pop();
     else moves.push(move);
   }
-  const steps: { at: number; tensor: Tensor }[] = [];
+  const steps: Placed[] = [];
   for (const move of moves) {
     const tensor = 'swap' in move ? swapGate(...move.swap, space) : move.tensor;
     const last = steps.at(-1);
     if (last?.at === move.at && last.tensor.rowNames.length === tensor.rowNames.length)
-      last.tensor = gateProduct(tensor, last.tensor);
+      steps[steps.length - 1] = { at: move.at, tensor: gateProduct(tensor, last.tensor) };
     else steps.push({ at: move.at, tensor });
   }
+  const waves = wavesOf(steps, space.sites.length);
   return function* (chain, limit, log) {
-    for (const { at, tensor } of steps) yield chain.applyGate(at, tensor, limit, log);
+    for (const wave of waves) yield* applied(wave, chain, { limit, log, threads });
   };
 }
 

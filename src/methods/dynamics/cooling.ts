@@ -6,6 +6,7 @@ import { brief, type Diagnostic, fault, truncation } from '../convergence/diagno
 import { SLOW_TAIL } from '../estimates/eigenstates';
 import { keptChain, resumable, whole } from '../loop';
 import type { Solving } from '../solver';
+import type { Threads } from '../threads';
 import { stretchOf } from './clock';
 import type { ImaginarySettings } from './declarations';
 import { Losses } from './losses';
@@ -61,11 +62,11 @@ export function* cool(
   settings: ImaginarySettings,
   energy: () => number,
   sites: number,
-  rivalEnergy = Infinity,
+  { rivalEnergy = Infinity, threads }: { rivalEnergy?: number; threads?: Threads } = {},
 ): Solving<Cooled> {
   const { typical, largest } = energyScales(system);
   const steps = stepsOf(settings, system);
-  const trotter = new Trotter({ fixed: system.hamiltonian }, chain.space, settings, true);
+  const trotter = new Trotter({ fixed: system.hamiltonian }, chain.space, settings, true, threads);
   const losses = new Losses();
   const stages = Math.max(steps.length, settings.chi.length);
   const at = {

@@ -39,14 +39,10 @@ export function* imaginaryTebd(
     rivalEnergy?: number,
   ): Solving<Cooled & Claim & { chain: VidalMps; variance: number | undefined }> {
     const chain = new VidalMps(start.space, start.tensors);
-    const cooling = yield* cool(
-      chain,
-      system,
-      settings,
-      () => expectation(mpo, chain.state) + offset,
-      sites.length,
+    const cooling = yield* cool(chain, system, settings, () => expectation(mpo, chain.state) + offset, sites.length, {
       rivalEnergy,
-    );
+      threads: context.threads,
+    });
     const energy = expectation(mpo, chain.state);
     const variance = varianceOf({ hamiltonian: system.hamiltonian, mpo }, chain.state, energy);
     const { steps, truncation } = cooling.excess;

@@ -63,7 +63,7 @@ export function tebd(problem: TimedProblem<EvolvingProblem, TebdSettings>, conte
   const { settings } = problem;
   let trotter: Trotter | undefined;
   return evolveMps(problem, context, trotterSchemes(settings), (drive, state, log, scheme, allowed) => {
-    trotter ??= new Trotter(drive, state.space, splittingFor(settings, scheme), false);
+    trotter ??= new Trotter(drive, state.space, splittingFor(settings, scheme), false, context.threads);
     return trotterIntegrator(trotter, problem.system, { state, limit: settings }, log, allowed);
   });
 }

@@ -7,6 +7,7 @@ import { RecentCache } from '../../tensor/cache';
 import { exponential, generatedBy } from '../../tensor/operations';
 import { DENSITY_RESOLUTION } from '../../tensor/split';
 import type { Truncation } from '../../tensor/truncate';
+import { ONE_THREAD, type Threads } from '../threads';
 import { cellCircuit, type Circuit, mpoCircuit, type Staircase, swapCircuit } from './circuit';
 import type { Stretch } from './clock';
 import type { TrotterSettings } from './keys';
@@ -41,6 +42,7 @@ export class Trotter {
     private readonly space: Space,
     readonly settings: TrotterSettings,
     private readonly imaginary: boolean,
+    private readonly threads: Threads = ONE_THREAD,
   ) {
     this.fixedLayers = this.layersAt(0);
   }
@@ -126,6 +128,6 @@ export class Trotter {
 
   private circuitOf({ gates, reversed }: GateRow): Circuit {
     if (this.settings.gates === 'mpo') return mpoCircuit({ gates, reversed }, this.space);
-    return swapCircuit(reversed ? gates.toReversed() : gates, this.space);
+    return swapCircuit(reversed ? gates.toReversed() : gates, this.space, this.threads);
   }
 }

@@ -28,7 +28,7 @@ export function itebd(problem: TimedProblem<InfiniteProblem, TebdSettings>, cont
     copies: copiesFor(problem, typicalTerms(problem.drive, settings), settings),
     schemes: trotterSchemes(settings),
     integrator({ chain, drive, scheme, losses }) {
-      const trotter = new Trotter(drive, chain.space, splittingFor(settings, scheme), false);
+      const trotter = new Trotter(drive, chain.space, splittingFor(settings, scheme), false, context.threads);
       return {
         advance: (stretch) => trotter.advance(chain, stretch, settings, losses.log),
         kept: keptChain(chain),

@@ -48,7 +48,7 @@ export interface Descent {
 }
 
 /** That of an earlier point, if one has had the same Hamiltonian and settings. A plain one has no coupled spins. */
-export function descentOf(problem: PurificationProblem, { cooled }: Context, isPlain: boolean): Descent {
+export function descentOf(problem: PurificationProblem, { cooled, threads }: Context, isPlain: boolean): Descent {
   const { system, settings, correlations } = problem;
   const { sites, hamiltonian, sector } = system;
   const conserved = quantitiesOf(sites).filter(
@@ -60,7 +60,7 @@ export function descentOf(problem: PurificationProblem, { cooled }: Context, isP
   const fixed = besideAncillas(withoutOffset(hamiltonian));
   const begun = (): Descent => {
     const space = new Space(sites.map(withAncilla), neutral);
-    const trotter = new Trotter({ fixed }, space, { ...settings, gates: 'even-odd' }, true);
+    const trotter = new Trotter({ fixed }, space, { ...settings, gates: 'even-odd' }, true, threads);
     const plain = new VidalMps(space, evenMixture(new Space(sites, sector), space), KEEP_ALL);
     const isSinglet = sector.every(({ quantity }) => isScalar(quantity, sites)) && hasCoupledGates(hamiltonian, sites);
     const start = { state: plain.state, limit: settings };

@@ -47,6 +47,7 @@ function* correlate(
   { system, settings, correlations }: PurificationProblem,
   start: Mps,
   energy: number,
+  { threads }: Context,
 ): Solving<Evolved> {
   const { space } = start;
   const trotter = new Trotter(
@@ -54,6 +55,7 @@ function* correlate(
     space,
     { ...settings, gates: 'even-odd' },
     false,
+    threads,
   );
   const [losses, isPlain] = [new Losses(), yield* beganUncoupled(/^real time/)];
   const states = new CoEvolvedStates(
@@ -153,7 +155,8 @@ export function* purification(problem: PurificationProblem, context: Context): S
   const { state: own, spectra } = chain;
   let member: Mps | undefined;
   const state = (): Mps => (member ??= uncoupled(own));
-  const inTime = problem.correlations.length > 0 ? yield* correlate(problem, state(), energy + offset) : undefined;
+  const inTime =
+    problem.correlations.length > 0 ? yield* correlate(problem, state(), energy + offset, context) : undefined;
   if (!inTime) {
     yield { type: 'measuring' };
     yield { type: 'state', bonds: bondViews(space, spectra, losses.recent) };

@@ -11,6 +11,7 @@ import { once } from '../../tensor/cache';
 import { arrange } from '../../tensor/arrange';
 import { statesOf } from '../../tensor/entries';
 import type { Fusion } from '../../tensor/layout';
+import type { Leg } from '../../tensor/leg';
 import { clebschGordan } from '../../tensor/su2';
 import type { Tensor } from '../../tensor/tensor';
 
@@ -49,14 +50,14 @@ const couplings = new WeakMap<Fusion, Map<string, Component[][]>>();
 /** Between the paths of one fused sector, row by row, and complex if the gate is. */
 function faceOf(gate: Tensor, space: Space, first: number, sector: number, left: number): Float64Array {
   const { rows, byRow } = gate.layout;
-  const known = once(couplings, rows, () => new Map());
+  const found = once(couplings, rows, () => new Map());
   const key = [sector, left, ...rows.legs.map((_, k) => space.sites.indexOf(space.sites[first + k]))].join();
-  if (!known.has(key))
-    known.set(
+  if (!found.has(key))
+    found.set(
       key,
       statesOf(rows)[sector].map((steps) => componentsOf(space, first, rows, steps, left)),
     );
-  const states = known.get(key)!;
+  const states = found.get(key)!;
   const [width, { data }] = [widthOf(gate.complex), gate];
   const face = new Float64Array(width * states.length ** 2);
   let entry = 0;
@@ -76,41 +77,40 @@ function faceOf(gate: Tensor, space: Space, first: number, sector: number, left:
   return face;
 }
 
-const faces = new WeakMap<Tensor, Map<number, Float64Array[]>>();
+/** For each sector of the bond before a gate, its faces: one square after another, as the gate's own blocks lie. */
+export type Faces = readonly Float64Array[];
+
+const known = new WeakMap<Tensor, Map<number, Float64Array>>();
+
+export function facesOf(gate: Tensor, space: Space, first: number, left: Leg): Faces {
+  const bySpin = once(known, gate, () => new Map());
+  return left.charges.map((charge) =>
+    once(bySpin, space.spinOf(charge), () => {
+      const all = new Float64Array(gate.data.length);
+      for (const { row, offset } of gate.layout.blocks)
+        all.set(faceOf(gate, space, first, row, space.spinOf(charge)), offset * widthOf(gate.complex));
+      return all;
+    }),
+  );
+}
 
 /** As `contract(gate, block)`, for a block with the legs `in0`, ..., `left` and `right`. */
-export function underCoupledGate(gate: Tensor, given: Tensor, space: Space, first: number): Tensor {
+export function underFaces(faces: Faces, gate: Tensor, given: Tensor): Tensor {
   const names = gate.rowNames.map((_, k) => `in${k}`);
   const block = arrange(given.promoted(gate.complex), names, ['right', 'left']);
   const { cols, byCol } = block.layout;
   const [rights, lefts] = cols.legs;
-  const known = once(faces, gate, () => new Map());
-  const [result, program, used] = [
-    block.withData(doubles(block.data.length)),
-    new Program(),
-    new Map<Float64Array, number>(),
-  ];
-  let size = 0;
+  const [result, program] = [block.withData(doubles(block.data.length)), new Program()];
   cols.sectors.forEach((sector, combination) => {
     const own = byCol[sector];
     if (!own) return;
     const [right, left] = [Math.floor(combination / lefts.dims.length), combination % lefts.dims.length];
-    const spin = space.spinOf(lefts.charges[left]);
-    const face = (once(known, spin, () => [])[own.row] ??= faceOf(gate, space, first, own.row, spin));
-    const at = once(used, face, () => (size += own.rows ** 2) - own.rows ** 2);
     const strip = (buffer: number): Operand => operand(buffer, own.offset + cols.offsets[combination], own.cols);
+    const face = operand(2 + left, gate.layout.byRow[own.row]!.offset, own.rows);
     program.startTask();
-    program.multiply(
-      own.rows,
-      rights.dims[right] * lefts.dims[left],
-      own.rows,
-      operand(0, at, own.rows),
-      strip(1),
-      strip(2),
-    );
+    program.multiply(own.rows, rights.dims[right] * lefts.dims[left], own.rows, face, strip(0), strip(1));
   });
-  const [width, all] = [widthOf(block.complex), doubles(size * widthOf(block.complex))];
-  for (const [face, at] of used) all.set(gate.complex === block.complex ? face : interleaved(face), at * width);
-  kernels().execute(program, [all, block.data, result.data], block.complex);
+  const matrices = gate.complex === block.complex ? faces : faces.map(interleaved);
+  kernels().execute(program, [block.data, result.data, ...matrices], block.complex);
   return result.as(Object.fromEntries(names.map((name, k) => [name, `out${k}`])));
 }

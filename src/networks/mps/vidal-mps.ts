@@ -6,29 +6,21 @@ import type { Space } from '../../model/space';
 import { arrange } from '../../tensor/arrange';
 import { contract } from '../../tensor/contract';
 import { gram } from '../../tensor/entries';
-import { diagonalOn, polar, scaledAlong, weighted } from '../../tensor/operations';
+import { diagonalOn, polar, weighted } from '../../tensor/operations';
 import { type Cut, DENSITY_RESOLUTION, leadingRows, leadingStates, lq } from '../../tensor/split';
 import { Tensor } from '../../tensor/tensor';
-import { diagonalOf, sortedValues, type Spectrum, type Truncation, withDualCharges } from '../../tensor/truncate';
+import { diagonalOf, lengthOf, type Spectrum, type Truncation, withDualCharges } from '../../tensor/truncate';
 import { expectationValues } from '../measures/measure';
-import { underCoupledGate } from './coupled-gates';
+import { facesOf } from './coupled-gates';
+import type { GateOutcome, GateStep } from './gate-step';
 import type { Mps } from './mps';
 import { fixedPoint } from './transfer-matrix';
 
 /** Drops only what a density matrix cannot tell from zero. */
 export const ROUNDING_ONLY: Truncation = { chi: Infinity, cutoff: DENSITY_RESOLUTION };
 
-/** With this `slack`, a gate drops about 3% more weight than it must, which is worth less than one state. */
-const GATE_SLACK = 0.2;
-
-/** Stands for a Schmidt value of 0. */
-const TINY = 1e-60;
-
 /** Told of each truncation. The cut is between that site and the next. */
 export type LossLog = (cut: number, discardedWeight: number) => void;
-
-const lengthOf = (spectrum: Spectrum): number =>
-  Math.sqrt(sortedValues(spectrum).reduce((sum, value) => sum + value * value, 0));
 
 const scaledSpectrum = (spectrum: Spectrum, factor: number): Spectrum =>
   spectrum.map(({ charge, values }) => ({ charge, values: values.map((value) => value * factor) }));
@@ -117,35 +109,26 @@ export class VidalMps {
     return expectationValues({ space, tensors }, even, arrange(this.leftDensity, ['bra']));
   }
 
-  /** A gate on the sites from `first` on has the rows out0, out1, ... and the columns in0, in1, ... */
-  applyGate(first: number, gate: Tensor, limit: Truncation, log: LossLog): void {
-    inArena(() => this.passThrough(first, gate, limit, log));
+  /** The work of a gate on the sites from `first` on. */
+  stepOf(first: number, gate: Tensor, { chi, cutoff, membersOf }: Truncation): GateStep {
+    const { space } = this;
+    const tensors = gate.rowNames.map((_, k) => repeating(this.tensors, first + k));
+    return {
+      tensors,
+      schmidtValues: diagonalOf(repeating(this.schmidt, first)),
+      gate,
+      faces: space.hasSpin ? facesOf(gate, space, first, tensors[0].leg('left')) : undefined,
+      limit: { chi, cutoff },
+      spinPlace: membersOf && space.hasSpin ? space.spinPlace : undefined,
+    };
   }
 
-  /** Nothing mixes the states of the leg `left`, so its Schmidt values can be put on and taken off without losing a digit. */
-  private passThrough(first: number, gate: Tensor, limit: Truncation, log: LossLog): void {
-    const { tensors } = this;
-    const width = gate.rowNames.length;
-    const weights = diagonalOf(repeating(this.schmidt, first)).map((value) => Math.max(value, TINY));
-    let block = scaledAlong(repeating(tensors, first), 'left', weights).as({ site: 'in0' });
-    for (let k = 1; k < width; k++) {
-      const next = repeating(tensors, first + k).as({ left: 'bond', site: `in${k}` });
-      // With `left` last throughout, the copies below move whole rows.
-      block = contract(next, block.as({ right: 'bond' }));
-    }
-    block = this.space.hasSpin ? underCoupledGate(gate, block, this.space, first) : contract(gate, block);
-    let length = 1;
-    for (let k = width - 1; k > 0; k--) {
-      const site = (first + k) % tensors.length;
-      const whole = arrange(block, [`out${k}`, 'right'], [...gate.rowNames.slice(0, k), 'left']);
-      const kept = leadingRows(whole, { ...limit, slack: GATE_SLACK });
-      length = this.record(site, kept, log);
-      tensors[site] = lasting(() => kept.isometry.copy()).as({ [`out${k}`]: 'site', bond: 'left' });
-      block = contract(kept.isometry.conj(), whole).as({ bond: 'right' });
-    }
-    this.logNorm += Math.log(length);
-    const inverses = weights.map((value) => 1 / (value * length));
-    tensors[first % tensors.length] = lasting(() => scaledAlong(block, 'left', inverses)).as({ out0: 'site' });
+  /** Takes in what that work has given. */
+  accept(first: number, { tensors, cuts, norm }: GateOutcome, log: LossLog): void {
+    const siteOf = (k: number): number => (first + k) % this.tensors.length;
+    tensors.forEach((tensor, k) => (this.tensors[siteOf(k)] = tensor));
+    cuts.forEach((cut, k) => this.record(siteOf(k + 1), cut, log));
+    this.logNorm += Math.log(norm);
   }
 
   /** Restores the form after the tensors have been changed in any way, and truncates each bond in it. */
@@ -167,12 +150,10 @@ export class VidalMps {
     }
   }
 
-  /** Stores the normalised Schmidt values left of a site, from a cut of the legs to their right. Returns their norm. */
-  private record(site: number, { spectrum, discardedWeight }: Cut, log: LossLog): number {
-    const length = lengthOf(spectrum);
-    this.schmidt[site] = withDualCharges(scaledSpectrum(spectrum, 1 / length), this.space.symmetry);
+  /** Stores the normalised Schmidt values left of a site, from a cut of the legs to their right. */
+  private record(site: number, { spectrum, discardedWeight }: Cut, log: LossLog): void {
+    this.schmidt[site] = withDualCharges(scaledSpectrum(spectrum, 1 / lengthOf(spectrum)), this.space.symmetry);
     log((site || this.tensors.length) - 1, discardedWeight);
-    return length;
   }
 
   /** Changes the basis of the bond left of a site to the columns of an isometry on the leg `right`. */

@@ -1,4 +1,4 @@
-// The jobs of a solver, shared between this thread and the others of the team. Inputs and outputs are `packed`.
+// The jobs of a solver, shared between this thread and the others of the team. Inputs and outputs are packed.
 import { receiveMessageOnPort } from 'node:worker_threads';
 import { kernels } from '../../linalg/backend';
 import { isClosed } from '../../linalg/gate';
@@ -6,13 +6,16 @@ import type { Kernels } from '../../linalg/kernels';
 import { ANSWERED, POSTED, signal, team } from '../../linalg/team';
 import { type Inputs, type Job, ONE_THREAD, type Threads } from '../../methods/threads';
 import type { Progressing } from '../../networks/progress';
-import { packed, unpacked } from '../../tensor/plain';
+import type { Symmetry } from '../../tensor/symmetry';
+import { pack, unpack } from '../storage/packing';
 
 export interface Order {
   readonly backend: Kernels['name'];
   readonly job: string;
   readonly index: number;
   readonly input: unknown;
+  /** Of the symmetry of its tensors, unless they are plain. */
+  readonly moduli?: readonly number[];
 }
 
 export type Answer = { readonly index: number; readonly output: unknown } | { readonly error: unknown };
@@ -23,12 +26,17 @@ const LONGEST_WAIT = 30;
 /** The ports serve one list of jobs at a time, and a program that uses the library may have two runs under way. */
 let isBusy = false;
 
-function* map<Input, Output>(job: Job<Input, Output>, inputs: Inputs<Input>): Progressing<Output[]> {
+function* map<Input, Output>(
+  job: Job<Input, Output>,
+  inputs: Inputs<Input>,
+  symmetry?: Symmetry,
+): Progressing<Output[]> {
   const [{ count }, backend] = [team, kernels().name];
   // One thread feeds the GPU.
   if (count === 1 || isBusy || backend === 'webgpu') return yield* ONE_THREAD.map(job, inputs);
   const threads = team.started();
   const [{ control, helpers }, outputs] = [threads, [] as Output[]];
+  const [given, moduli] = [symmetry ? [symmetry] : [], symmetry?.moduli];
   const owed = helpers.map(() => 0);
   let [next, done] = [0, 0];
   const exchange = (): void => {
@@ -38,11 +46,17 @@ function* map<Input, Output>(job: Job<Input, Output>, inputs: Inputs<Input>): Pr
       for (let received; (received = receiveMessageOnPort(port)); owed[k]--, done++) {
         const answer = received.message as Answer;
         if ('error' in answer) throw answer.error;
-        outputs[answer.index] = unpacked(answer.output) as Output;
+        outputs[answer.index] = unpack(answer.output, given) as Output;
       }
       // A second job in hand spares a thread the wait for its next, but near the end it would leave others idle.
       for (; next < inputs.length && owed[k] < (inputs.length - next > 2 * count ? 2 : 1); owed[k]++) {
-        port.postMessage({ backend, job: job.name, index: next, input: packed(inputs.at(next++)) } satisfies Order);
+        port.postMessage({
+          backend,
+          job: job.name,
+          moduli,
+          index: next,
+          input: pack(inputs.at(next++), given),
+        } satisfies Order);
         signal(control, POSTED);
       }
     });

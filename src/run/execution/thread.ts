@@ -7,7 +7,9 @@ import { Library } from '../../linalg/native/library';
 import { Member } from '../../linalg/native/tasks';
 import { ANSWERED, POSTED, signal, type ThreadSetup, waitWhile } from '../../linalg/team';
 import { JOBS } from '../../methods/jobs';
-import { packed, unpacked } from '../../tensor/plain';
+import { once } from '../../tensor/cache';
+import { Symmetry } from '../../tensor/symmetry';
+import { pack, unpack } from '../storage/packing';
 import type { Answer, Order } from './shared-jobs';
 
 const setup = workerData as ThreadSetup;
@@ -16,15 +18,17 @@ const { blas, gate, control, port } = setup;
 const load = (path: string): Member => new Member(new Library(require('koffi') as typeof Koffi, path), setup);
 const member = blas ? inside(gate, () => load(blas)) : undefined;
 let inUse: Order['backend'] | undefined;
+const symmetries = new Map<string, Symmetry>();
 
 /** Undefined if the gate closes first. */
-function answer({ backend, job, index, input }: Order): Answer | undefined {
+function answer({ backend, job, index, input, moduli }: Order): Answer | undefined {
   try {
     if (backend !== inUse) useKernels(chooseKernels((inUse = backend)));
-    const work = JOBS.find(({ name }) => name === job)!.run(unpacked(input) as never);
+    const given = moduli ? [once(symmetries, moduli.join(), () => new Symmetry(moduli))] : [];
+    const work = JOBS.find(({ name }) => name === job)!.run(unpack(input, given) as never);
     while (!isClosed(gate)) {
       const { done, value } = work.next();
-      if (done) return { index, output: packed(value) };
+      if (done) return { index, output: pack(value, given) };
     }
     return undefined;
   } catch (error) {
