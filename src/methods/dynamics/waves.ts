@@ -50,7 +50,9 @@ export function* applied(
     const gates = wave.slice(first, first + size);
     const steps = gates.map(({ at, tensor }) => chain.stepOf(at, tensor, limit));
     const large = steps.filter(({ tensors }) => tensors[0].data.length >= LEAST_SENT);
-    const sent = large.length > 1 ? finished(threads.map(APPLY_GATE, large, chain.space.symmetry)) : [];
+    // A few gates would leave most threads idle, which can share the blocks of each instead.
+    const sent =
+      large.length >= Math.max(2, team.count / 2) ? finished(threads.map(APPLY_GATE, large, chain.space.symmetry)) : [];
     steps.forEach((step, k) => chain.accept(gates[k].at, sent[large.indexOf(step)] ?? underGate(step), log));
     yield;
   }
