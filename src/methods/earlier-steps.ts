@@ -3,6 +3,7 @@ import type { ThermalProblem } from '../language/evolving';
 import type { Problem } from '../language/method';
 import { energyScales } from '../model/system';
 import { defaultStep, roundedDown } from './dynamics/clock';
+import { defaultSteps } from './dynamics/cooling-stages';
 import { couplingOf, type TimedProblem } from './dynamics/course';
 import { BY_DEFAULT, savedLoops } from './loop';
 import type { Solving } from './solver';
@@ -12,7 +13,8 @@ const COOLING_PHASE = 0.3;
 
 export function* withEarlierSteps(id: string, problem: Problem): Solving<Problem> {
   const { settings } = problem;
-  if (!('time' in settings)) return problem;
+  const isImaginary = id.startsWith('imaginary');
+  if (!('time' in settings || isImaginary)) return problem;
   const saved = yield* savedLoops();
   const isEarlier = (loop: string): boolean => {
     const own = saved.filter((name) => name.startsWith(loop));
@@ -21,6 +23,7 @@ export function* withEarlierSteps(id: string, problem: Problem): Solving<Problem
   const { system, drive } = problem as Problem<ThermalProblem & Partial<Pick<TimedProblem, 'drive'>>>;
   const coupling = (): number => (drive ? couplingOf(problem as TimedProblem) : energyScales(system).largest);
   const steps = {
+    ...(isImaginary && isEarlier('cooling') && { dt: settings.dt ?? defaultSteps(system, 'short') }),
     ...(isEarlier('real time') && !drive?.varying && { dt: settings.dt ?? defaultStep(coupling()) }),
     ...(id === 'purification' &&
       isEarlier('cooling') && { dtau: settings.dtau ?? roundedDown(COOLING_PHASE / coupling()) }),

@@ -306,6 +306,13 @@ describe('imaginary time on a finite chain', () => {
       assertClose(values.energy, solve(`${model}exact`).values.energy, 1e-6);
     });
   }
+
+  it('takes long steps of fourth order unasked, and ends as close as short ones of second order', () => {
+    const model = 'lattice: {kind: chain, size: 8}\nmodel: {kind: transverse-ising, g: 1}\n';
+    const exact = 1 - 1 / Math.sin(Math.PI / (4 * 8 + 2));
+    for (const order of ['', ', order: 2'])
+      assertClose(solve(`${model}method: {kind: tebd, imaginary: true${order}}`).values.energy, exact, 1e-8);
+  });
 });
 
 describe('a method that cannot treat a file', () => {

@@ -130,13 +130,14 @@ describe('work that began with shorter default steps', () => {
   const cases = {
     tebd: ['sz', 'method={kind: exact, time: 10, every: 0.05}'],
     purification: ['energy', 'method=exact'],
+    imaginary: ['energy', 'method=exact', 'converged'],
   };
 
-  for (const [name, [value, exact]] of Object.entries(cases))
+  for (const [name, [value, exact, end = 'finished']] of Object.entries(cases))
     it(`goes on with those: ${name}`, async () => {
       Object.entries(files).forEach(([own, bytes]) => replaceFile(path(own), [bytes]));
       const { status, reused, values, errors } = await commandIn(path).resultOf(`resume ${name}.tn`);
-      assert.deepEqual([status, reused!.resumed], ['finished', 1]);
+      assert.deepEqual([status, reused!.resumed], [end, 1]);
       const error = Math.max(...([errors[value]].flat() as number[]));
       assert.ok(error < 1e-3);
       assertClose(values[value], solve(readFileSync(path(`${name}.tn`), 'utf8'), [exact]).values[value], 3 * error);

@@ -4,17 +4,18 @@ import type { VidalMps } from '../../networks/mps/vidal-mps';
 import { sortedValues } from '../../tensor/truncate';
 import { brief, type Diagnostic, fault, truncation } from '../convergence/diagnostics';
 import { SLOW_TAIL } from '../estimates/eigenstates';
-import { keptChain, resumable, whole } from '../loop';
+import { BY_DEFAULT, keptChain, resumable, whole } from '../loop';
 import type { Solving } from '../solver';
 import type { Threads } from '../threads';
 import { stretchOf } from './clock';
+import { coolingPlan } from './cooling-stages';
 import type { ImaginarySettings } from './declarations';
 import { Losses } from './losses';
+import { SUBSTEPS } from './splitting';
 import { bondViews, largestDim } from './timeline';
 import { Trotter } from './trotter';
 
-/** These and the time between checks are over the couplings on one site. */
-const DEFAULT_STEPS = [0.2, 0.05, 0.01];
+/** The time between checks, times the couplings on one site. */
 const CHECK_TIME = 1;
 
 /** If the last two values of `dt` leave this much error in the energy of a site, in the same units, it is told. */
@@ -46,13 +47,18 @@ function leftToChange(history: readonly number[]): number {
   return last * Math.max(1, ratio / (1 - ratio));
 }
 
-export const stepsOf = ({ dt }: ImaginarySettings, system: QuantumSystem): readonly number[] =>
-  dt ?? DEFAULT_STEPS.map((step) => step / energyScales(system).largest);
-
-/** The weight that the next Schmidt state should have. A step brings in only the square of its `phase` of that. */
+/** The weight that the next Schmidt state should have. A gate brings in only the square of its `phase` of that. */
 function missingWeight({ spectra }: VidalMps, { largestRecent }: Losses, phase: number): number {
   const smallest = Math.max(...spectra.map((spectrum) => sortedValues(spectrum).at(-1)! ** 2));
   return Math.min(smallest, largestRecent / phase ** 2);
+}
+
+interface Options {
+  /** It gives up on a first stage that stays above this. */
+  readonly rivalEnergy?: number;
+  /** Whether to take only the first stage that an energy can be judged by. */
+  readonly isTrial?: boolean;
+  readonly threads?: Threads;
 }
 
 /** `energy` is the chain's present energy for `sites` sites, which is also the estimate that is told. */
@@ -62,13 +68,14 @@ export function* cool(
   settings: ImaginarySettings,
   energy: () => number,
   sites: number,
-  { rivalEnergy = Infinity, threads }: { rivalEnergy?: number; threads?: Threads } = {},
+  { rivalEnergy = Infinity, isTrial, threads }: Options = {},
 ): Solving<Cooled> {
   const { typical, largest } = energyScales(system);
-  const steps = stepsOf(settings, system);
-  const trotter = new Trotter({ fixed: system.hamiltonian }, chain.space, settings, true, threads);
+  const plan = coolingPlan(settings, system);
+  const stages = isTrial ? [plan.stages[Number(plan.isLong)]] : plan.stages;
+  const longestGate = largest * Math.max(...SUBSTEPS[plan.order].map(([there, back]) => there + back));
+  const trotter = new Trotter({ fixed: system.hamiltonian }, chain.space, plan, true, threads);
   const losses = new Losses();
-  const stages = Math.max(steps.length, settings.chi.length);
   const at = {
     number: 0,
     estimate: energy(),
@@ -80,16 +87,15 @@ export function* cool(
   };
   const loop = yield* resumable(
     'imaginary time',
-    'cooling',
+    `cooling${plan.isLong ? BY_DEFAULT : ''}`,
     { state: keptChain(chain), losses: losses.kept, place: whole(at) },
     { given: [chain.space] },
   );
   const { ends } = at;
   const isSettled = (dt: number): boolean =>
-    at.left <= Math.max(settings.tolerance, SHARE_OF_TRUNCATION * missingWeight(chain, losses, dt * largest));
-  for (let k = ends.length; k < stages && !at.hasGivenUp; k++, at.history = []) {
-    const dt = steps[k] ?? steps.at(-1)!;
-    const limit = { chi: settings.chi[k] ?? settings.chi.at(-1)!, cutoff: settings.cutoff };
+    at.left <= Math.max(settings.tolerance, SHARE_OF_TRUNCATION * missingWeight(chain, losses, dt * longestGate));
+  for (let k = ends.length; k < stages.length && !at.hasGivenUp; k++, at.history = []) {
+    const [{ dt }, limit] = [stages[k], { chi: stages[k].chi, cutoff: settings.cutoff }];
     const stretch = stretchOf(0, dt * Math.ceil(CHECK_TIME / (typical * dt)), dt);
     const [stage, { history }] = [`dt = ${Number(dt.toPrecision(3))}`, at];
     for (at.left = Infinity; !isSettled(dt) && !at.hasGivenUp && history.length < settings.max_sweeps;) {
@@ -101,7 +107,7 @@ export function* cool(
           type: 'step',
           stage,
           activity: `check ${history.length + 1}`,
-          fraction: (k + checks / (checks + 10)) / stages,
+          fraction: (k + checks / (checks + 10)) / stages.length,
           estimate: at.estimate,
         };
       }
@@ -116,27 +122,28 @@ export function* cool(
     }
     ends.push(at.estimate / sites);
     // After a change of dt, what settles fast hides the slow mode that the stage before has left.
-    at.slow = Math.max(at.left, k < settings.chi.length ? 0 : Math.min(at.slow, settings.tolerance));
+    at.slow = Math.max(at.left, limit.chi !== stages[k - 1]?.chi ? 0 : Math.min(at.slow, settings.tolerance));
   }
   yield loop.close;
 
   const diagnostics = truncation(settings.chi.at(-1)!, losses.largestRecent, settings.cutoff);
   const advice = 'raise max_sweeps, or use a DMRG method';
-  if (!isSettled(steps.at(-1)!))
+  if (!isSettled(stages.at(-1)!.dt))
     diagnostics.push(
       fault('unconverged', `the energy was still changing after ${settings.max_sweeps} checks; ${advice}`),
     );
   // The state is off by dt to the order, and the energy by its square.
-  const gain = (steps.at(-2)! / steps.at(-1)!) ** (2 * Number(settings.order)) - 1;
-  const error = Math.abs(ends.at(-1)! - ends[steps.length - 2]) / gain;
+  const [{ dt }, power] = [stages.at(-1)!, 2 * Number(plan.order)];
+  const before = stages.findLastIndex((stage) => stage.dt !== dt);
+  const gain = (stages[before]?.dt / dt) ** power - 1;
+  const error = Math.abs(ends.at(-1)! - ends[before]) / gain;
   const message = `the last dt leaves an error of about ${brief(error)} in the energy of a site; add a smaller one`;
   if (gain > 0 && error > NOTABLE_TROTTER_ERROR * typical) diagnostics.push(fault('unconverged', message));
-  const phase = steps.at(-1)! * largest;
-  const byStep = gain > 0 ? error : typical * ERROR_OF_LONE_STEP * phase ** (2 * Number(settings.order));
+  const byStep = gain > 0 ? error : typical * ERROR_OF_LONE_STEP * (dt * largest) ** power;
   return {
     excess: {
       steps: byStep + SLOW_TAIL * typical * at.slow,
-      truncation: typical * missingWeight(chain, losses, phase),
+      truncation: typical * missingWeight(chain, losses, dt * longestGate),
     },
     hasGivenUp: at.hasGivenUp,
     diagnostics,

@@ -41,11 +41,12 @@ export const TEBD_KEYS = {
 export const IMAGINARY_KEYS = {
   dt: key(
     oneOrMore(real({ above: 0 })),
-    'Steps of imaginary time, each run to `tolerance`. By default 0.2, 0.05 and 0.01 over the couplings on one site.',
+    'Steps of imaginary time, each run to `tolerance`. By default 4, 1.5 and 0.5 over the couplings on one site; with a lower `order` than 4 or with `gates: mpo`, 0.2, 0.05 and 0.01.',
   ),
   ...TRUNCATION_KEYS,
   chi: key(oneOrMore(integer({ min: 1 })), 'The most states at a bond, or a list with a cap for each `dt`.', '64'),
   ...TROTTER_KEYS,
+  order: key(ORDER, `${TROTTER_KEYS.order.help} By default 2; with neither \`dt\` nor \`gates: mpo\`, 4.`),
   tolerance: key(
     real({ min: 0 }),
     'In imaginary time, a `dt` ends once the energy of a site has less than this left to change, in units of the couplings on one site, or less than a hundredth of what truncation costs it.',

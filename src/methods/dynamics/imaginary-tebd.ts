@@ -10,7 +10,7 @@ import { definiteCharges } from '../../networks/measures/charges';
 import { type Mps, randomState } from '../../networks/mps/mps';
 import { reinterpreted } from '../../networks/mps/reinterpret';
 import { VidalMps } from '../../networks/mps/vidal-mps';
-import { barsFromExcess, errorFromVariance } from '../estimates/eigenstates';
+import { amplitudeOf, errorFromVariance, levelBars, softAmplitudeOf } from '../estimates/eigenstates';
 import { RANDOM_CHI } from '../ground-states/dmrg/level';
 import { varianceOf } from '../ground-states/dmrg/variance';
 import { valuesOf } from '../ground-states/values';
@@ -37,7 +37,7 @@ export function* imaginaryTebd(
   function* cooled(
     start: Mps,
     rivalEnergy?: number,
-  ): Solving<Cooled & Claim & { chain: VidalMps; variance: number | undefined }> {
+  ): Solving<Cooled & Claim & { chain: VidalMps; unsettled: number; variance: number | undefined }> {
     const chain = new VidalMps(start.space, start.tensors);
     const cooling = yield* cool(chain, system, settings, () => expectation(mpo, chain.state) + offset, sites.length, {
       rivalEnergy,
@@ -50,7 +50,7 @@ export function* imaginaryTebd(
       sites.length * steps,
       errorFromVariance(variance, energy, typical) || sites.length * truncation,
     );
-    return { ...cooling, chain, energy, variance, error };
+    return { ...cooling, chain, energy, variance, error, unsettled: sites.length * steps };
   }
   const space = given?.space ?? new Space(sites, system.sector);
   // Cooling keeps the charges of its start, whether or not the file names them.
@@ -76,8 +76,8 @@ export function* imaginaryTebd(
   };
   const values = valuesOf({ ...findings, lattice: system.lattice, probed: { levels: [state], others } }, measures);
   const estimate = (report: Report): Bars => {
-    // What cooling leaves lies in the softest mode.
-    const bars = barsFromExcess(values, measures, sites.length, [found.error], witness.gap);
+    const amplitude = Math.max(amplitudeOf(found.error, witness.gap), softAmplitudeOf(found.unsettled, witness.gap));
+    const bars = levelBars(values, measures, sites.length, [found.error], [amplitude]);
     return witness.widened(bars, [found], { values, measures, others }, report);
   };
   return { diagnostics, values, estimate, state: () => state };

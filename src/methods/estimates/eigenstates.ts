@@ -19,6 +19,12 @@ const VISIBLE = 0.2;
 /** The error of a mean, over its operator's norm, in a state whose energy is too high by `excess`. */
 export const amplitudeOf = (excess: number, coupling: number): number => VISIBLE * Math.sqrt(excess / coupling);
 
+/** An order parameter links a level to its softest mode, and shows more of that one's amplitude. */
+const VISIBLE_IF_SOFT = 0.5;
+
+/** The same, if all of the excess lies in that mode. Powers of H and imaginary time both remove it last. */
+export const softAmplitudeOf = (excess: number, gap: number): number => VISIBLE_IF_SOFT * Math.sqrt(excess / gap);
+
 export function levelsOf({ level, probe }: Measure): number[] {
   return probe?.kind === 'element' ? [probe.bra, probe.ket] : [level];
 }

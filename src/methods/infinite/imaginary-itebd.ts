@@ -4,7 +4,7 @@ import type { Problem } from '../../language/method';
 import { Random } from '../../linalg/random';
 import { energyScales, type QuantumSystem } from '../../model/system';
 import { VidalMps } from '../../networks/mps/vidal-mps';
-import { cool, stepsOf } from '../dynamics/cooling';
+import { cool } from '../dynamics/cooling';
 import type { ImaginarySettings } from '../dynamics/declarations';
 import type { Bars, Context, Outcome, Report, Solving } from '../solver';
 import { averaged, enlarged, repeatedChain } from './cell';
@@ -22,7 +22,7 @@ type CoolingProblem = Problem<InfiniteProblem, ImaginarySettings>;
 /** A trial beats the final state if it lies lower by this many times what the steps and truncations may have cost. */
 const MARGIN = 10;
 
-/** Where domains lie below every trial, the first `dt` has so many checks to beat them. */
+/** Where domains lie below every trial, one `dt` has so many checks to beat them. */
 const PATIENCE = 20;
 
 /** The two-site search that makes the trials and checks the final state. */
@@ -59,8 +59,8 @@ export function* imaginaryItebd(problem: CoolingProblem, context: Context): Solv
   const cooling = new VidalMps(start.space, start.tensors);
   const canonical = (): VidalMps => new VidalMps(cooling.space, cooling.tensors);
   const energyNow = (): number => energyPerSite(canonical(), system.hamiltonian);
-  const short = { dt: stepsOf(settings, system).slice(0, 1), chi: settings.chi.slice(0, 1), max_sweeps: PATIENCE };
-  const attempt = phases?.mixture && (yield* cool(cooling, system, { ...settings, ...short }, energyNow, 1));
+  const short = { ...settings, max_sweeps: PATIENCE };
+  const attempt = phases?.mixture && (yield* cool(cooling, system, short, energyNow, 1, { isTrial: true }));
   const isHopeless = attempt && energyNow() > phases.mixture.energy;
   const { diagnostics, losses, excess } = isHopeless ? attempt : yield* cool(cooling, system, settings, energyNow, 1);
 
