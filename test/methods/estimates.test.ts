@@ -53,6 +53,32 @@ describe('the true error of a rough run is within three estimates, and no less t
   }
 });
 
+describe('each entry is within three of its errors of exact diagonalisation:', () => {
+  const ordered = (size: number, g: number) =>
+    `${chain(size)}model: {site: spin-1/2, hamiltonian: [bonds: -Z(i)*Z(j), sites: ${g}*X(i)]}\nmeasure: {sz: {sites: Sz(i)}}\n`;
+  const bosons = (U: number) =>
+    `${chain(8)}model: {site: {kind: boson, max: 3}, hamiltonian: [bonds: -bdag(i)*b(j) + hc, sites: ${U}*n(i)*(n(i)-1)]}\nsector: {N: 5}\nmeasure: {n: {sites: n(i)}}\n`;
+  const haldane = `${chain(8)}model: {site: spin-1, hamiltonian: [bonds: S(i)*S(j), sites: -0.141*Sz(i)^2]}\nsector: {Sz: 0}\nmeasure: {sz: {sites: Sz(i)}}\n`;
+  const electrons = `${chain(8)}model: {kind: hubbard, U: -1.325}\nsector: {N: 8, Sz: 0}\n`;
+  const cases: Record<string, [string, string, string[], number?]> = {
+    'the order parameter of a doublet': [ordered(11, 0.628), 'dmrg', ['sz']],
+    'that of a doublet with both halves found': [ordered(13, 0.659), 'dmrg, chi: 16, states: 4', ['sz']],
+    'an excited level at a low chi': [electrons, 'dmrg, chi: 6, states: 2', ['energies'], 2],
+    'what Lanczos cycles leave in a soft mode': [bosons(3), 'lanczos', ['energy', 'entropy', 'n']],
+    'what imaginary time leaves there': [haldane, 'tebd, imaginary: true', ['energy', 'sz']],
+  };
+  for (const [what, [text, method, names, states = 1]] of Object.entries(cases))
+    it(what, () => {
+      const { values, errors, status } = solve(`${text}method: {kind: ${method}}`);
+      const exact = solve(`${text}method: {kind: exact, states: ${states}}`).values;
+      assert.equal(status, 'converged');
+      for (const name of names) {
+        const [own, truth, bars] = [values[name], exact[name], errors[name]].map(flat);
+        own.forEach((x, i) => assertClose(x, truth[i], 3 * bars[i] + 1e-9));
+      }
+    });
+});
+
 describe('errors and references', () => {
   it('change no value, and are left out with errors: false', () => {
     for (const text of [`${SPINS}method: {kind: dmrg, chi: 6}`, `${QUENCH}method: {kind: tebd, time: 0.5}`]) {

@@ -3,6 +3,7 @@ import { weightOn } from '../../../networks/mps/overlap';
 import type { Solving } from '../../solver';
 import { marginOf, type Rival, rivalOf } from '../moves/rival';
 import { areClose, doubtBetween, neighbourOf, resolved } from './close-levels';
+import { isDoublet } from './excess';
 import { type Level, type Search, stageName } from './level';
 import { lackPartner, partnerOf } from './partner';
 import { ceilingIn, doubted, imageAsNeighbour, isCheap, liesAside, mayBeTwin, standing } from './standing';
@@ -61,7 +62,7 @@ export function* contested(
       break;
     }
     if (isBeaten) {
-      if (level.energy > top.energy && areClose(search, level, top)) above = level.energy;
+      if (level.energy > top.energy && isDoublet(search.scales, level.energy - top.energy)) above = level.energy;
       break;
     }
     levels = inOrder([...others, level]);

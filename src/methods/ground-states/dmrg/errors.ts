@@ -17,10 +17,12 @@ import {
 } from '../../estimates/bars';
 import { amplitudeOf, levelBars, levelsOf, measuredLevels, reachesFar, reachOf } from '../../estimates/eigenstates';
 import type { Solving } from '../../solver';
-import { excessOf, NOTABLE_WEIGHT } from './excess';
+import { areClose, neighbourOf } from './close-levels';
+import { excessOf, isDoublet, NOTABLE_WEIGHT } from './excess';
 import { coarsened, HALVED } from './extrapolate';
 import type { Level, Search } from './level';
 import { dropTo, spreadOf } from './spread';
+import { isCheap } from './standing';
 
 /** Below both, what is left is the error of the local searches. One-site sweeps discard nothing, whatever they lack. */
 const NEGLIGIBLE = { weight: 1e-15, excess: 1e-11 };
@@ -95,6 +97,17 @@ export interface Searched {
   valuesIn(levels: readonly Pick<Level, 'state'>[]): Values;
 }
 
+/** Local searches leave the halves of a doublet a little mixed. The first `count` levels, with those as neighbours. */
+const withSoftNeighbours = (search: Search, levels: readonly Level[], count: number): Level[] =>
+  levels.slice(0, count).map((level) => {
+    const soft = levels
+      .filter((other) => other.state.space === level.state.space && !areClose(search, level, other))
+      .filter(({ energy }) => isDoublet(search.scales, Math.abs(energy - level.energy)))
+      .slice(0, 2)
+      .map((other) => neighbourOf(search.mpo, level, other, 0));
+    return { ...level, neighbours: [...(level.neighbours ?? []), ...soft] };
+  });
+
 /** Energies go by the variance, other means by their distance from those at half the `chi`, and all by their neighbours. */
 export function* dmrgBars(searched: Searched): Solving<Bars> {
   const { search, levels, values, measures, sites, valuesIn } = searched;
@@ -108,9 +121,11 @@ export function* dmrgBars(searched: Searched): Solving<Bars> {
         schedule.last.largestDiscarded < NEGLIGIBLE.weight && excesses[k].whole < NEGLIGIBLE.excess * typical,
     );
   const isNarrow = levels[0].schedule.last.chi < 2;
-  const halved = coarsened(search, levels, { ...HALVED, ...(measures.length === 0 && { sweeps: 1 }), count });
-  const isUnasked = measures.length === 0 && levels[0].schedule.last.largestDiscarded < NOTABLE_WEIGHT;
-  const needsNone = isWhole || isNarrow || isUnasked;
+  const rough = 1 + levels.findLastIndex(({ schedule }) => schedule.last.largestDiscarded >= NOTABLE_WEIGHT);
+  const halving = { ...HALVED, ...(measures.length === 0 && { sweeps: 1 }), count: Math.max(count, rough) };
+  const halved = coarsened(search, levels, halving);
+  const isUnasked = measures.length === 0 && rough === 0;
+  const needsNone = (isWhole && rough === 0) || isNarrow || isUnasked;
   const coarser = searched.coarser ?? (needsNone ? undefined : yield* aside(halved, ESTIMATING, false));
   const wider = yield* widened(search, levels);
   const energies = excesses.map(({ whole }, k) =>
@@ -165,5 +180,6 @@ export function* dmrgBars(searched: Searched): Solving<Bars> {
     floors,
     wider ? compared(own, valuesIn(wider), () => WIDENING.reach) : {},
   );
-  return added(truncated, spreadOf(levels.slice(0, count), own, valuesIn));
+  const mixed = measures.length > 0 && levels.every(isCheap) ? withSoftNeighbours(search, levels, count) : levels;
+  return added(truncated, spreadOf(mixed.slice(0, count), own, valuesIn));
 }

@@ -1,6 +1,7 @@
 // How far a level lies above the eigenstate next to it.
 import type { EnergyScales } from '../../../model/system';
 import { amplitudeOf, errorFromVariance, SLOW_TAIL } from '../../estimates/eigenstates';
+import { marginOf } from '../moves/rival';
 import type { Level } from './level';
 
 /** What sweeps have still to gain lies in soft modes: this share of a coupling above the level, or lower if the gap is. */
@@ -21,6 +22,9 @@ const STIRRED = 3e-12;
 /** Where a cut drops this weight, the couplings are no sure guide to how high the lost states lie. */
 export const NOTABLE_WEIGHT = 1e-7;
 
+/** Whether two levels lie closer than the modes of a chain do, as those of a broken symmetry. */
+export const isDoublet = ({ kinetic }: EnergyScales, gap: number): boolean => gap < SOFTEST * kinetic;
+
 export interface Excess {
   /** The error of the energy. */
   readonly whole: number;
@@ -28,10 +32,8 @@ export interface Excess {
   readonly unsettled: number;
 }
 
-export function excessOf(
-  { schedule, energy, variance, gap = Infinity, lostAt }: Level,
-  { typical, kinetic }: EnergyScales,
-): Excess {
+export function excessOf({ schedule, energy, variance, gap = Infinity, lostAt }: Level, scales: EnergyScales): Excess {
+  const { typical, kinetic } = scales;
   const { history, remaining, fall, last } = schedule;
   const seen = errorFromVariance(variance(), energy, lostAt ?? typical);
   const soft = Math.min(SOFTEST * typical, Math.max(gap, LEAST_GAP * kinetic));
@@ -44,7 +46,9 @@ export function excessOf(
         (seen * typical) / soft,
       );
   const inSoftModes = Math.max(left - seen, Math.min(left, STIRRED * typical), POLISHED * typical);
-  const unsettled = amplitudeOf(inSoftModes, soft / SOFTEST);
+  // A residual mixes in the other half of a doublet by itself over their gap, and an order parameter shows all of that.
+  const mixing = isDoublet(scales, gap) ? (Math.sqrt(POLISHED) * kinetic) / Math.max(gap, marginOf({ scales })) : 0;
+  const unsettled = Math.max(amplitudeOf(inSoftModes, soft / SOFTEST), mixing);
   // A measured line down to no variance takes in what the sweeps have left, too.
   if (soft > STIFF * typical) return { whole: lostAt ? Math.max(seen, left) : seen + left, unsettled };
   // Truncation shifts the soft modes, and no local search is long enough to bring them back.

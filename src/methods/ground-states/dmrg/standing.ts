@@ -73,8 +73,10 @@ export function doubted(search: Search, levels: readonly Level[], rival: Rival |
   const highest = Math.max(levels.at(-1)!.energy, above ?? rival?.estimate ?? -Infinity);
   return levels.map((level, k) => {
     const isResolved = above !== undefined || k < levels.length - 1 || highest > level.energy + 2 * marginOf(search);
-    const gap = isResolved ? highest - level.energy : undefined;
-    if (!rival || standing(search, rival, level) === 'higher') return { ...level, gap, neighbours: [] };
+    const isClear = rival && standing(search, rival, level) === 'higher';
+    const gap =
+      isResolved || (isClear && highest > level.energy + marginOf(search)) ? highest - level.energy : undefined;
+    if (!rival || isClear) return { ...level, gap, neighbours: [] };
     const image = k === 0 ? imageAsNeighbour(search, level, rival) : undefined;
     return { ...level, gap, neighbours: [image ?? estimatedNeighbour(search, level, rival)] };
   });

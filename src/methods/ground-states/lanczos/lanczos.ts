@@ -7,11 +7,12 @@ import { buildMpo } from '../../../networks/mpo/builder';
 import { largestBond, type Mps, schmidtSpectra } from '../../../networks/mps/mps';
 import { bondView } from '../../bond-view';
 import { brief, type Diagnostic, truncation, within } from '../../convergence/diagnostics';
-import { barsFromExcess, errorFromVariance } from '../../estimates/eigenstates';
+import { amplitudeOf, errorFromVariance, levelBars, softAmplitudeOf } from '../../estimates/eigenstates';
 import { fields, type Loop, resumable, whole } from '../../loop';
 import type { Bars, Context, Outcome, Report, Solving } from '../../solver';
 import { othersOfSearch, searchStart } from '../../start-state';
 import { single } from '../../values';
+import { marginOf } from '../moves/rival';
 import { type Findings, valuesOf } from '../values';
 import { noVariance, unlessFixed } from '../verdict';
 import { Witness } from '../witness';
@@ -95,6 +96,9 @@ function verdictOn(level: RitzLevel, number: number, isSettled: boolean, setting
   return within(states > 1 ? `level ${number}` : '', found);
 }
 
+/** Cycles gain less and less, so this share of the last one's gain is allowed for all that would follow. */
+const LEFT_OF_FALL = 0.3;
+
 /** Lanczos iteration whose vectors are matrix product states. */
 export function* lanczos(problem: Problem<QuantumProblem, LanczosSettings>, context: Context): Solving<Outcome> {
   const { system, settings } = problem;
@@ -133,14 +137,24 @@ export function* lanczos(problem: Problem<QuantumProblem, LanczosSettings>, cont
     residuals: { dims: ['level'], re: levels.map((level) => Math.sqrt(level.variance ?? NaN)) },
     vectors: single(cycles.made),
   };
-  const excesses = levels.map((level) => errorFromVariance(level.variance, level.value, scales.typical));
   const isFixed = settings.restart === 'none';
   function* estimate(report: Report): Solving<Bars> {
     const { measures } = problem;
-    const claims = levels.map(({ value }, k) => ({ energy: value, error: excesses[k] }));
     const witness = yield* Witness.of(system, settings.states);
+    const gap = Math.min(
+      witness.gap,
+      Math.max((cycles.levels[1]?.value ?? Infinity) - levels[0].value, marginOf({ scales })),
+    );
+    const seen = levels.map((level) => errorFromVariance(level.variance, level.value, scales.typical));
+    // What cycles have yet to remove lies in the softest mode, which adds little to the variance.
+    const unsettled = levels.map(({ fall }, k) => Math.min(Math.abs(fall), (seen[k] * scales.typical) / gap));
+    const excesses = seen.map((excess, k) => Math.max(excess, LEFT_OF_FALL * unsettled[k]));
+    const amplitudes = seen.map((excess, k) =>
+      Math.max(amplitudeOf(excess, scales.typical), softAmplitudeOf(LEFT_OF_FALL * unsettled[k], gap)),
+    );
+    const claims = levels.map(({ value }, k) => ({ energy: value, error: excesses[k] }));
     report(...witness.verdictOn(claims, isFixed));
-    const bars = barsFromExcess(values, measures, system.sites.length, excesses, scales.typical);
+    const bars = levelBars(values, measures, system.sites.length, excesses, amplitudes);
     return witness.widened(bars, claims, { values, measures, others }, report);
   }
   return {
