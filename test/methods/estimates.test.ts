@@ -63,6 +63,7 @@ describe('each entry is within three of its errors of exact diagonalisation:', (
   const cases: Record<string, [string, string, string[], number?]> = {
     'the order parameter of a doublet': [ordered(11, 0.628), 'dmrg', ['sz']],
     'that of a doublet with both halves found': [ordered(13, 0.659), 'dmrg, chi: 16, states: 4', ['sz']],
+    'a mean in an excited level': [haldane.replace('Sz(i)}', 'Sz(i), state: 2}'), 'dmrg, states: 3', ['sz'], 3],
     'an excited level at a low chi': [electrons, 'dmrg, chi: 6, states: 2', ['energies'], 2],
     'what Lanczos cycles leave in a soft mode': [bosons(3), 'lanczos', ['energy', 'entropy', 'n']],
     'what imaginary time leaves there': [haldane, 'tebd, imaginary: true', ['energy', 'sz']],

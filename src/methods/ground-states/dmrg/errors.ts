@@ -58,10 +58,11 @@ const spansSites = ({ operators, probe }: Measure): boolean =>
 
 /**
  * Whether even a local mean is off by the amplitude that is dropped. In a multiplet, the Sz of a site is a correlation with
- * the total spin. And the few sweeps for an `accuracy` leave as much in the soft modes as their local searches do.
+ * the total spin. And the few sweeps for an `accuracy` leave as much in the soft modes as their local searches do. An
+ * excited level has such modes on both sides.
  */
-const isFirstOrder = ({ settings }: Search, { state: { space } }: Level): boolean =>
-  settings.accuracy !== undefined || space.spinOf(space.total) > 0;
+const isFirstOrder = ({ settings }: Search, { state: { space } }: Level, number: number): boolean =>
+  number > 0 || settings.accuracy !== undefined || space.spinOf(space.total) > 0;
 
 function lostCorrelation({ schedule }: Level): number {
   const [weight, { cutoff }] = [schedule.last.largestDiscarded, schedule];
@@ -162,7 +163,7 @@ export function* dmrgBars(searched: Searched): Solving<Bars> {
     const measure = measures.find((one) => one.name === name);
     const lostIn = ({ level }: Measure): number => unitOf(name, measures) * lostCorrelation(levels[level]);
     if (measure && spansSites(measure)) return lostIn(measure);
-    const lost = measure && isFirstOrder(search, levels[measure.level]) ? lostIn(measure) : 0;
+    const lost = measure && isFirstOrder(search, levels[measure.level], measure.level) ? lostIn(measure) : 0;
     // Sites that lie close on a lattice may lie far apart in the list, so a profile shares its errors.
     return name !== 'schmidt' && Object.hasOwn(apart, name)
       ? Math.max(lost, SHARED * largestIn(apart[name]))
