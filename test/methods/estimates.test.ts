@@ -78,6 +78,16 @@ describe('each entry is within three of its errors of exact diagonalisation:', (
         own.forEach((x, i) => assertClose(x, truth[i], 3 * bars[i] + 1e-9));
       }
     });
+
+  it('the first times of a driven tdvp, whose opening step is taken in parts', () => {
+    const text = `${chain(10)}state: up
+model: {site: spin-1/2, hamiltonian: [bonds: -Z(i)*Z(j), sites: 0.391*cos(2.88*time)*X(i)]}
+method: {kind: tdvp, dt: 0.05, time: 2, every: 0.2}
+measure: {sz: {sites: Sz(i)}}`;
+    const [{ values, errors }, exact] = [solve(text), solve(text, ['method={kind: exact, time: 2, every: 0.2}'])];
+    const [own, truth, bars] = [values.sz, exact.values.sz, errors.sz].map(flat);
+    own.forEach((x, i) => assertClose(x, truth[i], 3 * bars[i] + 1e-9));
+  });
 });
 
 describe('errors and references', () => {

@@ -110,8 +110,10 @@ const blurredBy = ({ amplitude, weight }: Lost, blur: number): Lost => ({
 
 /** Where the error of a method follows a power of its step. */
 interface PowerLaw {
-  /** The most steps that a second run takes as one. */
-  readonly by?: number;
+  /** The most steps that a second run takes as one, where a third is compared with it. */
+  readonly byIfTruncated?: number;
+  /** Whether the first step is taken in parts, which makes a second run no coarser there than the first. */
+  readonly opensInParts?: boolean;
   reachOf?(order: number): Reach;
   /** The power, where it is below the order of the scheme. */
   orderOf?(problem: Evolving): number;
@@ -164,18 +166,19 @@ function* secondRun(
   solved: Solved<Evolving>,
   law: PowerLaw,
   standsAlone: boolean,
+  most = standsAlone ? undefined : law.byIfTruncated,
 ): Solving<Second & { second?: Evolution; factor: number }> {
   const { problem, outcome, values, again } = solved;
   const [{ legs, scheme }, own] = [(outcome as Evolution).course, problem.settings.cutoff];
   const reach = law.reachOf?.(scheme.order) ?? USUAL_REACH;
   const by =
-    law.by ?? (problem.drive.varying ? COARSENING : boldInTime(legs.flat(), couplingOf(problem), problem, reach));
+    most ?? (problem.drive.varying ? COARSENING : boldInTime(legs.flat(), couplingOf(problem), problem, reach));
   const plan = yield* aside(secondCourse(solved, by, reach), ESTIMATING, false);
   const factor = richardson(plan.ratio, Math.min(plan.course.scheme.order, law.orderOf?.(problem) ?? Infinity));
   const cutoff = standsAlone && by > COARSENING ? Math.max(own, Math.min(own / factor ** 2, LOOSEST_CUTOFF)) : own;
   const second = (yield* again({ cutoff }, { course: plan.course })) as Evolution | undefined;
   const isTooBold = second && by > COARSENING && isSaturated(values, second.values, plan.places);
-  return isTooBold ? yield* secondRun(solved, { ...law, by: COARSENING }, standsAlone) : { ...plan, second, factor };
+  return isTooBold ? yield* secondRun(solved, law, standsAlone, COARSENING) : { ...plan, second, factor };
 }
 
 /** The same start with half the `chi`, if it lacks enough to matter and has any to spare. */
@@ -203,6 +206,15 @@ function withDrift(bars: Bars, { problem, values }: Solved<Evolving>): Bars {
   return { ...bars, ...Object.fromEntries(drifts) };
 }
 
+/** A second run that opens in parts follows the power law after so many steps. */
+const OPENING_STEPS = 4;
+
+/** The first measurement after so many steps. */
+function placeAfter({ legs }: Course, least: number): number {
+  let taken = 0;
+  return 1 + legs.filter((leg) => (taken += leg.reduce((sum, { steps }) => sum + steps, 0)) < least).length;
+}
+
 /** On an MPS. */
 const evolutionBars = (law: PowerLaw) =>
   function* (solved: Solved<Evolving>): Solving<Bars> {
@@ -219,7 +231,15 @@ const evolutionBars = (law: PowerLaw) =>
       !looser && !start && !own.flaw.alternatives,
     );
     if (!second) return {};
-    const bySteps = comparedInTime(problem, tables, [atPlaces(values, places), second.values], places, factor);
+    const earliest = law.opensInParts ? placeAfter(second.course, OPENING_STEPS) : 1;
+    const bySteps = comparedInTime(
+      problem,
+      tables,
+      [atPlaces(values, places), second.values],
+      places,
+      factor,
+      earliest,
+    );
 
     const parts: Bars[] = [];
     // Further runs take the longer of the two steps.
@@ -271,14 +291,15 @@ const sweepOrder = ({ drive, settings }: Evolving): number =>
   widestSpan(typicalTerms(drive, settings)) > 2 ? 1 : Infinity;
 
 export const trotterBars = evolutionBars({ reachOf: trotterReach });
-export const tdvpBars = evolutionBars({ orderOf: sweepOrder });
+export const tdvpBars = evolutionBars({ opensInParts: true, orderOf: sweepOrder });
 
 /** Each state that a bond of a uniform state gains leaves an error of first order. */
 export const uniformTdvpBars = evolutionBars({ orderOf: () => 1 });
 
-/** A basis that is made for four moments of a long step misses some of what lies between them. */
+/** A basis that is made for four moments of a long step misses some of what lies between them, and more under a drive. */
 export const rungeKuttaBars = evolutionBars({
-  by: 2,
-  reachOf: () => ({ longest: 1, bold: 1 }),
-  orderOf: (problem) => Math.min(3, sweepOrder(problem)),
+  byIfTruncated: 2,
+  opensInParts: true,
+  reachOf: () => ({ longest: 1, bold: 0.75 }),
+  orderOf: (problem) => Math.min(problem.drive.varying ? 2 : 3, sweepOrder(problem)),
 });

@@ -133,7 +133,8 @@ export interface InTime {
 
 /**
  * The distance between two runs that measure at `places`, times a factor, as errors of `values` at all their `times`.
- * A time between two places takes the later one's; after the last, the error goes on growing.
+ * A time between two places takes the later one's, and at least that of the `earliest`; after the last, the error goes
+ * on growing.
  */
 export function comparedInTime(
   { system, correlations = [] }: InTime,
@@ -141,6 +142,7 @@ export function comparedInTime(
   [first, second]: readonly Values[],
   places: readonly number[],
   factor: number,
+  earliest = 1,
 ): Bars {
   const moments = axes!.time;
   const bars = barsFor(values, (name, value) => {
@@ -148,7 +150,7 @@ export function comparedInTime(
     const rows = smoothed(distance(first[name], second[name]), value.dims) as readonly Table[];
     let k = 0;
     return moments.map((time, i) => {
-      if (places[k] < i && k < places.length - 1) k++;
+      while (i > 0 && (places[k] < i || k < earliest) && k < places.length - 1) k++;
       return times(rows[k], factor * Math.max(1, time / moments[places[k]] || 1));
     });
   });
