@@ -1,7 +1,8 @@
 import { kernels } from './backend';
-import { type Complex, complex, minus, modulus, over } from './complex';
-import { entry, type Matrix, zeros } from './matrix';
+import { type Complex, complex, conjugate, minus, modulus, over } from './complex';
+import { entry, interleaved, type Matrix, zeros } from './matrix';
 import { combined, norm, projectOut } from './operator';
+import { svd } from './svd';
 
 const KRYLOV_VECTORS = 30;
 const MOST_RESTARTS = 60;
@@ -27,20 +28,35 @@ export interface Iterated<T> {
   readonly converged: boolean;
 }
 
-/** The eigenvalues of a Hessenberg matrix that is given by columns, and their vectors as columns. */
-function ritzPairs(columns: readonly number[][]): { all: Complex[]; vectors: Matrix } {
+function hessenberg(columns: readonly number[][]): Matrix {
   const size = columns.length;
   const matrix = zeros(size, size, false);
   columns.forEach((column, j) => column.slice(0, size).forEach((value, i) => (matrix.data[i * size + j] = value)));
-  const { values, vectors } = kernels().eig(matrix);
+  return matrix;
+}
+
+/**
+ * The null vector of H - λ. LAPACK balances a matrix before it finds eigenvectors, which can cost those of a Hessenberg
+ * matrix half their digits (Watkins, "A case where balancing is harmful").
+ */
+function ritzVector(columns: readonly number[][], { re, im }: Complex): Complex[] {
+  const [size, data] = [columns.length, interleaved(hessenberg(columns).data)];
+  for (let at = 0; at < data.length; at += 2 * (size + 1)) data.set([data[at] - re, -im], at);
+  const { vh } = svd({ rows: size, cols: size, complex: true, data });
+  return columns.map((_, i) => conjugate(entry(vh, size - 1, i)));
+}
+
+/** The eigenvalues of a Hessenberg matrix that is given by columns, and their vectors as columns. */
+function ritzPairs(columns: readonly number[][]): { all: Complex[]; vectors: Matrix } {
+  const { values, vectors } = kernels().eig(hessenberg(columns));
   return { all: columns.map((_, k) => complex(values[2 * k], values[2 * k + 1])), vectors };
 }
 
-/** The one that `rank` puts highest. */
-function bestPair(columns: readonly number[][], rank: (value: Complex) => number): [Complex, Complex[]] {
+/** The one that `rank` puts highest, and the last entry of its vector. */
+function bestPair(columns: readonly number[][], rank: (value: Complex) => number): [Complex, Complex] {
   const { all, vectors } = ritzPairs(columns);
   const best = all.reduce((top, value, k) => (rank(value) > rank(all[top]) ? k : top), 0);
-  return [all[best], columns.map((_, i) => entry(vectors, i, best))];
+  return [all[best], entry(vectors, columns.length - 1, best)];
 }
 
 /** A Krylov basis and its Hessenberg matrix. `length` is the norm of what the last step led to outside the basis. */
@@ -112,9 +128,10 @@ export function dominantEigenpair(
     for (const { basis, columns, length, isClosed } of arnoldi(apply, start, Math.min(tolerance, CLOSING))) {
       const size = columns.length;
       if (isClosed || size % CHECK_EVERY === 0) {
-        const [value, weights] = bestPair(columns, rank);
-        const converged = isClosed || length * modulus(weights[size - 1]) <= tolerance * modulus(value);
+        const [value, last] = bestPair(columns, rank);
+        const converged = isClosed || length * modulus(last) <= tolerance * modulus(value);
         if (converged || size === KRYLOV_VECTORS) {
+          const weights = ritzVector(columns, value);
           const largest = weights.reduce((a, b) => (modulus(b) > modulus(a) ? b : a));
           start = combined(
             weights.map((weight) => over(weight, largest).re),

@@ -133,6 +133,24 @@ describe('the ground state of an infinite chain', () => {
     }
   });
 
+  it('is not doubted deep in a paramagnet, where a fixed point needs all its digits', () => {
+    for (const g of [17.52, 19.07, 20.639, 22.25]) {
+      const model = `model: {site: spin-1/2, hamiltonian: [bonds: -Z(i)*Z(j), sites: ${g}*X(i)]}`;
+      const result = solve(`${chain()}${model}\nmethod: idmrg`);
+      assert.deepEqual(codesOf(result), ['converged']);
+      assertClose(result.values.energy_per_site, isingEnergy(g), 1e-9);
+    }
+  });
+
+  it('has errors that hold where an accuracy leaves only a few states', () => {
+    for (const kind of ['idmrg', 'vumps']) {
+      const { values, errors } = solve(
+        `${chain()}model: {kind: transverse-ising, g: 12}\nmethod: {kind: ${kind}, accuracy: 1e-4}`,
+      );
+      assertClose(values.correlation_length, 1 / Math.log(12), 3 * (errors.correlation_length as number));
+    }
+  });
+
   it('is not claimed for a start that imaginary time cannot leave', () => {
     const result = solve(`${chain()}model: heisenberg\nstate: up\nmethod: {kind: tebd, imaginary: true, chi: 8}`);
     assert.deepEqual(codesOf(result), ['unconverged', 'stuck']);

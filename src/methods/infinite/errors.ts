@@ -44,11 +44,20 @@ const [FEW_STATES, FINER_CHI] = [8, 16];
 /** A finer search that checks another ends after growing by so many sites. */
 const FINER_SITES = 1200;
 
+/** In a gapped state the energy gains faster than a geometric series: its error is below this times ξ J w. */
+const MOST_PER_WEIGHT = 100;
+
 /** The error of a value is at most this many times its distance from that at half the `chi`. */
 const FURTHEST = 4;
 
 /** A local mean may be all that is left of a broken symmetry of the start, up to this many amplitudes of the error. */
 const REMNANT = 10;
+
+/** A correlation past a site may rest on the states that were dropped, and be off by this share of their amplitude. */
+const DROPPED = 0.15;
+
+/** Two states have one eigenvalue for all that decays, whose length is off by about this share unless they are exact. */
+const TWO_STATES = 0.3;
 
 /** Beyond this many correlation lengths, a correlation is a product of local means. */
 const APART = 10;
@@ -120,7 +129,11 @@ function completed({ values }: Reading, bars: Bars, lengths: readonly number[]):
 }
 
 /** What no comparison of two states sees, for one whose energy is too high by `excess` couplings. */
-function floorOf({ values, decays }: Reading, { measures }: Request, excess: number, drift: number): Bars {
+function floorOf(
+  { values, decays }: Reading,
+  { measures }: Request,
+  { excess, drift, weight }: Record<'excess' | 'drift' | 'weight', number>,
+): Bars {
   // Near a critical point the excess lies in soft modes, where a little energy moves the means far.
   const length = Math.max(1, decays[0].length);
   const soft = Math.min(Math.sqrt(excess), excess * length ** 2) + drift;
@@ -134,9 +147,12 @@ function floorOf({ values, decays }: Reading, { measures }: Request, excess: num
     if (!measure || measure.probe || measure.derived) return soft * unitOf(name, measures);
     const [unit, sizes] = [unitOf(name, measures), moduliOf(value)];
     const left = isLocal(measure) ? remnant : isApart(measure) ? remnant ** 2 : 0;
+    const lost = isLocal(measure) ? 0 : DROPPED * Math.sqrt(weight) * unit;
     return zipped(sizes, smoothed(sizes, dims), (size, nearby) => {
       const isRemnant = size < left * unit;
-      return soft * Math.sqrt(nearby * unit) + (ROUNDING + excess) * unit + (isRemnant ? size / 2 : 0);
+      return (
+        soft * Math.sqrt(nearby * unit) + (ROUNDING + excess) * unit + (isRemnant ? size / 2 : Math.min(size / 2, lost))
+      );
     });
   });
 }
@@ -175,8 +191,14 @@ function* barsFromCoarser(search: CellSearch, grown: Grown, own: Reading, reques
   const linear = half ? (rise * weight) / Math.max(half.weight - weight, weight) : 0;
   // VUMPS drops no weight, and near a critical point the weight that a two-site step would drop falls faster than its error.
   const geometric = quarter && search.algorithm ? rise ** 2 / Math.max(quarter.energy - half.energy - rise, rise) : 0;
-  const excess = Math.max(least, Math.max(linear, geometric || 0) + drift) + (system.longRange?.error ?? 0);
-  const floor = floorOf(own, request, excess / coupling, slowness * schedule.change('entropy'));
+  const most = MOST_PER_WEIGHT * Math.max(1, decays[0].length) * coupling * weight;
+  const excess =
+    Math.max(least, Math.max(linear, Math.min(geometric || 0, most)) + drift) + (system.longRange?.error ?? 0);
+  const floor = floorOf(own, request, {
+    excess: excess / coupling,
+    drift: slowness * schedule.change('entropy'),
+    weight,
+  });
   const leftOver = leftOverLengths(own, excess / coupling, random);
   const lengths = decays.map(({ charge, factor, length }, k) => {
     // Where correlations end outright, as in a cluster state, the eigenvalue is the state's own noise.
@@ -186,10 +208,10 @@ function* barsFromCoarser(search: CellSearch, grown: Grown, own: Reading, reques
       return excessOfRate({ length, weight }, { length: other, weight: one.weight });
     });
     const settled = length * Math.max(1, length) * Math.sqrt(excess / coupling);
-    const share = Math.max(0, ...shares);
+    const share = Math.max(!half && weight > WHOLE ? TWO_STATES : 0, ...shares);
     return (
       Math.max(settled, leftOver[k]) +
-      lengthError(length, k === 0 && share > GAP.fromShare ? Math.min(share, excessByGap(own, random)) : share)
+      lengthError(length, half && k === 0 && share > GAP.fromShare ? Math.min(share, excessByGap(own, random)) : share)
     );
   });
   if (!half) return completed(own, { ...floor, energy_per_site: excess }, lengths);
@@ -241,8 +263,7 @@ export function* barsFromFiner(search: CellSearch, own: Reading, request: Reques
 
 /** Of the state that a search has ended in. */
 export function cellBars(search: CellSearch, grown: Grown, own: Reading, request: Request): Solving<Bars> {
-  const { capped, discardedWeight } = grown.schedule.last;
-  return capped && discardedWeight > NEGLIGIBLE_WEIGHT && largestDim(own.chain.spectra) < FEW_STATES
+  return grown.schedule.last.discardedWeight > NEGLIGIBLE_WEIGHT && largestDim(own.chain.spectra) < FEW_STATES
     ? barsFromFiner(search, own, request)
     : barsFromCoarser(search, grown, own, request);
 }
