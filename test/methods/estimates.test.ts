@@ -90,6 +90,17 @@ measure: {sz: {sites: Sz(i)}}`;
   });
 });
 
+describe('the error of tmrg', () => {
+  it('holds at every temperature on the way, also where that of second order has faded', () => {
+    const { values, errors, reference } = solve(
+      `${chain(2, 'infinite')}model: {kind: transverse-ising, g: 4.236}\nbeta: 1.2\nmethod: tmrg`,
+    );
+    const name = 'cooling_energy_per_site';
+    const [own, truth, bars] = [values[name], reference[name].value, errors[name]].map(flat);
+    own.forEach((x, i) => assertClose(x, truth[i], 3 * bars[i]));
+  });
+});
+
 describe('errors and references', () => {
   it('change no value, and are left out with errors: false', () => {
     for (const text of [`${SPINS}method: {kind: dmrg, chi: 6}`, `${QUENCH}method: {kind: tebd, time: 0.5}`]) {

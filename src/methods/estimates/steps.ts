@@ -8,7 +8,7 @@ import { type ChainProblem, coolingSteps, SLICES_IN_STEP } from '../thermal/tmrg
 import type { ProcessProblem } from '../non-hermitian/stochastic-tmrg/declarations';
 import type { Decayed } from '../non-hermitian/stochastic-tmrg/tmrg';
 import type { Outcome, Solving, Table } from '../solver';
-import { added, type Bars, barsFor, compared, times, type Values } from './bars';
+import { added, type Bars, barsFor, compared, smoothed, times, type Values } from './bars';
 import { lowered } from './evolution';
 import { atPlaces, comparedInTime, type InTime, otherSteps, type Plan, planOf, richardson, timeless } from './in-time';
 import { discardedIn, type Solved } from './rerun';
@@ -27,6 +27,9 @@ const NOTABLE_WEIGHT = 1e-18;
 
 /** The error that `chi` leaves in a transfer matrix over the distance from a lower one. Its next eigenvalue creeps. */
 const TRANSFER_REACH = { length: 2, other: 0.5 };
+
+/** Where cooling makes the leading error fade, the next order can cancel it. That keeps this share of the largest so far. */
+const NEXT_ORDER = 0.05;
 
 /**
  * A second run has twice the step, and a third a lower `chi` too. With an odd number of steps they end one short of the
@@ -51,8 +54,10 @@ function* coolingBars({ problem, outcome, values, again }: Solved<ChainProblem>)
   const [first, doubled] = [shared(values, !isShort), shared(second.values, isShort)];
   const reachFor = (name: string): number =>
     name.endsWith('correlation_length') ? TRANSFER_REACH.length : TRANSFER_REACH.other;
+  const bySteps = compared(first, doubled, () => richardson(isShort ? 1 / 2 : 2, 2));
   const gaps = added(
-    compared(first, doubled, () => richardson(isShort ? 1 / 2 : 2, 2)),
+    bySteps,
+    barsFor(first, (name) => bySteps[name] && times(smoothed(bySteps[name], ['time']), NEXT_ORDER)),
     third ? compared(doubled, shared(third.values, isShort), reachFor) : {},
   );
   const at = (name: string, step: number): Table | undefined =>
