@@ -9,6 +9,11 @@ import { assertClose, solve } from '../support/run';
 const chain = (size: number, boundary = 'open') => `lattice: {kind: chain, size: ${size}, boundary: ${boundary}}\n`;
 const flat = (value: ResultValue) => partsOf(value).flatMap((part) => [part ?? []].flat(9 as 1)) as number[];
 
+function assertWithinErrors(value: ResultValue, exact: ResultValue, error: ResultValue, slack = 0) {
+  const [own, truth, bars] = [value, exact, error].map(flat);
+  own.forEach((x, i) => assertClose(x, truth[i], 3 * bars[i] + slack));
+}
+
 const SPINS = `${chain(10)}model: heisenberg\nsector: {Sz: 0}\nmeasure: {far: Sz(0)*Sz(7)}\n`;
 const QUENCH = `${chain(8)}model: heisenberg\nstate: neel\nmeasure: {sz: {sites: Sz(i)}}\n`;
 const ISING = 'lattice: {kind: square, boundary: infinite}\nmodel: ising\ntemperature: 2.2\n';
@@ -73,10 +78,7 @@ describe('each entry is within three of its errors of exact diagonalisation:', (
       const { values, errors, status } = solve(`${text}method: {kind: ${method}}`);
       const exact = solve(`${text}method: {kind: exact, states: ${states}}`).values;
       assert.equal(status, 'converged');
-      for (const name of names) {
-        const [own, truth, bars] = [values[name], exact[name], errors[name]].map(flat);
-        own.forEach((x, i) => assertClose(x, truth[i], 3 * bars[i] + 1e-9));
-      }
+      for (const name of names) assertWithinErrors(values[name], exact[name], errors[name], 1e-9);
     });
 
   it('the first times of a driven tdvp, whose opening step is taken in parts', () => {
@@ -85,8 +87,7 @@ model: {site: spin-1/2, hamiltonian: [bonds: -Z(i)*Z(j), sites: 0.391*cos(2.88*t
 method: {kind: tdvp, dt: 0.05, time: 2, every: 0.2}
 measure: {sz: {sites: Sz(i)}}`;
     const [{ values, errors }, exact] = [solve(text), solve(text, ['method={kind: exact, time: 2, every: 0.2}'])];
-    const [own, truth, bars] = [values.sz, exact.values.sz, errors.sz].map(flat);
-    own.forEach((x, i) => assertClose(x, truth[i], 3 * bars[i] + 1e-9));
+    assertWithinErrors(values.sz, exact.values.sz, errors.sz, 1e-9);
   });
 });
 
@@ -96,8 +97,7 @@ describe('the error of tmrg', () => {
       `${chain(2, 'infinite')}model: {kind: transverse-ising, g: 4.236}\nbeta: 1.2\nmethod: tmrg`,
     );
     const name = 'cooling_energy_per_site';
-    const [own, truth, bars] = [values[name], reference[name].value, errors[name]].map(flat);
-    own.forEach((x, i) => assertClose(x, truth[i], 3 * bars[i]));
+    assertWithinErrors(values[name], reference[name].value, errors[name]);
   });
 });
 

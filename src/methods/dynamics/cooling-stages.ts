@@ -20,8 +20,10 @@ export interface CoolingPlan extends TrotterSettings {
   readonly isLong: boolean;
 }
 
-export const defaultSteps = (system: QuantumSystem, length: keyof typeof PHASES): number[] =>
-  PHASES[length].map((phase) => phase / energyScales(system).largest);
+export function defaultSteps(system: QuantumSystem, length: keyof typeof PHASES): number[] {
+  const { largest } = energyScales(system);
+  return PHASES[length].map((phase) => phase / largest);
+}
 
 /** With `gates: mpo`, a long step would make a wide operator. */
 export function coolingPlan({ dt, chi, order, gates }: ImaginarySettings, system: QuantumSystem): CoolingPlan {

@@ -147,10 +147,12 @@ export function* lanczos(problem: Problem<QuantumProblem, LanczosSettings>, cont
     );
     const seen = levels.map((level) => errorFromVariance(level.variance, level.value, scales.typical));
     // What cycles have yet to remove lies in the softest mode, which adds little to the variance.
-    const unsettled = levels.map(({ fall }, k) => Math.min(Math.abs(fall), (seen[k] * scales.typical) / gap));
-    const excesses = seen.map((excess, k) => Math.max(excess, LEFT_OF_FALL * unsettled[k]));
+    const unsettled = levels.map(
+      ({ fall }, k) => LEFT_OF_FALL * Math.min(Math.abs(fall), (seen[k] * scales.typical) / gap),
+    );
+    const excesses = seen.map((excess, k) => Math.max(excess, unsettled[k]));
     const amplitudes = seen.map((excess, k) =>
-      Math.max(amplitudeOf(excess, scales.typical), softAmplitudeOf(LEFT_OF_FALL * unsettled[k], gap)),
+      Math.max(amplitudeOf(excess, scales.typical), softAmplitudeOf(unsettled[k], gap)),
     );
     const claims = levels.map(({ value }, k) => ({ energy: value, error: excesses[k] }));
     report(...witness.verdictOn(claims, isFixed));
